@@ -1,0 +1,47 @@
+import type { Notice } from "../errors.js";
+import type { ColumnType, Label } from "./frame.js";
+
+/** A recipe's `read:` settings. Whatever is absent is detected. */
+export interface ReadOptions {
+  delimiter?: string;
+  encoding?: string;
+  /** Whether there is a header, or the number of the line that holds it, from 1. */
+  header?: boolean | number;
+  decimal?: "." | ",";
+  /** "dmy", "mdy" or "ymd", or a pattern such as "%d.%m.%Y" or "dd.MM.yyyy". */
+  dateFormat?: string;
+  /** Cells that mean "no value", in place of the usual ones. */
+  missing?: string[];
+  types?: Record<string, ColumnType>;
+  onBadRow?: "fail" | "skip";
+}
+
+/** A column's name and type, and how its text is read. Models store this, so it is part of their format. */
+export interface ColumnSchema {
+  name: string;
+  type: ColumnType;
+  /** What the data calls false and true, where it is not just that. */
+  labels?: [Label, Label];
+  decimal?: "." | ",";
+  dateFormat?: string;
+}
+
+/** Types that hold for every row of a table. In SQL they are DOUBLE, BOOLEAN, TIMESTAMP and VARCHAR. */
+export interface Schema {
+  columns: ColumnSchema[];
+  /** Nested and binary columns, which are not read. */
+  unreadable: string[];
+  warnings: Notice[];
+}
+
+/** One entry of a recipe's `derive:`. */
+export interface Derivation {
+  name: string;
+  sql: string;
+}
+
+/** How to get some columns from a raw row: the raw columns to read, then the SQL to apply, in order. */
+export interface Lineage {
+  columns: ColumnSchema[];
+  derive: Derivation[];
+}

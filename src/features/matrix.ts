@@ -1,0 +1,13 @@
+import type { Numbers } from "../data/frame.js";
+
+/** A missing value is NaN, or the code -1. So is a category that training never saw. */
+export type Feature =
+  | { kind: "numeric"; name: string; values: Numbers }
+  /** Codes index `levels`, the most frequent in training first. */
+  | { kind: "categorical"; name: string; codes: Int32Array; levels: string[] };
+
+/** What learners fit and predictors read: one typed array for each feature. */
+export interface FeatureMatrix {
+  rowCount: number;
+  features: Feature[];
+}

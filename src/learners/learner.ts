@@ -1,0 +1,45 @@
+import type { z } from "zod";
+import type { Notice } from "../errors.js";
+import type { FeatureMatrix } from "../features/matrix.js";
+import type { LinearPredictor } from "./linear/predictor.js";
+import type { Crew } from "./trees/crew.js";
+import type { TreeEnsemble } from "./trees/ensemble.js";
+
+export type Problem = "regression" | "binary" | "multiclass";
+
+export interface TrainingSet {
+  problem: Problem;
+  matrix: FeatureMatrix;
+  /** The target's values, or each row's class from 0. */
+  labels: Float64Array;
+  /** 0 for regression. */
+  classCount: number;
+  /** From a formula, for linear models: the features multiplied in each term. Absent: one term for each feature. */
+  formula?: { terms: number[][]; intercept: boolean };
+}
+
+export interface FitContext {
+  seed: number;
+  /** Other threads that may lend a hand. The result is the same with or without them. */
+  crew?: Crew;
+}
+
+/** What a learner makes, as plain data. Its `link` says how raw predictions become answers. */
+export type Predictor = LinearPredictor | TreeEnsemble;
+
+export interface Fit {
+  predictor: Predictor;
+  iterations?: number;
+  objectiveHistory?: number[];
+  warnings: Notice[];
+}
+
+export interface Learner<Params extends object = object> {
+  problems: readonly Problem[];
+  /** Strict, with a default and a description for each parameter. */
+  params: z.ZodType<Params> & { shape: z.ZodRawShape };
+  /** Grid points with one key are fitted in one call, because they share work. */
+  groupKey(params: Params): string;
+  /** One fit for each point, each exactly what fitting that point alone would give. */
+  fit(data: TrainingSet, points: Params[], context: FitContext): Promise<Fit[]>;
+}

@@ -1,0 +1,30 @@
+import { DropfitError } from "./errors.js";
+import { formatBytes, formatCount } from "./numbers.js";
+
+const MiB = 1024 ** 2;
+
+/** Every bound on what a user can send. Each is above what people really bring; docs/limits.md lists them. */
+export const LIMITS = {
+  bodyBytes: 32 * MiB,
+  rowsPerRequest: 100_000,
+  columns: 5_000,
+  lineBytes: 8 * MiB,
+  decompressedBytes: 16 * 1024 * MiB,
+  categories: 1_000,
+  classes: 100,
+  gridPoints: 1_000,
+  recipeBytes: MiB / 4,
+  recipeDepth: 16,
+  sqlSeconds: 600,
+  requestSqlSeconds: 10,
+  sqlMemoryBytes: 1024 * MiB,
+  modelCacheBytes: 256 * MiB,
+} as const;
+
+export type Limit = keyof typeof LIMITS;
+
+/** `what` says what went past the limit, and `remedy` what to do instead; both are whole sentences. */
+export function limitExceeded(limit: Limit, what: string, remedy: string): DropfitError {
+  const bound = limit.endsWith("Bytes") ? formatBytes(LIMITS[limit]) : formatCount(LIMITS[limit]);
+  return new DropfitError("LimitExceeded", `${what} The limit (${limit}) is ${bound}. ${remedy}`);
+}

@@ -1,0 +1,28 @@
+import { distance } from "fastest-levenshtein";
+
+/** The form in which two spellings of a column's name compare equal. */
+export function looseName(name: string): string {
+  return name.normalize("NFC").toLowerCase().replace(/[\s_]/g, "");
+}
+
+/** The exact name, else the only one that differs just in case, spaces and underscores. */
+export function matchName(wanted: string, names: readonly string[]): string | undefined {
+  if (names.includes(wanted)) return wanted;
+  const loose = looseName(wanted);
+  const matches = names.filter((name) => looseName(name) === loose);
+  return matches.length === 1 ? matches[0] : undefined;
+}
+
+const MOST_CHOICES_LISTED = 12;
+const LONGEST_COMPARED = 200;
+
+/** A sentence that offers the nearest valid name, or lists the choices when none is near. */
+export function suggestName(wanted: string, names: readonly string[]): string {
+  if (names.length === 0) return "There are none to choose from.";
+  const loose = looseName(wanted).slice(0, LONGEST_COMPARED);
+  const distances = names.map((name) => distance(loose, looseName(name).slice(0, LONGEST_COMPARED)));
+  const least = distances.reduce((a, b) => Math.min(a, b));
+  if (least <= Math.max(2, loose.length / 2)) return `Did you mean "${names[distances.indexOf(least)]}"?`;
+  const unlisted = names.length - MOST_CHOICES_LISTED;
+  return `Choose from ${names.slice(0, MOST_CHOICES_LISTED).join(", ")}${unlisted > 0 ? ` and ${unlisted} more` : ""}.`;
+}

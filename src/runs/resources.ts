@@ -1,0 +1,22 @@
+/** What the app needs in its storage account. `dropfit dev` creates these, and `infra/` provisions the same. */
+export const CONTAINERS = ["datasets", "models", "inbox", "predictions", "work", "state"] as const;
+
+/** Uploads to these start work. */
+export const WATCHED_CONTAINERS = ["datasets", "inbox"] as const;
+
+export const QUEUES = { events: "blob-events", steps: "steps" } as const;
+
+/** The Functions runtime moves a message here once it has failed too often. */
+export function poisonQueueOf(queue: string): string {
+  return `${queue}-poison`;
+}
+
+/** The app settings that the code reads, besides `AzureWebJobsStorage` and its `__` forms. */
+export const SETTINGS = {
+  /** The sweep's NCRONTAB schedule. */
+  sweepSchedule: "DROPFIT_SWEEP_SCHEDULE",
+  /** Other storage accounts that a request may name, separated by commas. */
+  allowedAccounts: "DROPFIT_ALLOWED_ACCOUNTS",
+  instanceMemoryMB: "DROPFIT_INSTANCE_MEMORY_MB",
+  threads: "DROPFIT_THREADS",
+} as const;
