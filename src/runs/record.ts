@@ -34,6 +34,27 @@ export interface TaskRecord extends TaskResult {
   inputs: { name: string; type: string; example: string | number | boolean | null }[];
 }
 
+/** The stages of a run, in order. A small run passes through most of them within one step. */
+export const STAGES = [
+  "plan",
+  "survey",
+  "check",
+  "prepare",
+  "assemble",
+  "validate",
+  "choose",
+  "refit",
+  "finish",
+] as const;
+
+export type Stage = (typeof STAGES)[number];
+
+export interface Progress {
+  stage: Stage;
+  done: number;
+  total: number;
+}
+
 /** `run.json`. */
 export interface RunRecord {
   formatVersion: number;
@@ -47,7 +68,7 @@ export interface RunRecord {
   /** Where the recipe came from: a file, a built-in recipe's name, or a target. */
   recipeSource?: string;
   recipe?: Recipe;
-  progress?: { stage: string; done: number; total: number };
+  progress?: Progress;
   error?: Notice;
   /** On a run that failed for want of a usable recipe. */
   suggestedRecipe?: string;
@@ -57,4 +78,8 @@ export interface RunRecord {
   /** Seconds, by stage. */
   timings: Record<string, number>;
   tasks: Record<string, TaskRecord>;
+}
+
+export function isFinished(record: Pick<RunRecord, "status">): boolean {
+  return record.status === "succeeded" || record.status === "failed";
 }

@@ -19,4 +19,10 @@ export const SETTINGS = {
   allowedAccounts: "DROPFIT_ALLOWED_ACCOUNTS",
   instanceMemoryMB: "DROPFIT_INSTANCE_MEMORY_MB",
   threads: "DROPFIT_THREADS",
+  /** How long a run may show no sign of life before the sweep sends its steps again. */
+  stallSeconds: "DROPFIT_STALL_SECONDS",
+  /** How much of a large input one step reads. */
+  sliceBytes: "DROPFIT_SLICE_BYTES",
+  /** Up to this many training rows times fits, a run is fitted in one step. */
+  smallRunWork: "DROPFIT_SMALL_RUN_WORK",
 } as const;

@@ -1,0 +1,41 @@
+import { app, type InvocationContext } from "@azure/functions";
+import { poisonQueueOf, QUEUES, SETTINGS } from "../src/runs/resources.js";
+import { appFor } from "./app.js";
+
+// Each handler imports its code when first called, so an instance that only scores never loads it.
+
+function onQueue(
+  name: string,
+  queueName: string,
+  handler: (message: unknown, context: InvocationContext) => Promise<void>,
+) {
+  app.storageQueue(name, { queueName, connection: "AzureWebJobsStorage", handler });
+}
+
+onQueue("blobEvent", QUEUES.events, async (message, context) => {
+  const { handleEvent } = await import("../src/runs/drops/events.js");
+  await handleEvent(await appFor(context), message);
+});
+
+onQueue("blobEventPoisoned", poisonQueueOf(QUEUES.events), async (message, context) => {
+  const { abandonEvent } = await import("../src/runs/drops/events.js");
+  await abandonEvent(await appFor(context), message);
+});
+
+onQueue("step", QUEUES.steps, async (message, context) => {
+  const { handleStep } = await import("../src/runs/steps/dispatch.js");
+  await handleStep(await appFor(context), message, Number(context.triggerMetadata?.dequeueCount ?? 1));
+});
+
+onQueue("stepPoisoned", poisonQueueOf(QUEUES.steps), async (message, context) => {
+  const { abandonStep } = await import("../src/runs/steps/dispatch.js");
+  await abandonStep(await appFor(context), message);
+});
+
+app.timer("sweep", {
+  schedule: process.env[SETTINGS.sweepSchedule] ?? "0 */5 * * * *",
+  handler: async (_timer, context) => {
+    const { sweep } = await import("../src/runs/drops/sweep.js");
+    await sweep(await appFor(context));
+  },
+});

@@ -1,0 +1,31 @@
+import { checkName } from "../storage/paths.js";
+
+// Paths in the `models` container. Every name is checked here, so none can climb out of its folder.
+
+export function projectFolder(project: string): string {
+  checkName("project", project);
+  return `${project}/`;
+}
+
+export function versionFolder(project: string, version: string): string {
+  checkName("version", version);
+  return `${projectFolder(project)}${version}/`;
+}
+
+export function runPath(project: string, version: string): string {
+  return `${versionFolder(project, version)}run.json`;
+}
+
+export function reportPath(project: string, version: string): string {
+  return `${versionFolder(project, version)}report.html`;
+}
+
+export function modelPath(project: string, version: string, task: string, model: string): string {
+  checkName("task", task);
+  checkName("model", model);
+  return `${versionFolder(project, version)}${task}/${model}.json`;
+}
+
+export function aliasesPath(project: string): string {
+  return `${projectFolder(project)}aliases.json`;
+}
