@@ -1,0 +1,75 @@
+import { precisionAt, type Ranking } from "./ranking.js";
+
+/** Points to draw. They are thinned and rounded, so no metric is computed from them. */
+export interface Points {
+  x: number[];
+  y: number[];
+}
+
+/** One class against the rest. */
+export interface Curves {
+  /** The class, from 0. */
+  label: number;
+  /** Its share of the rows. */
+  share: number;
+  /** False positive rate, true positive rate. */
+  roc: Points;
+  /** Recall, precision. */
+  pr: Points;
+  /** Mean probability and share of positives, for the rows in each tenth of the probability scale. */
+  calibration: Points & { rows: number[] };
+}
+
+const MOST_CLASSES_DRAWN = 5;
+const CALIBRATION_BINS = 10;
+
+/** The curves of the largest classes. Several classes get coarser curves than one, to keep the record small. */
+export function curvesOf(rankings: Ranking[]): Curves[] {
+  const step = rankings.length === 1 ? 1 / 30 : 1 / 12;
+  return rankings
+    .toSorted((a, b) => b.positives - a.positives)
+    .slice(0, MOST_CLASSES_DRAWN)
+    .map((ranking) => {
+      const { label, positives, negatives, truePositives, falsePositives } = ranking;
+      const recallAt = (point: number) => truePositives[point] / positives;
+      return {
+        label,
+        share: rounded(positives / (positives + negatives)),
+        roc: thin(truePositives.length, step, (point) => falsePositives[point] / negatives, recallAt),
+        pr: thin(truePositives.length, step, recallAt, (point) => precisionAt(ranking, point)),
+        calibration: calibrationOf(ranking),
+      };
+    });
+}
+
+/** Keeps the ends, and the two sides of every move that takes the curve a `step` away from the last point kept. */
+function thin(count: number, step: number, xAt: (point: number) => number, yAt: (point: number) => number): Points {
+  const kept = [0];
+  const apart = (a: number, b: number) => Math.abs(xAt(a) - xAt(b)) + Math.abs(yAt(a) - yAt(b)) >= step;
+  for (let point = 1; point < count; point++) {
+    if (point === count - 1 || apart(point, kept[kept.length - 1]) || apart(point, point + 1)) kept.push(point);
+  }
+  return { x: kept.map((point) => rounded(xAt(point))), y: kept.map((point) => rounded(yAt(point))) };
+}
+
+function calibrationOf({ thresholds, truePositives, falsePositives }: Ranking): Curves["calibration"] {
+  const bins = Array.from({ length: CALIBRATION_BINS }, () => ({ rows: 0, positives: 0, probability: 0 }));
+  for (let point = 1; point < thresholds.length; point++) {
+    const positives = truePositives[point] - truePositives[point - 1];
+    const rows = positives + falsePositives[point] - falsePositives[point - 1];
+    const bin = bins[Math.max(0, Math.min(Math.floor(thresholds[point] * CALIBRATION_BINS) || 0, bins.length - 1))];
+    bin.rows += rows;
+    bin.positives += positives;
+    bin.probability += rows * thresholds[point];
+  }
+  const filled = bins.filter(({ rows }) => rows > 0);
+  return {
+    x: filled.map(({ rows, probability }) => rounded(probability / rows)),
+    y: filled.map(({ rows, positives }) => rounded(positives / rows)),
+    rows: filled.map(({ rows }) => rows),
+  };
+}
+
+function rounded(share: number): number {
+  return Math.round(share * 1e4) / 1e4;
+}

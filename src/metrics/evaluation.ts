@@ -1,0 +1,39 @@
+import type { Metric } from "../recipe/recipe.js";
+import { confusionOf, type Confusion } from "./confusion.js";
+import { curvesOf, type Curves } from "./curves.js";
+import type { Interval } from "./intervals.js";
+import { estimateAll, valuesOf, type MetricValues } from "./metrics.js";
+import { rankingsOf } from "./ranking.js";
+import { actualAgainstPredicted, describeResiduals, type ActualAgainstPredicted, type Residuals } from "./residuals.js";
+import type { Scored } from "./scored.js";
+
+export type { MetricValues, Scored };
+
+/** All that a run records of one model on the test rows. Its size does not depend on their number. */
+export interface Evaluation {
+  metrics: MetricValues;
+  /** 95% confidence intervals. They allow for the luck of the test rows, not for that of the training rows. */
+  intervals: Partial<Record<Metric, Interval>>;
+  confusion?: Confusion;
+  /** Of two classes, the positive one's. Of more, the largest few. */
+  curves?: Curves[];
+  actualAgainstPredicted?: ActualAgainstPredicted;
+  residuals?: Residuals;
+}
+
+export function evaluate(scored: Scored, seed: number): Evaluation {
+  const rankings = [...rankingsOf(scored)];
+  const estimates = estimateAll(scored, rankings);
+  const bounded = estimates.filter(([, { interval }]) => interval.every(Number.isFinite));
+  const figures = {
+    metrics: valuesOf(estimates),
+    intervals: Object.fromEntries(bounded.map(([metric, { interval }]) => [metric, interval])),
+  };
+  if (estimates.length === 0) return figures;
+  if (scored.classCount > 0) return { ...figures, confusion: confusionOf(scored), curves: curvesOf(rankings) };
+  return {
+    ...figures,
+    actualAgainstPredicted: actualAgainstPredicted(scored, seed),
+    residuals: describeResiduals(scored),
+  };
+}

@@ -1,0 +1,51 @@
+// Intervals come from formulas, not from resampling, so that they cost one pass over the rows at most.
+
+/** The range that holds a figure's true value 95 times in 100. */
+export type Interval = [low: number, high: number];
+
+/** A figure, NaN where it is undefined. */
+export interface Estimate {
+  value: number;
+  interval: Interval;
+}
+
+const Z = 1.959964;
+
+/** Wilson's interval for a share of `trials`. It stays within 0 and 1, and has a width even at either end. */
+export function shareInterval(share: number, trials: number): Interval {
+  const pull = (Z * Z) / trials;
+  const centre = (share + pull / 2) / (1 + pull);
+  const reach = (Z * Math.sqrt((share * (1 - share) + pull / 4) / trials)) / (1 + pull);
+  return [Math.max(0, Math.min(share, centre - reach)), Math.min(1, Math.max(share, centre + reach))];
+}
+
+/** For a figure between 0 and 1: that of a share with the same variance, or of `trials` where no variance shows. */
+export function boundedInterval(value: number, variance: number, trials: number): Interval {
+  const varies = variance > 0 && value > 0 && value < 1;
+  return shareInterval(value, varies ? (value * (1 - value)) / variance : trials);
+}
+
+/** For a loss, which cannot be negative and is skewed upward: symmetric on the log scale. */
+export function lossInterval(loss: number, variance: number): Interval {
+  const factor = loss > 0 ? Math.exp((Z * Math.sqrt(variance)) / loss) : 1;
+  return [loss / factor, loss * factor];
+}
+
+/** Measured from the first value, so that the mean of equal values is exactly that value. */
+export function meanOf(values: Float64Array): number {
+  let total = 0;
+  for (let row = 0; row < values.length; row++) total += values[row] - values[0];
+  return values[0] + total / values.length;
+}
+
+export function varianceOfMean(values: Float64Array): number {
+  const mean = meanOf(values);
+  let squares = 0;
+  for (let row = 0; row < values.length; row++) squares += (values[row] - mean) ** 2;
+  return squares / (values.length - 1) / values.length;
+}
+
+export function meanLoss(losses: Float64Array): Estimate {
+  const value = meanOf(losses);
+  return { value, interval: lossInterval(value, varianceOfMean(losses)) };
+}

@@ -1,0 +1,59 @@
+import { lossInterval, meanLoss, meanOf, varianceOfMean, type Estimate } from "./intervals.js";
+import type { Scored } from "./scored.js";
+
+// MLlib's floor: one confident mistake costs much, but not everything.
+const LEAST_PROBABILITY = 1e-15;
+
+const UNDEFINED: Estimate = { value: NaN, interval: [NaN, NaN] };
+
+export function logLoss({ labels, classCount, probabilities }: Scored): Estimate {
+  if (!probabilities) return UNDEFINED;
+  const losses = new Float64Array(labels.length);
+  for (let row = 0; row < labels.length; row++) {
+    const label = labels[row];
+    const probability = label >= 0 && label < classCount ? probabilities[row * classCount + label] : 0;
+    losses[row] = -Math.log(Math.max(probability, LEAST_PROBABILITY));
+  }
+  return meanLoss(losses);
+}
+
+/** Actual minus predicted. */
+export function residualsOf({ labels, values }: Scored): Float64Array {
+  const residuals = new Float64Array(labels.length);
+  for (let row = 0; row < labels.length; row++) residuals[row] = labels[row] - values[row];
+  return residuals;
+}
+
+export function mae(scored: Scored): Estimate {
+  const errors = residualsOf(scored);
+  for (let row = 0; row < errors.length; row++) errors[row] = Math.abs(errors[row]);
+  return meanLoss(errors);
+}
+
+export function rmse(scored: Scored): Estimate {
+  const { value, interval } = meanLoss(squaredErrors(scored));
+  return { value: Math.sqrt(value), interval: [Math.sqrt(interval[0]), Math.sqrt(interval[1])] };
+}
+
+/** Undefined where the labels are all equal. */
+export function r2(scored: Scored): Estimate {
+  const { labels } = scored;
+  const mean = meanOf(labels);
+  let spread = 0;
+  for (let row = 0; row < labels.length; row++) spread += (labels[row] - mean) ** 2 / labels.length;
+  if (spread === 0) return UNDEFINED;
+  const terms = squaredErrors(scored);
+  const unexplained = meanOf(terms) / spread;
+  // The delta method: a ratio of two means varies as the mean of these terms does.
+  for (let row = 0; row < labels.length; row++) {
+    terms[row] = (terms[row] - unexplained * (labels[row] - mean) ** 2) / spread;
+  }
+  const [low, high] = lossInterval(unexplained, varianceOfMean(terms));
+  return { value: 1 - unexplained, interval: [1 - high, 1 - low] };
+}
+
+function squaredErrors(scored: Scored): Float64Array {
+  const errors = residualsOf(scored);
+  for (let row = 0; row < errors.length; row++) errors[row] *= errors[row];
+  return errors;
+}

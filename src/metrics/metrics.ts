@@ -1,0 +1,63 @@
+import { METRICS, type Metric } from "../recipe/recipe.js";
+import { accuracy, confusionOf, f1, precision, recall } from "./confusion.js";
+import type { Estimate } from "./intervals.js";
+import { logLoss, mae, r2, rmse } from "./losses.js";
+import { meanOverClasses, prArea, rankingsOf, rocArea, type Ranking } from "./ranking.js";
+import type { Scored } from "./scored.js";
+
+export type MetricValues = Partial<Record<Metric, number>>;
+
+type Estimator = (scored: Scored, rankings: Iterable<Ranking>) => Estimate;
+
+const ESTIMATORS: Record<Metric, Estimator> = {
+  areaUnderROC: (_, rankings) => meanOverClasses(Array.from(rankings, rocArea)),
+  areaUnderPR: (_, rankings) => meanOverClasses(Array.from(rankings, prArea)),
+  accuracy: (scored) => accuracy(confusionOf(scored)),
+  precision: (scored) => precision(confusionOf(scored)),
+  recall: (scored) => recall(confusionOf(scored)),
+  f1: (scored) => f1(confusionOf(scored)),
+  logLoss,
+  rmse,
+  mae,
+  r2,
+};
+
+const FOR_REGRESSION: Metric[] = ["rmse", "mae", "r2"];
+const LOSSES: Metric[] = ["logLoss", "rmse", "mae"];
+
+/** `classCount` is 0 for regression. */
+export function metricsFor(classCount: number): Metric[] {
+  return METRICS.filter((metric) => FOR_REGRESSION.includes(metric) === (classCount === 0));
+}
+
+export function isLoss(metric: Metric): boolean {
+  return LOSSES.includes(metric);
+}
+
+/** Whether `a` is strictly better than `b`. Any figure is better than an undefined one. */
+export function isBetter(metric: Metric, a: number, b: number): boolean {
+  if (Number.isNaN(b)) return !Number.isNaN(a);
+  return isLoss(metric) ? a < b : a > b;
+}
+
+/** NaN where the metric is undefined: with no rows, say, or ROC area with rows of one class. */
+export function measure(metric: Metric, scored: Scored): number {
+  if (scored.labels.length === 0 || !metricsFor(scored.classCount).includes(metric)) return NaN;
+  return ESTIMATORS[metric](scored, rankingsOf(scored)).value;
+}
+
+/** Every metric that is defined on these rows. */
+export function measureAll(scored: Scored): MetricValues {
+  return valuesOf(estimateAll(scored, [...rankingsOf(scored)]));
+}
+
+export function estimateAll(scored: Scored, rankings: Ranking[]): [Metric, Estimate][] {
+  if (scored.labels.length === 0) return [];
+  return metricsFor(scored.classCount)
+    .map((metric): [Metric, Estimate] => [metric, ESTIMATORS[metric](scored, rankings)])
+    .filter(([, { value }]) => Number.isFinite(value));
+}
+
+export function valuesOf(estimates: [Metric, Estimate][]): MetricValues {
+  return Object.fromEntries(estimates.map(([metric, { value }]) => [metric, value]));
+}

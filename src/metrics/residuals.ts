@@ -1,0 +1,71 @@
+import { seededRandom } from "../random.js";
+import type { Points } from "./curves.js";
+import { meanOf } from "./intervals.js";
+import { residualsOf } from "./losses.js";
+import type { Scored } from "./scored.js";
+
+export interface ActualAgainstPredicted {
+  /** Predicted and actual values of a few rows: for one seed, the same rows for every model. */
+  sample: Points;
+  /** Least squares over all the rows. A model without bias has slope 1 and intercept 0. */
+  line: { slope: number; intercept: number };
+}
+
+/** Actual minus predicted. */
+export interface Residuals {
+  mean: number;
+  /** The least, the three quartiles and the greatest. */
+  quartiles: number[];
+  /** Equal bins over the middle 99% of the rows. */
+  histogram: { from: number; to: number; counts: number[] };
+}
+
+const SAMPLED_ROWS = 300;
+const BINS = 31;
+const TAIL = 0.005;
+
+export function actualAgainstPredicted({ labels, values }: Scored, seed: number): ActualAgainstPredicted {
+  const [meanValue, meanLabel] = [meanOf(values), meanOf(labels)];
+  let products = 0;
+  let squares = 0;
+  for (let row = 0; row < labels.length; row++) {
+    products += (values[row] - meanValue) * (labels[row] - meanLabel);
+    squares += (values[row] - meanValue) ** 2;
+  }
+  const slope = squares > 0 ? products / squares : 0;
+  const rows = spreadRows(labels.length, seed);
+  const round = rounderFor(rows.map((row) => labels[row]));
+  return {
+    sample: { x: rows.map((row) => round(values[row])), y: rows.map((row) => round(labels[row])) },
+    line: { slope, intercept: meanLabel - slope * meanValue },
+  };
+}
+
+/** One row from each of equal stretches, so that none is drawn twice. */
+function spreadRows(rowCount: number, seed: number): number[] {
+  const random = seededRandom(seed);
+  const length = Math.min(rowCount, SAMPLED_ROWS);
+  const startOf = (stretch: number) => Math.floor((stretch * rowCount) / length);
+  return Array.from({ length }, (_, at) => startOf(at) + Math.floor(random() * (startOf(at + 1) - startOf(at))));
+}
+
+/** Keeps four digits of what varies: a latitude needs more of them than a price. */
+function rounderFor(values: number[]): (value: number) => number {
+  const [least, greatest] = [Math.min(...values), Math.max(...values)];
+  const shared = Math.floor(Math.log10(Math.max(-least, greatest) / (greatest - least))) || 0;
+  const digits = Math.min(4 + Math.max(0, shared), 15);
+  return (value) => Number(value.toPrecision(digits));
+}
+
+export function describeResiduals(scored: Scored): Residuals {
+  const sorted = residualsOf(scored).sort();
+  const quantile = (share: number) => sorted[Math.round(share * (sorted.length - 1))];
+  const [from, to] = [quantile(TAIL), quantile(1 - TAIL)];
+  const counts = new Array<number>(from < to ? BINS : 1).fill(0);
+  const binsPerUnit = from < to ? BINS / (to - from) : 0;
+  for (let row = 0; row < sorted.length; row++) {
+    const residual = sorted[row];
+    if (residual >= from && residual <= to) counts[Math.min(Math.floor((residual - from) * binsPerUnit), BINS - 1)]++;
+  }
+  return { mean: meanOf(sorted), quartiles: [0, 0.25, 0.5, 0.75, 1].map(quantile), histogram: { from, to, counts } };
+}
