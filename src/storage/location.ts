@@ -78,7 +78,7 @@ function splitQuery(text: string, mark: RegExp): { path: string; sas?: string } 
 }
 
 /** People paste names such as "50%.csv" into URLs as they are. */
-function decodeLeniently(path: string): string {
+export function decodeLeniently(path: string): string {
   return path.replace(/(%[0-9a-f]{2})+/gi, (escapes) => {
     try {
       return decodeURIComponent(escapes);

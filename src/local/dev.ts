@@ -1,0 +1,94 @@
+import { createRequire } from "node:module";
+import { dirname, join } from "node:path";
+import { CONTAINERS, poisonQueueOf, QUEUES, SETTINGS } from "../runs/resources.js";
+import { openAccount, type Account } from "../storage/account.js";
+import { findConnection, type Settings } from "../storage/connection.js";
+import { startAzurite, type AzuritePorts } from "./azurite.js";
+import { announceDev, DEFAULT_DEV_DIR, findDevConnection } from "./connection.js";
+import { openDoor, startHost } from "./host.js";
+import type { Log } from "./worker.js";
+
+export interface DevOptions {
+  /** Default 7071; 0 takes a free port. */
+  port?: number;
+  /** Where Azurite keeps its data. Default `.dropfit`. */
+  dir?: string;
+  /** How long after a host dies its message reappears. It also caps the delay before a retry. Default 30. */
+  visibilityTimeoutSeconds?: number;
+  /** The function key to ask for. By default none is. */
+  key?: string;
+  /** App settings, over those in the environment. */
+  settings?: Settings;
+  /** By default the standard ports, or free ones if those are taken. */
+  azuritePorts?: AzuritePorts;
+  /** Receives each line that the host and the functions log. Default: standard error. */
+  log?: Log;
+}
+
+export interface Dev {
+  /** Such as http://127.0.0.1:7071. The routes are under /api. */
+  url: string;
+  /** Empty if the account is reached by identity. */
+  connectionString: string;
+  /** A function that is still running is not interrupted, but its message is handed back. */
+  stop(): Promise<void>;
+}
+
+type Undo = () => Promise<void>;
+
+const EVERY_SECOND = "* * * * * *";
+
+/** Runs the whole app on this machine. Functions read their settings from `process.env`, so a process runs one. */
+export async function startDev(options: DevOptions = {}): Promise<Dev> {
+  const { port = 7071, visibilityTimeoutSeconds = 30, key, log = console.error } = options;
+  const undos: Undo[] = [];
+  async function stop() {
+    for (let undo = undos.pop(); undo; undo = undos.pop()) await undo();
+  }
+
+  try {
+    const door = await openDoor(port);
+    undos.push(() => door.close());
+    undos.push(applySettings({ [SETTINGS.sweepSchedule]: EVERY_SECOND, ...process.env, ...options.settings }));
+    undos.push(applySettings({ WEBSITE_HOSTNAME: new URL(door.url).host }));
+    if (!findConnection(process.env)) {
+      undos.push(applySettings({ AzureWebJobsStorage: await localAccount(options, undos) }));
+    }
+    await createResources(openAccount(process.env));
+
+    const appRoot = dirname(createRequire(import.meta.url).resolve("dropfit/package.json"));
+    const leaseSeconds = Math.max(1, Math.ceil(visibilityTimeoutSeconds));
+    undos.push(await startHost(door, { appRoot, leaseSeconds, key, log }));
+    return { url: door.url, connectionString: process.env.AzureWebJobsStorage ?? "", stop };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}
+
+export function createResources(account: Account): Promise<void> {
+  const queues = Object.values(QUEUES).flatMap((queue) => [queue, poisonQueueOf(queue)]);
+  return account.create(CONTAINERS, queues);
+}
+
+/** Two Azurites in one folder would corrupt it, so a second `dev` joins the first as another instance. */
+async function localAccount({ dir = DEFAULT_DEV_DIR, azuritePorts }: DevOptions, undos: Undo[]): Promise<string> {
+  const running = await findDevConnection(dir);
+  if (running) return running;
+  const azurite = await startAzurite({ folder: join(dir, "azurite"), ports: azuritePorts });
+  undos.push(() => azurite.stop());
+  undos.push(await announceDev(dir, azurite.ports));
+  return azurite.connectionString;
+}
+
+function applySettings(settings: Settings): Undo {
+  const assign = (values: Settings) => {
+    for (const [name, value] of Object.entries(values)) {
+      if (value === undefined) Reflect.deleteProperty(process.env, name);
+      else process.env[name] = value;
+    }
+  };
+  const before = Object.fromEntries(Object.keys(settings).map((name) => [name, process.env[name]]));
+  assign(settings);
+  return () => Promise.resolve(assign(before));
+}

@@ -1,0 +1,94 @@
+import { createHash, timingSafeEqual } from "node:crypto";
+import type { IncomingMessage, RequestListener, ServerResponse } from "node:http";
+import { formatBytes } from "../numbers.js";
+import { compileRoute, type Params } from "./routes.js";
+import type { HostedFunction } from "./worker.js";
+
+export interface HttpOptions {
+  origin: string;
+  routePrefix: string;
+  bodyLimit: number;
+  /** If set, every function that is not anonymous asks for it. */
+  key?: string;
+  /** Called when a function answers 202, since it has then queued some work. */
+  onAccepted(): void;
+}
+
+type HttpFunction = HostedFunction<"httpTrigger">;
+
+export function httpListener(functions: HttpFunction[], options: HttpOptions): RequestListener {
+  const routes = functions
+    .map((target) => ({ target, ...compileRoute(`${options.routePrefix}/${target.trigger.route ?? target.name}`) }))
+    .sort((a, b) => a.precedence.localeCompare(b.precedence));
+
+  return (request, response) => {
+    const { method = "GET", url = "/" } = request;
+    const [path] = url.split("?", 1);
+    for (const route of routes) {
+      const params = accepts(route.target, method) && route.match(path);
+      if (!params) continue;
+      serve(route.target, params, request, response, options).catch(() =>
+        refuse(response, 500, "InternalError", "The function failed. The host's log has the cause."),
+      );
+      return;
+    }
+    refuse(response, 404, "NotFound", `No function answers ${method} ${path}.`);
+  };
+}
+
+function accepts({ trigger }: HttpFunction, method: string): boolean {
+  return trigger.methods?.some((allowed) => allowed.toUpperCase() === method) ?? true;
+}
+
+async function serve(
+  target: HttpFunction,
+  params: Params,
+  request: IncomingMessage,
+  response: ServerResponse,
+  options: HttpOptions,
+): Promise<void> {
+  const { origin, key, bodyLimit } = options;
+  const url = origin + (request.url ?? "/");
+  if (key !== undefined && target.trigger.authLevel !== "anonymous" && !hasKey(request, url, key)) {
+    return refuse(response, 401, "Unauthorized", "Send the function key in the x-functions-key header, or as ?code=.");
+  }
+  const bytes = await readBody(request, bodyLimit);
+  if (!bytes) {
+    const limit = `The host's limit (FUNCTIONS_REQUEST_BODY_SIZE_LIMIT) is ${formatBytes(bodyLimit)}.`;
+    return refuse(response, 413, "LimitExceeded", `The body is too large. ${limit} Send it in parts.`);
+  }
+  const headers = request.headers as Record<string, string>;
+  const output = await target.invoke({
+    http: { method: request.method ?? "GET", url, headers, params, body: { bytes } },
+  });
+  response.statusCode = Number(output?.http?.statusCode ?? 204);
+  for (const [name, value] of Object.entries(output?.http?.headers ?? {})) response.setHeader(name, value);
+  const body = output?.http?.body?.bytes;
+  response.end(body && new Uint8Array(body));
+  if (response.statusCode === 202) options.onAccepted();
+}
+
+function hasKey(request: IncomingMessage, url: string, key: string): boolean {
+  const given = request.headers["x-functions-key"] ?? new URL(url).searchParams.get("code") ?? "";
+  const digest = (text: string) => createHash("sha256").update(text).digest();
+  return given !== "" && timingSafeEqual(digest(String(given)), digest(key));
+}
+
+/** Nothing if the body passes `limit`. The rest is then let through unkept, so that the client can read the refusal. */
+function readBody(request: IncomingMessage, limit: number): Promise<Buffer | undefined> {
+  if (Number(request.headers["content-length"]) > limit) return Promise.resolve(undefined);
+  return new Promise((resolve, reject) => {
+    const chunks: Buffer[] = [];
+    let size = 0;
+    request.on("data", (chunk: Buffer) => {
+      size += chunk.length;
+      if (size <= limit) chunks.push(chunk);
+      else resolve(undefined);
+    });
+    request.on("end", () => resolve(Buffer.concat(chunks))).on("error", reject);
+  });
+}
+
+function refuse(response: ServerResponse, status: number, code: string, message: string): void {
+  response.writeHead(status, { "content-type": "application/json" }).end(JSON.stringify({ error: { code, message } }));
+}
