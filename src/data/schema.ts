@@ -24,6 +24,8 @@ export interface ColumnSchema {
   labels?: [Label, Label];
   decimal?: "." | ",";
   dateFormat?: string;
+  /** Set on a text column in which "NA", "null" and the like are values, as in a column of country codes. */
+  verbatim?: boolean;
 }
 
 /** Types that hold for every row of a table. In SQL they are DOUBLE, BOOLEAN, TIMESTAMP and VARCHAR. */
@@ -32,6 +34,8 @@ export interface Schema {
   /** Nested and binary columns, which are not read. */
   unreadable: string[];
   warnings: Notice[];
+  /** Columns as single files write them, where that differs from the rest. `file` indexes the table's files. */
+  exceptions?: { file: number; column: ColumnSchema }[];
 }
 
 /** One entry of a recipe's `derive:`. */

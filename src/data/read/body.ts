@@ -1,0 +1,71 @@
+import { DropfitError } from "../../errors.js";
+import { limitExceeded, LIMITS } from "../../limits.js";
+import type { ColumnSchema, ReadOptions } from "../schema.js";
+import { placesOf } from "./column-names.js";
+import { refuseOtherFormats, sniffDialect } from "./dialect.js";
+import { decodeText } from "./encoding.js";
+import { gatherEvidence, shapesIn, type Example } from "./evidence.js";
+import { withUnixLineEnds } from "./records.js";
+import { describePlace, scanRows, type RowSink } from "./rows.js";
+import { styleColumn } from "./styles.js";
+
+export interface BodyOptions {
+  /** The columns that the model reads. */
+  columns: ColumnSchema[];
+  read: ReadOptions;
+  /** The charset of the request's Content-Type. */
+  encoding?: string;
+}
+
+export interface DelimitedBody {
+  header: string[];
+  /** Cells as written, one for each name in `header`. */
+  rows: string[][];
+  /** The line on which each row starts. */
+  lines: number[];
+  /** The model's columns, with this body's own decimal mark and date order: give these to `parseCell`. */
+  columns: ColumnSchema[];
+}
+
+const NAME = "The request body";
+
+/** Reads CSV or TSV as the same bytes in a file would be read. */
+export function readDelimitedBody(bytes: Uint8Array, { columns, read, encoding }: BodyOptions): DelimitedBody {
+  const text = withUnixLineEnds(decodeText(bytes, encoding ?? read.encoding));
+  refuseOtherFormats(NAME, text);
+  const wanted = columns.map(({ name }) => name);
+  const dialect = sniffDialect(NAME, `${text}\n`, read, wanted);
+  const { names: header, delimiter } = dialect;
+  const evidence = gatherEvidence(header.length, read);
+  const rows: string[][] = [];
+  const lines: number[] = [];
+  const sink: RowSink = {
+    take(cells, line) {
+      if (rows.length === LIMITS.rowsPerRequest) {
+        throw limitExceeded("rowsPerRequest", `${NAME} has too many rows.`, "Send it in parts, or score it as a file.");
+      }
+      rows.push(header.map((_, index) => cells[index] ?? ""));
+      lines.push(line);
+      return evidence.take(cells, line);
+    },
+  };
+  const scanner = scanRows(dialect, sink, { name: NAME, startsFile: true, endsFile: true, skipBadRows: false });
+  scanner.push(text);
+  scanner.end();
+  const { fault } = scanner.result;
+  if (fault) throw new DropfitError(fault.code, `${describePlace(NAME, fault.line, fault.column)}: ${fault.problem}`);
+
+  const neighbours = [new Set(evidence.columns.filter(({ words }) => words === 0).flatMap(shapesIn))];
+  const styled = placesOf(wanted, header).map((place, index) => {
+    if (place < 0) return columns[index];
+    const placeOf = ({ line }: Example) => describePlace(NAME, line, header[place]);
+    return styleColumn(columns[index], evidence.columns[place], {
+      read,
+      fromModel: true,
+      neighbours,
+      delimiter,
+      placeOf,
+    });
+  });
+  return { header, rows, lines, columns: styled };
+}

@@ -1,0 +1,68 @@
+/**
+ * Most rows of most files are plain: nothing in them needs a closer look. One regular expression for the whole row
+ * proves that many times faster than the row can be split into cells. The patterns of cells here must never match a
+ * text in two ways, or a row that fails would take exponential time to do so.
+ */
+
+/** Where the plain row at `start` ends, line end included; -1 if the row there is not plain. */
+export type RowMatcher = (text: string, start: number) => number;
+
+/** Stands for any cell that is on one line. */
+export const ANY_CELL = Symbol("any cell");
+
+/** Stands for text that is on one line and has no spaces around it. */
+export const TRIM_TEXT = Symbol("trim text");
+
+export interface CellPattern {
+  /** What the cell may hold, if it is not empty. It may be in quotes. */
+  value: string | typeof ANY_CELL | typeof TRIM_TEXT;
+  /** What it may not hold, all the same. */
+  except?: string;
+}
+
+export const DELIMITERS = ["\t", ";", "|", ","];
+
+const MONTH_AND_DAY = [
+  String.raw`(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])`,
+  "(?:0[13-9]|1[0-2])-(?:29|30)",
+  "(?:0[13578]|1[02])-31",
+].join("|");
+
+export const ISO_TIMESTAMP = String.raw`[12]\d{3}-(?:${MONTH_AND_DAY})(?:[ T](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{1,6})?Z?)?`;
+
+export const EXPONENT = String.raw`(?:[eE][-+]?\d\d?)?`;
+
+// V8 refuses to compile an expression of thousands of cells.
+const CELLS_PER_EXPRESSION = 64;
+
+export function rowMatcher(cells: CellPattern[], delimiter: string): RowMatcher | undefined {
+  if (!DELIMITERS.includes(delimiter)) return undefined;
+  const mark = escapeRegExp(delimiter);
+  const sources = cells.map((cell, index) => cellSource(cell, mark) + (index < cells.length - 1 ? mark : "\n"));
+  const expressions: RegExp[] = [];
+  while (sources.length > 0) expressions.push(new RegExp(sources.splice(0, CELLS_PER_EXPRESSION).join(""), "y"));
+  return (text, start) => {
+    for (const expression of expressions) {
+      expression.lastIndex = start;
+      if (!expression.test(text)) return -1;
+      start = expression.lastIndex;
+    }
+    return start;
+  };
+}
+
+function cellSource({ value, except }: CellPattern, mark: string): string {
+  const guard = except ? `(?!"?(?:${except})"?[${mark}\n])` : "";
+  const inQuotes = '[^"\n]*(?:""[^"\n]*)*';
+  if (value === ANY_CELL) return `(?:[^"\n${mark}]*|"${inQuotes}")`;
+  if (value === TRIM_TEXT) return `${guard}(?:[^"\\s${mark}][^"\n${mark}]*(?<!\\s)|"(?!\\s)${inQuotes}(?<!\\s)"|)`;
+  return value === "" ? '(?:""|)' : `${guard}(?:${value}|"(?:${value}|)"|)`;
+}
+
+export function escapeRegExp(text: string): string {
+  return text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
+}
+
+export function inAnyCase(word: string): string {
+  return word.replace(/[a-z]/g, (letter) => `[${letter}${letter.toUpperCase()}]`);
+}

@@ -1,0 +1,96 @@
+import type { SourceFile } from "../../storage/store.js";
+import type { ColumnSchema, Schema } from "../schema.js";
+import { quoteName } from "../sql.js";
+import type { Table, Workspace } from "../workspace.js";
+import { formatOf, type Layout, type Piece } from "./layout.js";
+import { columnsInFile, SQL_TYPES, type FileColumn, type Load, type LoadOptions } from "./load.js";
+import { canCast, loadParquet, type ParquetRun } from "./parquet-load.js";
+import { dropCopies, textSource } from "./text-file.js";
+import { loadText } from "./text-load.js";
+
+export interface Batch {
+  table: Table;
+  /** Bad rows that were left out. */
+  skipped: number;
+}
+
+export const LOAD_BYTES = 64 * 1024 ** 2;
+
+/**
+ * A slice's rows, typed and in order. They come as one batch, unless the slice is a big file that cannot be cut. Each
+ * batch but the last is dropped when the next is asked for.
+ */
+export async function* readSlice(
+  ws: Workspace,
+  files: SourceFile[],
+  layout: Layout,
+  schema: Schema,
+  slice: number,
+): AsyncGenerator<Batch> {
+  const { pieces } = layout.slices[slice];
+  const isUncut = pieces.length === 1 && !pieces[0].range;
+  const options = { read: layout.read, loadBytes: Math.min(LOAD_BYTES, layout.sliceBytes) };
+  let batch = await emptyBatch(ws, schema.columns);
+  let weight = 0;
+  for await (const load of loadPieces(ws, files, layout, schema, pieces, options)) {
+    if (isUncut && weight >= layout.sliceBytes) {
+      yield batch;
+      await ws.run(`DROP TABLE IF EXISTS ${batch.table.sql}`);
+      [batch, weight] = [await emptyBatch(ws, schema.columns), 0];
+    }
+    await append(ws, batch, load);
+    weight += load.weight;
+  }
+  await dropCopies(ws);
+  yield batch;
+}
+
+export async function emptyBatch(ws: Workspace, columns: ColumnSchema[]): Promise<Batch> {
+  const sql = ws.newName("rows");
+  const definitions = columns.map(({ name, type }) => `${quoteName(name)} ${SQL_TYPES[type]}`);
+  // A model that reads no column still predicts for each row, and a table needs a column.
+  await ws.run(`CREATE TABLE ${sql} (${definitions.join(", ") || "__dropfit_none BOOLEAN"})`);
+  return { table: { sql, columns, rowCount: 0 }, skipped: 0 };
+}
+
+export async function append(ws: Workspace, batch: Batch, load: Load): Promise<void> {
+  try {
+    const [{ Count }] = await ws.rows<{ Count: bigint }>(`INSERT INTO ${batch.table.sql} ${load.typed}`);
+    batch.table.rowCount += Number(Count);
+    batch.skipped += load.skipped;
+  } catch (error) {
+    throw load.explain?.(error) ?? error;
+  }
+}
+
+export async function* loadPieces(
+  ws: Workspace,
+  files: SourceFile[],
+  layout: Layout,
+  schema: Schema,
+  pieces: Piece[],
+  options: LoadOptions,
+): AsyncGenerator<Load> {
+  for (let next = 0; next < pieces.length;) {
+    const { file, range, groups, weight } = pieces[next++];
+    const format = formatOf(layout, file);
+    const columns = columnsInFile(layout, schema, file);
+    if (format.kind === "text") {
+      yield* loadText(ws, textSource(ws, files[file], format, range), columns, options);
+      continue;
+    }
+    // One query for many parts lets DuckDB read them side by side.
+    const run: ParquetRun = { files: [files[file]], format, groups, weight };
+    const joinsRun = (piece: Piece) =>
+      !piece.groups &&
+      formatOf(layout, piece.file) === format &&
+      areSame(columnsInFile(layout, schema, piece.file), columns);
+    for (; !groups && canCast(format, columns) && next < pieces.length && joinsRun(pieces[next]); next++) {
+      run.files.push(files[pieces[next].file]);
+      run.weight += pieces[next].weight;
+    }
+    yield* loadParquet(ws, run, columns, options);
+  }
+}
+
+const areSame = (a: FileColumn[], b: FileColumn[]) => JSON.stringify(a) === JSON.stringify(b);

@@ -1,0 +1,31 @@
+import type { SourceFile } from "../../storage/store.js";
+import type { ColumnSchema, ReadOptions, Schema } from "../schema.js";
+import type { Workspace } from "../workspace.js";
+import { layOut } from "./layout.js";
+import { append, emptyBatch, LOAD_BYTES, loadPieces, type Batch } from "./slice.js";
+import { settleSchema, surveyAll } from "./survey.js";
+import { dropCopies } from "./text-file.js";
+
+export interface ReadTableOptions {
+  /** Read just these columns, under these names and with these types. */
+  expected?: ColumnSchema[];
+}
+
+/** The whole table, in the order of its files. */
+export async function readTable(
+  ws: Workspace,
+  files: SourceFile[],
+  read: ReadOptions,
+  { expected }: ReadTableOptions = {},
+): Promise<Batch & { schema: Schema }> {
+  const layout = await layOut(ws, files, read, { wanted: expected?.map(({ name }) => name) });
+  const schema = settleSchema(layout, await surveyAll(ws, files, layout), expected);
+  const batch = await emptyBatch(ws, schema.columns);
+  for (const { pieces } of layout.slices) {
+    for await (const load of loadPieces(ws, files, layout, schema, pieces, { read, loadBytes: LOAD_BYTES })) {
+      await append(ws, batch, load);
+    }
+  }
+  await dropCopies(ws);
+  return { ...batch, schema };
+}
