@@ -1,0 +1,50 @@
+import type { Column, Frame } from "../data/frame.js";
+import { LIMITS } from "../limits.js";
+import { sum } from "../numbers.js";
+import { columnOf, sourceOf, type Encoding, type FeatureEncoding } from "./encoding.js";
+import { categoriesOf, countLevels, distinctNumbers } from "./levels.js";
+import { PART_RULES, TIME_PARTS } from "./time-parts.js";
+
+export interface FeatureChoice {
+  columns: string[];
+  /** Columns that are categories whatever their type. */
+  categorical: string[];
+  /** A number column with at most this many distinct values is a category. */
+  maxCategories?: number;
+}
+
+const POOLED_LEVEL = "(other)";
+
+/** Learns from `frame` alone, so that nothing of held-out rows reaches the model. */
+export function fitEncoding(frame: Frame, { columns, categorical, maxCategories }: FeatureChoice): Encoding {
+  return columns.flatMap((name) => {
+    const column = columnOf(frame, name);
+    const feature = { name, column: name };
+    if (categorical.includes(name) || column.type === "text") return withLevels(feature, column);
+    if (column.type === "timestamp") return timeFeatures(frame, name);
+    const isCategory = maxCategories !== undefined && distinctNumbers(column.values, maxCategories);
+    return isCategory ? withLevels(feature, column) : feature;
+  });
+}
+
+/** The parts that vary: dates have no hour worth keeping, and one week's rows no month. */
+function timeFeatures(frame: Frame, column: string): Encoding {
+  return TIME_PARTS.flatMap((part) => {
+    const feature = { name: `${column}.${part}`, column, part };
+    const source = sourceOf(frame, feature);
+    const varies = source.type === "number" && !distinctNumbers(source.values, 1);
+    // The date stays in any case, so that every chosen column has a feature.
+    if (!varies && part !== "date") return [];
+    return PART_RULES[part].categorical ? withLevels(feature, source) : feature;
+  });
+}
+
+function withLevels(feature: FeatureEncoding, column: Column): FeatureEncoding {
+  const counts = countLevels(categoriesOf(column));
+  if (counts.length <= LIMITS.categories) return { ...feature, levels: counts.map(({ level }) => level) };
+
+  const kept = counts.filter(({ level }) => level !== POOLED_LEVEL).slice(0, LIMITS.categories - 1);
+  const pooledRows = sum(counts.map(({ count }) => count)) - sum(kept.map(({ count }) => count));
+  const pooled = kept.filter(({ count }) => count >= pooledRows).length;
+  return { ...feature, levels: kept.map(({ level }) => level).toSpliced(pooled, 0, POOLED_LEVEL), pooled };
+}

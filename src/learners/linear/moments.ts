@@ -1,0 +1,68 @@
+import { addProducts, type Block, type SparseBlock } from "./block.js";
+import { forEachChunk, partOf, rowValues, type Design, type DesignTerm } from "./design.js";
+import { meanOfPresent } from "./terms.js";
+
+/** All that least squares needs to know of the rows. Once it is known, a fit costs nothing for each row. */
+export interface Moments {
+  /** The centred Gram matrix, over the number of rows: [column][column]. */
+  covariance: Float64Array[];
+  /** Each column's covariance with the label. */
+  withLabel: Float64Array;
+}
+
+const known = new WeakMap<Design, Moments>();
+
+/** One pass over the rows for each fold, however many grid points and learners ask. */
+export function momentsOf(design: Design): Moments {
+  const moments = known.get(design) ?? { covariance: covarianceOf(design), withLabel: covarianceWithLabel(design) };
+  known.set(design, moments);
+  return moments;
+}
+
+export function labelMoments(labels: Float64Array): { mean: number; variance: number } {
+  const mean = meanOfPresent(labels);
+  let squares = 0;
+  for (let row = 0; row < labels.length; row++) squares += (labels[row] - mean) ** 2;
+  return { mean, variance: squares / labels.length };
+}
+
+function covarianceWithLabel({ rowCount, width, terms, labels }: Design): Float64Array {
+  const label: Block = { kind: "dense", width: 1, values: labels, shift: meanOfPresent(labels) };
+  const products = new Float64Array(width);
+  forEachChunk(rowCount, (from, buffer) => addRow(label, terms, from, buffer, products));
+  return products.map((product) => product / rowCount);
+}
+
+function covarianceOf({ rowCount, width, terms, means, variances }: Design): Float64Array[] {
+  const gram = Array.from({ length: width }, () => new Float64Array(width));
+  // Each pair of terms meets once. With the dense ones first, a sparse term has only sparse ones left to meet.
+  const ordered = terms.toSorted((a, b) => Number(a.block.kind === "sparse") - Number(b.block.kind === "sparse"));
+  ordered.forEach(({ block, offset }, index) => {
+    const later = ordered.slice(index + 1);
+    const rows = gram.slice(offset, offset + block.width);
+    if (block.kind === "dense") forEachChunk(rowCount, (from, buffer) => addRow(block, later, from, buffer, rows[0]));
+    else for (const other of later) addCrossings(block, other.block as SparseBlock, other.offset, rows);
+  });
+  for (let row = 0; row < width; row++) {
+    gram[row][row] = variances[row];
+    for (let column = 0; column < row; column++) {
+      const covariance = (gram[row][column] + gram[column][row]) / rowCount - means[row] * means[column];
+      gram[row][column] = gram[column][row] = variances[row] > 0 && variances[column] > 0 ? covariance : 0;
+    }
+  }
+  return gram;
+}
+
+function addRow(block: Block, others: DesignTerm[], from: number, buffer: Float64Array, row: Float64Array): void {
+  const values = rowValues(block, from, buffer);
+  for (const other of others) addProducts(other.block, values, from, partOf(row, other));
+}
+
+function addCrossings(a: SparseBlock, b: SparseBlock, offset: number, rows: Float64Array[]): void {
+  for (let row = 0; row < a.slots.length; row++) {
+    const slotA = a.slots[row];
+    const slotB = b.slots[row];
+    if (slotA < 0 || slotA >= a.width || slotB < 0 || slotB >= b.width) continue;
+    rows[slotA][offset + slotB] += (a.values ? a.values[row] : 1) * (b.values ? b.values[row] : 1);
+  }
+}

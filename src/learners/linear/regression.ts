@@ -1,0 +1,102 @@
+import { z } from "zod";
+import { DropfitError } from "../../errors.js";
+import { formatCount } from "../../numbers.js";
+import type { Learner, TrainingSet } from "../learner.js";
+import { designOf } from "./design.js";
+import {
+  codingOf,
+  elasticNetParams,
+  fitAt,
+  fitByQuasiNewton,
+  pathKey,
+  penalise,
+  smoothPart,
+  type PenalisedProblem,
+} from "./elastic-net.js";
+import { leastSquares } from "./losses.js";
+import { labelMoments, momentsOf } from "./moments.js";
+import { originsOf, sampleCorrection, unitVarianceFactors } from "./scaling.js";
+import { addScaled } from "./vectors.js";
+
+const WIDEST_FOR_NORMAL = 4096;
+
+/** Added to the diagonal, so that columns which repeat each other still factorise. Refinement takes it out again. */
+const JITTER = 1e-10;
+const REFINEMENTS = 4;
+
+const params = elasticNetParams.extend({
+  solver: z
+    .enum(["auto", "normal", "l-bfgs"])
+    .default("auto")
+    .describe("normal solves the normal equations; auto does so up to 4,096 columns."),
+});
+
+type Params = z.output<typeof params>;
+
+/**
+ * Minimises half the mean squared error plus an elastic-net penalty, as MLlib's LinearRegression does: the labels and
+ * `regParam` are both divided by the labels' standard deviation.
+ */
+export const linearRegression: Learner<Params> = {
+  problems: ["regression"],
+  params,
+  groupKey: pathKey,
+  async fit(data, points) {
+    const { problem, normal } = problemOf(data, points[0]);
+    if (!normal || problem.l1.some((strength) => strength > 0)) return fitByQuasiNewton(problem, points);
+    const point = await solveNormalEquations(problem);
+    const fit = fitAt(problem, point, [smoothPart(problem)(point).value]);
+    return points.map(() => fit);
+  },
+};
+
+function problemOf(data: TrainingSet, params: Params): { problem: PenalisedProblem; normal: boolean } {
+  const coding = codingOf(data, params);
+  const { fitIntercept } = coding;
+  const design = designOf(data, coding);
+  const normal = usesNormalEquations(params.solver, design.width);
+  // MLlib's two solvers disagree: one scales by population deviations, the other by sample deviations.
+  const correction = normal ? 1 : sampleCorrection(design);
+  const label = labelMoments(data.labels);
+  const labelUnit = Math.sqrt(label.variance * correction) || Math.abs(label.mean) || 1;
+  const scaling = { factors: unitVarianceFactors(design, correction), centre: fitIntercept, fitIntercept, labelUnit };
+  const penalties = penalise(scaling, params, [label.mean]);
+  return { problem: { design, scaling, link: "identity", loss: leastSquares(design), ...penalties }, normal };
+}
+
+function usesNormalEquations(solver: Params["solver"], width: number): boolean {
+  if (solver !== "normal" || width <= WIDEST_FOR_NORMAL) return solver !== "l-bfgs" && width <= WIDEST_FOR_NORMAL;
+  throw new DropfitError(
+    "LimitExceeded",
+    `The features make ${formatCount(width)} columns. The limit for \`solver: normal\` is ` +
+      `${formatCount(WIDEST_FOR_NORMAL)}. Use \`solver: l-bfgs\`.`,
+  );
+}
+
+/** Newton steps with one Cholesky factorisation. Where many solutions fit equally well, it finds the smallest. */
+async function solveNormalEquations(problem: PenalisedProblem): Promise<Float64Array> {
+  const { width } = problem.design;
+  const point = problem.start.slice();
+  if (width === 0) return point;
+  const { CholeskyDecomposition, Matrix } = await import("ml-matrix");
+  const cholesky = new CholeskyDecomposition(new Matrix(hessianOf(problem)));
+  const objective = smoothPart(problem);
+  for (let round = 0; round < REFINEMENTS; round++) {
+    const gradient = objective(point).gradient.subarray(0, width);
+    addScaled(point, -1, Float64Array.from(cholesky.solve(Matrix.columnVector(gradient)).to1DArray()));
+  }
+  return point;
+}
+
+function hessianOf({ design, scaling, l2 }: PenalisedProblem): Float64Array[] {
+  const { factors } = scaling;
+  const origins = originsOf(design, scaling);
+  const means = design.means.map((mean, column) => mean - origins[column]);
+  return momentsOf(design).covariance.map((covariances, row) => {
+    const line = covariances.map(
+      (own, column) => (own + means[row] * means[column]) * (factors[row] * factors[column]),
+    );
+    line[row] += l2[row] + JITTER * Math.max(line[row], 1);
+    return line;
+  });
+}

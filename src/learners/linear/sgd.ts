@@ -1,0 +1,127 @@
+import { z } from "zod";
+import { DropfitError } from "../../errors.js";
+import { seededRandom } from "../../random.js";
+import type { Fit, Learner, TrainingSet } from "../learner.js";
+import { designOf, predictorOf, type Design } from "./design.js";
+import { codingOf, dropLast } from "./elastic-net.js";
+import { softThreshold, type Objective, type Stop } from "./lbfgs.js";
+import { leastSquares, lossOverRows, squaredLoss } from "./losses.js";
+import { sampleCorrection, scaledLoss, unitVarianceFactors, weightsAt } from "./scaling.js";
+import { difference, dot, norm, total } from "./vectors.js";
+
+const DEFAULT_ITERATIONS = 100;
+const DEFAULT_STEP = 1;
+
+/** A descent may climb a long way and still come down, so only where it ends is judged: against where it began. */
+const DIVERGED_ABOVE = 10;
+
+const iterations = z.int().min(0).max(100_000).optional();
+const step = z.number().positive().optional();
+
+const params = z
+  .strictObject({
+    iterations: iterations.describe(`The most iterations. Default: ${DEFAULT_ITERATIONS}.`),
+    maxIter: iterations.describe("Another name for iterations."),
+    step: step.describe(`Iteration t moves by step / sqrt(t). Default: ${DEFAULT_STEP}.`),
+    stepSize: step.describe("Another name for step."),
+    regType: z.enum(["none", "l1", "l2"]).default("none").describe("The kind of penalty."),
+    regParam: z.number().min(0).default(0).describe("The strength of the penalty."),
+    fitIntercept: z.boolean().default(false).describe("Fit an intercept, which starts at 1 and is penalised."),
+    miniBatchFraction: z.number().positive().max(1).default(1).describe("The share of rows that each iteration sees."),
+    tol: z.number().min(0).default(0.001).describe("Stop once the weights move by less than this share of their size."),
+    scaleFeatures: z.boolean().default(false).describe("Scale each column to unit variance, without centring it."),
+    dropLast,
+  })
+  .refine(
+    (given) => !(given.iterations !== undefined && given.maxIter !== undefined),
+    "Give iterations or maxIter, not both.",
+  )
+  .refine((given) => !(given.step && given.stepSize), "Give step or stepSize, not both.");
+
+type Params = z.output<typeof params>;
+
+/** MLlib's LinearRegressionWithSGD, step for step. */
+export const linearRegressionWithSGD: Learner<Params> = {
+  problems: ["regression"],
+  params,
+  // A point that diverges must not take others with it. They still share the fold's Gram matrix.
+  groupKey: (point) => JSON.stringify(point),
+  fit: (data, points, { seed }) => Promise.resolve().then(() => points.map((point) => fitPoint(data, point, seed))),
+};
+
+function fitPoint(data: TrainingSet, params: Params, seed: number): Fit {
+  const coding = codingOf(data, params);
+  const design = designOf(data, coding);
+  const factors = params.scaleFeatures
+    ? unitVarianceFactors(design, sampleCorrection(design))
+    : new Float64Array(design.width).fill(1);
+  const scaling = { factors, centre: false, fitIntercept: coding.fitIntercept, labelUnit: 1 };
+  const loss = scaledLoss(leastSquares(design), design, scaling);
+  const { miniBatchFraction } = params;
+  const batchLoss =
+    miniBatchFraction < 1 ? scaledLoss(miniBatchLoss(design, miniBatchFraction, seed), design, scaling) : loss;
+
+  const start = new Float64Array(design.width + 1).fill(Number(coding.fitIntercept), design.width);
+  const { point, history } = descend(batchLoss, start, params);
+  if (!(loss(point).value <= DIVERGED_ABOVE * loss(start).value + Number.EPSILON)) throw diverged(params);
+  return {
+    predictor: predictorOf(design, weightsAt(point, design, scaling), "identity"),
+    iterations: history.length,
+    objectiveHistory: history,
+    warnings: [],
+  };
+}
+
+/** The history holds the objective before each iteration. */
+function descend(loss: Objective, start: Float64Array, params: Params): Stop {
+  const { regType, regParam, tol } = params;
+  const [l1, l2] = [regType === "l1" ? regParam : 0, regType === "l2" ? regParam : 0];
+  const history: number[] = [];
+  let point = start;
+  for (let t = 1; t <= (params.iterations ?? params.maxIter ?? DEFAULT_ITERATIONS); t++) {
+    const { value, gradient } = loss(point);
+    if (!Number.isFinite(value)) throw diverged(params);
+    // An empty batch has nothing to teach, and must not pass for convergence.
+    if (value === 0 && params.miniBatchFraction < 1) continue;
+    history.push(value + l1 * total(point.map(Math.abs)) + (l2 * dot(point, point)) / 2);
+
+    const rate = stepOf(params) / Math.sqrt(t);
+    const previous = point;
+    point = previous.map((weight, at) => softThreshold((1 - rate * l2) * weight - rate * gradient[at], rate * l1));
+    if (t > 1 && norm(difference(point, previous)) < tol * Math.max(norm(point), 1)) break;
+  }
+  return { point, history };
+}
+
+/** Each call draws its own rows. */
+function miniBatchLoss(design: Design, fraction: number, seed: number): Objective {
+  const random = seededRandom(seed);
+  let drawn = 0;
+  const overAllRows = lossOverRows(design, (margins, labels) => {
+    for (let at = 0; at < labels.length; at++) {
+      if (random() < fraction) drawn++;
+      else margins[0][at] = labels[at];
+    }
+    return squaredLoss(margins, labels);
+  });
+  return (weights) => {
+    drawn = 0;
+    const { value, gradient } = overAllRows(weights);
+    const scale = design.rowCount / Math.max(drawn, 1);
+    return { value: value * scale, gradient: gradient.map((slope) => slope * scale) };
+  };
+}
+
+function stepOf(params: Params): number {
+  return params.step ?? params.stepSize ?? DEFAULT_STEP;
+}
+
+function diverged(params: Params): DropfitError {
+  const remedy = params.scaleFeatures
+    ? "Reduce `step`"
+    : "Scale the features with `scaleFeatures: true`, reduce `step`";
+  return new DropfitError(
+    "Diverged",
+    `Gradient descent diverged with a step of ${stepOf(params)}. ${remedy}, or use linearRegression, which needs no step.`,
+  );
+}

@@ -1,0 +1,80 @@
+import type { Numbers } from "../../data/frame.js";
+import { DropfitError } from "../../errors.js";
+import type { Feature } from "../../features/matrix.js";
+import { formatCount, sum } from "../../numbers.js";
+import type { TrainingSet } from "../learner.js";
+import { isMissing, widthOf } from "./block.js";
+import type { Factor } from "./predictor.js";
+
+const MOST_COLUMNS = 250_000;
+
+export interface Coding {
+  dropLast: boolean;
+  fitIntercept: boolean;
+}
+
+/** The formula's terms, or one for each feature; then an indicator for each feature that training rows lack. */
+export function termsOf({ matrix, formula }: TrainingSet, { dropLast, fitIntercept }: Coding): Factor[][] {
+  const { features, rowCount } = matrix;
+  const products = formula?.terms ?? features.map((_, feature) => [feature]);
+  const factors = features.map(factorOf);
+  // As in MLlib's RFormula, interactions keep every level, and so does the first category if there is no intercept.
+  const loneCategories = products.filter((product) => product.length === 1 && factors[product[0]].kind === "levels");
+  const shortened = new Set(dropLast ? loneCategories.slice(formula && !fitIntercept ? 1 : 0) : []);
+  const terms = products.map((product) =>
+    product.map((feature) => (shortened.has(product) ? withoutLast(factors[feature]) : factors[feature])),
+  );
+  const indicators = [...new Set(products.flat())]
+    .filter((feature) => hasMissing(features[feature], rowCount))
+    .map((feature): Factor[] => [{ kind: "missing", feature }]);
+  checkWidth(terms);
+  return [...terms, ...indicators];
+}
+
+/** The name of each of a term's columns, such as `payment_type=CRD:fare_amount`. */
+export function columnNames(factors: Factor[], features: { name: string; levels?: string[] }[]): string[] {
+  const namesOf = (factor: Factor) => {
+    const { name, levels = [] } = features[factor.feature];
+    if (factor.kind === "levels") return levels.slice(0, factor.count).map((level) => `${name}=${level}`);
+    return [factor.kind === "missing" ? `${name} is missing` : name];
+  };
+  return factors.map(namesOf).reduce((heads, tails) => heads.flatMap((head) => tails.map((tail) => `${head}:${tail}`)));
+}
+
+/** Of the values present. It is measured from the first, so that the mean of equal values is exactly that value. */
+export function meanOfPresent(values: Numbers): number {
+  const first = values.find(Number.isFinite) ?? 0;
+  let total = 0;
+  let count = 0;
+  for (let row = 0; row < values.length; row++) {
+    if (!Number.isFinite(values[row])) continue;
+    total += values[row] - first;
+    count++;
+  }
+  return first + total / Math.max(count, 1);
+}
+
+function factorOf(source: Feature, feature: number): Factor {
+  return source.kind === "numeric"
+    ? { kind: "value", feature, fill: meanOfPresent(source.values) }
+    : { kind: "levels", feature, count: source.levels.length };
+}
+
+function withoutLast(factor: Factor): Factor {
+  return factor.kind === "levels" ? { ...factor, count: Math.max(factor.count - 1, 0) } : factor;
+}
+
+function hasMissing(feature: Feature, rowCount: number): boolean {
+  for (let row = 0; row < rowCount; row++) if (isMissing(feature, row)) return true;
+  return false;
+}
+
+function checkWidth(terms: Factor[][]): void {
+  const width = sum(terms.map(widthOf));
+  if (width <= MOST_COLUMNS) return;
+  throw new DropfitError(
+    "LimitExceeded",
+    `The features and their interactions make ${formatCount(width)} one-hot columns. The limit for a linear model ` +
+      `is ${formatCount(MOST_COLUMNS)}. Cross fewer categories, group their levels with \`derive\`, or use trees.`,
+  );
+}

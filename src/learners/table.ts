@@ -1,0 +1,27 @@
+import { DropfitError } from "../errors.js";
+import { suggestName } from "../names.js";
+import type { Learner } from "./learner.js";
+import { logisticRegression } from "./linear/logistic.js";
+import { linearRegression } from "./linear/regression.js";
+import { linearRegressionWithSGD } from "./linear/sgd.js";
+import { boosting } from "./trees/boosting.js";
+import { randomForest } from "./trees/forest.js";
+import { gbt } from "./trees/gbt.js";
+
+/** Every learner, by the `type` that a recipe gives it. */
+export const LEARNERS: ReadonlyMap<string, Learner> = new Map(
+  Object.entries({
+    logisticRegression,
+    linearRegression,
+    linearRegressionWithSGD,
+    randomForest,
+    gbt,
+    boosting,
+  }),
+);
+
+export function learnerOf(type: string): Learner {
+  const learner = LEARNERS.get(type);
+  if (learner) return learner;
+  throw new DropfitError("BadRecipe", `There is no model type "${type}". ${suggestName(type, [...LEARNERS.keys()])}`);
+}

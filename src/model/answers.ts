@@ -1,0 +1,40 @@
+import type { Link } from "../learners/link.js";
+import { softmax } from "../learners/softmax.js";
+
+export interface Answers {
+  /** The predicted value, or the index of the predicted class. */
+  values: Float64Array;
+  /** [row][class], flat. */
+  probabilities?: Float64Array;
+}
+
+/** Turns raw outputs, which it may overwrite, into answers. */
+export function answersOf(raw: Float64Array, link: Link, classCount: number): Answers {
+  if (link === "identity") return { values: raw };
+  const probabilities = probabilitiesOf(raw, link, classCount);
+  const values = new Float64Array(probabilities.length / classCount);
+  for (let row = 0, first = 0; row < values.length; row++, first += classCount) {
+    // A tie goes to the earlier class, so that the positive one needs more than a half, as in MLlib.
+    let best = 0;
+    for (let label = 1; label < classCount; label++) {
+      if (probabilities[first + label] > probabilities[first + best]) best = label;
+    }
+    values[row] = best;
+  }
+  return { values, probabilities };
+}
+
+function probabilitiesOf(raw: Float64Array, link: Link, classCount: number): Float64Array {
+  if (link === "softmax") {
+    for (let first = 0; first < raw.length; first += classCount) softmax(raw, first, classCount);
+    return raw;
+  }
+  if (classCount > 2) return raw;
+  const pairs = new Float64Array(2 * raw.length);
+  for (let row = 0; row < raw.length; row++) {
+    const positive = link === "logistic" ? 1 / (1 + Math.exp(-raw[row])) : raw[row];
+    pairs[2 * row] = 1 - positive;
+    pairs[2 * row + 1] = positive;
+  }
+  return pairs;
+}

@@ -1,0 +1,48 @@
+import type { Label } from "../data/frame.js";
+import type { Encoding } from "../features/encoding.js";
+import type { FeatureMatrix } from "../features/matrix.js";
+import type { LinearPredictor } from "../learners/linear/predictor.js";
+import { columnNames } from "../learners/linear/terms.js";
+import { sum } from "../numbers.js";
+import { linearImportances } from "./linear.js";
+import type { FittedModel } from "./model.js";
+import { treeImportances, treesAsText } from "./trees/describe.js";
+
+export interface Description {
+  importances: { feature: string; importance: number }[];
+  coefficients?: { label?: Label; intercept: number; terms: { name: string; value: number }[] }[];
+  treesAsText?: string;
+}
+
+/** A description goes into `run.json`, which stays small. The saved model has every coefficient. */
+const MOST_COEFFICIENTS = 5000;
+
+/** What a reader wants to see of a model. `matrix` holds the rows that trained it. */
+export function describeModel(model: FittedModel, matrix: FeatureMatrix): Description {
+  const { predictor, encoding } = model;
+  if (predictor.kind === "linear") {
+    const importances = byColumn(linearImportances(predictor, matrix), encoding);
+    return { importances, coefficients: coefficientsOf(predictor, model) };
+  }
+  const importances = byColumn(treeImportances(predictor, encoding.length), encoding);
+  return { importances, treesAsText: treesAsText(predictor, encoding) };
+}
+
+function byColumn(byFeature: number[], encoding: Encoding): Description["importances"] {
+  const whole = sum(byFeature) || 1;
+  const shares = new Map<string, number>();
+  encoding.forEach(({ column }, feature) => shares.set(column, (shares.get(column) ?? 0) + byFeature[feature] / whole));
+  const importances = Array.from(shares, ([feature, importance]) => ({ feature, importance }));
+  return importances.sort((a, b) => b.importance - a.importance);
+}
+
+function coefficientsOf({ intercepts, terms }: LinearPredictor, { encoding, target }: FittedModel) {
+  const names = terms.flatMap(({ factors }) => columnNames(factors, encoding));
+  return intercepts.map((intercept, output) => {
+    const all = terms.flatMap(({ weights }) => weights[output]).map((value, at) => ({ name: names[at], value }));
+    const largest = all.toSorted((a, b) => Math.abs(b.value) - Math.abs(a.value));
+    const shown = new Set(largest.slice(0, MOST_COEFFICIENTS / intercepts.length));
+    const label = intercepts.length > 1 ? { label: target.classes?.[output] } : {};
+    return { ...label, intercept, terms: all.filter((term) => shown.has(term)) };
+  });
+}

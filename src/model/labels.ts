@@ -1,0 +1,40 @@
+import type { Column } from "../data/frame.js";
+import { DropfitError } from "../errors.js";
+import { categoriesOf, levelName } from "../features/levels.js";
+import type { Target } from "./model.js";
+
+/** The label of a row whose class training never saw. Metrics count such a row as an error. */
+export const UNKNOWN_CLASS = -1;
+
+const SPELLINGS = [/^(false|f|no|n|0)$/i, /^(true|t|yes|y|1)$/i];
+
+/**
+ * Each row's value, or the index of its class: NaN where it is missing, and `UNKNOWN_CLASS` for a class that the
+ * model does not have. The result may be the column's own array.
+ */
+export function labelsOf(column: Column, target: Target): Float64Array {
+  if (target.classes) return classIndexes(column, target.classes.map(levelName));
+  if (column.type === "text") {
+    throw new DropfitError(
+      "WrongType",
+      `"${target.name}" holds text, but the model predicts numbers. Mend the column.`,
+    );
+  }
+  return column.values instanceof Float64Array ? column.values : new Float64Array(column.values);
+}
+
+/** Of two classes, any spelling of yes or no will do: today's file may say "yes" where training's said "Yes" or 1. */
+export function findClass(classes: string[], name: string): number {
+  if (classes.includes(name)) return classes.indexOf(name);
+  const spelling = classes.length === 2 ? SPELLINGS.find((pattern) => pattern.test(name)) : undefined;
+  return spelling ? classes.findIndex((own) => spelling.test(own)) : UNKNOWN_CLASS;
+}
+
+function classIndexes(column: Column, classes: string[]): Float64Array {
+  const { codes, levels } =
+    column.type === "boolean" ? { codes: column.values, levels: column.labels.map(levelName) } : categoriesOf(column);
+  const indexes = levels.map((level) => findClass(classes, level));
+  const labels = new Float64Array(codes.length);
+  for (let row = 0; row < codes.length; row++) labels[row] = codes[row] >= 0 ? indexes[codes[row] | 0] : NaN;
+  return labels;
+}

@@ -1,0 +1,77 @@
+import type { Frame } from "../data/frame.js";
+import type { Notice } from "../errors.js";
+import { compileEncoding, tallyUnseen, unseenWarnings, type UnseenTally } from "../features/encoding.js";
+import type { FeatureMatrix } from "../features/matrix.js";
+import type { Predictor } from "../learners/learner.js";
+import type { Link } from "../learners/link.js";
+import { answersOf, type Answers } from "./answers.js";
+import { explainLinear, predictLinear } from "./linear.js";
+import { columnsOf, type FittedModel } from "./model.js";
+import { compileTrees } from "./trees/predict.js";
+import { explainTrees } from "./trees/shap.js";
+
+export interface Predictions extends Answers {
+  rowCount: number;
+  warnings: Notice[];
+}
+
+/** For every row and output, `base` plus the columns' contributions is `raw`. */
+export interface Explanations {
+  rowCount: number;
+  /** What the raw outputs mean. There is one for regression and for two classes, else one for each class. */
+  link: Link;
+  /** The original columns. A timestamp's parts count together, as do a category's levels. */
+  columns: string[];
+  /** [output] */
+  base: number[];
+  /** [row][output], flat. */
+  raw: Float64Array;
+  /** [row][output][column], flat. */
+  contributions: Float64Array;
+}
+
+export interface CompiledModel {
+  /** Pass one `tally` with every batch of an input, and the last batch's warnings count the rows of them all. */
+  predict(frame: Frame, tally?: UnseenTally): Predictions;
+  explain(frame: Frame): Explanations;
+}
+
+export function compileModel(fitted: FittedModel): CompiledModel {
+  const { target, encoding, predictor } = fitted;
+  const encode = compileEncoding(encoding);
+  const rawOutputs = compilePredictor(predictor);
+  const columns = columnsOf(fitted);
+  const columnIndexes = encoding.map(({ column }) => columns.indexOf(column));
+
+  return {
+    predict(frame, tally) {
+      const { matrix, unseen } = encode(frame);
+      const answers = answersOf(rawOutputs(matrix), predictor.link, target.classes?.length ?? 0);
+      return { rowCount: frame.rowCount, ...answers, warnings: unseenWarnings(tallyUnseen(unseen, tally)) };
+    },
+    explain(frame) {
+      const { matrix } = encode(frame);
+      const { base, values } =
+        predictor.kind === "linear" ? explainLinear(predictor, matrix) : explainTrees(predictor, matrix);
+      const contributions = sumByColumn(values, columnIndexes, columns.length);
+      return { rowCount: frame.rowCount, link: predictor.link, columns, base, raw: rawOutputs(matrix), contributions };
+    },
+  };
+}
+
+/** Gives raw outputs: [row][output], flat. */
+export function compilePredictor(predictor: Predictor): (matrix: FeatureMatrix) => Float64Array {
+  return predictor.kind === "linear" ? (matrix) => predictLinear(predictor, matrix) : compileTrees(predictor);
+}
+
+function sumByColumn(byFeature: Float64Array, columnIndexes: number[], columnCount: number): Float64Array {
+  const featureCount = columnIndexes.length;
+  const lines = byFeature.length / featureCount;
+  const sums = new Float64Array(lines * columnCount);
+  for (let line = 0; line < lines; line++) {
+    for (let feature = 0; feature < featureCount; feature++) {
+      sums[line * columnCount + columnIndexes[feature]] += byFeature[line * featureCount + feature];
+    }
+  }
+  return sums;
+}

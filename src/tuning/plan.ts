@@ -1,0 +1,139 @@
+import type { Frame } from "../data/frame.js";
+import type { ColumnProfile } from "../data/profile.js";
+import { DropfitError, type Notice } from "../errors.js";
+import { columnOf } from "../features/encoding.js";
+import type { FeatureChoice } from "../features/fit-encoding.js";
+import { learnerOf } from "../learners/table.js";
+import type { Target } from "../model/model.js";
+import { formatCount } from "../numbers.js";
+import type { Metric, ModelRecipe, Params, TaskRecipe } from "../recipe/recipe.js";
+import { resolveColumns } from "./columns.js";
+import { dataWarnings } from "./data-warnings.js";
+import { defaultSearch } from "./default-search.js";
+import { foldCount, labelledRows, type FoldScheme } from "./folds.js";
+import { expandGrid, gridSize } from "./grid.js";
+import type { TaskResult } from "./result.js";
+import { inferTarget } from "./target.js";
+import { problemOf, targetLabels } from "./trial.js";
+import { usableColumns } from "./usable.js";
+
+/** What every fit of a task has in common. */
+export interface TaskSetup {
+  target: Target;
+  features: FeatureChoice;
+  /** The columns multiplied in each term, for linear models. */
+  formula?: { terms: string[][]; intercept: boolean };
+  seed: number;
+}
+
+export interface ModelPlan {
+  name: string;
+  type: string;
+  points: Params[];
+  /** The parameters in which the points differ. */
+  varied: string[];
+}
+
+/** Every decision about a task that comes before fitting, as plain data. */
+export interface TaskPlan {
+  name: string;
+  target: Target;
+  /** The frame's columns that it uses: the target, then the features. */
+  columns: string[];
+  setup: TaskSetup;
+  metric: Metric;
+  /** Null where there is nothing to choose. */
+  validation: FoldScheme | null;
+  models: ModelPlan[];
+  leftOut: TaskResult["leftOut"];
+  rows: { train: number; withoutTarget: number };
+  warnings: Notice[];
+}
+
+export type Search = Pick<TaskPlan, "validation" | "models">;
+
+const FEWEST_ROWS = 2;
+const DEFAULT_FOLDS = 3;
+const DEFAULT_METRICS = { regression: "rmse", binary: "areaUnderROC", multiclass: "logLoss" } as const;
+
+/** `task` has passed `checkTask`. What is refused here could not be known without the rows. */
+export function planTask(task: TaskRecipe, train: Frame, profile: ColumnProfile[], seed: number): TaskPlan {
+  if (train.rowCount < FEWEST_ROWS) throw tooFewRows(train.rowCount, FEWEST_ROWS, "A model");
+  const columns = resolveColumns(task, [...train.columns.keys()]);
+  if (columns.problems.length > 0) throw new DropfitError("BadRecipe", columns.problems.join("\n"));
+
+  const { target, warnings } = inferTarget(task, columns.target, columnOf(train, columns.target));
+  const labels = targetLabels(train, target);
+  const rowCount = labelledRows(labels).length;
+  const { features, leftOut } = usableColumns(columns, train, profile);
+  const { formula, categorical } = columns;
+  const setup: TaskSetup = {
+    target,
+    features: { columns: features, categorical, maxCategories: task.maxCategories },
+    formula: formula && {
+      ...formula,
+      terms: formula.terms.filter((term) => term.every((own) => features.includes(own))),
+    },
+    seed,
+  };
+  const search = task.models ? statedSearch(task, task.models, target) : defaultSearch(task, setup, train, rowCount);
+  return {
+    name: task.name,
+    target,
+    columns: [target.name, ...features],
+    setup,
+    metric: task.metric ?? DEFAULT_METRICS[problemOf(target)],
+    models: search.models,
+    validation: search.validation && withinRows(search.validation, task, rowCount),
+    leftOut,
+    rows: { train: rowCount, withoutTarget: train.rowCount - rowCount },
+    warnings: [...warnings, ...leftOutWarnings(target, leftOut), ...dataWarnings(setup, { frame: train, labels })],
+  };
+}
+
+/** Fails before the long work if no model could be tested. */
+export function checkTestRows({ target }: TaskPlan, test: Frame): void {
+  if (targetLabels(test, target).some(Number.isFinite)) return;
+  throw new DropfitError(
+    "NoTestRows",
+    `No test row has a value for "${target.name}", so no model could be judged. ` +
+      "Add rows, lower `split: { train }`, or set it to 1 to train without a test.",
+  );
+}
+
+function statedSearch(task: TaskRecipe, models: ModelRecipe[], target: Target): Search {
+  for (const { name, type } of models) {
+    if (learnerOf(type).problems.includes(problemOf(target))) continue;
+    throw new DropfitError(
+      "BadRecipe",
+      `The model "${name}" is a ${type}, which cannot learn the ${target.classes?.length} classes of "${target.name}". ` +
+        "Use logisticRegression, randomForest or boosting.",
+    );
+  }
+  const hasChoice = models.length > 1 || gridSize(models[0]) > 1;
+  const method = task.validation ?? (hasChoice ? { folds: DEFAULT_FOLDS } : "none");
+  return { models: models.map(expandGrid), validation: method === "none" ? null : { method } };
+}
+
+/** A number of folds that the recipe did not ask for gives way to a tiny table. */
+function withinRows(scheme: FoldScheme, task: TaskRecipe, rowCount: number): FoldScheme {
+  const folds = foldCount(scheme.method);
+  if (folds <= rowCount) return scheme;
+  if (task.validation) throw tooFewRows(rowCount, folds, `Validation with ${folds} folds`);
+  return { method: { folds: rowCount } };
+}
+
+function leftOutWarnings(target: Target, leftOut: TaskPlan["leftOut"]): Notice[] {
+  if (leftOut.length === 0) return [];
+  const list = leftOut.map(({ column, reason }) => `"${column}" (${reason})`).join(", ");
+  const message = `Left out of the features for "${target.name}": ${list}. To use such a column, list it under \`features\`.`;
+  return [{ code: "ColumnsLeftOut", message }];
+}
+
+function tooFewRows(rows: number, needed: number, what: string): DropfitError {
+  return new DropfitError(
+    "TooFewRows",
+    `${what} needs at least ${formatCount(needed)} training rows, but got ${formatCount(rows)}. ` +
+      "Add rows, or keep more of them under `where`, `sample` and `split`.",
+  );
+}

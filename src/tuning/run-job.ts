@@ -1,0 +1,94 @@
+import { DropfitError, noticeOf } from "../errors.js";
+import { tallyUnseen, unseenWarnings } from "../features/encoding.js";
+import type { Fit, FitContext, Predictor } from "../learners/learner.js";
+import { learnerOf } from "../learners/table.js";
+import { evaluate, type Scored } from "../metrics/evaluation.js";
+import { measure, measureAll } from "../metrics/metrics.js";
+import { answersOf } from "../model/answers.js";
+import { describeModel } from "../model/describe.js";
+import { UNKNOWN_CLASS } from "../model/labels.js";
+import { compilePredictor } from "../model/predict.js";
+import { formatCount } from "../numbers.js";
+import type { Params } from "../recipe/recipe.js";
+import { baselineOf } from "./baseline.js";
+import type { FitJob, JobResult, RefitJob, Refitted, TaskData, Validated, ValidateJob } from "./jobs.js";
+import { trialOf, type Trial } from "./trial.js";
+
+type JobContext = Omit<FitContext, "seed">;
+
+/** The result depends on the job and the data alone, apart from its timings. */
+export async function runJob<Job extends FitJob>(
+  job: Job,
+  data: TaskData,
+  context: JobContext = {},
+): Promise<JobResult<Job>> {
+  try {
+    const result = job.kind === "validate" ? await validate(job, data, context) : await refit(job, data, context);
+    return result as JobResult<Job>;
+  } catch (error) {
+    if (error instanceof DropfitError && error.code === "Diverged") return { diverged: noticeOf(error) };
+    throw error;
+  }
+}
+
+async function validate(job: ValidateJob, data: TaskData, context: JobContext): Promise<Validated> {
+  const lap = stopwatch();
+  const trial = trialOf(data, job.setup, job.fold);
+  const points = job.points.map(({ params }) => params);
+  const fits = await fitPoints(job, trial, points, context);
+  const scores = fits.map(({ predictor }) => measure(job.metric, scoreHeld(predictor, trial)));
+  return {
+    scores: scores.map((score) => (Number.isFinite(score) ? score : null)),
+    unseen: trial.held.unseen,
+    seconds: lap(),
+  };
+}
+
+async function refit(job: RefitJob, data: TaskData, context: JobContext): Promise<Refitted> {
+  const { type, params, setup } = job;
+  const lap = stopwatch();
+  const trial = trialOf(data, setup);
+  const [{ predictor, warnings, ...training }] = await fitPoints(job, trial, [params], context);
+  const fitSeconds = lap();
+  const model = { target: setup.target, encoding: trial.encoding, predictor };
+  const evaluation = evaluate(scoreHeld(predictor, trial), setup.seed);
+  const description = describeModel(model, trial.fitted.matrix);
+  const seconds = { validate: 0, fit: fitSeconds, test: lap() };
+  const result = { type, params, ...evaluation, ...training, ...description, seconds };
+  return { model, result, warnings, test: describeTestRows(trial, data) };
+}
+
+function fitPoints({ type, setup }: FitJob, trial: Trial, points: Params[], context: JobContext): Promise<Fit[]> {
+  const learner = learnerOf(type);
+  const parsed = points.map((params) => learner.params.parse(params));
+  return learner.fit(trial.fitted, parsed, { ...context, seed: setup.seed });
+}
+
+function scoreHeld(predictor: Predictor, { fitted: { classCount }, held: { matrix, labels } }: Trial): Scored {
+  return { labels, classCount, ...answersOf(compilePredictor(predictor)(matrix), predictor.link, classCount) };
+}
+
+function describeTestRows({ fitted, held: { labels, unseen } }: Trial, { test }: TaskData): Refitted["test"] {
+  const warnings = unseenWarnings(tallyUnseen(unseen), "test row");
+  const unknown = fitted.classCount > 0 ? labels.filter((label) => label === UNKNOWN_CLASS).length : 0;
+  if (unknown > 0) {
+    warnings.push({
+      code: "UnseenClass",
+      message:
+        `Training never saw the class of ${formatCount(unknown)} of the test rows, which count as errors. ` +
+        "Give that class more rows, or merge it with another under `derive`.",
+    });
+  }
+  const baseline = measureAll(baselineOf(fitted, labels));
+  return { rows: labels.length, withoutTarget: test.rowCount - labels.length, baseline, warnings };
+}
+
+/** Each call gives the seconds since the one before. */
+function stopwatch(): () => number {
+  let last = performance.now();
+  return () => {
+    const start = last;
+    last = performance.now();
+    return (last - start) / 1000;
+  };
+}
