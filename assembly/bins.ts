@@ -1,0 +1,51 @@
+// Turning values into bins.
+
+import { featureAt, featureCount, packedRows, packedWidth, rowsIn, shardRows } from "./layout";
+
+/** Bins doubles, given 255 ascending thresholds padded with infinity. A bin is the count of thresholds below. */
+export function binNumbers(from: i32, to: i32, values: usize, thresholds: usize, missingBin: i32, column: usize): void {
+  for (let row = from; row < to; row++) {
+    const value = load<f64>(values + (row << 3));
+    // A binary search with no branch to mispredict, so the processor overlaps the searches of several rows.
+    let at = thresholds + (usize(value > load<f64>(thresholds, 127 * 8)) << 10);
+    at += usize(value > load<f64>(at, 63 * 8)) << 9;
+    at += usize(value > load<f64>(at, 31 * 8)) << 8;
+    at += usize(value > load<f64>(at, 15 * 8)) << 7;
+    at += usize(value > load<f64>(at, 7 * 8)) << 6;
+    at += usize(value > load<f64>(at, 3 * 8)) << 5;
+    at += usize(value > load<f64>(at, 1 * 8)) << 4;
+    at += usize(value > load<f64>(at)) << 3;
+    store<u8>(column + row, i32((at - thresholds) >> 3) | (missingBin & -i32(value != value)));
+  }
+}
+
+/** A level's bin is its code. Read as unsigned, the code of a missing value is larger than any other. */
+export function binCodes(from: i32, to: i32, codes: usize, wide: i32, missingBin: u32, column: usize): void {
+  for (let row = from; row < to; row++) {
+    const bin = min(load<u32>(codes + (row << 2)), missingBin);
+    if (wide) store<u16>(column + (row << 1), bin);
+    else store<u8>(column + row, bin);
+  }
+}
+
+/** Copies the one-byte columns into rows, so that one cache line serves a row's whole histogram update. */
+export function packRows(fromShard: i32, toShard: i32): void {
+  const width = packedWidth;
+  for (let shard = fromShard; shard < toShard; shard++) {
+    const end = shard * shardRows + rowsIn(shard);
+    for (let first = shard * shardRows; first < end; first += 256) {
+      const last = min(first + 256, end);
+      let target = packedRows;
+      for (let index = 0; index < featureCount; index++) {
+        if (featureAt(index).wide) continue;
+        const column = featureAt(index).column;
+        for (let row = first; row < last; row++) store<u8>(target + row * width, load<u8>(column + row));
+        target++;
+      }
+    }
+  }
+}
+
+export function clear(start: usize, bytes: usize): void {
+  memory.fill(start, 0, bytes);
+}

@@ -1,0 +1,67 @@
+// Where a fit's data lies in memory. Each thread has its own instance, and so its own copy of these variables,
+// which src/learners/trees/layout.ts computes and documents.
+//
+// A *shard* is a fixed range of rows. A *segment* is the part of a shard's row list that one node holds. A *pair*
+// is a row's gradient and hessian as two 32-bit integers. A *cell* sums pairs in two 64-bit integers, with the count
+// of rows in the top bits of the second. Integer sums are exact, so no result depends on who added what, or when.
+
+/* eslint prefer-const: off -- the host assigns the exported variables */
+
+export let rowCount: i32 = 0;
+export let shardRows: i32 = 0;
+export let shardCount: i32 = 0;
+export let features: usize = 0;
+export let featureCount: i32 = 0;
+export let packedRows: usize = 0;
+export let packedWidth: i32 = 0;
+export let labels: usize = 0;
+export let cellsPerBin: i32 = 0;
+export let countShift: i32 = 0;
+
+export let pairs: usize = 0;
+export let rowLists: usize = 0;
+export let candidates: usize = 0;
+export let candidateCount: i32 = 0;
+export let unpacked: usize = 0;
+export let unpackedCount: i32 = 0;
+export let proposals: usize = 0;
+
+export let tallies: usize = 0;
+export let tallyBytes: usize = 0;
+export let tally: usize = 0;
+export let scratch: usize = 0;
+
+export const CELL_BYTES = 16;
+
+@unmanaged
+export class Feature {
+  /** Each row's bin. */
+  column: usize;
+  /** 1 where a bin takes two bytes, else 0. */
+  wide: i32;
+  /** The last is for missing values. */
+  bins: i32;
+  categorical: i32;
+  histogramOffset: usize;
+  tallyOffset: usize;
+}
+
+export function featureAt(index: i32): Feature {
+  return changetype<Feature>(features + index * offsetof<Feature>());
+}
+
+/** A range of addresses in the row lists, which hold 16-bit row numbers counted from the shard's first. */
+@unmanaged
+export class Segment {
+  start: usize;
+  end: usize;
+}
+
+/** A node has a segment of the rows that the tree learns from in each shard, then one of the rows that it only scores. */
+export function segmentAt(node: usize, index: i32): Segment {
+  return changetype<Segment>(node + index * offsetof<Segment>());
+}
+
+export function rowsIn(shard: i32): i32 {
+  return min(shardRows, rowCount - shard * shardRows);
+}

@@ -1,0 +1,165 @@
+// Choosing a node's split. Every candidate feature makes a proposal, on whichever thread; then one thread decides.
+
+import { addBin, clearBin, proposeByClass, proposeSubset, sumOf, weightOf } from "./class-gain";
+import { proposeByGradient } from "./gradient-gain";
+import { collect } from "./histogram";
+import { candidateCount, candidates, CELL_BYTES, cellsPerBin, Feature, featureAt, proposals, scratch } from "./layout";
+import { binAt, orderLevels } from "./levels";
+import {
+  absentLevelsGoRight,
+  categoryL2,
+  countOf,
+  gradientOf,
+  hessianOf,
+  l2,
+  mostLevelsEnumerated,
+  Proposal,
+} from "./rules";
+
+// Places in the scratch space. Its start is left for the bin that a scan adds up.
+const TOTAL: usize = 2048;
+const ORDER: usize = 4096;
+const ORDERED_BINS: usize = 16384;
+
+/** With this few levels there is too little choice to overfit, so `categoryL2` does not apply. */
+const FEW_LEVELS = 4;
+
+/**
+ * Builds a node's histogram from the tallies, and its sibling's in `parent` if that is given, for a range of the list
+ * of features. The candidates, which come first in the list, then propose a split for each.
+ */
+export function proposeSplits(from: i32, to: i32, seats: i32, histogram: usize, parent: usize): void {
+  for (let index = from; index < to; index++) {
+    const feature = candidateAt(index);
+    collect(feature, seats, histogram, parent);
+    if (index >= candidateCount) continue;
+    propose(feature, histogram + feature.histogramOffset, proposalAt(index, 0));
+    if (parent) propose(feature, parent + feature.histogramOffset, proposalAt(index, 1));
+  }
+}
+
+function propose(feature: Feature, bins: usize, proposal: Proposal): void {
+  const binBytes = cellsPerBin * CELL_BYTES;
+  const total = scratch + TOTAL;
+  sumBins(bins, feature.bins, total);
+  let count = feature.bins - 1;
+  if (feature.categorical) {
+    count = orderLevels(bins, feature.bins, scratch + ORDER);
+    bins = arrange(bins, count, total);
+  }
+  const penalty = feature.categorical && feature.bins - 1 > FEW_LEVELS ? l2 + categoryL2 : l2;
+  if (binBytes == CELL_BYTES) proposeByGradient(bins, count, v128.load(total), penalty, proposal);
+  else if (isEnumerated(feature)) proposeSubset(bins, count, total, proposal);
+  else proposeByClass(bins, count, total, proposal);
+}
+
+/** Copies the ordered levels' bins, and after them a loose bin that pools the levels too rare to be ordered. */
+function arrange(bins: usize, count: i32, total: usize): usize {
+  const binBytes = cellsPerBin * CELL_BYTES;
+  const arranged = scratch + ORDERED_BINS;
+  for (let at = 0; at < binBytes; at += CELL_BYTES) {
+    let rest = v128.load(total + at);
+    for (let rank = 0; rank < count; rank++) {
+      const cell = v128.load(bins + binAt(scratch + ORDER, rank) * binBytes + at);
+      v128.store(arranged + rank * binBytes + at, cell);
+      rest = i64x2.sub(rest, cell);
+    }
+    v128.store(arranged + count * binBytes + at, rest);
+  }
+  return arranged;
+}
+
+/**
+ * Takes the best proposal for the node (0) or its sibling (1), the first of equals, and returns its feature, or -1.
+ * `sides` gets 1 for each bin that goes left. `verdict` gets doubles: the gain, the cut, and then the gradient,
+ * hessian and count in each cell of the left side, and of the right. With no split, everything is on the right.
+ */
+export function decideSplit(which: i32, histogram: usize, sides: usize, verdict: usize): i32 {
+  let best = 0;
+  for (let index = 1; index < candidateCount; index++) {
+    if (proposalAt(index, which).gain > proposalAt(best, which).gain) best = index;
+  }
+  const proposal = proposalAt(best, which);
+  const feature = candidateAt(best);
+  const bins = histogram + feature.histogramOffset;
+  if (proposal.gain == 0) memory.fill(sides, 0, feature.bins);
+  else if (feature.categorical) markLevels(feature, bins, proposal, sides);
+  else markRange(feature, proposal, sides);
+
+  const left = scratch;
+  const right = scratch + TOTAL;
+  sumSides(bins, feature.bins, sides, left, right);
+  if (proposal.gain > 0) placeEmptyBins(feature, bins, weightOf(left) > weightOf(right), sides);
+  store<f64>(verdict, proposal.gain);
+  store<f64>(verdict, proposal.cut, 8);
+  unpack(right, unpack(left, verdict + 16));
+  return proposal.gain > 0 ? load<i32>(candidates + (best << 2)) : -1;
+}
+
+function markRange(feature: Feature, proposal: Proposal, sides: usize): void {
+  const cut = proposal.cut;
+  const missing = feature.bins - 1;
+  for (let bin = 0; bin < missing; bin++) store<u8>(sides + bin, bin < cut);
+  store<u8>(sides + missing, proposal.looseLeft);
+}
+
+function markLevels(feature: Feature, bins: usize, proposal: Proposal, sides: usize): void {
+  const count = orderLevels(bins, feature.bins, scratch + ORDER);
+  memory.fill(sides, u8(proposal.looseLeft), feature.bins);
+  for (let rank = 0; rank < count; rank++) {
+    const isLeft = isEnumerated(feature) ? (proposal.cut >> rank) & 1 : i32(rank < proposal.cut);
+    store<u8>(sides + binAt(scratch + ORDER, rank), isLeft);
+  }
+}
+
+/** Missing values, and levels, that the node has not seen go with most of its rows. */
+function placeEmptyBins(feature: Feature, bins: usize, leftIsLarger: bool, sides: usize): void {
+  const first = feature.categorical && !absentLevelsGoRight ? 0 : feature.bins - 1;
+  for (let bin = first; bin < feature.bins; bin++) {
+    if (!v128.any_true(sumOf(bins + bin * cellsPerBin * CELL_BYTES, cellsPerBin))) store<u8>(sides + bin, leftIsLarger);
+  }
+}
+
+function sumBins(bins: usize, count: i32, total: usize): void {
+  if (cellsPerBin == 1) return v128.store(total, sumOf(bins, count));
+  clearBin(total);
+  for (let bin = 0; bin < count; bin++) addBin(total, bins + bin * cellsPerBin * CELL_BYTES);
+}
+
+function sumSides(bins: usize, count: i32, sides: usize, left: usize, right: usize): void {
+  const binBytes = cellsPerBin * CELL_BYTES;
+  for (let at = 0; at < binBytes; at += CELL_BYTES) {
+    let all = i64x2.splat(0);
+    let onLeft = i64x2.splat(0);
+    for (let bin = 0; bin < count; bin++) {
+      const cell = v128.load(bins + bin * binBytes + at);
+      all = i64x2.add(all, cell);
+      onLeft = i64x2.add(onLeft, v128.and(cell, i32x4.splat(-i32(load<u8>(sides + bin)))));
+    }
+    v128.store(left + at, onLeft);
+    v128.store(right + at, i64x2.sub(all, onLeft));
+  }
+}
+
+/** Returns the address after what it wrote. */
+function unpack(bin: usize, target: usize): usize {
+  for (let index = 0; index < cellsPerBin; index++, target += 24) {
+    const cell = v128.load(bin + index * CELL_BYTES);
+    store<f64>(target, gradientOf(cell));
+    store<f64>(target, hessianOf(cell), 8);
+    store<f64>(target, countOf(cell), 16);
+  }
+  return target;
+}
+
+function isEnumerated(feature: Feature): bool {
+  return feature.categorical != 0 && feature.bins - 1 <= mostLevelsEnumerated;
+}
+
+function candidateAt(index: i32): Feature {
+  return featureAt(load<i32>(candidates + (index << 2)));
+}
+
+function proposalAt(index: i32, which: i32): Proposal {
+  return changetype<Proposal>(proposals + (2 * index + which) * offsetof<Proposal>());
+}

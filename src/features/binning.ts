@@ -1,0 +1,69 @@
+import type { Numbers } from "../data/frame.js";
+import { seededRandom } from "../random.js";
+
+/** With one more for missing values, a bin's number fits a byte. */
+export const MOST_BINS = 255;
+
+const SAMPLED_PER_BIN = 128;
+const FEWEST_SAMPLED = 10_000;
+
+/**
+ * Ascending thresholds that cut a feature into at most `maxBins` bins; a value equal to a threshold is below it.
+ * They are the midpoints between all distinct values if those fit, else between runs of about equal count.
+ */
+export function findThresholds(values: Numbers, maxBins: number): number[] {
+  const bins = Math.min(maxBins, MOST_BINS);
+  const { distinct, counts } = countRuns(sortedSample(values, Math.max(bins * SAMPLED_PER_BIN, FEWEST_SAMPLED)));
+  const cuts = distinct.length <= bins ? [...distinct.keys()].slice(1) : equalCountCuts(counts, bins);
+  return cuts.map((cut) => midpoint(distinct[cut - 1], distinct[cut]));
+}
+
+/** One value from each of `size` equal stretches, so that neither sorted nor periodic data misleads it. */
+function sortedSample(values: Numbers, size: number): Float64Array {
+  const sample = new Float64Array(Math.min(size, values.length));
+  const stretch = values.length / sample.length;
+  const random = seededRandom(values.length);
+  let present = 0;
+  for (let index = 0; index < sample.length; index++) {
+    const value = values[stretch === 1 ? index : Math.floor((index + random()) * stretch)];
+    if (Number.isFinite(value)) sample[present++] = value;
+  }
+  return sample.subarray(0, present).sort();
+}
+
+function countRuns(sorted: Float64Array): { distinct: Float64Array; counts: Int32Array } {
+  const counts = new Int32Array(sorted.length);
+  let runs = 0;
+  for (let index = 0; index < sorted.length; index++) {
+    if (runs === 0 || sorted[index] !== sorted[runs - 1]) sorted[runs++] = sorted[index];
+    counts[runs - 1]++;
+  }
+  return { distinct: sorted.subarray(0, runs), counts: counts.subarray(0, runs) };
+}
+
+/** The runs that start a new bin. A value too frequent to share a bin gets its own, and the others share the rest. */
+function equalCountCuts(counts: Int32Array, bins: number): number[] {
+  const total = counts.reduce((a, b) => a + b);
+  const isFrequent = (count: number) => count >= total / bins;
+  const frequent = counts.filter(isFrequent);
+  let rowsLeft = frequent.reduce((a, b) => a - b, total);
+  let binsLeft = bins - frequent.length;
+  let filled = 0;
+  const cuts: number[] = [];
+  for (let run = 1; run < counts.length && cuts.length < bins - 1; run++) {
+    if (!isFrequent(counts[run - 1])) filled += counts[run - 1];
+    const isFull = filled + counts[run] / 2 > rowsLeft / Math.max(binsLeft, 1);
+    if (!isFull && !isFrequent(counts[run - 1])) continue;
+    cuts.push(run);
+    if (filled > 0) binsLeft--;
+    rowsLeft -= filled;
+    filled = 0;
+  }
+  return cuts;
+}
+
+/** Written 0.15 rather than 0.15000000000000002, and always at least `low` and below `high`. */
+function midpoint(low: number, high: number): number {
+  const middle = low / 2 + high / 2;
+  return [Number(middle.toPrecision(12)), middle].find((value) => value > low && value < high) ?? low + 0;
+}

@@ -1,0 +1,27 @@
+import { seededRandom } from "../../random.js";
+import type { TrainingSet } from "../learner.js";
+
+/** Fewer rows than this say too little about when to stop. */
+const FEWEST_HELD_OUT = 10;
+
+/** Marks with 1 a share of each class's rows, rounded down so that every class is still learnt; or none, if too few. */
+export function holdOut({ labels, classCount }: TrainingSet, share: number, seed: number): Uint8Array | undefined {
+  const unseen = classCount > 0 ? classSizes(labels, classCount) : [labels.length];
+  const wanted = unseen.map((size) => Math.floor(size * share));
+  if (wanted.reduce((a, b) => a + b) < FEWEST_HELD_OUT) return undefined;
+  const random = seededRandom(seed);
+  const marks = new Uint8Array(labels.length);
+  for (let row = 0; row < labels.length; row++) {
+    const group = classCount > 0 ? labels[row] : 0;
+    if (random() * unseen[group]-- >= wanted[group]) continue;
+    marks[row] = 1;
+    wanted[group]--;
+  }
+  return marks;
+}
+
+export function classSizes(labels: Float64Array, classCount: number): number[] {
+  const sizes = new Array<number>(classCount).fill(0);
+  for (let row = 0; row < labels.length; row++) sizes[labels[row]]++;
+  return sizes;
+}

@@ -1,0 +1,75 @@
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+
+/** A byte offset in a kernel's memory. */
+export type Address = number;
+
+/** The first page holds the module's own constants. */
+export const PAGE_BYTES = 65_536;
+export const MOST_PAGES = 65_536;
+
+/** Does the shards, rows or features from `from` up to `to`. Any thread may take any range. */
+type Ranged<Args extends number[]> = (from: number, to: number, ...args: Args) => void;
+
+/** The functions of assembly/, where each is described. */
+export type RangedKernels = {
+  binNumbers: Ranged<[values: Address, thresholds: Address, missingBin: number, column: Address]>;
+  binCodes: Ranged<[codes: Address, wide: number, missingBin: number, column: Address]>;
+  packRows: Ranged<[]>;
+  drawWeighted: Ranged<[root: Address, seed: number, odds: Address, scale: number]>;
+  drawShare: Ranged<[root: Address, seed: number, rate: number, heldOut: Address]>;
+  squaredPairs: Ranged<[scores: Address, scale: number, largest: Address]>;
+  absolutePairs: Ranged<[scores: Address]>;
+  logLossPairs: Ranged<[scores: Address, normalisers: Address, label: number, scale: number, hessianScale: number]>;
+  normalise: Ranged<[scores: Address, spacing: number, classes: number, out: Address]>;
+  addLeaves: Ranged<[scores: Address, leaves: Address, values: Address, count: number]>;
+  heldOutLoss: Ranged<
+    [heldOut: Address, scores: Address, spacing: number, classes: number, normalisers: Address, out: Address]
+  >;
+  tallyRows: Ranged<[node: Address]>;
+  divideRows: Ranged<[node: Address, right: Address, feature: number, sides: Address, tallied: Address]>;
+  proposeSplits: Ranged<[seats: number, histogram: Address, parent: Address]>;
+};
+
+export type Kernels = RangedKernels & {
+  decideSplit(which: number, histogram: Address, sides: Address, verdict: Address): number;
+  clear(start: Address, bytes: number): void;
+};
+
+let compiled: WebAssembly.Module | undefined;
+
+/** `variables` are assigned to the exported variables of the same names, which belong to this instance alone. */
+export function loadKernels(memory: WebAssembly.Memory, variables: Record<string, number | boolean>): Kernels {
+  compiled ??= new WebAssembly.Module(readFileSync(createRequire(import.meta.url).resolve("#dist/kernels.wasm")));
+  const { exports } = new WebAssembly.Instance(compiled, { env: { memory } });
+  for (const [name, value] of Object.entries(variables)) (exports[name] as WebAssembly.Global).value = Number(value);
+  return exports as Kernels;
+}
+
+/** Shared, so that other threads can work in it. Pages that are never touched cost nothing. */
+export function createMemory(bytes: number): WebAssembly.Memory {
+  const pages = Math.ceil(bytes / PAGE_BYTES);
+  return new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
+}
+
+/** Hands out places in a memory that does not exist yet, each on cache lines of its own. */
+export interface Space {
+  take(bytes: number): Address;
+  size(): number;
+}
+
+export function openSpace(): Space {
+  let end = PAGE_BYTES;
+  return {
+    take(bytes) {
+      const start = end;
+      end += wholeLines(bytes);
+      return start;
+    },
+    size: () => end,
+  };
+}
+
+export function wholeLines(bytes: number): number {
+  return Math.ceil(bytes / 64) * 64;
+}

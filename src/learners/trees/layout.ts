@@ -1,0 +1,169 @@
+// Where everything that growing needs lies in the kernels' memory. assembly/layout.ts gives the vocabulary.
+import { findThresholds } from "../../features/binning.js";
+import type { FeatureMatrix } from "../../features/matrix.js";
+import { wholeLines, type Address, type Space } from "./kernels.js";
+
+/** What makes a split allowed, and good. Hessians are in the units of the integer pairs. */
+export type SplitRules = {
+  /** On either side. */
+  minRows: number;
+  minHessian: number;
+  l2: number;
+  /** Added to `l2` when a category's splits are judged, because it has so many to choose from. */
+  categoryL2: number;
+  /** Added to a level's hessian when the levels are ordered. */
+  categorySmoothing: number;
+  /** Rarer levels stay together. */
+  minRowsPerCategory: number;
+  /** Else they go with most of the node's rows. */
+  absentLevelsGoRight: boolean;
+  /** A category with no more levels than this has all its subsets tried. Needs a cell for each class. */
+  mostLevelsEnumerated: number;
+  /** Rather than Gini impurity. Needs a cell for each class. */
+  entropy: boolean;
+};
+
+/** How the trees of one fit are grown. */
+export interface Growth {
+  maxBins: number;
+  maxDepth: number;
+  /** With a limit, the best leaf is split first. Without, the order cannot matter, and depth first needs least room. */
+  maxLeaves?: number;
+  /** How many features a node may split on, and whether those are drawn for each node or for each tree. */
+  candidateCount: number;
+  drawnFor: "node" | "tree";
+  /** 1 to split by gradients, or the number of classes to split by their impurity. */
+  cellsPerBin: number;
+  rules: SplitRules;
+}
+
+export interface BinnedFeature {
+  /** Absent for a category, whose bins are its levels. */
+  thresholds?: number[];
+  /** The last is for missing values. */
+  bins: number;
+  wide: boolean;
+  column: Address;
+  histogramOffset: number;
+  tallyOffset: number;
+}
+
+/** A node that may yet be split: its segments, and the side that its best split gives each bin. */
+export interface Slot {
+  segments: Address;
+  sides: Address;
+}
+
+/** Room for one tree to grow in. */
+export interface Plot {
+  /** Those that the kernels are told. */
+  variables: { pairs: Address; rowLists: Address; candidates: Address; unpacked: Address; proposals: Address };
+  verdict: Address;
+  slots: Slot[];
+  histograms: Address[];
+}
+
+export type Layout = ReturnType<typeof layOut>;
+
+const CELL_BYTES = 16;
+/** `SPACING` in assembly/histogram.ts. */
+const TALLY_SPACING = 4096 + 64;
+/** Beyond this, a node's children are tallied afresh rather than found by subtraction. */
+const KEPT_HISTOGRAM_BYTES = 256 * 1024 ** 2;
+
+/** `seats` is the most threads that may work at once, and `plots` the most trees that may grow at once. */
+export function layOut(space: Space, matrix: FeatureMatrix, growth: Growth, seats: number, plots: number) {
+  const { rowCount } = matrix;
+  const { cellsPerBin, candidateCount } = growth;
+  const featureCount = matrix.features.length;
+  // Subtraction needs every feature tallied. That is waste where each node looks at only a few.
+  const subtracts = cellsPerBin === 1 && (growth.drawnFor === "tree" || candidateCount === featureCount);
+  const { features, histogramBytes, tallyBytes, packedWidth } = layOutFeatures(space, matrix, growth, subtracts);
+  const mostBins = Math.max(...features.map(({ bins }) => bins));
+
+  // Shards are as long as 16-bit row numbers allow, unless threads share a tree and need enough to go round.
+  const shardRows = plots > 1 ? 65_536 : Math.min(Math.max(wholeLines(rowCount / 16), 4096), 32_768);
+  const shardCount = Math.ceil(rowCount / shardRows);
+  const segmentBytes = 16 * shardCount;
+  const slotCount = (growth.maxLeaves ?? growth.maxDepth) + 2;
+  const histogramCount = subtracts ? Math.min(slotCount, 2 + Math.floor(KEPT_HISTOGRAM_BYTES / histogramBytes)) : 1;
+  const scratchBytes = Math.max(2 * shardRows + 2, 16_384 + (mostBins + 1) * cellsPerBin * CELL_BYTES);
+  const countBits = 32 - Math.clz32(rowCount);
+
+  const layOutPlot = (): Plot => {
+    const candidates = space.take(4 * featureCount);
+    return {
+      variables: {
+        pairs: space.take(8 * wholeLines(rowCount)),
+        rowLists: space.take(2 * rowCount + 2),
+        candidates,
+        unpacked: subtracts ? space.take(4 * featureCount) : candidates,
+        proposals: space.take(32 * featureCount),
+      },
+      verdict: space.take(16 + 48 * cellsPerBin),
+      slots: Array.from({ length: slotCount }, () => ({
+        segments: space.take(segmentBytes),
+        sides: space.take(mostBins),
+      })),
+      histograms: Array.from({ length: histogramCount }, () => space.take(histogramBytes)),
+    };
+  };
+
+  return {
+    growth,
+    subtracts,
+    features,
+    segmentBytes,
+    histogramBytes,
+    thresholds: space.take(8 * 256),
+    plots: Array.from({ length: plots }, layOutPlot),
+    scratches: Array.from({ length: seats }, () => space.take(scratchBytes)),
+    variables: {
+      rowCount,
+      shardRows,
+      shardCount,
+      featureCount,
+      candidateCount,
+      cellsPerBin,
+      countShift: 64 - countBits,
+      features: space.take(24 * featureCount),
+      labels: space.take(4 * rowCount),
+      packedWidth,
+      packedRows: space.take(packedWidth * rowCount),
+      unpackedCount: subtracts ? featureCount - packedWidth : candidateCount,
+      tallyBytes,
+      tallies: space.take(seats * tallyBytes),
+    },
+  };
+}
+
+/** The largest integer hessian that a row may have, such that no sum of them reaches the bits of the count. */
+export function largestHessian(rowCount: number): number {
+  return 2 ** Math.min(24, 64 - 2 * (32 - Math.clz32(rowCount)));
+}
+
+function layOutFeatures(space: Space, matrix: FeatureMatrix, growth: Growth, packs: boolean) {
+  const shapes = matrix.features.map((feature) => {
+    if (feature.kind === "categorical") return { bins: feature.levels.length + 1, wide: feature.levels.length > 255 };
+    const thresholds = findThresholds(feature.values, growth.maxBins);
+    return { thresholds, bins: thresholds.length + 2, wide: false };
+  });
+  const packedWidth = packs ? shapes.filter(({ wide }) => !wide).length : 0;
+  let histogramBytes = 0;
+  let packedSoFar = 0;
+  let tallyBytes = packedWidth * TALLY_SPACING;
+  const features = shapes.map((shape): BinnedFeature => {
+    const bytes = wholeLines(shape.bins * growth.cellsPerBin * CELL_BYTES);
+    const isPacked = packs && !shape.wide;
+    const feature = {
+      ...shape,
+      column: space.take(matrix.rowCount * (shape.wide ? 2 : 1)),
+      histogramOffset: histogramBytes,
+      tallyOffset: isPacked ? packedSoFar++ * TALLY_SPACING : tallyBytes,
+    };
+    histogramBytes += bytes;
+    if (!isPacked) tallyBytes += bytes;
+    return feature;
+  });
+  return { features, histogramBytes, tallyBytes, packedWidth };
+}

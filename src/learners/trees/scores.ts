@@ -1,0 +1,114 @@
+// Boosting's running prediction for every training row, in the kernels' memory and the labels' scaled units.
+import { sum } from "../../numbers.js";
+import { wholeLines, type Address, type Space } from "./kernels.js";
+import type { Layout } from "./layout.js";
+import type { RunKernel, Site } from "./site.js";
+
+export type Loss = "squared" | "absolute" | "log";
+
+export interface Scores {
+  /** Returns the gradient that 1 in a pair stands for. */
+  writePairs(loss: Loss, output: number, hessianUnit: number): number;
+  /** Gives the root a share of the rows that are not held out. */
+  drawRows(seed: number, share: number): void;
+  addLeaf(output: number, segments: Address, value: number): void;
+  endTree(output: number): void;
+  endRound(): void;
+  heldOutLoss(): number;
+}
+
+/** Leaves are added in batches, so that a shard's scores are fetched once for many of them. */
+const LEAVES_AT_ONCE = 256;
+/** The largest gradient in a pair. */
+const GRADIENT_STEPS = 2 ** 30;
+
+export function layOutScores(space: Space, { variables, segmentBytes }: Layout, outputs: number, holdsOut: boolean) {
+  const spacing = wholeLines(4 * variables.rowCount);
+  return {
+    spacing,
+    scores: space.take(outputs * spacing),
+    normalisers: outputs > 1 ? space.take(spacing) : 0,
+    heldOut: holdsOut ? space.take(variables.rowCount) : 0,
+    byShard: space.take(8 * variables.shardCount),
+    leaves: space.take(LEAVES_AT_ONCE * segmentBytes),
+    leafValues: space.take(4 * LEAVES_AT_ONCE),
+  };
+}
+
+export function openScores(
+  site: Site,
+  run: RunKernel,
+  places: ReturnType<typeof layOutScores>,
+  { start, classCount, heldOut }: { start: number[]; classCount: number; heldOut?: Uint8Array },
+): Scores {
+  const { spacing, scores, normalisers, byShard, leaves, leafValues } = places;
+  const { rowCount, shardCount } = site.layout.variables;
+  const { segmentBytes } = site.layout;
+  const shardResults = site.doubles.subarray(byShard / 8, byShard / 8 + shardCount);
+  const scoresOf = (output: number) => scores + output * spacing;
+  const heldOutCount = heldOut ? heldOut.reduce((a, b) => a + b) : 0;
+  let waitingLeaves = 0;
+  // No residual is larger than the largest when last measured, plus the largest leaf since.
+  let largestResidual = 1 + Math.abs(start[0]);
+  let largestLeaf = 0;
+
+  function writePairs(loss: Loss, output: number, hessianUnit: number): number {
+    if (loss === "absolute") {
+      run("absolutePairs", shardCount, rowCount, scores);
+      return 1;
+    }
+    if (loss === "log") {
+      // Softmax has one output more than it has freedom, and this damps its steps to match.
+      const hessianScale = hessianUnit * (normalisers ? classCount / (classCount - 1) : 1);
+      const label = normalisers ? output : 1;
+      run("logLossPairs", shardCount, rowCount, scoresOf(output), normalisers, label, GRADIENT_STEPS, hessianScale);
+      return 1 / GRADIENT_STEPS;
+    }
+    const scale = GRADIENT_STEPS / 2 ** Math.max(Math.ceil(Math.log2(largestResidual + largestLeaf)), -60);
+    run("squaredPairs", shardCount, rowCount, scores, scale, byShard);
+    largestResidual = Math.max(...shardResults);
+    largestLeaf = 0;
+    return 1 / scale;
+  }
+
+  function addWaitingLeaves(output: number): void {
+    run("addLeaves", shardCount, rowCount, scoresOf(output), leaves, leafValues, waitingLeaves);
+    waitingLeaves = 0;
+  }
+
+  function endRound(): void {
+    if (normalisers) run("normalise", shardCount, rowCount * classCount, scores, spacing, classCount, normalisers);
+  }
+
+  start.forEach((value, output) => site.floats.fill(value, scoresOf(output) / 4, scoresOf(output) / 4 + rowCount));
+  if (heldOut) site.bytes.set(heldOut, places.heldOut);
+  endRound();
+  return {
+    writePairs,
+    drawRows(seed, share) {
+      run("drawShare", shardCount, rowCount, site.plot.slots[0].segments, seed, share, places.heldOut);
+    },
+    addLeaf(output, segments, value) {
+      site.bytes.copyWithin(leaves + waitingLeaves * segmentBytes, segments, segments + segmentBytes);
+      site.floats[leafValues / 4 + waitingLeaves++] = value;
+      largestLeaf = Math.max(largestLeaf, Math.abs(value));
+      if (waitingLeaves === LEAVES_AT_ONCE) addWaitingLeaves(output);
+    },
+    endTree: addWaitingLeaves,
+    endRound,
+    heldOutLoss() {
+      run(
+        "heldOutLoss",
+        shardCount,
+        10 * heldOutCount,
+        places.heldOut,
+        scores,
+        spacing,
+        classCount,
+        normalisers,
+        byShard,
+      );
+      return sum(shardResults) / heldOutCount;
+    },
+  };
+}

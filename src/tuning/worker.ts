@@ -1,0 +1,86 @@
+// What the pool's threads run.
+import { setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
+import { parentPort, type MessagePort } from "node:worker_threads";
+import { LRUCache } from "lru-cache";
+import { move } from "piscina";
+import { DropfitError, type Notice } from "../errors.js";
+import { assist } from "../learners/trees/assist.js";
+import type { FitJob, TaskData } from "./jobs.js";
+import { runJob } from "./run-job.js";
+
+export interface Assignment {
+  id: number;
+  job: FitJob;
+  data: TaskData;
+  /** The same for every job on the same data. */
+  dataId: number;
+  crewSize: number;
+}
+
+/** An error loses its class and its code on the way to another thread, so those that users can mend go as data. */
+export type Outcome = { result: unknown } | { refusal: Notice };
+
+/** Posted to the pool by a job that could use another thread. */
+export interface CallForHelp {
+  id: number;
+  envelope: MessagePort;
+}
+
+export interface Loan {
+  envelope: MessagePort;
+  /** The pool sets its one word to 1 when it wants the thread back. */
+  recall: Int32Array;
+}
+
+/** Each job brings new objects for the same shared columns. Keeping the first lets later jobs find its encoded folds. */
+const recentData = new LRUCache<number, TaskData>({ max: 2 });
+
+export async function fit({ id, job, data, dataId, crewSize }: Assignment): Promise<Outcome> {
+  const known = recentData.get(dataId) ?? data;
+  recentData.set(dataId, known);
+  const invite = (envelope: MessagePort) => parentPort?.postMessage({ id, envelope } satisfies CallForHelp, [envelope]);
+  try {
+    return { result: await runJob(job, known, { crew: { size: crewSize, invite } }) };
+  } catch (error) {
+    if (error instanceof DropfitError) return { refusal: { code: error.code, message: error.message } };
+    throw error;
+  } finally {
+    tidyUp();
+  }
+}
+
+/** Returns the invitation if the fit still has room for a thread. */
+export function lend({ envelope, recall }: Loan): unknown {
+  const unused = assist(envelope, () => Atomics.load(recall, 0) === 1);
+  tidyUp();
+  return unused && move(unused as unknown as Parameters<typeof move>[0]);
+}
+
+/** A process this much larger than it was at this thread's last collection is worth another. */
+const GROWTH_BYTES = 128 * 1024 ** 2;
+const IDLE_MILLISECONDS = 2000;
+
+let collectedAtBytes = process.memoryUsage.rss();
+let idleTimer: NodeJS.Timeout | undefined;
+
+/**
+ * Shared memory is freed only once every thread that saw it has collected its garbage. But V8 does not count that
+ * memory toward its next collection, and an idle thread never has one, so it has to be asked.
+ */
+function tidyUp(): void {
+  if (process.memoryUsage.rss() > collectedAtBytes + GROWTH_BYTES) setImmediate(collectGarbage);
+  clearTimeout(idleTimer);
+  idleTimer = setTimeout(() => {
+    recentData.clear();
+    collectGarbage();
+  }, IDLE_MILLISECONDS).unref();
+}
+
+function collectGarbage(): void {
+  setFlagsFromString("--expose-gc");
+  (runInNewContext("gc") as () => void)();
+  collectedAtBytes = Math.min(collectedAtBytes, process.memoryUsage.rss());
+}
+
+export default fit;
