@@ -1,0 +1,125 @@
+// How the target varies with each feature, worked out on a sample of the rows.
+
+import type { Column, Frame, Numbers } from "../../data/frame.js";
+import type { ColumnProfile } from "../../data/profile.js";
+import { readFrame } from "../../data/read-frame.js";
+import type { Table, Workspace } from "../../data/workspace.js";
+import { sum } from "../../numbers.js";
+import type { TaskKind } from "../../recipe/recipe.js";
+import { shorten } from "../text.js";
+import { groupByQuantile, groupByValue, type Grouping } from "./grouping.js";
+import { sampleOf } from "./sample.js";
+
+export interface Target {
+  target: string;
+  kind: TaskKind;
+  features: string[];
+}
+
+export interface Relation {
+  feature: string;
+  /** The feature's categories, or its mean in each of several groups of about equal size. */
+  groups: { labels: string[] } | { positions: number[]; isTime: boolean };
+  /** [class or 0][group]: the class's share of the group, or the target's mean in it. */
+  means: number[][];
+}
+
+export interface TargetRelations {
+  target: string;
+  /** The most frequent first. Absent for regression. */
+  classes?: string[];
+  /** Set when the rows are a sample. */
+  sampledRows?: number;
+  /** The strongest first. */
+  relations: Relation[];
+}
+
+const MOST_ROWS = 20_000;
+const MOST_CELLS = 1_000_000;
+const MOST_FEATURES_TRIED = 250;
+const MOST_FEATURES_KEPT = 16;
+const MOST_CATEGORIES = 8;
+const MOST_CLASSES = 5;
+
+export async function gatherRelations(
+  ws: Workspace,
+  table: Table,
+  profile: ColumnProfile[],
+  targets: Target[],
+): Promise<TargetRelations[]> {
+  const varying = new Set(profile.filter(({ distinct }) => distinct > 1).map(({ name }) => name));
+  const usable = targets
+    .filter(({ target }) => varying.has(target))
+    .map((task) => ({
+      ...task,
+      features: task.features.filter((name) => varying.has(name)).slice(0, MOST_FEATURES_TRIED),
+    }));
+  const names = [...new Set(usable.flatMap(({ target, features }) => [target, ...features]))];
+  if (names.length === 0) return [];
+  const sample = sampleOf(table, Math.min(MOST_ROWS, Math.ceil(MOST_CELLS / names.length)));
+  const frame = await readFrame(ws, sample, names);
+  const sampledRows = frame.rowCount < table.rowCount ? frame.rowCount : undefined;
+  return usable.map((target) => ({ ...relationsOf(frame, target), sampledRows }));
+}
+
+function relationsOf({ columns }: Frame, { target, kind, features }: Target): TargetRelations {
+  const column = columns.get(target);
+  if (!column) return { target, relations: [] };
+  const { classes, outcomes } = outcomesOf(column, kind);
+  const ranked = [...columns]
+    .filter(([feature]) => feature !== target && features.includes(feature))
+    .map(([feature, values]) => relate(feature, groupingOf(values), outcomes))
+    .filter(({ relation }) => relation.means[0]?.length > 1)
+    .sort((a, b) => b.strength - a.strength);
+  return { target, classes, relations: ranked.slice(0, MOST_FEATURES_KEPT).map(({ relation }) => relation) };
+}
+
+/** What is averaged in each group: the target itself, or 0 and 1 for each of its largest classes. */
+function outcomesOf(column: Column, kind: TaskKind): { classes?: string[]; outcomes: Numbers[] } {
+  if (kind === "regression" && column.type !== "text") return { outcomes: [column.values] };
+  const { groupOfRow, labels } = groupByValue(column, { most: MOST_CLASSES, skipMissing: true });
+  const outcomes = labels.map((_, label) =>
+    new Float32Array(groupOfRow).map((group) => (group < 0 ? NaN : Number(group === label))),
+  );
+  return { classes: labels, outcomes };
+}
+
+function groupingOf(column: Column): Grouping {
+  if (column.type === "timestamp" || (column.type === "number" && hasMoreValuesThan(column.values, MOST_CATEGORIES))) {
+    return { ...groupByQuantile(column.values), isTime: column.type === "timestamp" };
+  }
+  return groupByValue(column, { most: MOST_CATEGORIES, inOrder: column.type !== "text" });
+}
+
+function hasMoreValuesThan(values: Numbers, count: number): boolean {
+  const seen = new Set<number>();
+  return values.some((value) => !Number.isNaN(value) && seen.add(value).size > count);
+}
+
+/** `strength` is the sum of squares between the groups, which ranks the features of one target. */
+function relate(feature: string, grouping: Grouping, outcomes: Numbers[]): { relation: Relation; strength: number } {
+  const groupCount = "labels" in grouping ? grouping.labels.length : grouping.positions.length;
+  const totals = outcomes.map((outcome) => totalsBy(grouping.groupOfRow, groupCount, outcome));
+  const filled = <Item>(items: Item[]) => items.filter((_, group) => totals[0]?.rows[group] > 0);
+  const means = totals.map(({ rows, sums }) => filled(sums.map((total, group) => total / rows[group])));
+  const squares = totals.flatMap(({ rows, sums }, index) => {
+    const overall = sum(sums) / sum(rows);
+    return filled(rows).map((count, group) => count * (means[index][group] - overall) ** 2);
+  });
+  const groups =
+    "labels" in grouping
+      ? { labels: filled(grouping.labels).map((label) => shorten(label)) }
+      : { positions: filled(grouping.positions), isTime: grouping.isTime };
+  return { relation: { feature, groups, means }, strength: sum(squares) };
+}
+
+function totalsBy(groupOfRow: Int32Array, groupCount: number, outcome: Numbers) {
+  const rows = new Array<number>(groupCount).fill(0);
+  const sums = new Array<number>(groupCount).fill(0);
+  for (let row = 0; row < outcome.length; row++) {
+    if (groupOfRow[row] < 0 || Number.isNaN(outcome[row])) continue;
+    rows[groupOfRow[row]]++;
+    sums[groupOfRow[row]] += outcome[row];
+  }
+  return { rows, sums };
+}

@@ -1,0 +1,75 @@
+// A report is one HTML file that loads nothing and needs no script. It stays under 2 MB because each list in it has a
+// budget of bytes (see `withinBudget`), and the budgets add up to less.
+
+import { formatCount } from "../numbers.js";
+import type { RunRecord } from "../runs/record.js";
+import { rankedBars } from "./charts/categorical.js";
+import type { DataCharts } from "./data-section.js";
+import { html, withinBudget, type Content } from "./html.js";
+import { page, type Page } from "./page.js";
+import { figure, figures } from "./parts.js";
+import { dataSection, type DataFacts } from "./sections/data.js";
+import type { Places } from "./sections/scoring.js";
+import { taskSection } from "./sections/task.js";
+import { verdictSection, warningList } from "./sections/verdict.js";
+import { formatSeconds, formatTime, shorten } from "./text.js";
+
+const BYTES_FOR_TASKS = 900_000;
+const MOST_TASKS_LINKED = 8;
+
+export function renderReport({ run, data, ...places }: { run: RunRecord; data?: DataCharts } & Places): string {
+  const taskNames = Object.keys(run.tasks);
+  const modelBytes = BYTES_FOR_TASKS / 2 / taskNames.length;
+  const tasks = withinBudget(taskNames, { bytes: BYTES_FOR_TASKS, noun: "task" }, (taskName, index) =>
+    taskSection(run, taskName, { ...places, id: `task-${index}`, modelBytes }),
+  );
+  const hasData = run.rows.read > 0 || run.profile !== undefined;
+  const times = timesSection(run.timings);
+  const contents: Page["contents"] = [["verdict", "Verdict"]];
+  if (hasData) contents.push(["data", "Data"]);
+  taskNames
+    .slice(0, MOST_TASKS_LINKED)
+    .forEach((task, index) => contents.push([`task-${index}`, `Models for ${shorten(task, 24)}`]));
+  if (times) contents.push(["times", "Time"]);
+  return page({
+    title: run.project,
+    kind: "dropfit report",
+    facts: [
+      ["Version", run.version],
+      ["Started", `${formatTime(Date.parse(run.createdAt) / 1000)} UTC`],
+      ["Data", run.data],
+      ["Recipe", run.recipeSource],
+    ],
+    contents,
+    body: [
+      verdictSection(run),
+      hasData && dataSection({ ...run, data }, Object.values(run.tasks)),
+      tasks.shown,
+      tasks.omitted,
+      times,
+    ],
+  });
+}
+
+/** The data half of a report, alone. */
+export function renderExploration({ name, ...facts }: DataFacts & { name: string }): string {
+  return page({
+    title: name,
+    kind: "dropfit data report",
+    facts: [
+      ["Rows", formatCount(facts.rows.read)],
+      ["Columns", facts.profile && formatCount(facts.profile.length)],
+    ],
+    contents: [],
+    body: [warningList(facts.data?.warnings ?? []), dataSection(facts, [])],
+  });
+}
+
+function timesSection({ total, ...stages }: RunRecord["timings"]): Content {
+  if (Object.keys(stages).length === 0) return undefined;
+  const chart = rankedBars(Object.keys(stages), Object.values(stages), formatSeconds);
+  return html`<section id="times">
+    <h2>Time</h2>
+    ${figures(figure("By stage", chart, total !== undefined && `The whole run took ${formatSeconds(total)}.`))}
+  </section>`;
+}

@@ -1,0 +1,105 @@
+import type { Label } from "../../data/frame.js";
+import { f1Of, precisionOf, recallOf, talliesOf, type Confusion } from "../../metrics/confusion.js";
+import type { Curves } from "../../metrics/curves.js";
+import { formatCount } from "../../numbers.js";
+import type { Axis } from "../charts/axes.js";
+import { DIAGONAL, lineChart, type Guide } from "../charts/continuous.js";
+import { PALETTE } from "../charts/plot.js";
+import { html, type Content, type Html } from "../html.js";
+import { figure, legend, name, row, table } from "../parts.js";
+import { formatShare, shorten } from "../text.js";
+import type { NamedModel } from "./leaderboard.js";
+
+const MOST_MODELS_DRAWN = 5;
+const MOST_CLASSES_IN_MATRIX = 12;
+const UNSEEN = "(unseen in training)";
+
+/** Of two classes, the leading models' curves. Of more, the best model's curve for each of the largest classes. */
+export function curveFigures(ranked: NamedModel[], classes: Label[]): Content {
+  const isBinary = classes.length === 2;
+  const [[best, { curves = [] }]] = ranked;
+  const lines = isBinary
+    ? ranked
+        .slice(0, MOST_MODELS_DRAWN)
+        .flatMap(([title, model]) => model.curves?.map((curve) => ({ title, curve })) ?? [])
+    : curves.map((curve) => ({ title: classes[curve.label], curve }));
+  if (lines.length === 0) return undefined;
+
+  const key = legend(lines.map(({ title }) => name(title)));
+  const chart = (kind: keyof Omit<Curves, "label" | "share">, xName: string, yName: string, guide?: Guide) => {
+    const series = lines.map(({ curve }, index) => ({
+      ...curve[kind],
+      color: PALETTE[index],
+      isMinor: isBinary && index > 0,
+      hasDots: kind === "calibration",
+    }));
+    return html`${lineChart(series, unitAxis(xName), unitAxis(yName), { guide, isTall: true })}${key}`;
+  };
+  const chance = isBinary ? { slope: 0, intercept: lines[0].curve.share } : undefined;
+  const scope =
+    !isBinary &&
+    html`Each ${lines.length < classes.length && "of the largest classes"}${lines.length >= classes.length && "class"}
+    against the rest, by ${name(best)}. `;
+  return [
+    figure(
+      "ROC curve",
+      chart("roc", "false positive rate", "true positive rate", DIAGONAL),
+      html`${scope}The dashed line is chance.`,
+    ),
+    figure(
+      "Precision and recall",
+      chart("pr", "recall", "precision", chance),
+      isBinary && "The dashed line is chance.",
+    ),
+    figure(
+      "Calibration",
+      chart("calibration", "predicted probability", "observed share", DIAGONAL),
+      "On the dashed line, probabilities mean what they say. Points with few rows stray by chance.",
+    ),
+  ];
+}
+
+function unitAxis(axisName: string): Axis {
+  return { name: axisName, range: [0, 1] };
+}
+
+export function confusionFigures(best: string, confusion: Confusion, classes: Label[]): Html {
+  const tallies = talliesOf(confusion).map((tally, label) => ({ ...tally, label, title: classes.at(label) ?? UNSEEN }));
+  const shown = tallies
+    .toSorted((a, b) => b.actual - a.actual)
+    .slice(0, MOST_CLASSES_IN_MATRIX)
+    .sort((a, b) => a.label - b.label);
+  const predicted = shown.filter(({ label }) => label < classes.length);
+  const matrix = shown.map(({ label, actual, title }) => {
+    const cells = predicted.map((column) =>
+      confusionCell(confusion[label][column.label], actual, label === column.label),
+    );
+    return html`<tr>
+      <th>${shorten(title, 24)}</th>
+      ${cells}
+    </tr>`;
+  });
+  const byClass = shown.map((tally) =>
+    row([
+      name(tally.title),
+      formatCount(tally.actual),
+      ...[precisionOf, recallOf, f1Of].map((of) => of(tally).toFixed(3)),
+    ]),
+  );
+  const scope = shown.length < tallies.length && ` Shows the ${shown.length} largest of ${tallies.length} classes.`;
+  return html`<div class="${shown.length > 4 ? "stack" : "contents"}">
+    ${figure(
+      html`Confusion matrix of ${name(best)}`,
+      table(["actual ↓ predicted →", ...predicted.map(({ title }) => shorten(title, 16))], matrix, "confusion"),
+      html`Shading and percentages are of each actual class.${scope}`,
+    )}
+    ${figure("By class", table(["Class", "Rows", "Precision", "Recall", "F1"], byClass, "numbers"))}
+  </div>`;
+}
+
+function confusionCell(count: number, actual: number, isRight: boolean): Html {
+  if (count === 0) return html`<td class="none">0</td>`;
+  const share = count / actual;
+  const shade = `background:rgb(${isRight ? "37 99 168" : "224 138 30"} / ${(0.06 + 0.4 * share).toFixed(2)})`;
+  return html`<td style="${shade}">${formatCount(count)}<small>${formatShare(share)}</small></td>`;
+}

@@ -1,0 +1,137 @@
+import { formatCount } from "../../numbers.js";
+import type { ModelResult, ValidationResult } from "../../tuning/result.js";
+import { rangeOf } from "../charts/axes.js";
+import { lineChart } from "../charts/continuous.js";
+import { ACCENT } from "../charts/plot.js";
+import { html, type Content, type Html } from "../html.js";
+import { barList, codeBlock, figure, figures, name, row, table, whisker } from "../parts.js";
+import type { Range } from "../range.js";
+import {
+  capitalize,
+  counted,
+  formatMetric,
+  formatNumber,
+  formatSeconds,
+  formatShare,
+  METRIC_NAMES,
+  shorten,
+} from "../text.js";
+import { betterFirst, formatSpread, methodOf, type NamedModel } from "./leaderboard.js";
+
+const MOST_GRID_POINTS = 64;
+const MOST_IMPORTANCES = 10;
+const MOST_TERMS = 60;
+const MOST_CLASSES = 6;
+const MOST_ITERATIONS_DRAWN = 200;
+const LONGEST_TREES = 12_000;
+
+/** One model in full. Only the best is open at first. */
+export function modelPanel(
+  [modelName, model]: NamedModel,
+  { isBest, savedAt }: { isBest: boolean; savedAt: string },
+): Html {
+  const { type, params, validation, iterations, seconds, treesAsText } = model;
+  const settings = Object.entries(params).map(([key, value]) => html`<li>${key} <b>${shorten(value)}</b></li>`);
+  const times = `Validated in ${formatSeconds(seconds.validate)}, fitted in ${formatSeconds(seconds.fit)}, tested in ${formatSeconds(seconds.test)}.`;
+  return html`<details class="model" ${isBest && html`open`}>
+    <summary>
+      ${name(modelName)}
+      <small>${shorten(type)}${iterations !== undefined && ` · ${counted(iterations, "iteration")}`}</small>
+      ${isBest && html`<span class="badge good">Best</span>`}
+    </summary>
+    <ul class="settings">
+      ${settings}
+    </ul>
+    <p class="note">${times} Saved as <code>${shorten(savedAt, 600)}</code>.</p>
+    ${validation && validation.grid.length > 1 && gridFigure(validation)}
+    ${figures([!isBest && importanceFigure(model), objectiveFigure(model), coefficientFigure(model)])}
+    ${
+      !!treesAsText &&
+      html`<details>
+        <summary>Trees as text</summary>
+        ${codeBlock(treesAsText.slice(0, LONGEST_TREES))}
+      </details>`
+    }
+  </details>`;
+}
+
+function gridFigure(validation: ValidationResult): Html {
+  const { metric, grid } = validation;
+  // A point whose fit failed has no score, which JSON stores as null.
+  const points = grid.toSorted((a, b) => betterFirst(metric, a.mean ?? NaN, b.mean ?? NaN)).slice(0, MOST_GRID_POINTS);
+  const keys = Object.keys(grid[0].params);
+  const spreadOf = ({ mean, std }: { mean: number; std: number }): Range => [mean - std, mean + std];
+  const scale = rangeOf(points.filter(({ mean }) => Number.isFinite(mean)).flatMap(spreadOf));
+  const rows = points.map((point, rank) => {
+    const { params, mean, std, scores } = point;
+    const score = `${formatMetric(metric, mean)}${scores.length > 1 ? ` ± ${formatSpread(metric, std, mean)}` : ""}`;
+    const cells = [
+      ...keys.map((key) => shorten(params[key], 24)),
+      score,
+      Number.isFinite(mean) && whisker(mean, spreadOf(point), scale),
+    ];
+    return row(cells, rank === 0 ? "chosen" : "");
+  });
+  const scope =
+    points.length < grid.length ? `The best ${points.length} of ${formatCount(grid.length)}` : `All ${grid.length}`;
+  return figure(
+    "Grid search",
+    table([...keys, capitalize(METRIC_NAMES[metric]), ""], rows, "numbers grid"),
+    `${scope} points, scored by ${methodOf(validation)}${"folds" in validation.method ? ": the folds' mean and standard deviation" : ""}.`,
+  );
+}
+
+function importanceFigure({ importances }: ModelResult): Content {
+  const rows = importances.slice(0, MOST_IMPORTANCES).map(({ feature, importance }) => ({
+    label: name(feature),
+    share: importance / importances[0].importance,
+    figure: formatShare(importance),
+  }));
+  return rows.length > 0 && figure("Feature importance", barList(rows));
+}
+
+function objectiveFigure({ objectiveHistory = [] }: ModelResult): Content {
+  const stride = Math.ceil(objectiveHistory.length / MOST_ITERATIONS_DRAWN);
+  const last = objectiveHistory.length - 1;
+  const x = [...objectiveHistory.keys()].filter(
+    (at) => Number.isFinite(objectiveHistory[at]) && (at % stride === 0 || at === last),
+  );
+  if (x.length < 2) return undefined;
+  const objectives = x.map((at) => objectiveHistory[at]);
+  const [least, greatest] = rangeOf(objectives);
+  // Gradient descent can climb by orders of magnitude before it settles.
+  const isSteep = least > 0 && greatest > 1000 * least;
+  const y = isSteep ? objectives.map(Math.log10) : objectives;
+  const chart = lineChart(
+    [{ x, y, color: ACCENT, hasDots: x.length <= 25 }],
+    { name: "iteration", range: [0, last], unit: "count" },
+    { name: isSteep ? "log₁₀ objective" : "objective", range: rangeOf(y) },
+  );
+  return figure(
+    "Objective history",
+    chart,
+    `From ${formatNumber(objectives[0])} to ${formatNumber(objectives.at(-1))}.`,
+  );
+}
+
+function coefficientFigure({ coefficients = [] }: ModelResult): Content {
+  const sets = coefficients.slice(0, MOST_CLASSES);
+  if (sets.length === 0) return undefined;
+  const { terms } = sets[0];
+  const used = [...terms.keys()].filter((term) => coefficients.some((set) => set.terms[term].value !== 0));
+  const rows = used
+    .slice(0, MOST_TERMS)
+    .map((term) => row([name(terms[term].name), ...sets.map((set) => formatNumber(set.terms[term].value))]));
+  const headings = sets.map(({ label }) =>
+    sets.length > 1 && label !== undefined ? shorten(label, 16) : "Coefficient",
+  );
+  const notes = [
+    "In the features' own units.",
+    used.length < terms.length &&
+      ` Terms at zero, ${formatCount(terms.length - used.length)} of ${formatCount(terms.length)}, are left out.`,
+    (used.length > rows.length || sets.length < coefficients.length) && " The rest are in run.json.",
+  ];
+  const intercepts = row(["(intercept)", ...sets.map(({ intercept }) => formatNumber(intercept))]);
+  const body = figure("Coefficients", table(["Term", ...headings], [intercepts, rows], "numbers tall"), notes);
+  return html`<div class="${sets.length > 1 ? "stack" : "contents"}">${body}</div>`;
+}

@@ -1,0 +1,54 @@
+import type { RunRecord, TaskRecord } from "../../runs/record.js";
+import { html, type Html } from "../html.js";
+import { codeBlock } from "../parts.js";
+
+/** Where a run's models can be reached. */
+export interface Places {
+  /** The base of the HTTP routes, such as `http://127.0.0.1:7071/api`. */
+  scoreUrl: string;
+  /** The `models` container, or the folder that stands for it. */
+  modelsLocation: string;
+}
+
+// Beyond this a body is unreadable, and nears what a shell passes in one argument.
+const LONGEST_BODY = 20_000;
+
+export function scoringPart(run: RunRecord, taskName: string, { scoreUrl, modelsLocation }: Places): Html {
+  const command = [
+    "dropfit",
+    "score",
+    `${run.project}/${taskName}`,
+    "rows.csv",
+    "--version",
+    run.version,
+    "--store",
+    modelsLocation,
+  ];
+  return html`<div class="command">
+    <h3>Score with the best model</h3>
+    <p>One row over HTTP. Without <code>version</code>, the task's champion answers.</p>
+    ${codeBlock(curlLine(run, taskName, scoreUrl))}
+    <p>A file, from the command line:</p>
+    ${codeBlock(command.map(quoteForShell).join(" "))}
+  </div>`;
+}
+
+export function curlLine({ project, version, tasks }: RunRecord, taskName: string, scoreUrl: string): string {
+  const path = [project, taskName].map(encodeURIComponent).join("/");
+  const url = `${scoreUrl.replace(/\/$/, "")}/score/${path}?version=${encodeURIComponent(version)}`;
+  const isLocal = /^https?:\/\/(127\.0\.0\.1|localhost)[:/]/.test(url);
+  const key = isLocal ? [] : ['-H "x-functions-key: $FUNCTION_KEY"'];
+  return [`curl -X POST ${quoteForShell(url)}`, ...key, ...bodyArguments(tasks[taskName])].join(" \\\n  ");
+}
+
+function bodyArguments({ inputs }: TaskRecord): string[] {
+  const row = Object.fromEntries(inputs.map(({ name, example }) => [name, example]));
+  // In an array, a row cannot be mistaken for another form of body, even if it has a column called "rows".
+  const body = JSON.stringify([row]);
+  if (body.length > LONGEST_BODY) return ["-H 'content-type: text/csv'", "--data-binary @rows.csv"];
+  return ["-H 'content-type: application/json'", `-d ${quoteForShell(body)}`];
+}
+
+function quoteForShell(word: string): string {
+  return /^[\w./:-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+}

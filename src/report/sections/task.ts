@@ -1,0 +1,74 @@
+import type { RunRecord } from "../../runs/record.js";
+import type { TaskResult } from "../../tuning/result.js";
+import { rankedBars } from "../charts/categorical.js";
+import { html, withinBudget, type Content, type Html } from "../html.js";
+import { figure, figures, name } from "../parts.js";
+import { counted, formatShare, shorten } from "../text.js";
+import { confusionFigures, curveFigures } from "./classification.js";
+import { leaderboard, rankModels, type NamedModel } from "./leaderboard.js";
+import { modelPanel } from "./model.js";
+import { errorFigures } from "./regression.js";
+import { scoringPart, type Places } from "./scoring.js";
+import { aimOf } from "./verdict.js";
+
+const MOST_IMPORTANCES = 12;
+
+/** `modelBytes` is the room for the models' own panels. */
+export function taskSection(
+  run: RunRecord,
+  taskName: string,
+  options: Places & { id: string; modelBytes: number },
+): Html {
+  const task = run.tasks[taskName];
+  const ranked = rankModels(task);
+  const folder = [options.modelsLocation.replace(/[/\\]$/, ""), run.project, run.version, taskName].join("/");
+  const panels = withinBudget(ranked, { bytes: options.modelBytes, noun: "model" }, (model, rank) =>
+    modelPanel(model, { isBest: rank === 0, savedAt: `${folder}/${model[0]}.json` }),
+  );
+  return html`<section id="${options.id}">
+    <h2>Models for ${name(taskName)}</h2>
+    <p class="lead">
+      ${aimOf(task)}, from ${counted(task.features.length, "feature")} and ${counted(task.rows.train, "training row")}.
+      ${task.rows.withoutTarget > 0 && `Rows dropped for want of a target: ${task.rows.withoutTarget}.`}
+    </p>
+    ${leftOutList(task)}${leaderboard(task)}
+    <h3>A closer look</h3>
+    ${figures([diagnostics(task, ranked), importanceFigure(ranked[0])])}
+    <h3>Each model</h3>
+    ${panels.shown}${panels.omitted}${scoringPart(run, taskName, options)}
+  </section>`;
+}
+
+function leftOutList({ leftOut }: TaskResult): Content {
+  const { shown, omitted } = withinBudget(
+    leftOut,
+    { bytes: 4_000, noun: "column" },
+    ({ column, reason }) => html`<li>${name(column)} is left out: ${shorten(reason, 300)}</li>`,
+  );
+  return (
+    leftOut.length > 0 &&
+    html`<ul class="note">
+        ${shown}
+      </ul>
+      ${omitted}`
+  );
+}
+
+function diagnostics({ classes, rows }: TaskResult, ranked: NamedModel[]): Content {
+  if (!classes) return errorFigures(ranked[0], rows.test);
+  const [best, { confusion }] = ranked[0];
+  return [curveFigures(ranked, classes), confusion && confusionFigures(best, confusion, classes)];
+}
+
+function importanceFigure([best, { importances }]: NamedModel): Content {
+  const shown = importances.slice(0, MOST_IMPORTANCES);
+  if (shown.length === 0) return undefined;
+  const chart = rankedBars(
+    shown.map(({ feature }) => feature),
+    shown.map(({ importance }) => importance),
+    formatShare,
+  );
+  const scope =
+    shown.length < importances.length && `The top ${shown.length} of ${counted(importances.length, "feature")}.`;
+  return figure(html`Feature importance in ${name(best)}`, chart, scope);
+}

@@ -1,0 +1,112 @@
+import type { Notice } from "../../errors.js";
+import { isBetter, isLoss } from "../../metrics/metrics.js";
+import type { RunRecord, TaskRecord } from "../../runs/record.js";
+import { html, withinBudget, type Content, type Html } from "../html.js";
+import { codeBlock, name } from "../parts.js";
+import { counted, formatMetric, formatShare, METRIC_NAMES, shorten } from "../text.js";
+
+const LONGEST_MESSAGE = 4_000;
+const LONGEST_RECIPE = 20_000;
+
+/** What a reader in a hurry needs: the outcome, and any reason to doubt it. */
+export function verdictSection(run: RunRecord): Html {
+  const tasks = withinBudget(Object.entries(run.tasks), { bytes: 40_000, noun: "task" }, ([taskName, task]) =>
+    taskVerdict(taskName, task),
+  );
+  return html`<section id="verdict">
+    ${run.error && failure(run.error, run.suggestedRecipe)}
+    <div class="verdicts">${tasks.shown}</div>
+    ${tasks.omitted}${warningList(run.warnings)}
+  </section>`;
+}
+
+function failure({ code, message }: Notice, suggestedRecipe: string | undefined): Html {
+  return html`<div class="verdict failure">
+      <p class="eyebrow">${shorten(code)}</p>
+      <h2>This run failed, and made no model</h2>
+      <p class="message">${shorten(message, LONGEST_MESSAGE)}</p>
+    </div>
+    ${
+      suggestedRecipe !== undefined &&
+      html`<h3>A recipe to start from</h3>
+        <p>Check its target, and save it beside the data as <code>recipe.yaml</code>.</p>
+        ${codeBlock(shorten(suggestedRecipe, LONGEST_RECIPE))}`
+    }`;
+}
+
+function taskVerdict(taskName: string, task: TaskRecord): Html {
+  const { metric, best, models, promotion } = task;
+  const modelCount = Object.keys(models).length;
+  const interval = models[best].intervals[metric]?.map((bound) => formatMetric(metric, bound));
+  const { comparison } = promotion;
+  return html`<div class="verdict">
+    <p class="eyebrow">${taskName !== task.target && html`${name(taskName)} · `}${aimOf(task)}</p>
+    <h2>${name(best)} is ${modelCount > 1 ? `the best of ${modelCount} models` : "the only model"}</h2>
+    <dl class="tiles">
+      ${tile(`Test ${METRIC_NAMES[metric]}`, formatMetric(metric, models[best].metrics[metric]), interval && `95%: ${interval.join(" to ")}`)}
+      ${tile("Baseline", formatMetric(metric, task.baseline[metric]), task.kind === "regression" ? "always the mean" : "always the class shares")}
+      ${
+        comparison &&
+        tile(
+          "Earlier champion",
+          formatMetric(comparison.metric, comparison.champion),
+          `this one: ${formatMetric(comparison.metric, comparison.challenger)}`,
+        )
+      }
+    </dl>
+    <p>${againstBaseline(task)}</p>
+    <p>
+      <span class="badge ${task.promoted ? "good" : "plain"}">${task.promoted ? "Promoted" : "Not promoted"}</span>
+      ${shorten(promotion.reason, LONGEST_MESSAGE)}
+    </p>
+  </div>`;
+}
+
+export function aimOf({ target, classes }: TaskRecord): Html {
+  if (!classes) return html`Regression on ${name(target)}`;
+  if (classes.length === 2) return html`Whether ${name(target)} is ${name(classes[1])}`;
+  return html`Which of ${classes.length} classes ${name(target)} is`;
+}
+
+function tile(title: string, value: string, detail: Content): Html {
+  return html`<div>
+    <dt>${title}</dt>
+    <dd><strong>${value}</strong>${detail}</dd>
+  </div>`;
+}
+
+function againstBaseline({ metric, models, best, baseline, rows }: TaskRecord): string {
+  const { metrics, intervals } = models[best];
+  const [value, floor] = [metrics[metric], baseline[metric]];
+  if (rows.test === 0) return "No rows were kept back, so it has not been tested.";
+  const tested = `On ${counted(rows.test, "test row")}`;
+  if (value === undefined || floor === undefined) return `${tested} its ${METRIC_NAMES[metric]} is undefined.`;
+  if (!isBetter(metric, value, floor)) return `${tested} it does no better than the baseline.`;
+  const worst = intervals[metric]?.[isLoss(metric) ? 1 : 0];
+  if (worst === undefined || !isBetter(metric, worst, floor)) {
+    return `${tested} it beats the baseline, but by so little that it could be chance.`;
+  }
+  if (metrics.r2 !== undefined && metrics.r2 > 0) {
+    return `${tested} it clearly beats the baseline, and explains ${formatShare(metrics.r2)} of the variance.`;
+  }
+  if (metrics.accuracy === undefined || baseline.accuracy === undefined)
+    return `${tested} it clearly beats the baseline.`;
+  const [right, guessed] = [metrics.accuracy, baseline.accuracy].map(formatShare);
+  return `${tested} it clearly beats the baseline. It gets ${right} right, where the baseline gets ${guessed}.`;
+}
+
+export function warningList(warnings: Notice[]): Content {
+  if (warnings.length === 0) return undefined;
+  const { shown, omitted } = withinBudget(
+    warnings,
+    { bytes: 40_000, noun: "warning" },
+    ({ code, message }) => html`<li>${shorten(message, LONGEST_MESSAGE)} <small>${shorten(code)}</small></li>`,
+  );
+  return html`<div class="warnings">
+    <h3>${counted(warnings.length, "warning")}</h3>
+    <ul>
+      ${shown}
+    </ul>
+    ${omitted}
+  </div>`;
+}

@@ -1,0 +1,71 @@
+import type { Metric } from "../recipe/recipe.js";
+import { formatCount } from "../numbers.js";
+
+export const METRIC_NAMES: Record<Metric, string> = {
+  areaUnderROC: "ROC area",
+  areaUnderPR: "PR area",
+  accuracy: "accuracy",
+  precision: "precision",
+  recall: "recall",
+  f1: "F1",
+  logLoss: "log loss",
+  rmse: "RMSE",
+  mae: "MAE",
+  r2: "R²",
+};
+
+const LONGEST_NAME = 80;
+const ABSENT = "–";
+
+/** Shortens a name from the middle, because long names tend to differ at their ends. */
+export function shorten(name: string | number | boolean, length = LONGEST_NAME): string {
+  const text = String(name);
+  if (text.length <= length) return text;
+  const tail = Math.floor(length / 3);
+  const head = text.slice(0, length - tail - 1).replace(/[\ud800-\udbff]$/, "");
+  return `${head}…${text.slice(-tail).replace(/^[\udc00-\udfff]/, "")}`;
+}
+
+/** To `digits` significant digits, though whole digits are never rounded away. JSON turns NaN into null. */
+export function formatNumber(value: number | null | undefined, digits = 4): string {
+  if (typeof value !== "number" || !Number.isFinite(value)) return ABSENT;
+  const size = Math.abs(value);
+  const sign = value < 0 ? "−" : "";
+  if (size !== 0 && (size >= 1e12 || size < 1e-4)) return sign + size.toExponential(2).replace(/\.?0*e\+?/, "e");
+  return sign + (size >= 1000 ? formatCount(size) : String(Number(size.toPrecision(digits))));
+}
+
+/** Like `formatNumber`, but with trailing zeros, so that a column of figures lines up. */
+export function formatMetric(metric: Metric, value: number | null | undefined): string {
+  if (typeof value !== "number" || !Number.isFinite(value) || Math.abs(value) >= 1000) return formatNumber(value);
+  const hasUnits = metric === "rmse" || metric === "mae";
+  return (hasUnits ? value.toPrecision(4) : value.toFixed(4)).replace(/^-/, "−");
+}
+
+/** Never rounds some down to none, or most up to all. */
+export function formatShare(share: number): string {
+  if (!Number.isFinite(share)) return ABSENT;
+  if (share > 0 && share < 0.001) return "<0.1%";
+  if (share < 1 && share > 0.999) return ">99.9%";
+  return `${Number((share * 100).toFixed(1))}%`;
+}
+
+export function formatSeconds(seconds: number): string {
+  if (seconds < 1) return `${Math.round(seconds * 1000)} ms`;
+  return seconds < 120 ? `${seconds.toFixed(1)} s` : `${(seconds / 60).toFixed(1)} min`;
+}
+
+/** Seconds since 1970, to the minute; at midnight, the day alone. */
+export function formatTime(seconds: number): string {
+  const date = new Date(seconds * 1000);
+  if (Number.isNaN(date.getTime())) return ABSENT;
+  return date.toISOString().slice(0, -8).replace("T", " ").replace(" 00:00", "");
+}
+
+export function counted(count: number, noun: string, plural = `${noun}s`): string {
+  return `${formatCount(count)} ${count === 1 ? noun : plural}`;
+}
+
+export function capitalize(text: string): string {
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}
