@@ -36,7 +36,7 @@ export function parseLocation(text: string): Location {
   const [scheme, authority] = [uri[1].toLowerCase(), uri[2].toLowerCase()];
   if (/^(wasb|abfs)s?$/.test(scheme)) return parseHadoopUri(authority, uri[3]);
   if (/^https?$/.test(scheme)) return parseBlobUrl(scheme, authority, uri[3]);
-  if (scheme === "file" && authority === "") return { kind: "local", path: fileURLToPath(text) };
+  if (scheme === "file" && authority === "") return parseFileUrl(text);
   throw badLocation(`dropfit cannot read ${scheme}:// locations.`);
 }
 
@@ -44,6 +44,14 @@ export function parseLocation(text: string): Location {
 export function formatLocation({ endpoint, container, path }: BlobLocation): string {
   if (!endpoint) return `wasb:///${path}`;
   return `${endpoint}/${container}/${path.replace(/[%?#\s]/g, encodeURIComponent)}`;
+}
+
+function parseFileUrl(text: string): Location {
+  try {
+    return { kind: "local", path: fileURLToPath(text) };
+  } catch {
+    throw badLocation("The file URL is not valid.");
+  }
 }
 
 /** Hadoop's paths are literal: "%20" is three characters, and "?" is a wildcard unless a signature follows it. */
