@@ -1,0 +1,93 @@
+import { takeRows, type Frame } from "../../data/frame.js";
+import { applyLineage } from "../../data/lineage.js";
+import { readFrame } from "../../data/read-frame.js";
+import { DropfitError } from "../../errors.js";
+import { columnOf } from "../../features/encoding.js";
+import { measure } from "../../metrics/metrics.js";
+import type { Answers } from "../../model/answers.js";
+import { labelsOf, UNKNOWN_CLASS } from "../../model/labels.js";
+import { columnsOf, type Model, type Target } from "../../model/model.js";
+import { compileModel } from "../../model/predict.js";
+import { looseName } from "../../names.js";
+import { formatCount } from "../../numbers.js";
+import type { Metric } from "../../recipe/recipe.js";
+import type { Store } from "../../storage/store.js";
+import type { Promotion } from "../record.js";
+import { untouchedRows, type Contender, type TestRows } from "./untouched.js";
+
+interface Match {
+  challenger: Model;
+  champion: Model;
+  metric: Metric;
+  test: TestRows;
+}
+
+/** A table with fewer test rows than this needs all of them. */
+const FEWEST_ROWS = 10;
+
+/** Whether two models answer one question. Their classes need only overlap. */
+export function predictsTheSame(challenger: Model, champion: Model): boolean {
+  const definitionOf = ({ target, outcome }: Model) =>
+    looseName([target.kind, target.name, ...outcome.derive.map(({ sql }) => sql)].join(";"));
+  if (definitionOf(challenger) !== definitionOf(champion)) return false;
+  return !champion.target.classes || classMap(champion.target, challenger.target).some((to) => to !== UNKNOWN_CLASS);
+}
+
+/** Measures both models on the test rows that trained neither. Fails with `TooFewRows` if those cannot tell. */
+export async function compare(models: Store, match: Match): Promise<NonNullable<Promotion["comparison"]>> {
+  const { metric, test } = match;
+  const { target } = match.challenger;
+  const challenger = await contender(match.challenger, test);
+  const champion = await contender(match.champion, test);
+  const allLabels = labelsOf(columnOf(challenger.frame, target.name), target);
+  const hasTarget = (row: number) => !Number.isNaN(allLabels[row]);
+  const rows = (await untouchedRows(models, test, challenger, champion)).filter(hasTarget);
+  const labels = Float64Array.from(rows, (row) => allLabels[row]);
+  const [ours, theirs] = [challenger, champion].map(({ model, frame }) => {
+    const answers = inClassesOf(target, model.target, compileModel(model).predict(takeRows(frame, rows)));
+    return measure(metric, { labels, classCount: target.classes?.length ?? 0, ...answers });
+  });
+
+  const testRows = allLabels.filter((_, row) => hasTarget(row)).length;
+  if (rows.length < Math.min(FEWEST_ROWS, testRows) || (Number.isNaN(ours) && Number.isNaN(theirs))) {
+    const count = `${formatCount(rows.length)} of the ${formatCount(testRows)} test rows`;
+    throw new DropfitError(
+      "TooFewRows",
+      `Only ${count} are known to have trained neither model: too few for ${metric}.`,
+    );
+  }
+  return { metric, rows: rows.length, challenger: ours, champion: theirs, championVersion: match.champion.version };
+}
+
+/** Each model derives its columns by its own SQL, since the recipe may have changed. */
+async function contender(model: Model, { workspace, table }: TestRows): Promise<Contender> {
+  const { inputs, outcome, target } = model;
+  const features = await readFrame(workspace, await applyLineage(workspace, table, inputs), columnsOf(model));
+  const truth = await readFrame(workspace, await applyLineage(workspace, table, outcome), [target.name]);
+  const frame: Frame = { rowCount: table.rowCount, columns: new Map([...features.columns, ...truth.columns]) };
+  return { model, frame };
+}
+
+/** For each class of `from`, its index in `to`. */
+function classMap(from: Target, to: Target): Float64Array {
+  const levels = from.classes?.map(String) ?? [];
+  return labelsOf({ type: "text", codes: Int32Array.from(levels.keys()), levels }, to);
+}
+
+/** A class that the model lacks gets no probability. Where it chose one that is gone, its next choice stands. */
+function inClassesOf(to: Target, from: Target, answers: Answers): Answers {
+  if (!to.classes || !answers.probabilities) return answers;
+  const places = classMap(from, to);
+  const classCount = to.classes.length;
+  const probabilities = new Float64Array(answers.values.length * classCount);
+  answers.probabilities.forEach((probability, index) => {
+    const place = places[index % places.length];
+    if (place !== UNKNOWN_CLASS) probabilities[Math.floor(index / places.length) * classCount + place] = probability;
+  });
+  const values = answers.values.map((chosen, row) => {
+    if (places[chosen] !== UNKNOWN_CLASS) return places[chosen];
+    const own = probabilities.subarray(row * classCount, (row + 1) * classCount);
+    return own.indexOf(Math.max(...own));
+  });
+  return { values, probabilities };
+}
