@@ -1,0 +1,57 @@
+import type { Writable } from "node:stream";
+import { pipeline } from "node:stream/promises";
+import type { FileFormat } from "../../data/read/scoring.js";
+import { withWorkspace } from "../../data/workspace.js";
+import type { SourceFile } from "../../storage/store.js";
+import type { TaskSummary } from "./batch.js";
+import type { Catalog, ModelRef } from "./catalog.js";
+import { encodeTables } from "./output.js";
+import { scoredTables } from "./scored-tables.js";
+
+const CSV = { kind: "text", delimiter: ",", decimal: ".", gzip: false, encoding: "utf-8" } as const;
+const TSV = { ...CSV, delimiter: "\t" };
+
+const FORMATS = {
+  csv: CSV,
+  tsv: TSV,
+  "csv.gz": { ...CSV, gzip: true },
+  "tsv.gz": { ...TSV, gzip: true },
+  parquet: { kind: "parquet" },
+} satisfies Record<string, FileFormat>;
+
+/** "same" is that of the first input file. */
+export type OutputFormat = keyof typeof FORMATS | "same";
+
+export interface ScoreFilesOptions {
+  explain?: boolean;
+  /** Default: CSV. */
+  format?: OutputFormat;
+}
+
+export interface ScoreSummary extends TaskSummary {
+  rows: number;
+}
+
+/** The format that a file's extension asks for, or else CSV. */
+export function formatOfName(fileName: string): OutputFormat {
+  const formats = Object.keys(FORMATS) as OutputFormat[];
+  return formats.find((extension) => fileName.toLowerCase().endsWith(`.${extension}`)) ?? "csv";
+}
+
+/** Writes one row for each row of the files, in order, as they are read. Leaves `output` open. */
+export async function scoreFiles(
+  catalog: Catalog,
+  ref: ModelRef,
+  files: SourceFile[],
+  { explain, format = "csv" }: ScoreFilesOptions,
+  output: Writable,
+): Promise<ScoreSummary> {
+  const served = await catalog.resolve(ref);
+  return withWorkspace({ readable: files.flatMap(({ localPath }) => localPath ?? []) }, async (ws) => {
+    const scored = await scoredTables(ws, [served], files, { explain });
+    const bytes = encodeTables(ws, scored.tables, format === "same" ? scored.format : FORMATS[format]);
+    await pipeline(bytes, output, { end: false });
+    const { rows, warnings, tasks } = scored.summary();
+    return { ...tasks[0], rows, warnings: [...warnings, ...tasks[0].warnings] };
+  });
+}

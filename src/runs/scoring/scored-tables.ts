@@ -1,0 +1,109 @@
+import { placesOf, uniqueNames } from "../../data/read/column-names.js";
+import { layOut } from "../../data/read/layout.js";
+import { partitionsOf } from "../../data/read/partitions.js";
+import { readForScoring, type FileFormat, type ScoringBatch } from "../../data/read/scoring.js";
+import type { ColumnSchema } from "../../data/schema.js";
+import { emptyTableSql, quoteName, quoteText } from "../../data/sql.js";
+import type { Table, Workspace } from "../../data/workspace.js";
+import type { Notice } from "../../errors.js";
+import type { SourceFile } from "../../storage/store.js";
+import { addedTable, typeOf } from "./added-table.js";
+import { batchScorer, type AddedColumn, type BatchScorer, type TaskSummary } from "./batch.js";
+import type { ServedModel } from "./catalog.js";
+
+export interface ScoredTables {
+  /** Of the first file. */
+  format: FileFormat;
+  /** The input's columns, then those of each model. There is at least one, and each is dropped after its turn. */
+  tables: AsyncIterable<Table>;
+  /** Complete once every table has been taken. */
+  summary(): { rows: number; warnings: Notice[]; tasks: TaskSummary[] };
+}
+
+export interface ScoredOptions {
+  explain?: boolean;
+  /** Whether each added column's name starts with its task's. */
+  prefixed?: boolean;
+}
+
+/** Reads the files once, in order, for all the models. */
+export async function scoredTables(
+  ws: Workspace,
+  served: ServedModel[],
+  files: SourceFile[],
+  { explain = false, prefixed = false }: ScoredOptions,
+): Promise<ScoredTables> {
+  const models = served.map(({ model }) => model);
+  const { read } = models[0];
+  const required = distinct(models.flatMap(({ inputs }) => inputs.columns));
+  const optional = distinct([...required, ...models.flatMap(({ outcome }) => outcome.columns)]).slice(required.length);
+  const open = (file: SourceFile) => readForScoring(ws, file, required, read, optional);
+  const first = await open(files[0]);
+  const wanted = required.map(({ name }) => name);
+  const header = files.length > 1 ? (await layOut(ws, files, read, { wanted })).columns : first.header;
+
+  const scorers = served.map((one) => batchScorer(one, explain));
+  const usual = scorers.flatMap(({ columns }, index) =>
+    columns.map((column) => ({ ...column, name: prefixed ? `${models[index].task}_${column.name}` : column.name })),
+  );
+  const names = uniqueNames([...header, ...usual.map(({ name }) => name)]);
+  const types = [...header.map(() => "text" as const), ...usual.map(typeOf)];
+  const columns = names.map((name, index) => ({ name, type: types[index] }));
+  let rows = 0;
+
+  async function* tables(): AsyncGenerator<Table> {
+    for (const [index, file] of files.entries()) {
+      for await (const batch of (index === 0 ? first : await open(file)).batches) {
+        yield* joined(ws, batch, inputCells(header, batch.original, file), scorers, columns);
+        rows += batch.original.rowCount;
+      }
+    }
+    if (rows === 0) yield { sql: emptyTableSql(columns), columns, rowCount: 0 };
+  }
+
+  const warnings = renamings(usual, names.slice(header.length));
+  const summary = () => ({ rows, warnings, tasks: scorers.map((scorer) => scorer.summary()) });
+  return { format: first.format, tables: tables(), summary };
+}
+
+async function* joined(
+  ws: Workspace,
+  { typed, original }: ScoringBatch,
+  inputs: string[],
+  scorers: BatchScorer[],
+  columns: ColumnSchema[],
+): AsyncGenerator<Table> {
+  if (original.rowCount === 0) return;
+  const added = [];
+  for (const scorer of scorers) added.push(await addedTable(ws, scorer.columns, await scorer.score(ws, typed)));
+  const cells = [...inputs, ...added.flatMap((table) => table.cells)];
+  const list = cells.map((cell, index) => `${cell} AS ${quoteName(columns[index].name)}`);
+  const sources = [`${original.sql} AS input`, ...added.map(({ name }) => name)].join(" POSITIONAL JOIN ");
+  yield { sql: `(SELECT ${list.join()} FROM ${sources})`, columns, rowCount: original.rowCount };
+  for (const { name } of added) await ws.run(`DROP TABLE ${name}`);
+}
+
+/** SQL for each column of the header. A file of a folder may lack some, or have them as `key=value` in its path. */
+function inputCells(header: string[], original: Table, file: SourceFile): string[] {
+  const own = original.columns.map(({ name }) => name);
+  const keys = new Map(Object.entries(partitionsOf(file.name)));
+  return placesOf(header, own).map((place, index) => {
+    if (place >= 0) return `input.${quoteName(own[place])}`;
+    const value = keys.get(header[index]);
+    return typeof value === "string" ? quoteText(value) : "NULL::VARCHAR";
+  });
+}
+
+function distinct(columns: ColumnSchema[]): ColumnSchema[] {
+  return columns.filter(({ name }, index) => columns.findIndex((other) => other.name === name) === index);
+}
+
+function renamings(usual: AddedColumn[], given: string[]): Notice[] {
+  return usual
+    .map(({ name }, index) => ({ name, instead: given[index] }))
+    .filter(({ name, instead }) => name !== instead)
+    .map(({ name, instead }) => ({
+      code: "ColumnRenamed",
+      message: `There is a column "${name}" already, so the new one is called "${instead}".`,
+    }));
+}
