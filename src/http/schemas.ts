@@ -1,0 +1,95 @@
+import { z } from "zod";
+import type { ChampionChange } from "../runs/promotion/aliases.js";
+import type { ScoreAnswer } from "../runs/scoring/rows.js";
+
+const version = z.string().meta({ examples: ["20261220T101530Z-3fa9c1"] });
+const label = z.union([z.string(), z.number(), z.boolean()]);
+const numbers = z.record(z.string(), z.number());
+const notice = z.object({ code: z.string(), message: z.string() });
+const modelId = z.object({ project: z.string(), task: z.string(), version, model: z.string() });
+
+export const scoreQuery = z.object({
+  version: version.optional().describe("Default: the champion's."),
+  model: z.string().optional().describe("Default: the version's best."),
+  explain: z.stringbool().optional().describe("true adds each feature's contribution."),
+});
+
+export const pageQuery = z.object({
+  limit: z.coerce.number().int().min(1).max(1000).optional().describe("How many runs to read. Default: 100."),
+  before: version.optional().describe("Only runs older than this version."),
+});
+
+export const startRunBody = z.strictObject({
+  data: z
+    .string()
+    .min(1)
+    .meta({ description: "A file, folder or glob.", examples: ["wasb:///taxi/trips.tsv"] }),
+  recipe: z
+    .union([z.string(), z.custom<object>((value) => value instanceof Object).meta({ type: "object" })])
+    .optional()
+    .describe("A recipe, its YAML text, its location or a built-in one's name. Default: the project's."),
+  target: z.string().min(1).optional().describe("The column to predict, in place of a recipe."),
+});
+
+export const championBody = z.strictObject({ version });
+
+export const errorAnswer = z.object({ error: notice });
+
+export const scoreAnswer = modelId.extend({
+  predictions: z.array(
+    z.object({
+      prediction: label,
+      probabilities: numbers.optional().describe("By class."),
+      explanation: z
+        .object({
+          class: label.optional(),
+          link: z.enum(["identity", "logistic", "softmax", "probability"]),
+          base: z.number(),
+          raw: z.number(),
+          contributions: numbers.describe("By feature. With base, they sum to raw."),
+        })
+        .optional(),
+    }),
+  ),
+  warnings: z.array(notice),
+}) satisfies z.ZodType<ScoreAnswer>;
+
+const runSummary = z.looseObject({
+  version,
+  status: z.enum(["queued", "running", "succeeded", "failed"]),
+  createdAt: z.string(),
+  data: z.string(),
+  error: notice.optional(),
+  rows: z.looseObject({ read: z.int(), kept: z.int(), train: z.int(), test: z.int() }),
+  tasks: z.record(z.string(), z.looseObject({ best: z.string(), metric: z.string(), promoted: z.boolean() })),
+});
+
+export const runsAnswer = z.object({ runs: z.array(runSummary) });
+
+export const runAnswer = runSummary.extend({
+  formatVersion: z.int(),
+  project: z.string(),
+  warnings: z.array(notice),
+  timings: numbers,
+});
+
+export const modelsAnswer = z.object({
+  project: z.string(),
+  tasks: z.record(
+    z.string(),
+    z.object({
+      champion: version.nullable(),
+      model: z.string().optional().describe("This and the next four are the champion's, or else the newest version's."),
+      target: z.string().optional(),
+      kind: z.enum(["classification", "regression"]).optional(),
+      classes: z.array(label).optional(),
+      inputs: z.array(z.object({ name: z.string(), type: z.string(), example: label.nullable() })).optional(),
+      versions: z.array(z.looseObject({ version, best: z.string(), metric: z.string(), score: z.number().optional() })),
+      history: z.array(z.looseObject({ version, previous: version.optional(), at: z.string(), reason: z.string() })),
+    }),
+  ),
+});
+
+export const championAnswer = modelId.extend({ previous: version.optional() }) satisfies z.ZodType<ChampionChange>;
+
+export const healthAnswer = z.object({ status: z.literal("ok") });

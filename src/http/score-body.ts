@@ -1,0 +1,72 @@
+import { z } from "zod";
+import { decodeText } from "../data/read/encoding.js";
+import { DropfitError } from "../errors.js";
+import { limitExceeded, LIMITS } from "../limits.js";
+import { formatCount } from "../numbers.js";
+import { fromDelimited, fromRecords, fromTable, type Row, type RowSource } from "../runs/scoring/sources.js";
+import { parseJson, type Body } from "./body.js";
+import { validate } from "./route.js";
+
+const isRow = (value: unknown): value is Row => typeof value === "object" && value !== null && !Array.isArray(value);
+
+// Rows are checked but not copied: there may be many, and only the model knows their columns.
+const row = z
+  .custom<Row>(isRow, "Expected an object of column names and values")
+  .meta({ type: "object", description: "One row: values by column name. null is a missing value." });
+const records = z.array(row).meta({ maxItems: LIMITS.rowsPerRequest });
+const cells = z.custom<unknown[]>(Array.isArray, "Expected a list of values").meta({ type: "array" });
+const split = z
+  .object({
+    columns: z.array(z.union([z.string(), z.number()])).max(LIMITS.columns),
+    data: z.array(cells).meta({ maxItems: LIMITS.rowsPerRequest }),
+  })
+  .check(({ value: { columns, data }, issues }) => {
+    const ragged = data.findIndex((values) => values.length !== columns.length);
+    const message = `Expected ${columns.length} values, one for each column`;
+    if (ragged >= 0) issues.push({ code: "custom", input: data[ragged], path: ["data", ragged], message });
+  });
+
+/** The keys that may hold the rows: ours, MLflow's and Azure ML's. Each takes either records or a split table. */
+const ENVELOPES = ["rows", "dataframe_records", "dataframe_split", "input_data"];
+
+const batch = z.union([records, split]);
+
+export const SCORE_BODIES = {
+  "application/json": z.union([batch, ...ENVELOPES.map((key) => z.object({ [key]: batch })), row]),
+  "text/csv": z.string().describe("A header, then one line for each row."),
+  "text/tab-separated-values": z.string(),
+};
+
+const FORMS = 'Send one object, a list of objects, { "columns": [...], "data": [[...]] }, or CSV with a header.';
+
+/** What the body holds decides how it is read. Its content type only settles CSV whose header starts like JSON. */
+export function rowsOf({ bytes, contentType, charset }: Body): RowSource {
+  if (bytes.toString("latin1", 0, 4) === "PAR1") {
+    throw new DropfitError("UnsupportedBody", `The body is Parquet. Drop it in the inbox instead. ${FORMS}`);
+  }
+  const text = decodeText(bytes, charset).trimStart();
+  if (text === "") throw new DropfitError("BadRequest", `The body is empty. ${FORMS}`);
+  const isJson = /csv|tsv|tab-sep/i.test(contentType) ? /^(\{\s*"|\[\s*[{\]])/ : /^[[{]/;
+  if (isJson.test(text)) return rowsOfJson(parseJson(text));
+  if (/[\r\n]/.test(text)) return fromDelimited(bytes, charset);
+  const hint = "With curl, use --data-binary: -d strips a file's line ends.";
+  throw new DropfitError("BadRequest", `The body is one line, and not a JSON object or list. ${FORMS} ${hint}`);
+}
+
+function rowsOfJson(body: unknown): RowSource {
+  // A cell is never a list or an object, so a column that happens to be called "rows" is not taken for an envelope.
+  const key = isRow(body) ? ENVELOPES.find((name) => body[name] instanceof Object) : undefined;
+  const content = key === undefined ? body : (body as Row)[key];
+  const what = key === undefined ? "The body" : `"${key}"`;
+  if (isRow(content) && !Array.isArray(content.data)) return fromRecords([content]);
+  checkCount(isRow(content) ? content.data : content);
+  if (!isRow(content)) return fromRecords(validate(records, content, what, FORMS));
+  const { columns, data } = validate(split, content, what, FORMS);
+  return fromTable(columns.map(String), data);
+}
+
+function checkCount(rows: unknown): void {
+  if (!Array.isArray(rows) || rows.length <= LIMITS.rowsPerRequest) return;
+  const remedy = "Send them in parts, or drop them in the inbox as a file.";
+  throw limitExceeded("rowsPerRequest", `The body has ${formatCount(rows.length)} rows.`, remedy);
+}
