@@ -36,11 +36,10 @@ export interface Dev {
 
 type Undo = () => Promise<void>;
 
-const EVERY_SECOND = "* * * * * *";
-
 /** Runs the whole app on this machine. Functions read their settings from `process.env`, so a process runs one. */
 export async function startDev(options: DevOptions = {}): Promise<Dev> {
   const { port = 7071, visibilityTimeoutSeconds = 30, key, log = console.error } = options;
+  const leaseSeconds = Math.max(1, Math.ceil(visibilityTimeoutSeconds));
   const undos: Undo[] = [];
   async function stop() {
     for (let undo = undos.pop(); undo; undo = undos.pop()) await undo();
@@ -49,7 +48,7 @@ export async function startDev(options: DevOptions = {}): Promise<Dev> {
   try {
     const door = await openDoor(port);
     undos.push(() => door.close());
-    undos.push(applySettings({ [SETTINGS.sweepSchedule]: EVERY_SECOND, ...process.env, ...options.settings }));
+    undos.push(applySettings({ ...localDefaults(leaseSeconds), ...process.env, ...options.settings }));
     undos.push(applySettings({ WEBSITE_HOSTNAME: new URL(door.url).host }));
     if (!findConnection(process.env)) {
       undos.push(applySettings({ AzureWebJobsStorage: await localAccount(options, undos) }));
@@ -57,13 +56,17 @@ export async function startDev(options: DevOptions = {}): Promise<Dev> {
     await createResources(openAccount(process.env));
 
     const appRoot = dirname(createRequire(import.meta.url).resolve("dropfit/package.json"));
-    const leaseSeconds = Math.max(1, Math.ceil(visibilityTimeoutSeconds));
     undos.push(await startHost(door, { appRoot, leaseSeconds, key, log }));
     return { url: door.url, connectionString: process.env.AzureWebJobsStorage ?? "", stop };
   } catch (error) {
     await stop();
     throw error;
   }
+}
+
+/** With no Event Grid here, the sweep is what notices a dropped file, so it runs every second. */
+function localDefaults(leaseSeconds: number): Settings {
+  return { [SETTINGS.sweepSchedule]: "* * * * * *", [SETTINGS.stallSeconds]: String(Math.max(10, 3 * leaseSeconds)) };
 }
 
 export function createResources(account: Account): Promise<void> {

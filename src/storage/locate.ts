@@ -5,7 +5,7 @@ import { checkLocalAccess, connectionFor, type Access } from "./access.js";
 import { connect } from "./account.js";
 import { folderStore } from "./folder.js";
 import { formatLocation, parseLocation } from "./location.js";
-import { asFolder, isHiddenPath, splitPath } from "./paths.js";
+import { asFolder, isHiddenPath, isTablePath, splitPath } from "./paths.js";
 import type { Entry, Store } from "./store.js";
 
 export type { Access };
@@ -120,14 +120,11 @@ async function filledEntries(store: Store, prefix: string, isWanted: (path: stri
   return entries;
 }
 
-const NOT_A_TABLE =
-  /^(readme|licen[cs]e|notice)(\.txt)?$|^(thumbs\.db|desktop\.ini)$|\.(md|ya?ml|json|html?|pdf|png|jpe?g|crc|log|py|ipynb)$/i;
-
-/** Drops the notes and recipes that people keep beside their data. Beside parts, only files of their kind count. */
+/** Beside parts, only files of their kind count. */
 function withoutStrays(entries: Entry[]): Entry[] {
   const nameOf = (entry: Entry) => splitPath(entry.path).name;
   const extensionOf = (entry: Entry) => /\.[a-z]+$/i.exec(nameOf(entry).replace(/\.gz$/i, ""))?.[0].toLowerCase();
-  const tables = entries.filter((entry) => !NOT_A_TABLE.test(nameOf(entry)));
+  const tables = entries.filter((entry) => isTablePath(entry.path));
   const partKinds = new Set(tables.filter((entry) => nameOf(entry).startsWith("part-")).map(extensionOf));
   return partKinds.size === 0 ? tables : tables.filter((entry) => partKinds.has(extensionOf(entry)));
 }

@@ -34,6 +34,14 @@ export function isHiddenPath(path: string): boolean {
   return path.endsWith("._COPYING_") || path.split("/").some(isHidden);
 }
 
+const NOT_A_TABLE =
+  /^(readme|licen[cs]e|notice)(\.txt)?$|^(thumbs\.db|desktop\.ini)$|\.(md|ya?ml|json|html?|pdf|png|jpe?g|crc|log|py|ipynb)$/i;
+
+/** False for the notes, pictures and recipes that people keep beside their data. */
+export function isTablePath(path: string): boolean {
+  return !NOT_A_TABLE.test(splitPath(path).name);
+}
+
 /** `path` as a prefix: empty, or ending in a slash. */
 export function asFolder(path: string): string {
   return path === "" || path.endsWith("/") ? path : `${path}/`;
