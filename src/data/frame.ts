@@ -21,3 +21,48 @@ export interface Frame {
   rowCount: number;
   columns: Map<string, Column>;
 }
+
+/** One value of a row. A timestamp is in seconds. */
+export type Cell = Label | null;
+
+export function sharedArray<View>(
+  Type: { new (buffer: SharedArrayBuffer): View; BYTES_PER_ELEMENT: number },
+  length: number,
+): View {
+  return new Type(new SharedArrayBuffer(length * Type.BYTES_PER_ELEMENT));
+}
+
+export function arrayOf(column: Column): Numbers | Int32Array {
+  return column.type === "text" ? column.codes : column.values;
+}
+
+/** A column of any type but text. Timestamps must come in double precision. */
+export function numberColumn({ type, labels }: { type: ColumnType; labels?: [Label, Label] }, values: Numbers): Column {
+  if (type === "boolean") return { type, values, labels: labels ?? [false, true] };
+  return type === "timestamp" ? { type, values: values as Float64Array } : { type: "number", values };
+}
+
+export function columnOfCells(schema: { type: ColumnType; labels?: [Label, Label] }, cells: Cell[]): Column {
+  if (schema.type !== "text") {
+    return numberColumn(schema, new Float64Array(cells.map((cell) => (cell === null ? NaN : Number(cell)))));
+  }
+  const codeOf = new Map<Cell, number>();
+  for (const cell of cells) if (cell !== null && !codeOf.has(cell)) codeOf.set(cell, codeOf.size);
+  const codes = new Int32Array(cells.map((cell) => codeOf.get(cell) ?? -1));
+  return { type: "text", codes, levels: Array.from(codeOf.keys(), String) };
+}
+
+/** A copy of the given rows, in that order. */
+export function takeRows(frame: Frame, rows: Uint32Array): Frame {
+  const take = <Values extends Numbers | Int32Array>(values: Values): Values => {
+    const taken = new (values.constructor as new (length: number) => Values)(rows.length);
+    for (let row = 0; row < rows.length; row++) taken[row] = values[rows[row]];
+    return taken;
+  };
+  const columns = new Map<string, Column>();
+  for (const [name, column] of frame.columns) {
+    if (column.type === "text") columns.set(name, { ...column, codes: take(column.codes) });
+    else columns.set(name, numberColumn(column, take(column.values)));
+  }
+  return { rowCount: rows.length, columns };
+}

@@ -26,6 +26,8 @@ export interface ModelRecipe {
   type: string;
   params: Params;
   grid: Record<string, Params[string][]>;
+  /** In place of the task's. */
+  validation?: Validation;
 }
 
 export type Validation = { folds: number } | { trainRatio: number } | "none";

@@ -1,0 +1,41 @@
+import type { DuckDBDataChunk } from "@duckdb/node-api";
+import duckdb from "@duckdb/node-bindings";
+import type { Table, Workspace } from "./workspace.js";
+
+/** Streams some expressions over a table's rows, as they are stored. `start` counts the rows before the chunk. */
+export async function* chunksOf(
+  ws: Workspace,
+  table: Table,
+  expressions: string[],
+): AsyncIterable<{ chunk: DuckDBDataChunk; start: number }> {
+  const sql = `SELECT ${expressions.join(", ")} FROM ${table.sql}`;
+  // Any other statement on the same connection would end the stream.
+  const connection = await ws.connect();
+  try {
+    const result = await ws.guard(connection, () => connection.stream(sql));
+    for (let start = 0; start < table.rowCount;) {
+      const chunk = await ws.guard(connection, () => result.fetchChunk());
+      if (!chunk?.rowCount) return await explainEarlyEnd(ws, table, expressions);
+      yield { chunk, start };
+      start += chunk.rowCount;
+    }
+  } finally {
+    connection.closeSync();
+  }
+}
+
+/** A stream that fails just ends. Doing its work again, unstreamed, raises the cause. */
+async function explainEarlyEnd(ws: Workspace, table: Table, expressions: string[]): Promise<never> {
+  await ws.run(`SELECT max(hash(${expressions.join(", ")})) FROM ${table.sql}`);
+  throw new Error(`A table of ${table.rowCount} rows ended early.`);
+}
+
+/** DuckDB's own memory for a column of 8-byte values. It is valid only while the chunk is held. */
+export function viewOf<View>(
+  Type: { new (buffer: ArrayBufferLike, offset: number, length: number): View; BYTES_PER_ELEMENT: number },
+  chunk: DuckDBDataChunk,
+  column: number,
+): View {
+  const bytes = duckdb.vector_get_data(duckdb.data_chunk_get_vector(chunk.chunk, column), 8 * chunk.rowCount);
+  return new Type(bytes.buffer, bytes.byteOffset, bytes.length / Type.BYTES_PER_ELEMENT);
+}

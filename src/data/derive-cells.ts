@@ -1,0 +1,93 @@
+// Derived columns for the rows of a request. All models share one database, which can reach no disk at all, and
+// each keeps prepared statements, so that a warm request parses and plans nothing.
+
+import { BOOLEAN, DOUBLE, LIST, listValue, VARCHAR } from "@duckdb/node-api";
+import type { DuckDBConnection, DuckDBPreparedStatement, DuckDBType } from "@duckdb/node-api";
+import { openDatabase, type Database } from "./database.js";
+import { derivedSql, needsOf, planDerive, requireSound } from "./derive.js";
+import { findColumns } from "./find-columns.js";
+import { columnOfCells, type Cell, type Column, type ColumnType } from "./frame.js";
+import type { ColumnSchema, Lineage } from "./schema.js";
+import { quoteName } from "./sql.js";
+
+export interface PreparedDerive {
+  /** Those of the outputs that are derived. */
+  names: string[];
+  compute(rows: Cell[][]): Promise<Map<string, Column>>;
+}
+
+const MEMORY_BYTES = 256 * 1024 ** 2;
+const MOST_IDLE_STATEMENTS = 4;
+const CELL_TYPES: Record<ColumnType, DuckDBType> = {
+  number: DOUBLE,
+  timestamp: DOUBLE,
+  boolean: BOOLEAN,
+  text: VARCHAR,
+};
+
+let shared: Promise<Database> | undefined;
+
+export async function prepareDerive(lineage: Lineage, outputs: string[]): Promise<PreparedDerive> {
+  const db = await (shared ??= openDatabase({ threads: 1, memoryBytes: MEMORY_BYTES, timeLimit: "requestSqlSeconds" }));
+  const plan = await planDerive(db, lineage.columns, lineage.derive);
+  requireSound(plan);
+  const names = outputs.filter((name) => !plan.raw.includes(findColumns(plan.scope, [name])[0]));
+  const results = findColumns(plan.scope, names);
+  const { raw, steps } = needsOf(plan, names);
+  const inputs = raw.map((column) => ({ at: plan.raw.indexOf(column), type: CELL_TYPES[column.type] }));
+
+  const items = results.map(({ sqlName, type }) => (type === "timestamp" ? `epoch_us(${sqlName}) / 1e6` : sqlName));
+  const runner = (source: string) => statementPool(db, `SELECT ${items.join(", ")} FROM ${derivedSql(source, steps)}`);
+  // Binding lists costs more than computing one row does, so one row has a statement of its own.
+  const runOne = runner(parametersSql(raw, (parameter, type) => `${parameter}::${type}`));
+  const runMany = runner(parametersSql(raw, (parameter, type) => `unnest(${parameter}::${type}[])`));
+
+  const computeCells = async (rows: Cell[][]): Promise<Cell[][]> => {
+    if (inputs.length === 0) return (await runOne(() => undefined)).map(([constant]) => rows.map(() => constant));
+    if (rows.length === 1) {
+      return runOne((statement) => inputs.forEach(({ at, type }, i) => statement.bindValue(i + 1, rows[0][at], type)));
+    }
+    return runMany((statement) =>
+      inputs.forEach(({ at, type }, i) =>
+        statement.bindValue(i + 1, listValue(rows.map((row) => row[at])), LIST(type)),
+      ),
+    );
+  };
+  return {
+    names,
+    async compute(rows) {
+      const cells = rows.length === 0 ? [] : await computeCells(rows);
+      return new Map(names.map((name, index) => [name, columnOfCells(results[index], cells[index] ?? [])]));
+    },
+  };
+}
+
+function parametersSql(columns: ColumnSchema[], read: (parameter: string, type: string) => string): string {
+  const items = columns.map(({ name, type }, index) => {
+    const cell = read(`$${index + 1}`, CELL_TYPES[type].toString());
+    return `${type === "timestamp" ? `make_timestamp(TRY_CAST(${cell} * 1e6 AS BIGINT))` : cell} AS ${quoteName(name)}`;
+  });
+  return `(SELECT ${items.join(", ") || "1"})`;
+}
+
+/** A statement holds its bound values until it has run, so requests that overlap each get their own. */
+function statementPool(db: Database, sql: string) {
+  const idle: { connection: DuckDBConnection; statement: DuckDBPreparedStatement }[] = [];
+  const open = async () => {
+    const connection = await db.connect();
+    return { connection, statement: await db.guard(connection, () => connection.prepare(sql)) };
+  };
+  return async (bind: (statement: DuckDBPreparedStatement) => void): Promise<Cell[][]> => {
+    const { connection, statement } = idle.pop() ?? (await open());
+    try {
+      bind(statement);
+      const result = await db.guard(connection, () => statement.run());
+      const columns: Cell[][] = [];
+      for (let chunk = 0; chunk < result.chunkCount; chunk++) result.getChunk(chunk).appendToColumns(columns);
+      return columns;
+    } finally {
+      if (idle.length < MOST_IDLE_STATEMENTS) idle.push({ connection, statement });
+      else connection.closeSync();
+    }
+  };
+}

@@ -1,0 +1,98 @@
+import { DropfitError } from "../errors.js";
+import { matchName } from "../names.js";
+import type { Database } from "./database.js";
+import { findColumns } from "./find-columns.js";
+import { HIDDEN } from "./hidden.js";
+import type { ColumnSchema, Derivation, Lineage } from "./schema.js";
+import { quoteName } from "./sql.js";
+import { compileExpression, type Binding, type Expression } from "./user-sql/expression.js";
+
+interface Step {
+  derivation: Derivation;
+  expression: Expression;
+  result: Binding;
+}
+
+/** Checked derivations. Each result has a SQL name of its own, so a raw column that it replaces is still there. */
+export interface DerivePlan {
+  raw: Binding[];
+  steps: Step[];
+  /** The columns afterwards: the raw ones that were not replaced, then the derived ones. */
+  scope: Binding[];
+  problems: string[];
+}
+
+export async function planDerive(db: Database, columns: ColumnSchema[], derive: Derivation[]): Promise<DerivePlan> {
+  const raw = columns.map((column) => ({ ...column, sqlName: column.name }));
+  const plan: DerivePlan = { raw, steps: [], scope: raw, problems: [] };
+  for (const [index, derivation] of derive.entries()) {
+    const { name, sql } = derivation;
+    const expression = await compileIn(db, plan, `derive.${name}`, sql);
+    // A failed derivation still gives a column, or each use of it would be reported as another mistake.
+    const { type = "number", labels } = expression ?? {};
+    const result = { name, type, ...(labels && { labels }), sqlName: `${HIDDEN}_derived_${index}` };
+    if (expression) plan.steps.push({ derivation, expression, result });
+    const names = plan.scope.map((column) => column.name);
+    const replaced = matchName(name, names);
+    plan.scope = [...plan.scope.filter((column) => column.name !== replaced), result];
+  }
+  return plan;
+}
+
+/** Compiles `sql` against the plan's columns. If it has a mistake, adds that to the plan's problems. */
+export async function compileIn(
+  db: Database,
+  plan: DerivePlan,
+  place: string,
+  sql: string,
+): Promise<Expression | undefined> {
+  try {
+    return await compileExpression(db, sql, plan.scope);
+  } catch (error) {
+    if (!(error instanceof DropfitError && error.code === "BadSql")) throw error;
+    plan.problems.push(`${place}: ${error.message}`);
+    return undefined;
+  }
+}
+
+export function requireSound({ problems }: DerivePlan): void {
+  if (problems.length > 0) throw new DropfitError("BadSql", problems.join("\n"));
+}
+
+/** Ready to follow FROM: the rows of `source` with each step's result beside them, under its SQL name. */
+export function derivedSql(source: string, steps: Step[]): string {
+  return steps.reduce((rows, { expression, result }) => {
+    const name = result.sqlName;
+    const computed = `(SELECT *, ${expression.sql} AS ${name} FROM ${rows})`;
+    if (result.type === "text" || result.type === "boolean") return computed;
+    return `(SELECT * REPLACE (CASE WHEN isfinite(${name}) THEN ${name} END AS ${name}) FROM ${computed})`;
+  }, source);
+}
+
+/** The raw columns and steps that the named columns need, and no others. */
+export function needsOf(plan: DerivePlan, names: string[]): Pick<DerivePlan, "raw" | "steps"> {
+  const needed = new Set(findColumns(plan.scope, names));
+  for (const { expression, result } of plan.steps.toReversed()) {
+    if (needed.has(result)) for (const column of expression.uses) needed.add(column);
+  }
+  return {
+    raw: plan.raw.filter((column) => needed.has(column)),
+    steps: plan.steps.filter(({ result }) => needed.has(result)),
+  };
+}
+
+export function lineageIn(plan: DerivePlan, names: string[]): Lineage {
+  const { raw, steps } = needsOf(plan, names);
+  return { columns: raw.map(schemaOf), derive: steps.map(({ derivation }) => derivation) };
+}
+
+export function schemaOf(binding: Binding): ColumnSchema {
+  const schema: ColumnSchema & Partial<Binding> = { ...binding };
+  delete schema.sqlName;
+  return schema;
+}
+
+/** An item of a select list that gives a column its own name back. */
+export function selectAsNamed({ name, sqlName }: Binding): string {
+  return `${quoteName(sqlName)} AS ${quoteName(name)}`;
+}

@@ -1,0 +1,67 @@
+import { createWriteStream } from "node:fs";
+import { rm } from "node:fs/promises";
+import { pipeline } from "node:stream/promises";
+import type { SourceFile } from "../storage/store.js";
+import type { ColumnSchema } from "./schema.js";
+import { emptyTableSql, quoteText } from "./sql.js";
+import type { Table, Workspace } from "./workspace.js";
+
+/** `from` is whatever may follow FROM. */
+export async function countRows(ws: Workspace, from: string): Promise<number> {
+  const [{ count }] = await ws.rows<{ count: number }>(`SELECT count(*)::DOUBLE AS count FROM ${from}`);
+  return count;
+}
+
+/** Runs a query once and keeps its rows, in order. */
+export async function createTable(ws: Workspace, query: string, columns: ColumnSchema[]): Promise<Table> {
+  const sql = ws.newName("stored");
+  await ws.run(`CREATE TABLE ${sql} AS ${query}`);
+  return { sql, columns, rowCount: await countRows(ws, sql) };
+}
+
+/** A copy that outlives whatever `table` is a view of. */
+export function storeTable(ws: Workspace, table: Table): Promise<Table> {
+  return createTable(ws, `FROM ${table.sql}`, table.columns);
+}
+
+/** Gives back a stored table's memory. A view has none of its own. */
+export async function dropTable(ws: Workspace, table: Table): Promise<void> {
+  if (/^\w+$/.test(table.sql)) await ws.run(`DROP TABLE IF EXISTS ${table.sql}`);
+}
+
+/** One or more tables with the same columns, end to end. */
+export async function appendTables(ws: Workspace, tables: Table[]): Promise<Table> {
+  if (tables.length === 1) return tables[0];
+  const [first, ...rest] = tables;
+  const whole = await storeTable(ws, first);
+  for (const table of rest) await insert(ws, whole, table.sql);
+  return whole;
+}
+
+/** Writes the table, hidden columns included, as Parquet in the scratch folder. Resolves to the file's path. */
+export async function exportTable(ws: Workspace, table: Table): Promise<string> {
+  const path = ws.newFile("parquet");
+  await ws.run(
+    `COPY (FROM ${table.sql}) TO ${quoteText(path)} (FORMAT parquet, COMPRESSION zstd, COMPRESSION_LEVEL 1)`,
+  );
+  return path;
+}
+
+/** Reads exported tables into one. Only one file at a time is on the scratch disk. */
+export async function importTables(ws: Workspace, files: SourceFile[], columns: ColumnSchema[]): Promise<Table> {
+  let whole: Table | undefined;
+  for (const file of files) {
+    const path = ws.newFile("parquet");
+    await pipeline(await file.open(), createWriteStream(path));
+    const part = `read_parquet(${quoteText(path)}, hive_partitioning = false)`;
+    if (whole) await insert(ws, whole, part);
+    else whole = await createTable(ws, `FROM ${part}`, columns);
+    await rm(path);
+  }
+  return whole ?? { sql: emptyTableSql(columns), columns, rowCount: 0 };
+}
+
+async function insert(ws: Workspace, table: Table, from: string): Promise<void> {
+  const [{ Count }] = await ws.rows<{ Count: bigint }>(`INSERT INTO ${table.sql} BY NAME FROM ${from}`);
+  table.rowCount += Number(Count);
+}

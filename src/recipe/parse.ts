@@ -1,0 +1,104 @@
+import { HIDDEN } from "../data/hidden.js";
+import type { Derivation, ReadOptions } from "../data/schema.js";
+import { DropfitError } from "../errors.js";
+import { conform, isMapping } from "./conform.js";
+import { readDocument } from "./document.js";
+import type { Recipe, Sample, TaskRecipe } from "./recipe.js";
+import { recipeSchema, type RecipeInput } from "./schema.js";
+import { defaultTask, listOf, tasksOf } from "./tasks.js";
+
+export interface ParsedRecipe {
+  /** All that is right in it, even if there are problems, so that more checks can add to them. */
+  recipe: Recipe | undefined;
+  problems: string[];
+}
+
+export interface ParseOptions {
+  /** A target given outside the recipe. It fills a gap, picks among the tasks, or else gets a task of its own. */
+  target?: string;
+  /** False where the recipe is only used to look at data. Default: true. */
+  needsTask?: boolean;
+}
+
+const DEFAULT_SEED = 1234;
+const DEFAULT_TRAIN_SHARE = 0.75;
+const MOST_PROBLEMS_LISTED = 50;
+const DELIMITER_NAMES = new Map(Object.entries({ "\\t": "\t", tab: "\t", comma: ",", semicolon: ";", pipe: "|" }));
+
+/** From YAML or JSON, as bytes or text, or from an object. A recipe past a limit fails with `LimitExceeded`. */
+export function parseRecipe(
+  source: Uint8Array | string | object,
+  { target, needsTask = true }: ParseOptions = {},
+): ParsedRecipe {
+  let document: unknown;
+  try {
+    document = readDocument(source) ?? {};
+  } catch (error) {
+    if (!(error instanceof DropfitError) || error.code === "LimitExceeded") throw error;
+    return { recipe: undefined, problems: [error.message] };
+  }
+  if (!isMapping(document)) {
+    const problem = "A recipe is made of `key: value` lines, such as `target: Churn`, with a space after the colon.";
+    return { recipe: undefined, problems: [problem] };
+  }
+  const problems: string[] = [];
+  const input = conform(document, recipeSchema, problems) ?? {};
+  const tasks = tasksOf(input, target, problems);
+  if (needsTask && tasks.length === 0) problems.push("target: Name the column to predict, as in `target: Churn`.");
+  return { recipe: expand(input, tasks, problems), problems };
+}
+
+export function recipeForTarget(target: string): Recipe {
+  return expand({}, [defaultTask(target)], []);
+}
+
+export function recipeError(problems: string[], sourceName: string): DropfitError {
+  const count = problems.length === 1 ? "a mistake" : `${problems.length} mistakes`;
+  const lines = problems.slice(0, MOST_PROBLEMS_LISTED).map((problem) => `  - ${problem}`);
+  return new DropfitError("BadRecipe", [`${sourceName} has ${count}:`, ...lines].join("\n"));
+}
+
+function expand(input: RecipeInput, tasks: TaskRecipe[], problems: string[]): Recipe {
+  const { train = DEFAULT_TRAIN_SHARE, seed = DEFAULT_SEED } =
+    typeof input.split === "number" ? { train: input.split } : (input.split ?? {});
+  return {
+    read: readOptionsOf(input.read),
+    derive: derivationsOf(input.derive, problems),
+    where: listOf(input.where),
+    sample: sampleOf(input.sample, seed, problems),
+    split: { train, seed },
+    promote: input.promote ?? "auto",
+    charts: listOf(input.charts).map(({ column, ...chart }) => ({ ...chart, x: chart.x ?? column })),
+    tasks,
+  };
+}
+
+function readOptionsOf({ missing, delimiter, ...rest }: RecipeInput["read"] = {}): ReadOptions {
+  return {
+    ...rest,
+    // YAML leaves \t as two characters unless it is in double quotes.
+    ...(delimiter && { delimiter: DELIMITER_NAMES.get(delimiter.toLowerCase()) ?? delimiter }),
+    ...(missing !== undefined && { missing: listOf(missing) }),
+  };
+}
+
+function derivationsOf(input: RecipeInput["derive"], problems: string[]): Derivation[] {
+  const derive = listOf(input).flatMap((group) => Object.entries(group).map(([name, sql]) => ({ name, sql })));
+  return derive.filter(({ name }) => {
+    const isUsable = name.trim() !== "" && !name.includes("\0") && !name.toLowerCase().startsWith(HIDDEN);
+    if (!isUsable) problems.push(`derive: ${JSON.stringify(name)} cannot name a column. Choose another name.`);
+    return isUsable;
+  });
+}
+
+function sampleOf(input: RecipeInput["sample"] = 1, splitSeed: number, problems: string[]): Sample {
+  const {
+    fraction,
+    withReplacement = false,
+    seed = splitSeed,
+  } = typeof input === "number" ? { fraction: input } : input;
+  if (fraction > 1 && !withReplacement) {
+    problems.push("sample: It is a share of the rows, so at most 1 unless `withReplacement` is true.");
+  }
+  return { fraction, withReplacement, seed };
+}

@@ -1,0 +1,112 @@
+import { z } from "zod";
+import { METRICS } from "./recipe.js";
+
+const oneOrMore = <Item extends z.ZodType>(item: Item) => z.union([item, z.array(item)]);
+const byName = <Value extends z.ZodType>(value: Value) => z.record(z.string(), value);
+
+const text = z.string().min(1);
+const scalar = z.union([z.number(), z.boolean(), z.string()]);
+const seed = z.int().describe("Another seed gives another draw. Default: 1234.");
+
+const read = z.strictObject({
+  delimiter: text.describe('What separates cells, such as "," or "\\t".'),
+  encoding: text.describe("Such as utf-8, utf-16le or windows-1252."),
+  header: z.union([z.int().min(1), z.boolean()]).describe("Whether there is a header, or the line that holds it."),
+  decimal: z.enum([".", ","]).describe("The decimal mark."),
+  dateFormat: text.describe('dmy, mdy, ymd, or a pattern such as "dd.MM.yyyy".'),
+  missing: oneOrMore(z.string()).describe('Cells that mean "no value", in place of the usual ones.'),
+  types: byName(z.enum(["number", "boolean", "timestamp", "text"])).describe("Types for the named columns."),
+  onBadRow: z.enum(["fail", "skip"]).describe("Whether a broken row fails the run, or is skipped and counted."),
+});
+
+const sample = z.strictObject({
+  fraction: z.number().gt(0).max(10).describe("The share of rows to use. Above 1 only with replacement."),
+  withReplacement: z.boolean().describe("Whether a row can be drawn more than once. Default: false."),
+  seed,
+});
+
+const trainShare = z.number().gt(0).max(1).describe("The share of rows that train; the rest test. Default: 0.75.");
+
+const validation = z
+  .union([
+    z.literal("none"),
+    z
+      .strictObject({
+        folds: z.int().min(2).max(100).describe("Cross-validate on this many folds."),
+        trainRatio: z.number().gt(0).lt(1).describe("Validate once, training on this share of the training rows."),
+      })
+      .partial(),
+  ])
+  .describe("How models and grid points are compared: folds, a trainRatio, or none where there is nothing to choose.");
+
+const model = z.strictObject({
+  type: text.describe(
+    "logisticRegression, linearRegression, linearRegressionWithSGD, randomForest, gbt or boosting. Default: its name.",
+  ),
+  params: byName(scalar).describe("Fixed parameters."),
+  grid: byName(z.union([scalar, z.array(scalar).min(1)])).describe("Parameters to tune: every combination is tried."),
+  validation: validation.describe("How this model is validated, if not as its task says."),
+});
+
+const task = z.strictObject({
+  target: text.describe("The column to predict. A formula names it too."),
+  kind: z.enum(["classification", "regression"]).describe("Inferred from the target when absent."),
+  positive: z
+    .union([z.string(), z.number(), z.boolean()])
+    .describe("Of two classes, the one that precision, recall and the curves are about."),
+  features: oneOrMore(text).describe("The columns to learn from. Default: all that are of use."),
+  formula: text.describe("An R formula, such as `tipped ~ fare + distance + fare:distance`."),
+  exclude: oneOrMore(text).describe("Columns not to learn from."),
+  categorical: oneOrMore(text).describe("Number columns that are categories. Text columns already are."),
+  maxCategories: z.int().min(2).describe("A number column with at most this many values is a category."),
+  validation,
+  metric: z.enum(METRICS).describe("What choosing and promotion go by."),
+  models: z
+    .union([byName(model.partial()), oneOrMore(text)])
+    .describe("Models by name, or a list of types. Default: a sensible set, tuned."),
+});
+
+const chart = z
+  .strictObject({
+    type: z.enum(["bar", "line", "pie", "histogram", "box", "scatter"]),
+    title: text,
+    sql: text.describe("A query on the table `data`. Its first two columns are x and y, unless those are given."),
+    x: text.describe("The column along the bottom."),
+    column: text.describe("Another name for x."),
+    y: text.describe("The column up the side."),
+    size: text.describe("The column that sizes a scatter's dots."),
+    bins: z.int().min(1).max(200).describe("A histogram's number of bins."),
+  })
+  .partial()
+  .required({ type: true });
+
+export const recipeSchema = z
+  .strictObject({
+    $schema: text.describe("For editors."),
+    read: read.partial().describe("How to read the data. Whatever is absent is detected."),
+    derive: oneOrMore(byName(text)).describe("New columns, as SQL, in order. They are computed again when scoring."),
+    where: oneOrMore(text).describe("SQL conditions that a row must meet to be used in training."),
+    sample: z
+      .union([sample.shape.fraction, sample.partial().required({ fraction: true })])
+      .describe("The share of the kept rows to use. Default: 1."),
+    split: z
+      .union([trainShare, z.strictObject({ train: trainShare, seed }).partial()])
+      .describe("How rows are divided between training and testing."),
+    promote: z.enum(["auto", "always", "never"]).describe("auto: a run becomes the champion if it is no worse."),
+    charts: z.union([z.array(chart).max(50), chart]).describe("Charts for the report."),
+    tasks: byName(task.partial()).describe("Tasks by name. A recipe with one task may put its keys at the top."),
+    ...task.shape,
+  })
+  .partial();
+
+/** A recipe as it is written. */
+export type RecipeInput = z.input<typeof recipeSchema>;
+
+export type TaskInput = Pick<RecipeInput, keyof typeof task.shape>;
+
+export const TASK_KEYS = task.keyof().options;
+
+/** For editors that complete and check recipes. */
+export function recipeJsonSchema(): object {
+  return { title: "dropfit recipe", ...z.toJSONSchema(recipeSchema, { io: "input", target: "draft-7" }) };
+}

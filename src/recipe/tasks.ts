@@ -1,0 +1,111 @@
+import { messageOf } from "../errors.js";
+import { looseName } from "../names.js";
+import { checkName } from "../storage/paths.js";
+import { targetOfFormula } from "./formula.js";
+import type { ModelRecipe, TaskRecipe, Validation } from "./recipe.js";
+import { TASK_KEYS, type RecipeInput, type TaskInput } from "./schema.js";
+
+const LONGEST_TASK_NAME = 50;
+
+/** `target` is one given outside the recipe: it fills a gap, picks among the tasks, or else gets a task of its own. */
+export function tasksOf(input: RecipeInput, target: string | undefined, problems: string[]): TaskRecipe[] {
+  const tasks = writtenTasks(input, target, problems);
+  if (target === undefined) return tasks;
+  const chosen = tasks.filter((task) => [task.name, task.target].map(looseName).includes(looseName(target)));
+  return chosen.length > 0 ? chosen : [defaultTask(target)];
+}
+
+/** The task is named after its target, less what cannot stand in a file's name. */
+export function defaultTask(target: string): TaskRecipe {
+  const safe = [...target.replace(/[/\\<>:"|?*\p{Cc}\p{Cs}]/gu, "_")].slice(0, LONGEST_TASK_NAME).join("");
+  return { name: safe.replace(/^[.\s]+|[.\s]+$/g, "") || "target", target, categorical: [] };
+}
+
+export function listOf<Item>(items: Item | Item[] | undefined): Item[] {
+  return Array.isArray(items) ? items : items === undefined ? [] : [items];
+}
+
+function writtenTasks(input: RecipeInput, givenTarget: string | undefined, problems: string[]): TaskRecipe[] {
+  const named = Object.entries(input.tasks ?? {});
+  if (named.length === 0) {
+    const target = targetOf(input, "", problems) ?? givenTarget;
+    if (target === undefined) return [];
+    return [expandTask(defaultTask(target), input, "", problems)];
+  }
+  for (const key of TASK_KEYS) {
+    if (input[key] !== undefined) problems.push(`${key}: This recipe has \`tasks\`, so move it into one of them.`);
+  }
+  checkNames("task", Object.keys(input.tasks ?? {}), "tasks", problems);
+  return named.map(([name, task]) => {
+    const place = `tasks.${name}.`;
+    return expandTask({ name, target: targetOf(task, place, problems) ?? name }, task, place, problems);
+  });
+}
+
+function targetOf({ target, formula }: TaskInput, place: string, problems: string[]): string | undefined {
+  const implied = formula && targetOfFormula(formula);
+  if (implied && target && looseName(implied) !== looseName(target)) {
+    problems.push(`${place}formula: It predicts "${implied}", but the target is "${target}". Make them agree.`);
+  }
+  return target ?? implied;
+}
+
+function expandTask(
+  { name, target }: Pick<TaskRecipe, "name" | "target">,
+  input: TaskInput,
+  place: string,
+  problems: string[],
+): TaskRecipe {
+  const { kind, positive, formula, maxCategories, metric } = input;
+  if (formula !== undefined && input.features !== undefined) {
+    problems.push(`${place}formula: It lists the features, and so does \`features\`. Keep one of them.`);
+  }
+  return {
+    ...{ name, target, kind, positive, formula, maxCategories, metric },
+    features: namesOf(input.features),
+    exclude: namesOf(input.exclude),
+    categorical: namesOf(input.categorical) ?? [],
+    validation: validationOf(input.validation, `${place}validation`, problems),
+    models: modelsOf(input.models, `${place}models`, problems),
+  };
+}
+
+/** `a, b` is a list whose brackets were left off. */
+function namesOf(names: string | string[] | undefined): string[] | undefined {
+  return typeof names === "string" ? names.split(",").flatMap((name) => name.trim() || []) : names;
+}
+
+function validationOf(input: TaskInput["validation"], place: string, problems: string[]): Validation | undefined {
+  if (typeof input !== "object") return input;
+  const { folds, trainRatio } = input;
+  if (folds && trainRatio) problems.push(`${place}: Give \`folds\` or \`trainRatio\`, not both.`);
+  return folds ? { folds } : trainRatio ? { trainRatio } : undefined;
+}
+
+function modelsOf(input: TaskInput["models"], place: string, problems: string[]): ModelRecipe[] | undefined {
+  const isList = typeof input === "string" || Array.isArray(input);
+  const models = isList
+    ? listOf(namesOf(input)).map((type): ModelRecipe => ({ name: type, type, params: {}, grid: {} }))
+    : Object.entries(input ?? {}).map(([name, { type = name, params = {}, grid = {}, validation }]) => ({
+        ...{ name, type, params },
+        grid: Object.fromEntries(Object.entries(grid).map(([parameter, values]) => [parameter, listOf(values)])),
+        validation: validationOf(validation, `${place}.${name}.validation`, problems),
+      }));
+  const names = models.map(({ name }) => name);
+  checkNames("model", names, place, problems);
+  return models.length > 0 ? models : undefined;
+}
+
+/** Each names a file or folder, and some file systems ignore case. */
+function checkNames(kind: string, names: string[], place: string, problems: string[]): void {
+  const seen = new Set<string>();
+  for (const name of names) {
+    try {
+      checkName(kind, name);
+    } catch (error) {
+      problems.push(`${place}: ${messageOf(error)}`);
+    }
+    if (seen.has(name.toLowerCase())) problems.push(`${place}: Two ${kind}s are named "${name}". Rename one.`);
+    seen.add(name.toLowerCase());
+  }
+}

@@ -1,0 +1,44 @@
+import { expect, test } from "vitest";
+import { profileTable } from "../../src/data/profile.js";
+import { createTable } from "../../src/data/transfer.js";
+import { columnsOf, tableOf, useWorkspace } from "../support/tables.js";
+
+const ws = useWorkspace();
+
+test("each type is described, in a form that survives JSON", async () => {
+  const table = await tableOf(ws, { n: "number", note: "text", paid: ["No", "Yes"], none: "number", blank: "text" }, [
+    [1, "b c", true, null, null],
+    [1, "a", true, null, null],
+    [4, "b c", false, null, null],
+    [null, null, null, null, null],
+  ]);
+  const profile = await profileTable(ws, table);
+  const [n, note, paid, none, blank] = profile;
+  expect(n).toMatchObject({ rows: 4, missing: 1, distinct: 2, min: 1, max: 4, mean: 2, std: Math.sqrt(3) });
+  expect(n).toMatchObject({ integer: true, histogram: { edges: [1, 2, 3, 4, 5], counts: [2, 0, 0, 1] } });
+  expect([n.quantiles[10], n.quantiles[15]]).toEqual([1, 2.5]);
+  expect(note).toMatchObject({ missing: 1, distinct: 2, meanLength: 7 / 3, meanWords: 1 + 2 / 3 });
+  expect([n, note, paid].map(({ top }) => top.map(({ value, count }) => `${value} x${count}`))).toEqual([
+    ["1 x2", "4 x1"],
+    ["b c x2", "a x1"],
+    ["Yes x2", "No x1"],
+  ]);
+  expect([none, blank]).toMatchObject(Array(2).fill({ missing: 4, distinct: 0, top: [] }));
+  expect(JSON.parse(JSON.stringify(profile))).toEqual(profile);
+});
+
+test("on a large table the counts are SQL's exactly, and the quantiles are close", async () => {
+  const query = "SELECT sqrt(hash(i) % 200000) AS x FROM range(300000) t(i)";
+  const table = await createTable(ws, query, columnsOf({ x: "number" }));
+  const [x] = await profileTable(ws, table);
+  const [sql] = await ws.rows(`SELECT count(DISTINCT x)::INT n, stddev(x) std, median(x) median FROM ${table.sql}`);
+  expect(x.distinct).toBe(sql.n);
+  expect(x.std).toBeCloseTo(sql.std, 6);
+  expect(x.quantiles[10] / sql.median).toBeCloseTo(1, 2);
+  expect(x.histogram.counts.reduce((a, b) => a + b)).toBe(300_000);
+});
+
+test("a constant column has no spread, not rounding noise", async () => {
+  const table = await createTable(ws, "SELECT 14.62::DOUBLE AS x FROM range(1000)", columnsOf({ x: "number" }));
+  expect(await profileTable(ws, table)).toMatchObject([{ distinct: 1, mean: 14.62, std: 0 }]);
+});
