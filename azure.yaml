@@ -1,0 +1,25 @@
+name: dropfit
+
+services:
+  app:
+    project: .
+    language: ts
+    host: function
+    remoteBuild: false
+    hooks:
+      # azd's own package would lack node_modules.
+      prepackage:
+        posix: { shell: sh, run: "echo 'Run: azd deploy app --from-package dropfit.zip'; exit 1" }
+        windows: { shell: pwsh, run: "echo 'Run: azd deploy app --from-package dropfit.zip'; exit 1" }
+
+# `azd up` deploys the very zip that `npm run package` builds, rather than packing the checkout itself.
+workflows:
+  up:
+    steps:
+      - azd: provision
+      - azd: deploy app --from-package dropfit.zip
+
+hooks:
+  predeploy:
+    posix: { shell: sh, run: npm ci && npm run package }
+    windows: { shell: pwsh, run: npm ci && npm run package }

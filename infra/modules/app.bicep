@@ -1,0 +1,67 @@
+param name string
+param location string
+param instanceMemoryMB int
+param maximumInstanceCount int
+param allowedAccounts string
+
+resource identity 'Microsoft.ManagedIdentity/userAssignedIdentities@2024-11-30' existing = { name: '${name}-app' }
+resource insights 'Microsoft.Insights/components@2020-02-02' existing = { name: name }
+
+var blobEndpoint = 'https://${name}.blob.${environment().suffixes.storage}'
+var queueEndpoint = 'https://${name}.queue.${environment().suffixes.storage}'
+
+resource plan 'Microsoft.Web/serverfarms@2025-03-01' = {
+  name: name
+  location: location
+  kind: 'functionapp'
+  sku: { name: 'FC1', tier: 'FlexConsumption' }
+  properties: { reserved: true }
+}
+
+resource site 'Microsoft.Web/sites@2025-03-01' = {
+  name: name
+  location: location
+  kind: 'functionapp,linux'
+  tags: { 'azd-service-name': 'app' }
+  identity: { type: 'UserAssigned', userAssignedIdentities: { '${identity.id}': {} } }
+  properties: {
+    serverFarmId: plan.id
+    httpsOnly: true
+    functionAppConfig: {
+      runtime: { name: 'node', version: '22' }
+      scaleAndConcurrency: { instanceMemoryMB: instanceMemoryMB, maximumInstanceCount: maximumInstanceCount }
+      deployment: {
+        storage: {
+          type: 'blobContainer'
+          value: '${blobEndpoint}/deployments'
+          authentication: { type: 'UserAssignedIdentity', userAssignedIdentityResourceId: identity.id }
+        }
+      }
+    }
+    siteConfig: {
+      minTlsVersion: '1.2'
+      appSettings: [
+        { name: 'AzureWebJobsStorage__blobServiceUri', value: blobEndpoint }
+        { name: 'AzureWebJobsStorage__queueServiceUri', value: queueEndpoint }
+        { name: 'AzureWebJobsStorage__credential', value: 'managedidentity' }
+        { name: 'AzureWebJobsStorage__clientId', value: identity.properties.clientId }
+        { name: 'APPLICATIONINSIGHTS_CONNECTION_STRING', value: insights.properties.ConnectionString }
+        {
+          name: 'APPLICATIONINSIGHTS_AUTHENTICATION_STRING'
+          value: 'ClientId=${identity.properties.clientId};Authorization=AAD'
+        }
+        { name: 'DROPFIT_SWEEP_SCHEDULE', value: '0 */5 * * * *' }
+        { name: 'DROPFIT_ALLOWED_ACCOUNTS', value: allowedAccounts }
+        // Node may see the whole machine, not the instance's share of it.
+        { name: 'DROPFIT_INSTANCE_MEMORY_MB', value: string(instanceMemoryMB) }
+        { name: 'DROPFIT_THREADS', value: string(instanceMemoryMB / 2048) }
+        // Empty leaves the app's own default in force.
+        { name: 'DROPFIT_STALL_SECONDS', value: '' }
+        { name: 'DROPFIT_SLICE_BYTES', value: '' }
+        { name: 'DROPFIT_SMALL_RUN_WORK', value: '' }
+      ]
+    }
+  }
+}
+
+output hostName string = site.properties.defaultHostName

@@ -1,0 +1,46 @@
+param name string
+param location string
+
+var watchedContainers = ['datasets', 'inbox']
+
+resource account 'Microsoft.Storage/storageAccounts@2025-06-01' existing = { name: name }
+resource identity 'Microsoft.ManagedIdentity/userAssignedIdentities@2024-11-30' existing = { name: '${name}-events' }
+
+var asIdentity = { type: 'UserAssigned', userAssignedIdentity: identity.id }
+
+resource topic 'Microsoft.EventGrid/systemTopics@2025-02-15' = {
+  name: name
+  location: location
+  identity: { type: 'UserAssigned', userAssignedIdentities: { '${identity.id}': {} } }
+  properties: { source: account.id, topicType: 'Microsoft.Storage.StorageAccounts' }
+}
+
+// Events go to a queue. A webhook would need a key that exists only once the code has been deployed.
+@batchSize(1)
+resource uploads 'Microsoft.EventGrid/systemTopics/eventSubscriptions@2025-02-15' = [
+  for container in watchedContainers: {
+    parent: topic
+    name: container
+    properties: {
+      eventDeliverySchema: 'EventGridSchema'
+      filter: {
+        includedEventTypes: ['Microsoft.Storage.BlobCreated']
+        subjectBeginsWith: '/blobServices/default/containers/${container}/blobs/'
+      }
+      deliveryWithResourceIdentity: {
+        identity: asIdentity
+        destination: {
+          endpointType: 'StorageQueue'
+          properties: { resourceId: account.id, queueName: 'blob-events' }
+        }
+      }
+      deadLetterWithResourceIdentity: {
+        identity: asIdentity
+        deadLetterDestination: {
+          endpointType: 'StorageBlob'
+          properties: { resourceId: account.id, blobContainerName: 'dead-letters' }
+        }
+      }
+    }
+  }
+]

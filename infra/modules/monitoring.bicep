@@ -1,0 +1,70 @@
+@minLength(4)
+param name string
+param location string
+param alertEmail string
+
+resource workspace 'Microsoft.OperationalInsights/workspaces@2025-07-01' = {
+  name: name
+  location: location
+  properties: {
+    sku: { name: 'PerGB2018' }
+    retentionInDays: 30
+  }
+}
+
+resource insights 'Microsoft.Insights/components@2020-02-02' = {
+  name: name
+  location: location
+  kind: 'web'
+  properties: {
+    Application_Type: 'web'
+    WorkspaceResourceId: workspace.id
+    DisableLocalAuth: true
+  }
+}
+
+resource recipients 'Microsoft.Insights/actionGroups@2023-01-01' = {
+  name: name
+  location: 'global'
+  properties: {
+    enabled: true
+    groupShortName: 'dropfit'
+    emailReceivers: empty(alertEmail) ? [] : [{ name: 'owner', emailAddress: alertEmail, useCommonAlertSchema: true }]
+  }
+}
+
+resource failedRuns 'Microsoft.Insights/scheduledQueryRules@2023-12-01' = {
+  name: '${name}-failed-runs'
+  location: location
+  properties: {
+    displayName: 'A dropfit run failed'
+    enabled: true
+    severity: 2
+    scopes: [insights.id]
+    evaluationFrequency: 'PT5M'
+    windowSize: 'PT5M'
+    autoMitigate: false
+    // A new workspace has no tables yet to check the query against.
+    skipQueryValidation: true
+    criteria: {
+      allOf: [
+        {
+          query: '''
+            traces
+            | extend entry = parse_json(message)
+            | where tostring(entry.event) == "run.failed"
+            | extend projectName = tostring(entry["project"]), runVersion = tostring(entry.version)
+            '''
+          dimensions: [
+            { name: 'projectName', operator: 'Include', values: ['*'] }
+            { name: 'runVersion', operator: 'Include', values: ['*'] }
+          ]
+          timeAggregation: 'Count'
+          operator: 'GreaterThan'
+          threshold: 0
+        }
+      ]
+    }
+    actions: { actionGroups: [recipients.id] }
+  }
+}
