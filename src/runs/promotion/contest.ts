@@ -8,7 +8,7 @@ import type { Promotion } from "../record.js";
 import { crown, readAliases, type Champion } from "./aliases.js";
 import { compare, predictsTheSame } from "./comparison.js";
 import { readModel } from "./saved-model.js";
-import type { TestRows } from "./untouched.js";
+import type { TestRows } from "./training-rows.js";
 
 export interface Challenge {
   /** The task's best model. It is saved already, and so are its run's training rows (`recordTrainingRows`). */
@@ -64,7 +64,10 @@ async function judge(models: Store, challenge: Challenge, reigning: Champion | u
 
   const saved = await readModel(models, { project: model.project, task: model.task, ...reigning }).catch(refusal);
   if (saved instanceof DropfitError) {
-    return { promoted: saved.code !== "NewerFormat", reason: `${title} cannot be loaded. ${saved.message}` };
+    return {
+      promoted: ["NotFound", "CorruptModel"].includes(saved.code),
+      reason: `${title} cannot be loaded. ${saved.message}`,
+    };
   }
   if (!predictsTheSame(model, saved.model)) {
     return late
