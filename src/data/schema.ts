@@ -36,6 +36,8 @@ export interface Schema {
   warnings: Notice[];
   /** Columns as single files write them, where that differs from the rest. `file` indexes the table's files. */
   exceptions?: { file: number; column: ColumnSchema }[];
+  /** Pieces of text, by their first byte, that DuckDB can read as they are. */
+  plain?: { file: number; start: number }[];
 }
 
 /** One entry of a recipe's `derive:`. */

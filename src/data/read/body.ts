@@ -36,6 +36,7 @@ export function readDelimitedBody(bytes: Uint8Array, { columns, read, encoding }
   const wanted = columns.map(({ name }) => name);
   const dialect = sniffDialect(NAME, `${text}\n`, read, wanted);
   const { names: header, delimiter } = dialect;
+  if (header.length === 0) throw new DropfitError("EmptyFile", `${NAME} is empty. Send a header and some rows.`);
   const evidence = gatherEvidence(header.length, read);
   const rows: string[][] = [];
   const lines: number[] = [];

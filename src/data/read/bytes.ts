@@ -4,6 +4,7 @@ import { constants, createGunzip } from "node:zlib";
 import { DropfitError } from "../../errors.js";
 import { limitExceeded, LIMITS } from "../../limits.js";
 import type { ByteRange, SourceFile } from "../../storage/store.js";
+import type { Workspace } from "../workspace.js";
 
 const CHUNK_BYTES = 256 * 1024;
 
@@ -11,6 +12,16 @@ const CHUNK_BYTES = 256 * 1024;
 export async function readBytes(file: SourceFile, { start, end }: ByteRange): Promise<Buffer> {
   const range = { start: Math.max(start, 0), end: Math.min(end, file.size) };
   return range.start < range.end ? buffer(await file.open(range)) : Buffer.alloc(0);
+}
+
+/** The path by which DuckDB may read a file with no copy. It would take some characters for a glob. */
+export function pathInPlace(ws: Workspace, { localPath = "" }: SourceFile): string | undefined {
+  return ws.readable.has(localPath) && !/[*?[]/.test(localPath) ? localPath : undefined;
+}
+
+/** Fails if a file is no longer the version that was listed, which DuckDB cannot know. */
+export async function checkUnchanged(file: SourceFile): Promise<void> {
+  await readBytes(file, { start: 0, end: 1 });
 }
 
 export function isGzip(head: Buffer): boolean {

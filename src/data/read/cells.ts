@@ -9,7 +9,7 @@ export type Cell = number | string | boolean | null;
 /** Gives undefined for text that is not of the column's type. */
 export type CellParser = (text: string) => Cell | undefined;
 
-const MISSING_TEXT = ["NA", "N/A", "n/a", "#N/A", "<NA>", "null", "NULL", "Null", "NaN", "nan", "?", "\\N"];
+export const MISSING_TEXT = ["NA", "N/A", "n/a", "#N/A", "<NA>", "null", "NULL", "Null", "NaN", "nan", "?", "\\N"];
 
 // "None" and "-" can be categories, so these mean "no value" only among numbers, dates and booleans.
 const MISSING_VALUE =
@@ -76,12 +76,23 @@ export function parseCell(value: unknown, column: ColumnSchema, read: ReadOption
   if (typeof value === "number" && column.type === "number") return missingNumbers(read).includes(value) ? null : value;
   const text = textOf(value);
   if (text === undefined) throw new DropfitError("BadValue", "A list or an object cannot be a cell. Send one value.");
-  const otherStyle = { ...column, decimal: column.decimal === "," ? "." : ",", dateFormat: undefined } as const;
-  for (const style of [column, otherStyle]) {
-    const cell = cellParser(style, read)(text);
+  for (const parse of parsersFor(column, read)) {
+    const cell = parse(text);
     if (cell !== undefined) return cell;
   }
   throw new DropfitError("BadValue", describeBadValue(text, column));
+}
+
+const parsers = new WeakMap<ColumnSchema, { read: ReadOptions; styles: CellParser[] }>();
+
+/** In the column's own style, then in the other. They are kept, since a request brings many cells of each column. */
+function parsersFor(column: ColumnSchema, read: ReadOptions): CellParser[] {
+  const known = parsers.get(column);
+  if (known?.read === read) return known.styles;
+  const otherStyle = { ...column, decimal: column.decimal === "," ? "." : ",", dateFormat: undefined } as const;
+  const styles = [cellParser(column, read), cellParser(otherStyle, read)];
+  parsers.set(column, { read, styles });
+  return styles;
 }
 
 function textOf(value: unknown): string | undefined {
@@ -93,22 +104,20 @@ function textOf(value: unknown): string | undefined {
 }
 
 /** Says why text does not fit its column, and what to do about it. */
-export function describeBadValue(cell: string, column: ColumnSchema): string {
+export function describeBadValue(cell: string, { type, decimal, dateFormat }: ColumnSchema): string {
   const text = cell.trim();
-  const setting = (read: string) => `add \`read: { ${read} }\` to the recipe.`;
-  const ifMissing = `If it means "no value", leave it empty, or ${setting(`missing: [${showCell(text)}]`)}`;
-  if (column.type === "boolean") return `${showCell(text)} is not yes, no, true or false.\n${ifMissing}`;
-  if (column.type === "timestamp") {
-    const { dmy, mdy } = parseEitherOrder(text);
-    const problem =
-      dmy !== undefined && mdy !== undefined
-        ? "could have its day or its month first"
-        : `is not a date${column.dateFormat ? ` in the format ${column.dateFormat}` : ""}`;
-    return `${showCell(text)} ${problem}.\nWrite dates as 2024-12-31 23:59:00, or ${setting("dateFormat: ...").slice(0, -1)}, with dmy, mdy or a pattern.`;
+  const shown = showCell(text);
+  const ifMissing = `If it means "no value", leave it empty, or add \`read: { missing: [${shown}] }\` to the recipe.`;
+  if (type === "boolean") return `${shown} is not yes, no, true or false.\n${ifMissing}`;
+  if (type === "timestamp") {
+    const remedy = "Write dates as 2024-12-31 23:59:00, or set `read.dateFormat` to dmy, mdy or a pattern.";
+    if (dateFormat !== undefined) return `${shown} is not a date in the format ${dateFormat}.\n${remedy}`;
+    const isAmbiguous = parseEitherOrder(text).dmy !== undefined;
+    return `${shown} ${isAmbiguous ? "could have its day or its month first" : "is not a date"}.\n${remedy}`;
   }
-  const [mark, marks] = column.decimal === "," ? ([".", "points"] as const) : ([",", "commas"] as const);
-  const ifOtherMark = `If this file uses decimal ${marks}, ${setting(`decimal: "${mark}"`)}`;
-  return `${showCell(text)} is not a number.\n${parseNumber(text, mark) === undefined ? ifMissing : ifOtherMark}`;
+  const [mark, marks] = decimal === "," ? ([".", "points"] as const) : ([",", "commas"] as const);
+  const ifOtherMark = `If this file uses decimal ${marks}, add \`read: { decimal: "${mark}" }\` to the recipe.`;
+  return `${shown} is not a number.\n${parseNumber(text, mark) === undefined ? ifMissing : ifOtherMark}`;
 }
 
 const LONGEST_SHOWN = 60;

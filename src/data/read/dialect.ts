@@ -107,7 +107,8 @@ const OTHER_FORMATS: [RegExp, string][] = [
   [/^\s*(\{\s*("[^"\n]*"\s*:|\})|\[\s*(\{|\[|\]\s*$))/, "JSON"],
   [/^\s*<(\?xml|!doctype|html|table)/i, "XML or HTML"],
   [/^version https:\/\/git-lfs/, "a Git LFS pointer, not the data itself"],
-  [/^[^\0]{0,1000}\0|^(?:[^\cA-\cH]{0,100}[\cB-\cH]){4}/, "binary"],
+  // One stray control character is not enough, and Hive's delimiter, Ctrl-A, is none.
+  [/^(?:[^\0\cB-\cH]{0,60}[\0\cB-\cH]){4}/, "binary"],
 ];
 
 export function refuseOtherFormats(name: string, head: string): void {

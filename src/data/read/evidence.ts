@@ -1,5 +1,16 @@
 import type { ReadOptions } from "../schema.js";
-import { ANY_CELL, EXPONENT, inAnyCase, ISO_TIMESTAMP, rowMatcher, type CellPattern } from "./row-pattern.js";
+import { MISSING_TEXT } from "./cells.js";
+import {
+  ANY_CELL,
+  DIGITS,
+  escapeRegExp,
+  FRACTION,
+  inAnyCase,
+  ISO_TIMESTAMP,
+  rowMatcher,
+  TRIM_TEXT,
+  type CellPattern,
+} from "./row-pattern.js";
 import type { RowSink } from "./rows.js";
 import { BOOLEAN_SHAPES, DATE_SHAPES, NUMBER_SHAPES, shapeFinder, type Shape } from "./shapes.js";
 
@@ -20,21 +31,45 @@ export interface Evidence {
 export interface EvidenceSink extends RowSink {
   columns: Evidence[];
   rows: number;
+  /** Stays set while DuckDB would read every cell rightly as it stands, whichever type its column turns out to have. */
+  allPlain: boolean;
 }
 
 const WORDS_BEFORE_JUDGING = 16;
 const ROWS_BETWEEN_PATTERNS = 32;
 const LONGEST_EXAMPLE = 100;
 
-/** Gathers evidence from every row. Rows that could show nothing new are plain, and pass without being split. */
+// The days that every month has. Rows with a later one are looked at closely.
+const DAY = String.raw`(?:0?[1-9]|1\d|2[0-8])`;
+const MONTH = "(?:0?[1-9]|1[0-2])";
+const MINUTES = String.raw`:[0-5]\d(?::[0-5]\d)?`;
+const YEAR_AND_TIME = String.raw`[12]\d{3}(?: (?:[01]?\d|2[0-3])${MINUTES}| (?:0?\d|1[0-2])${MINUTES} [AP]M)?`;
+
+const PLAIN_TEXT: CellPattern = {
+  value: TRIM_TEXT,
+  except: MISSING_TEXT.filter((text) => text !== "NA")
+    .map(escapeRegExp)
+    .join("|"),
+};
+const PLAIN_VALUE = new RegExp(`^(?:${DIGITS}${FRACTION}|${ISO_TIMESTAMP}|)$`);
+const SHAPES_PLAIN_AS_TEXT = new Set<Shape | undefined>(["word", "letters", "code", "na", ...BOOLEAN_SHAPES]);
+
+/** Gathers evidence from every row. Rows that could show nothing new pass without being split. */
 export function gatherEvidence(width: number, read: ReadOptions, delimiter = ""): EvidenceSink {
   const shapeOf = shapeFinder(read);
   const columns = Array.from({ length: width }, (): Evidence => ({ shapes: {}, words: 0 }));
+  const plainAsText = rowMatcher(Array<CellPattern>(width).fill(PLAIN_TEXT), delimiter);
   let learnt = true;
   let rowsSplit = 0;
 
+  function loosen() {
+    sink.allPlain = false;
+    learnt = true;
+  }
+
   function note(column: Evidence, text: string, line: number) {
     const shape = shapeOf(text);
+    if (sink.allPlain && !SHAPES_PLAIN_AS_TEXT.has(shape) && !PLAIN_VALUE.test(text)) loosen();
     if (shape === undefined) return;
     if (!column.shapes[shape]) {
       column.shapes[shape] = { text: text.slice(0, LONGEST_EXAMPLE), line };
@@ -49,6 +84,10 @@ export function gatherEvidence(width: number, read: ReadOptions, delimiter = "")
   const sink: EvidenceSink = {
     columns,
     rows: 0,
+    allPlain: plainAsText !== undefined && !(read.types ?? read.missing ?? read.decimal ?? read.dateFormat),
+    notice(text, start, end) {
+      if (sink.allPlain && plainAsText?.(text, start) !== end) loosen();
+    },
     takePlain: (_, rows) => void (sink.rows += rows),
     take(cells, line) {
       sink.rows++;
@@ -56,7 +95,7 @@ export function gatherEvidence(width: number, read: ReadOptions, delimiter = "")
         if (!column.wordy || !column.shapes.word) note(column, cells[index]?.trim() ?? "", line);
       });
       if (++rowsSplit % ROWS_BETWEEN_PATTERNS === 0 && learnt) {
-        const patterns = columns.map((column) => nothingNew(column, delimiter));
+        const patterns = columns.map((column) => nothingNew(column, delimiter, sink.allPlain));
         sink.plain = rowMatcher(patterns, delimiter);
         learnt = false;
       }
@@ -79,14 +118,14 @@ export function holdsLetterCodes(evidence: Evidence): boolean {
   return "letters" in evidence.shapes && shapesIn(evidence).every((shape) => ["letters", "no", "na"].includes(shape));
 }
 
-/** Cells that would add nothing to the evidence. */
-function nothingNew(evidence: Evidence, delimiter: string): CellPattern {
+/** Cells that would add nothing to the evidence. A shape that is not plain has ended `allPlain` already. */
+function nothingNew(evidence: Evidence, delimiter: string, allPlain: boolean): CellPattern {
   const { shapes, wordy } = evidence;
   if (wordy && holdsLetterCodes(evidence)) return { value: "[A-Z]{2}", except: shapes.na ? undefined : "NA" };
-  if (wordy || shapes.code) return { value: ANY_CELL };
+  if (wordy || shapes.code) return allPlain ? PLAIN_TEXT : { value: ANY_CELL };
   const whole = String.raw`-?(?:0|[1-9]\d{0,14})`;
   const numbers = [
-    shapes.point && String.raw`${whole}(?:\.\d{1,40})?${EXPONENT}`,
+    shapes.point && whole + FRACTION,
     shapes.comma && delimiter !== "," && String.raw`${whole}(?:,\d{1,40})?`,
     shapes.pointOrThousands && String.raw`${whole}|-?[1-9]\d{0,2}\.\d{3}`,
     shapes.whole && whole,
@@ -94,8 +133,12 @@ function nothingNew(evidence: Evidence, delimiter: string): CellPattern {
   const values = [
     numbers.find(Boolean),
     shapes.date && ISO_TIMESTAMP,
+    shapes.monthFirst
+      ? `${MONTH}/${DAY}/${YEAR_AND_TIME}`
+      : shapes.dayFirst && `${DAY}(?:/${MONTH}/|\\.${MONTH}\\.)${YEAR_AND_TIME}`,
     shapes.na && "NA",
     ...BOOLEAN_SHAPES.map((word) => shapes[word] && inAnyCase(word)),
   ];
-  return { value: values.filter(Boolean).join("|") };
+  const value = values.filter(Boolean).join("|");
+  return { value: allPlain || value === "" ? value : ` ?(?:${value})` };
 }

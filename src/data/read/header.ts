@@ -108,7 +108,7 @@ function startBelow(header: HeadRow | undefined, rows: HeadRow[], contrast: Cont
   const isUnits =
     next !== undefined &&
     contrast.valuesIn(next) === 0 &&
-    contrast.wordsIn(next) >= (bracketed ? 1 : Math.max(2, units.length));
+    contrast.wordsIn(next) >= (bracketed ? 1 : Math.max(2, units.filter((cell) => cell !== "-").length));
   return { header, linesAbove: (isUnits ? next : header)?.lastLine ?? 0, width: 0 };
 }
 

@@ -1,5 +1,5 @@
 import { createReadStream, createWriteStream } from "node:fs";
-import { link, rm, writeFile } from "node:fs/promises";
+import { rm, writeFile } from "node:fs/promises";
 import { pipeline } from "node:stream/promises";
 import { DropfitError, messageOf } from "../../errors.js";
 import { matchName } from "../../names.js";
@@ -7,7 +7,7 @@ import type { SourceFile } from "../../storage/store.js";
 import type { ReadOptions } from "../schema.js";
 import { quoteText } from "../sql.js";
 import type { Workspace } from "../workspace.js";
-import { corruptFile, readBytes } from "./bytes.js";
+import { corruptFile, pathInPlace } from "./bytes.js";
 import { missingNumbers, missingTexts, showCell } from "./cells.js";
 import { decoderFor } from "./encoding.js";
 import type { FileColumn, Load, LoadOptions } from "./load.js";
@@ -57,7 +57,7 @@ export async function* loadParquet(
       yield { ...load, original, explain };
     await rm(path);
   }
-  await Promise.all(paths.map((path) => rm(path)));
+  await Promise.all(paths.filter((path) => !ws.readable.has(path)).map((path) => rm(path)));
 }
 
 /** Whether SQL can give every column its type. If not, the values are parsed just as a text file's would be. */
@@ -73,18 +73,9 @@ const isText = (type: ParquetType) => type === "text" || type === "bytes";
 
 /** Puts a file where DuckDB may read it. Of a big file, only the footer and `groups` are fetched; the rest is a hole. */
 async function stage(ws: Workspace, file: SourceFile, groups?: RowGroups): Promise<string> {
+  const inPlace = pathInPlace(ws, file);
+  if (inPlace !== undefined) return inPlace;
   const path = ws.newFile("parquet");
-  if (
-    file.localPath &&
-    (await link(file.localPath, path).then(
-      () => true,
-      () => false,
-    ))
-  ) {
-    // Fails if what was linked is not the version that was listed.
-    await readBytes(file, { start: 0, end: 1 });
-    return path;
-  }
   await writeFile(path, PARQUET_MAGIC);
   const ranges = groups
     ? [groups.bytes, { start: groups.footerStart, end: file.size }]
@@ -159,7 +150,10 @@ function asTextSource({ files: [{ name }], format: { names }, groups }: ParquetR
 
 function explainFailure(error: unknown, files: SourceFile[], paths: string[]): unknown {
   const [message] = messageOf(error).split("\n");
-  if (/^(Out of Memory|INTERRUPT|INTERNAL|Binder|Parser)|No space left/i.test(message)) return error;
+  const isAboutTheFile = /^(Invalid|IO|Conversion|Not implemented|Serialization|Error:)|Thrift|TProtocol|snappy/i.test(
+    message,
+  );
+  if (error instanceof DropfitError || !isAboutTheFile || message.includes("No space left")) return error;
   const at = paths.findIndex((path) => message.includes(path));
   const name = at >= 0 || files.length === 1 ? files[Math.max(at, 0)].name : `${files[0].name}, or a part after it,`;
   if (!message.includes(TOO_LONG)) return corruptFile(name, message.replace(paths[at] ?? name, name));

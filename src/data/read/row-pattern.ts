@@ -28,9 +28,13 @@ const MONTH_AND_DAY = [
   "(?:0[13578]|1[02])-31",
 ].join("|");
 
-export const ISO_TIMESTAMP = String.raw`[12]\d{3}-(?:${MONTH_AND_DAY})(?:[ T](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{1,6})?Z?)?`;
+const LEAP_DAY = "(?:19|20)(?:0[48]|[2468][048]|[13579][26])-02-29";
 
-export const EXPONENT = String.raw`(?:[eE][-+]?\d\d?)?`;
+export const ISO_TIMESTAMP = String.raw`(?:[12]\d{3}-(?:${MONTH_AND_DAY})|${LEAP_DAY})(?:[ T](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{1,6})?Z?)?`;
+
+// These bounds keep every plain number finite.
+export const DIGITS = String.raw`-?\d{1,40}`;
+export const FRACTION = String.raw`(?:\.\d{1,40})?(?:[eE][-+]?\d\d?)?`;
 
 // V8 refuses to compile an expression of thousands of cells.
 const CELLS_PER_EXPRESSION = 64;

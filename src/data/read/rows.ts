@@ -18,6 +18,8 @@ export interface RowSink {
   plain?: RowMatcher;
   takePlain?(text: string, rows: number): void;
   take(cells: string[], line: number): Fault | undefined;
+  /** Is shown the text of each record that `plain` did not match, whether or not it turns out to be data. */
+  notice?(text: string, start: number, end: number): void;
 }
 
 /** What a scan has met so far. Lines count from where it started. */
@@ -81,7 +83,7 @@ export function scanRows(dialect: Dialect, sink: RowSink, options: ScanOptions):
 
   function takePlainRun(text: string, start: number): number {
     const { plain } = sink;
-    if (!plain || held.length > 0) return start;
+    if (!plain || afterBlank || held.length > 0) return start;
     let at = start;
     let rows = 0;
     for (; at < text.length; rows++) {
@@ -94,7 +96,6 @@ export function scanRows(dialect: Dialect, sink: RowSink, options: ScanOptions):
     if (rows === 0) return start;
     sink.takePlain?.(text.slice(start, at), rows);
     result.lines += rows;
-    afterBlank = false;
     return at;
   }
 
@@ -103,9 +104,15 @@ export function scanRows(dialect: Dialect, sink: RowSink, options: ScanOptions):
     let at = 0;
     for (; result.lines < linesAbove && at < text.length; result.lines++) at = text.indexOf("\n", at) + 1;
     while (!result.fault && (at = takePlainRun(text, at)) < text.length) {
+      if (text[at] === "\n") {
+        [at, afterBlank] = [at + 1, true];
+        result.lines++;
+        continue;
+      }
       const record = readRecord(text, at, dialect.delimiter, more && text.length - at <= LIMITS.lineBytes);
       if (!record) break;
       checkLength(record.end - at, options.name);
+      sink.notice?.(text, at, record.end);
       // A table of one column has no other way to write a missing value than "".
       const blank = record.cells.every(isBlank) && !(dialect.names.length === 1 && text[at] === '"');
       if (!blank) takeRecord(record, result.lines + 1);
@@ -134,10 +141,9 @@ export function scanRows(dialect: Dialect, sink: RowSink, options: ScanOptions):
 
 /** Matches the start of any row that might not be data, however plain it is. */
 function suspectRowStart({ delimiter, header }: Dialect): RegExp {
-  const [firstName] = header?.find((cell) => cell !== "")?.split(/["\n]/) ?? [];
-  const starts = ["\n", "#", TOTAL, ...(firstName === undefined ? [] : [escapeRegExp(firstName)])];
-  const mark = escapeRegExp(delimiter);
-  return new RegExp(`(?:[^\\S\n]|["${mark}])*(?:${starts.join("|")})|[^\n${mark}]*(?:${mark})+\n`, "iy");
+  const firstName = header?.find((cell) => cell !== "")?.split(/["\n]/)[0];
+  const starts = ["[^\\S \t]", TOTAL, ...(firstName === undefined ? [] : [escapeRegExp(firstName)])];
+  return new RegExp(`[ \t\uFEFF"${escapeRegExp(delimiter)}]*(?:${starts.join("|")})`, "iy");
 }
 
 const isBlank = (cell: string) => cell.trim() === "";

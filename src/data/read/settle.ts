@@ -50,7 +50,10 @@ export function settleSchema(layout: Layout, surveys: Survey[], expected?: Colum
     });
     return usual;
   });
-  return { columns, unreadable, warnings, ...(exceptions.length > 0 && { exceptions }) };
+  // What is plain for the types that a survey finds need not be for others.
+  const pieces = expected ? [] : surveys.flatMap(({ pieces }) => pieces);
+  const plain = pieces.filter(({ isPlain }) => isPlain).map(({ file, start }) => ({ file, start }));
+  return { columns, unreadable, warnings, exceptions, plain };
 }
 
 /** Columns of text say nothing about numbers, whatever some of their cells look like. */

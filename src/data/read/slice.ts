@@ -2,6 +2,7 @@ import type { SourceFile } from "../../storage/store.js";
 import type { ColumnSchema, Schema } from "../schema.js";
 import { quoteName } from "../sql.js";
 import type { Table, Workspace } from "../workspace.js";
+import { checkUnchanged, pathInPlace } from "./bytes.js";
 import { formatOf, type Layout, type Piece } from "./layout.js";
 import { columnsInFile, SQL_TYPES, type FileColumn, type Load, type LoadOptions } from "./load.js";
 import { canCast, loadParquet, type ParquetRun } from "./parquet-load.js";
@@ -76,7 +77,8 @@ export async function* loadPieces(
     const format = formatOf(layout, file);
     const columns = columnsInFile(layout, schema, file);
     if (format.kind === "text") {
-      yield* loadText(ws, textSource(ws, files[file], format, range), columns, options);
+      const isPlain = schema.plain?.some((piece) => piece.file === file && piece.start === (range?.start ?? 0));
+      yield* loadText(ws, { ...textSource(ws, files[file], format, range), isPlain }, columns, options);
       continue;
     }
     // One query for many parts lets DuckDB read them side by side.
@@ -91,6 +93,7 @@ export async function* loadPieces(
     }
     yield* loadParquet(ws, run, columns, options);
   }
+  for (const { file } of pieces) if (pathInPlace(ws, files[file])) await checkUnchanged(files[file]);
 }
 
 const areSame = (a: FileColumn[], b: FileColumn[]) => JSON.stringify(a) === JSON.stringify(b);

@@ -1,21 +1,25 @@
 import type { SourceFile } from "../../storage/store.js";
+import type { ReadOptions } from "../schema.js";
 import type { Workspace } from "../workspace.js";
 import { gatherEvidence, type Evidence, type Example } from "./evidence.js";
 import { formatOf, type Layout } from "./layout.js";
 import type { ScanResult } from "./rows.js";
-import { dropCopies, keepCopy, scanSource, textSource } from "./text-file.js";
+import { dropCopies, keepCopy, scanSource, textSource, type TextSource } from "./text-file.js";
 
 export { settleSchema } from "./settle.js";
 
 /** What every row of one piece of text has shown. Lines count from the start of the piece. */
 export interface PieceSurvey {
   file: number;
+  start: number;
   lines: number;
   rows: number;
   /** In the order of the file's own columns. */
   columns: Evidence[];
   footer?: Example;
   guessedEncoding?: boolean;
+  /** Whether DuckDB can read it as it is. */
+  isPlain: boolean;
 }
 
 export interface Survey {
@@ -36,18 +40,7 @@ export async function surveySlice(ws: Workspace, files: SourceFile[], layout: La
     // A range can run a row past its share. Only what cannot be cut at all is too big to keep.
     if (!files[file].localPath && (range || weight <= layout.sliceBytes)) await keepCopy(ws, files[file], range);
     const source = textSource(ws, files[file], format, range);
-    const evidence = gatherEvidence(format.names.length, layout.read, format.delimiter);
-    let scan: ScanResult = { lines: 0, skipped: 0 };
-    for await (const soFar of scanSource(source, evidence, layout.read)) scan = soFar;
-    const { rows, columns } = evidence;
-    pieces.push({
-      file,
-      lines: scan.lines,
-      rows,
-      columns,
-      footer: scan.footer,
-      guessedEncoding: source.decoder.guessed,
-    });
+    pieces.push({ file, start: range?.start ?? 0, ...(await surveyText(source, layout.read)) });
   }
   return { pieces };
 }
@@ -56,4 +49,18 @@ export async function surveyAll(ws: Workspace, files: SourceFile[], layout: Layo
   const surveys: Survey[] = [];
   for (const slice of layout.slices.keys()) surveys.push(await surveySlice(ws, files, layout, slice));
   return surveys;
+}
+
+async function surveyText(source: TextSource, read: ReadOptions): Promise<Omit<PieceSurvey, "file" | "start">> {
+  const { names, delimiter, header = [], linesAbove, encoding, gzip } = source.format;
+  const evidence = gatherEvidence(names.length, read, delimiter);
+  let scan: ScanResult = { lines: 0, skipped: 0 };
+  for await (const soFar of scanSource(source, evidence, read)) scan = soFar;
+  const { rows, columns, allPlain } = evidence;
+  const guessedEncoding = source.decoder.guessed;
+  const hasPlainBytes = encoding === "utf-8" && !guessedEncoding && !gzip && !source.hasOddLines;
+  const hasPlainTop = linesAbove === Math.sign(header.length) && !header.join().includes('"');
+  const hasOnlyRows = scan.lines === rows + (source.startsFile ? linesAbove : 0);
+  const isPlain = allPlain && hasPlainBytes && hasPlainTop && hasOnlyRows && rows > 0;
+  return { lines: scan.lines, rows, columns, footer: scan.footer, guessedEncoding, isPlain };
 }

@@ -1,6 +1,7 @@
 import type { SourceFile } from "../../storage/store.js";
 import type { ColumnSchema, ReadOptions, Schema } from "../schema.js";
 import type { Workspace } from "../workspace.js";
+import { pathInPlace } from "./bytes.js";
 import { layOut } from "./layout.js";
 import { append, emptyBatch, LOAD_BYTES, loadPieces, type Batch } from "./slice.js";
 import { settleSchema, surveyAll } from "./survey.js";
@@ -18,7 +19,9 @@ export async function readTable(
   read: ReadOptions,
   { expected }: ReadTableOptions = {},
 ): Promise<Batch & { schema: Schema }> {
-  const layout = await layOut(ws, files, read, { wanted: expected?.map(({ name }) => name) });
+  // Slices only bound what is fetched to scratch at one time.
+  const sliceBytes = files.every((file) => pathInPlace(ws, file)) ? Number.MAX_SAFE_INTEGER : undefined;
+  const layout = await layOut(ws, files, read, { sliceBytes, wanted: expected?.map(({ name }) => name) });
   const schema = settleSchema(layout, await surveyAll(ws, files, layout), expected);
   const batch = await emptyBatch(ws, schema.columns);
   for (const { pieces } of layout.slices) {

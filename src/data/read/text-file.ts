@@ -7,7 +7,7 @@ import { LIMITS } from "../../limits.js";
 import type { ByteRange, SourceFile } from "../../storage/store.js";
 import type { ReadOptions } from "../schema.js";
 import type { Workspace } from "../workspace.js";
-import { gunzip, gunzipHead, isGzip, readBytes } from "./bytes.js";
+import { gunzip, gunzipHead, isGzip, pathInPlace, readBytes } from "./bytes.js";
 import { refuseOtherFormats, sniffDialect, type Dialect } from "./dialect.js";
 import { decoderFor, decodeText, detectEncoding, type Decoder } from "./encoding.js";
 import { withUnixLineEnds } from "./records.js";
@@ -28,6 +28,12 @@ export interface TextSource {
   endsFile: boolean;
   /** What messages count, if not lines. */
   unit?: string;
+  /** Where DuckDB may read just this text, if anywhere. */
+  path?: string;
+  /** Set if a survey has found that DuckDB can read it as it is. */
+  isPlain?: boolean;
+  /** Set by a scan that meets a carriage return or a very long line. */
+  hasOddLines?: boolean;
   open(): Promise<Readable>;
   /** How many lines of the file come before this. It may be slow, so it is only asked to report an error. */
   linesBefore(): Promise<number>;
@@ -35,6 +41,8 @@ export interface TextSource {
 
 export const HEAD_BYTES = 128 * 1024;
 const LINES_SNIFFED = 8;
+// Strings this short stay in V8's young generation, where they are cheap to collect.
+const SCAN_BYTES = 96 * 1024;
 
 /** `start` is the first HEAD_BYTES of the file. More is read only if its lines are very long. */
 export async function sniffText(
@@ -77,21 +85,21 @@ export async function dropCopies(ws: Workspace): Promise<void> {
 
 export function textSource(ws: Workspace, file: SourceFile, format: TextFormat, range?: ByteRange): TextSource {
   const { start, end } = range ?? { start: 0, end: file.size };
+  const copy = copies.get(ws)?.get(keyOf(file, range));
   return {
     name: file.name,
+    path: copy ?? (range ? undefined : pathInPlace(ws, file)),
     format,
     decoder: decoderFor(format.encoding),
     startsFile: start === 0,
     endsFile: end === file.size,
-    async open() {
-      const copy = copies.get(ws)?.get(keyOf(file, range));
-      return copy === undefined ? file.open(range) : createReadStream(copy);
-    },
+    open: async () =>
+      copy === undefined ? file.open(range) : createReadStream(copy, { highWaterMark: 8 * SCAN_BYTES }),
     async linesBefore() {
       if (start === 0) return 0;
       let lines = 0;
       for await (const text of textOf(await file.open({ start: 0, end: start }), decoderFor(format.encoding))) {
-        lines += text.split("\n").length - 1;
+        lines += withUnixLineEnds(text).split("\n").length - 1;
       }
       return lines;
     },
@@ -103,7 +111,9 @@ export async function* scanSource(source: TextSource, sink: RowSink, read: ReadO
   const scanner = scanRows(source.format, sink, { ...source, skipBadRows: read.onBadRow === "skip" });
   const stream = await source.open();
   for await (const text of textOf(source.format.gzip ? gunzip(source.name, stream) : stream, source.decoder)) {
-    scanner.push(text);
+    const unix = withUnixLineEnds(text);
+    source.hasOddLines ||= unix !== text || (text.length >= SCAN_BYTES / 4 && !text.includes("\n"));
+    scanner.push(unix);
     if (scanner.result.fault) break;
     yield scanner.result;
   }
@@ -117,16 +127,18 @@ export async function* scanSource(source: TextSource, sink: RowSink, read: ReadO
   yield scanner.result;
 }
 
-/** Text with "\n" for every line end, and no byte-order mark. */
+/** Text without a byte-order mark, never cut inside a character or a line end. */
 async function* textOf(chunks: AsyncIterable<Buffer>, decoder: Decoder): AsyncGenerator<string> {
   let held = "";
   let isStart = true;
   for await (const chunk of chunks) {
-    let text = held + decoder.write(chunk);
-    if (isStart && text !== "") [text, isStart] = [text.replace(/^\uFEFF/, ""), false];
-    // The other half of a Windows line end may be in the next chunk.
-    held = text.endsWith("\r") ? "\r" : "";
-    yield withUnixLineEnds(held ? text.slice(0, -1) : text);
+    for (let at = 0; at < chunk.length; at += SCAN_BYTES) {
+      let text = held + decoder.write(chunk.subarray(at, at + SCAN_BYTES));
+      if (isStart && text !== "") [text, isStart] = [text.replace(/^\uFEFF/, ""), false];
+      // The other half of a Windows line end may be in the next chunk.
+      held = text.endsWith("\r") ? "\r" : "";
+      yield held ? text.slice(0, -1) : text;
+    }
   }
-  yield withUnixLineEnds(held + (decoder.end() ?? ""));
+  yield held + (decoder.end() ?? "");
 }
