@@ -29,13 +29,10 @@ export async function dropTable(ws: Workspace, table: Table): Promise<void> {
   if (/^\w+$/.test(table.sql)) await ws.run(`DROP TABLE IF EXISTS ${table.sql}`);
 }
 
-/** One or more tables with the same columns, end to end. */
-export async function appendTables(ws: Workspace, tables: Table[]): Promise<Table> {
-  if (tables.length === 1) return tables[0];
-  const [first, ...rest] = tables;
-  const whole = await storeTable(ws, first);
-  for (const table of rest) await insert(ws, whole, table.sql);
-  return whole;
+/** Adds `more` to the end of a stored table that has the same columns. */
+export async function appendRows(ws: Workspace, stored: Table, more: Pick<Table, "sql">): Promise<Table> {
+  const [{ Count }] = await ws.rows<{ Count: bigint }>(`INSERT INTO ${stored.sql} BY NAME FROM ${more.sql}`);
+  return { ...stored, rowCount: stored.rowCount + Number(Count) };
 }
 
 /** Writes the table, hidden columns included, as Parquet in the scratch folder. Resolves to the file's path. */
@@ -53,15 +50,9 @@ export async function importTables(ws: Workspace, files: SourceFile[], columns: 
   for (const file of files) {
     const path = ws.newFile("parquet");
     await pipeline(await file.open(), createWriteStream(path));
-    const part = `read_parquet(${quoteText(path)}, hive_partitioning = false)`;
-    if (whole) await insert(ws, whole, part);
-    else whole = await createTable(ws, `FROM ${part}`, columns);
+    const sql = `read_parquet(${quoteText(path)}, hive_partitioning = false)`;
+    whole = await (whole ? appendRows(ws, whole, { sql }) : createTable(ws, `FROM ${sql}`, columns));
     await rm(path);
   }
   return whole ?? { sql: emptyTableSql(columns), columns, rowCount: 0 };
-}
-
-async function insert(ws: Workspace, table: Table, from: string): Promise<void> {
-  const [{ Count }] = await ws.rows<{ Count: bigint }>(`INSERT INTO ${table.sql} BY NAME FROM ${from}`);
-  table.rowCount += Number(Count);
 }

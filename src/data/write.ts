@@ -4,16 +4,8 @@ import { asTextSql, quoteName } from "./sql.js";
 import type { Table, Workspace } from "./workspace.js";
 
 /** The header, then the rows as they are stored, a few thousand to a piece. A missing value is an empty cell. */
-export async function* csvOf(
-  ws: Workspace,
-  table: Table,
-  { delimiter }: { delimiter?: string } = {},
-): AsyncIterable<string> {
-  const lineOf = (cells: unknown[]) =>
-    csvLine(
-      cells.map((cell) => (typeof cell === "string" ? neutralize(cell) : "")),
-      delimiter,
-    );
+export async function* csvOf(ws: Workspace, table: Table): AsyncIterable<string> {
+  const lineOf = (cells: unknown[]) => csvLine(cells.map((cell) => (typeof cell === "string" ? neutralize(cell) : "")));
   yield lineOf(table.columns.map(({ name }) => name));
   const cells = table.columns.map((column) => {
     const name = quoteName(column.name);

@@ -69,7 +69,7 @@ function fitEach(entries: Entries, schema: Schema, place: string, problems: stri
 
 function fitList(items: unknown[], list: z.ZodArray, place: string, problems: string[]): unknown {
   const issue = list.safeParse(items).error?.issues.find(({ path }) => path.length === 0);
-  if (issue) return void problems.push(`${place}: ${issue.message}.`);
+  if (issue) return void problems.push(`${place}: ${issue.message}`);
   const numbered = items.map((item, index): Entries[number] => [String(index + 1), item]);
   return fitEach(numbered, list.element, place, problems).map(([, item]) => item);
 }

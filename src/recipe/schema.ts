@@ -44,7 +44,9 @@ const model = z.strictObject({
     "logisticRegression, linearRegression, linearRegressionWithSGD, randomForest, gbt or boosting. Default: its name.",
   ),
   params: byName(scalar).describe("Fixed parameters."),
-  grid: byName(z.union([scalar, z.array(scalar).min(1)])).describe("Parameters to tune: every combination is tried."),
+  grid: byName(z.union([scalar, z.array(scalar).min(1, "List at least one value.")])).describe(
+    "Parameters to tune: every combination is tried.",
+  ),
   validation: validation.describe("How this model is validated, if not as its task says."),
 });
 
@@ -93,7 +95,9 @@ export const recipeSchema = z
       .union([trainShare, z.strictObject({ train: trainShare, seed }).partial()])
       .describe("How rows are divided between training and testing."),
     promote: z.enum(["auto", "always", "never"]).describe("auto: a run becomes the champion if it is no worse."),
-    charts: z.union([z.array(chart).max(50), chart]).describe("Charts for the report."),
+    charts: z
+      .union([z.array(chart).max(50, "A report can hold at most 50 charts."), chart])
+      .describe("Charts for the report."),
     tasks: byName(task.partial()).describe("Tasks by name. A recipe with one task may put its keys at the top."),
     ...task.shape,
   })

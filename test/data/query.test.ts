@@ -23,7 +23,7 @@ async function csvOfQuery(sql) {
 describe("a query on `data` is answered as CSV", () => {
   test.each([
     ["SELECT * FROM data LIMIT 1;", "fare_amount,kind,tipped,at\n6,a,Yes,2013-01-13 19:00:00\n"],
-    ["SELECT kind, count(*) n, avg(tipped) share FROM data GROUP BY 1 ORDER BY 1", "kind,n,share\na,2,0.5\nb,1,0\n"],
+    ["SELECT kind, count(*) n, avg(tipped) rate FROM data GROUP BY 1 ORDER BY 1", "kind,n,rate\na,2,0.5\nb,1,0\n"],
     ["SELECT data.fareAmount FROM DATA WHERE tipped = 'No' ORDER BY FareAmount", "fare_amount\n-4\n2.5\n"],
     ["SELECT `at`::DATE AS day, date_format(`at`, 'E') AS e FROM data", "day,e\n2013-01-13,Sun\n2013-01-14,Mon\n,\n"],
     ["WITH big AS (FROM data WHERE fare_amount > 0) SELECT count(*) n FROM big, range(2)", "n\n4\n"],

@@ -4,7 +4,7 @@ import { applyLineage } from "../../src/data/lineage.js";
 import { profileTable } from "../../src/data/profile.js";
 import { selectRows } from "../../src/data/selection.js";
 import { readRowIds, rowIdScheme, splitRows } from "../../src/data/split.js";
-import { appendTables, createTable, exportTable, importTables } from "../../src/data/transfer.js";
+import { appendRows, createTable, exportTable, importTables, storeTable } from "../../src/data/transfer.js";
 import { withWorkspace } from "../../src/data/workspace.js";
 import { fileOfBytes } from "../../src/storage/memory-file.js";
 import { cellsOfTable, columnsOf, selectionOf, useWorkspace } from "../support/tables.js";
@@ -23,7 +23,8 @@ const xsOf = async (table) => (await cellsOfTable(ws, table)).x;
 // Models are compared on rows that neither trained on, which holds only while this stays as it is.
 test("the split of a known table never changes", async () => {
   const { train, test } = await splitRows(ws, await generate(ws, 16), usual);
-  expect({ train: await xsOf(train), test: await xsOf(test) }).toMatchInlineSnapshot();
+  expect(await xsOf(test)).toEqual([13, 7, 14, 6, 11, 5]);
+  expect(await xsOf(train)).toEqual([15, 9, 8, 10, 1, 12, 2, 3, 0, 4]);
 });
 
 test("both sides, and their profiles, are the same for any order of rows and any number of threads", async () => {
@@ -90,5 +91,5 @@ test("tables that are imported or appended come end to end", async () => {
   const files = [];
   for (const part of parts) files.push(fileOfBytes("part.parquet", await readFile(await exportTable(ws, part))));
   expect(await xsOf(await importTables(ws, files, columns))).toEqual([0, 1, 0, 1, 2]);
-  expect(await xsOf(await appendTables(ws, parts))).toEqual([0, 1, 0, 1, 2]);
+  expect(await xsOf(await appendRows(ws, await storeTable(ws, parts[0]), parts[1]))).toEqual([0, 1, 0, 1, 2]);
 });

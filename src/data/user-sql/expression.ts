@@ -8,7 +8,7 @@ import { emptyTableSql, SQL_TYPES } from "../sql.js";
 import { coerce, type Types, type ValueType } from "./coerce.js";
 import { checkExpression, NOT_ROW_WISE } from "./sandbox.js";
 import { translateSpark } from "./spark.js";
-import { badSql, explainSqlError, nodesOf, parseSelect, printSelect, type SqlNode } from "./tree.js";
+import { badSql, explainSqlError, nodesOf, parseSelect, printSelect, QUOTING_ADVICE, type SqlNode } from "./tree.js";
 
 /** A column that an expression may use. It is `name` to the user, and `sqlName` in the SQL that runs. */
 export interface Binding extends ColumnSchema {
@@ -25,7 +25,7 @@ export interface Expression extends ValueType {
 export async function compileExpression(db: Database, source: string, scope: Binding[]): Promise<Expression> {
   try {
     const { select, expression } = await parseExpression(db, source);
-    const bindings = resolveColumns(expression, scope);
+    const bindings = resolveColumns(expression, scope, source);
     const types: Types = new Map(bindings);
     for (const node of nodesOf(expression)) {
       translateSpark(node, types);
@@ -42,7 +42,7 @@ export async function compileExpression(db: Database, source: string, scope: Bin
     const { sql, type } = await settleType(db, printed, uses);
     return { sql, type, uses, labels: type === "boolean" ? types.get(expression)?.labels : undefined };
   } catch (error) {
-    throw error instanceof Error && error.name === "AbortError" ? error : explainSqlError(error);
+    throw explainSqlError(error);
   }
 }
 
@@ -55,13 +55,13 @@ async function parseExpression(db: Database, source: string): Promise<{ select: 
     [others, select.modifiers, select.group_expressions].flat().length === 0 &&
     select.aggregate_handling === "STANDARD_HANDLING" &&
     !clauses.some(Boolean);
-  if (!isAlone) throw badSql('Write one SQL expression and nothing more. A name with spaces goes in "double quotes".');
+  if (!isAlone) throw badSql(`Write one SQL expression and nothing more. ${QUOTING_ADVICE}`);
   checkExpression(expression);
   return { select, expression };
 }
 
 /** Finds the column that each reference means, and spells the reference as that column is spelled. */
-function resolveColumns(expression: SqlNode, scope: Binding[]): Map<SqlNode, Binding> {
+function resolveColumns(expression: SqlNode, scope: Binding[], source: string): Map<SqlNode, Binding> {
   const nodes = nodesOf(expression);
   const names = scope.map(({ name }) => name);
   const lambdas = nodes.filter((node) => node.class === "LAMBDA");
@@ -79,7 +79,9 @@ function resolveColumns(expression: SqlNode, scope: Binding[]): Map<SqlNode, Bin
     } else if (!variables.includes(written)) unknown.add(written);
   }
   if (unknown.size === 0) return bindings;
-  throw badSql(Array.from(unknown, (name) => noSuchColumn(name, names)).join(" "));
+  // To Spark, "CSH" is text. Here it is a name.
+  const advice = (name: string) => (source.includes(`"${name}"`) ? ` If it is text, write '${name}'.` : "");
+  throw badSql(Array.from(unknown, (name) => noSuchColumn(name, names) + advice(name)).join(" "));
 }
 
 async function settleType(db: Database, sql: string, uses: Binding[]): Promise<Pick<Expression, "sql" | "type">> {

@@ -1,7 +1,7 @@
 // What users' SQL may not do. The database is locked as well, but it can reach its scratch folder, the files being
 // read and the workspace's other tables, and users' SQL may reach none of those.
 
-import { badSql, nodesOf, type SqlNode } from "./tree.js";
+import { badSql, nodesOf, QUOTING_ADVICE, type SqlNode } from "./tree.js";
 
 /** Functions that tell of the database or the process, act on them, or run SQL of their own. */
 const INTERNAL = new RegExp(
@@ -33,6 +33,7 @@ export const NOT_ROW_WISE =
 /** Refuses all but a function of one row that always gives the same answer. */
 export function checkExpression(expression: SqlNode): void {
   for (const node of nodesOf(expression)) {
+    if (node.class === "DEFAULT") throw badSql(`DEFAULT is a word of SQL. ${QUOTING_ADVICE}`);
     if (node.class !== undefined && !ROW_WISE_CLASSES.has(node.class)) throw badSql(NOT_ROW_WISE);
     const name = checkFunction(node);
     // With one argument, age() counts from today.

@@ -29,20 +29,20 @@ interface Parsed {
 const STRING_OR_NUMBER = /"(?:[^"\\]|\\.)*"|(-?\d[\d.eE+-]*)/g;
 const KEPT_NUMBER = /\{"#":"([\d.eE+-]+)"\}/g;
 
+const DUCKDB_ERROR = /^[\w :]*?Error: /;
+
+export const QUOTING_ADVICE = 'A name that has spaces or signs, or is a word of SQL, goes in "double quotes".';
+
 export function badSql(message: string): DropfitError {
   return new DropfitError("BadSql", message);
 }
 
-/** DuckDB's complaint, without its echo of SQL that the user never wrote. */
-export function explainSqlError(error: unknown): DropfitError {
-  if (error instanceof DropfitError) return error;
+/** DuckDB's complaint as `BadSql`, less its echo of SQL that the user never wrote. Other errors pass through. */
+export function explainSqlError(error: unknown): unknown {
+  if (error instanceof RangeError) return badSql("The SQL nests too deeply. Simplify it.");
+  if (error instanceof DropfitError || !DUCKDB_ERROR.test(messageOf(error))) return error;
   const [complaint] = messageOf(error).split(/\n\s*(?:LINE \d+:|Candidate functions)/);
-  return badSql(
-    complaint
-      .replace(/^[\w ]+ Error: /, "")
-      .replace(/\s+/g, " ")
-      .trim(),
-  );
+  return badSql(complaint.replace(DUCKDB_ERROR, "").replace(/\s+/g, " ").trim());
 }
 
 /** The tree of exactly one SELECT. */
@@ -52,7 +52,7 @@ export async function parseSelect(db: Database, sql: string): Promise<SqlNode> {
   const [{ json }] = await db.rows<{ json: string }>(`SELECT json_serialize_sql(${text}, skip_null := true) AS json`);
   const exact = json.replace(STRING_OR_NUMBER, (token, digits?: string) => (digits ? `{"#":"${digits}"}` : token));
   const { error_type, error_message, statements = [] } = JSON.parse(exact) as Parsed;
-  if (error_type === "parser") throw badSql(`This is not valid SQL: ${error_message}.`);
+  if (error_type === "parser") throw badSql(`This is not valid SQL: ${error_message}. ${QUOTING_ADVICE}`);
   if (statements.length !== 1) throw badSql("Only a single SELECT can run here.");
   return statements[0].node;
 }

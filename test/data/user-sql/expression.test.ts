@@ -72,6 +72,8 @@ describe("an expression gives the same value in training and in scoring", () => 
 describe("an expression is refused, with the reason", () => {
   test.each([
     ["yaer + cod", /no column "yaer". Did you mean "year"\? There is no column "cod". Did you mean "code"/],
+    ['code = "CSH"', /If it is text, write 'CSH'/],
+    ["default = 'no'", /word of SQL/],
     ["n +", /not valid SQL/],
     ["Full Name", /one SQL expression|not valid SQL/],
     ["n, year", /one SQL expression/],
