@@ -1,21 +1,19 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { createRequire } from "node:module";
-import { pathToFileURL } from "node:url";
 import { expect, it, onTestFinished, vi } from "vitest";
 import { FREE_PORTS, startAzurite } from "../../src/local/azurite.js";
 import { announceDev, findDevConnection } from "../../src/local/connection.js";
 import { isListening } from "../../src/local/ports.js";
 import { openAccount } from "../../src/storage/account.js";
 import { emulatorConnectionString } from "../../src/storage/connection.js";
+import { built } from "../support/built.js";
 import { tempFolder } from "../support/temp-folder.js";
 
 it("saves its data and ends when its parent is killed, and can be found only while it runs", async () => {
   const folder = tempFolder();
-  const built = (name: string) => pathToFileURL(createRequire(import.meta.url).resolve(`#dist/src/local/${name}.js`));
   const parentCode = `
-    import { FREE_PORTS, startAzurite } from "${built("azurite")}";
-    import { announceDev } from "${built("connection")}";
+    import { FREE_PORTS, startAzurite } from "${built("local/azurite")}";
+    import { announceDev } from "${built("local/connection")}";
     const { ports } = await startAzurite({ folder: ${JSON.stringify(folder)}, ports: FREE_PORTS });
     await announceDev(${JSON.stringify(folder)}, ports);
     console.log(JSON.stringify(ports));`;

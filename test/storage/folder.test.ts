@@ -1,20 +1,18 @@
 import { execFile } from "node:child_process";
 import { mkdirSync, utimesSync, writeFileSync } from "node:fs";
-import { createRequire } from "node:module";
-import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { expect, it } from "vitest";
 import { folderStore } from "../../src/storage/folder.js";
+import { built } from "../support/built.js";
 import { tempFolder } from "../support/temp-folder.js";
 
-const built = (name: string) => pathToFileURL(createRequire(import.meta.url).resolve(`#dist/src/storage/${name}.js`));
 const runModule = (code: string) => promisify(execFile)(process.execPath, ["--input-type=module", "-e", code]);
 
 it("loses no update when several processes change one file", async () => {
   const folder = tempFolder();
   await folderStore(folder).write("count", "0");
   const addFifty = `
-    import { folderStore } from "${built("folder")}";
+    import { folderStore } from "${built("storage/folder")}";
     const store = folderStore(${JSON.stringify(folder)});
     for (let added = 0; added < 50; ) {
       const { bytes, etag } = await store.read("count");
@@ -49,7 +47,7 @@ it("locates local files without loading any of Azure's packages", async () => {
   }`;
   const { stdout } = await runModule(`
     (await import("node:module")).register("data:text/javascript," + ${JSON.stringify(encodeURIComponent(hook))});
-    const { locateFiles } = await import("${built("locate")}");
+    const { locateFiles } = await import("${built("storage/locate")}");
     console.log((await locateFiles(${JSON.stringify(folder)}, { settings: {}, trust: "user" })).entries[0].path);`);
   expect(stdout.trim()).toBe("a.csv");
 });

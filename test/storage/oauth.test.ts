@@ -1,12 +1,11 @@
 import { execFile } from "node:child_process";
 import { writeFileSync } from "node:fs";
-import { createRequire } from "node:module";
 import { join } from "node:path";
-import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { generate } from "selfsigned";
 import { expect, it, onTestFinished } from "vitest";
 import { FREE_PORTS, startAzurite } from "../../src/local/azurite.js";
+import { built } from "../support/built.js";
 import { tempFolder } from "../support/temp-folder.js";
 
 /** Azurite checks a token's issuer, audience and times, but not its signature. */
@@ -37,11 +36,10 @@ it("reaches blobs and queues by bearer token over HTTPS, and sends the token to 
     AzureWebJobsStorage__blobServiceUri: `https://127.0.0.1:${azurite.ports.blob}/devstoreaccount1`,
     AzureWebJobsStorage__queueServiceUri: `https://127.0.0.1:${azurite.ports.queue}/devstoreaccount1`,
   };
-  const built = (name: string) => pathToFileURL(createRequire(import.meta.url).resolve(`#dist/src/storage/${name}.js`));
   // A process of its own, because Node reads the certificates that it trusts only at start-up.
   const client = `
-    import { openAccount } from "${built("account")}";
-    import { locateFiles } from "${built("locate")}";
+    import { openAccount } from "${built("storage/account")}";
+    import { locateFiles } from "${built("storage/locate")}";
     const settings = ${JSON.stringify(settings)};
     const scopes = new Set();
     const giving = (token) => ({
