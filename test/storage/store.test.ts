@@ -100,9 +100,9 @@ describe.each(Object.keys(stores))("%s", (kind) => {
     await expect(source.open()).rejects.toMatchObject({ code: "InputChanged" });
   });
 
-  it("streams a file of several blocks in and out", async () => {
+  it("streams a file in and out that takes several requests each way", async () => {
     const store = open();
-    const chunks = Array.from({ length: 6 }, () => randomBytes(3_000_001));
+    const chunks = Array.from({ length: 12 }, () => randomBytes(3_000_001));
     await store.write("large", Readable.from(chunks));
     const read = await buffer(await (await sourceAt(store, "large")).open());
     expect(read.equals(Buffer.concat(chunks))).toBe(true);
