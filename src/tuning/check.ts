@@ -1,4 +1,5 @@
 import type { z } from "zod";
+import type { ColumnProfile } from "../data/profile.js";
 import type { ColumnSchema } from "../data/schema.js";
 import type { Learner } from "../learners/learner.js";
 import { LEARNERS } from "../learners/table.js";
@@ -10,6 +11,7 @@ import type { ModelRecipe, TaskKind, TaskRecipe } from "../recipe/recipe.js";
 import { resolveColumns, unknownColumns } from "./columns.js";
 import { expandGrid, gridSize } from "./grid.js";
 import { statedKind } from "./target.js";
+import { usableColumns } from "./usable.js";
 
 /** Every mistake that shows without reading a row. `columns` is undefined while they are not known. */
 export function checkTask(task: TaskRecipe, columns: ColumnSchema[] | undefined): string[] {
@@ -24,12 +26,13 @@ export function checkTask(task: TaskRecipe, columns: ColumnSchema[] | undefined)
   return problems.map((problem) => `tasks.${task.name}.${problem}`);
 }
 
-/** The columns that planning needs: the target first, then the candidates for features. */
-export function columnsWanted(task: TaskRecipe, columns: ColumnSchema[]): string[] {
+/** The target, then the candidates for features. With the training rows' profile, only those that will be used. */
+export function columnsWanted(task: TaskRecipe, columns: ColumnSchema[], profile?: ColumnProfile[]): string[] {
   const names = columns.map(({ name }) => name);
-  const { target, candidates, named } = resolveColumns(task, names);
+  const resolved = resolveColumns(task, names);
+  const features = profile ? usableColumns(resolved, profile).features : resolved.candidates;
   // A formula that subtracts a column cannot be read without it.
-  return [...new Set([target, ...candidates, ...(task.formula === undefined ? [] : named)])];
+  return [...new Set([resolved.target, ...features, ...(resolved.formula ? resolved.named : [])])];
 }
 
 function checkColumns(task: TaskRecipe, kind: TaskKind | undefined, columns: ColumnSchema[]): string[] {
@@ -87,7 +90,7 @@ function checkGrid(model: ModelRecipe, { validation }: TaskRecipe): string[] {
       `grid: ${limitExceeded("gridPoints", `It has ${formatCount(size)} points.`, "List fewer values.").message}`,
     );
   }
-  if (size > 1 && validation === "none") {
+  if (size > 1 && (model.validation ?? validation) === "none") {
     problems.push("grid: Choosing among its points takes validation. Remove `validation: none`, or the grid.");
   }
   return problems;
@@ -106,7 +109,7 @@ function checkParams(model: ModelRecipe, learner: Learner): string[] {
     const name = String(issue.path[0]);
     return [`${placeOf(name)}: ${issue.message}. It is ${JSON.stringify(given[name])}.`];
   };
-  const problems = expandGrid(model).points.flatMap(
+  const problems = expandGrid(model).flatMap(
     (point) => learner.params.safeParse(point).error?.issues.flatMap((issue) => describe(issue, point)) ?? [],
   );
   return [...new Set(problems)];

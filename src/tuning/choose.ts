@@ -28,7 +28,7 @@ export function choosePoints(plan: TaskPlan, jobs: ValidateJob[], results: JobRe
       if ("seconds" in result) seconds += result.seconds;
       job.points.forEach(({ index }, place) => record(trials[index], result, place));
     });
-    return { model, seconds, ...chooseAmong(trials, model, plan) };
+    return { model, seconds, ...chooseAmong(trials, model, plan.metric) };
   });
 }
 
@@ -48,7 +48,7 @@ function record(point: PointTrials, result: JobResult<ValidateJob>, place: numbe
   else if (result.scores[place] !== null) point.scores.push(result.scores[place]);
 }
 
-function chooseAmong(points: PointTrials[], { varied }: ModelPlan, { metric, validation }: TaskPlan) {
+function chooseAmong(points: PointTrials[], { varied, validation }: ModelPlan, metric: Metric) {
   const diverged = points.flatMap((point) => point.diverged ?? []);
   const sound = points.filter((point) => !point.diverged);
   const scored = sound.filter(({ scores }) => scores.length > 0);

@@ -1,5 +1,6 @@
+import { noSuchColumn } from "../data/find-columns.js";
 import { DropfitError } from "../errors.js";
-import { looseName, matchName, suggestName } from "../names.js";
+import { looseName, matchName } from "../names.js";
 import { expandFormula } from "../recipe/formula.js";
 import type { TaskRecipe } from "../recipe/recipe.js";
 import type { TaskSetup } from "./plan.js";
@@ -45,7 +46,7 @@ export function resolveColumns(task: TaskRecipe, names: string[]): TaskColumns {
 export function unknownColumns(key: string, wanted: string[] | undefined, names: string[]): string[] {
   return (wanted ?? [])
     .filter((name) => matchName(name, names) === undefined)
-    .map((name) => `${key}: There is no column "${name}". ${suggestName(name, names)}`);
+    .map((name) => `${key}: ${noSuchColumn(name, names)}`);
 }
 
 function fromFormula(formula: string, names: string[]): Omit<TaskColumns, "target" | "categorical"> {

@@ -7,7 +7,7 @@ import type { FittedModel } from "../model/model.js";
 import type { Metric, Params } from "../recipe/recipe.js";
 import { choosePoints } from "./choose.js";
 import { foldCount, type Fold } from "./folds.js";
-import type { ModelPlan, TaskPlan, TaskSetup } from "./plan.js";
+import type { TaskPlan, TaskSetup } from "./plan.js";
 import type { ModelResult } from "./result.js";
 
 export interface TaskData {
@@ -64,18 +64,17 @@ export interface Refitted {
 export type JobResult<Given extends FitJob> = (Given extends ValidateJob ? Validated : Refitted) | Diverged;
 
 /** One job for each model, group of points and fold. The longest come first, so that the threads finish together. */
-export function validationJobs({ name, setup, metric, validation, models }: TaskPlan): ValidateJob[] {
-  if (!validation) return [];
-  const folds = foldCount(validation.method);
-  const jobs = models.flatMap((model) =>
-    groupsOf(model).flatMap((points) =>
+export function validationJobs({ name, setup, metric, models }: TaskPlan): ValidateJob[] {
+  const jobs = models.flatMap(({ name: model, type, points: all, validation }) => {
+    if (!validation) return [];
+    const folds = foldCount(validation.method);
+    return groupsOf(type, all).flatMap((points) =>
       Array.from({ length: folds }, (_, index): ValidateJob => {
-        const label = `${name}/${model.name}, fold ${index + 1} of ${folds}`;
-        const fold = { ...validation, index };
-        return { kind: "validate", label, setup, model: model.name, type: model.type, fold, metric, points };
+        const label = `${name}/${model}, fold ${index + 1} of ${folds}`;
+        return { kind: "validate", label, setup, model, type, fold: { ...validation, index }, metric, points };
       }),
-    ),
-  );
+    );
+  });
   const lengthOf = (job: ValidateJob) => Math.max(...job.points.map(({ params }) => roughLength(job.type, params)));
   return jobs.sort((a, b) => lengthOf(b) - lengthOf(a));
 }
@@ -90,7 +89,7 @@ export function refitJobs(plan: TaskPlan, validated: JobResult<ValidateJob>[]): 
   return jobs.sort((a, b) => roughLength(b.type, b.params) - roughLength(a.type, a.params));
 }
 
-function groupsOf({ type, points }: ModelPlan): ValidateJob["points"][] {
+function groupsOf(type: string, points: Params[]): ValidateJob["points"][] {
   const learner = learnerOf(type);
   const groups = new Map<string, ValidateJob["points"]>();
   points.forEach((params, index) => {

@@ -36,7 +36,7 @@ export function bytesPerRow(task: TaskRecipe, columns: ColumnSchema[]): number {
 }
 
 /** A fold is a copy of its rows. The default models validate on a sample, which is too small to count. */
-function copiesFolds({ models, validation }: TaskRecipe): boolean {
-  if (!models || validation === "none") return false;
-  return validation !== undefined || models.length > 1 || gridSize(models[0]) > 1;
+function copiesFolds({ models = [], validation }: TaskRecipe): boolean {
+  const hasChoice = models.length > 1 || models.some((model) => gridSize(model) > 1);
+  return models.some((model) => (model.validation ?? validation ?? (hasChoice ? "default" : "none")) !== "none");
 }

@@ -6,10 +6,10 @@ import type { FeatureChoice } from "../features/fit-encoding.js";
 import { learnerOf } from "../learners/table.js";
 import type { Target } from "../model/model.js";
 import { formatCount } from "../numbers.js";
-import type { Metric, ModelRecipe, Params, TaskRecipe } from "../recipe/recipe.js";
+import type { Metric, ModelRecipe, Params, TaskRecipe, Validation } from "../recipe/recipe.js";
 import { resolveColumns } from "./columns.js";
 import { dataWarnings } from "./data-warnings.js";
-import { defaultSearch } from "./default-search.js";
+import { defaultSearch, type Search } from "./default-search.js";
 import { foldCount, labelledRows, type FoldScheme } from "./folds.js";
 import { expandGrid, gridSize } from "./grid.js";
 import type { TaskResult } from "./result.js";
@@ -32,6 +32,8 @@ export interface ModelPlan {
   points: Params[];
   /** The parameters in which the points differ. */
   varied: string[];
+  /** Null where there is nothing to choose. */
+  validation: FoldScheme | null;
 }
 
 /** Every decision about a task that comes before fitting, as plain data. */
@@ -42,15 +44,11 @@ export interface TaskPlan {
   columns: string[];
   setup: TaskSetup;
   metric: Metric;
-  /** Null where there is nothing to choose. */
-  validation: FoldScheme | null;
   models: ModelPlan[];
   leftOut: TaskResult["leftOut"];
   rows: { train: number; withoutTarget: number };
   warnings: Notice[];
 }
-
-export type Search = Pick<TaskPlan, "validation" | "models">;
 
 const FEWEST_ROWS = 2;
 const DEFAULT_FOLDS = 3;
@@ -59,13 +57,14 @@ const DEFAULT_METRICS = { regression: "rmse", binary: "areaUnderROC", multiclass
 /** `task` has passed `checkTask`. What is refused here could not be known without the rows. */
 export function planTask(task: TaskRecipe, train: Frame, profile: ColumnProfile[], seed: number): TaskPlan {
   if (train.rowCount < FEWEST_ROWS) throw tooFewRows(train.rowCount, FEWEST_ROWS, "A model");
-  const columns = resolveColumns(task, [...train.columns.keys()]);
+  const columns = resolveColumns(task, [...new Set([...profile.map(({ name }) => name), ...train.columns.keys()])]);
   if (columns.problems.length > 0) throw new DropfitError("BadRecipe", columns.problems.join("\n"));
 
   const { target, warnings } = inferTarget(task, columns.target, columnOf(train, columns.target));
   const labels = targetLabels(train, target);
   const rowCount = labelledRows(labels).length;
-  const { features, leftOut } = usableColumns(columns, train, profile);
+  const { features, leftOut } = usableColumns(columns, profile);
+  if (features.length === 0) throw noFeatures(target, leftOut);
   const { formula, categorical } = columns;
   const setup: TaskSetup = {
     target,
@@ -76,15 +75,14 @@ export function planTask(task: TaskRecipe, train: Frame, profile: ColumnProfile[
     },
     seed,
   };
-  const search = task.models ? statedSearch(task, task.models, target) : defaultSearch(task, setup, train, rowCount);
+  const search = task.models ? statedSearch(task.models, target) : defaultSearch(task, setup, profile, rowCount);
   return {
     name: task.name,
     target,
     columns: [target.name, ...features],
     setup,
     metric: task.metric ?? DEFAULT_METRICS[problemOf(target)],
-    models: search.models,
-    validation: search.validation && withinRows(search.validation, task, rowCount),
+    models: search.models.map((model) => planModel(model, model.validation ?? task.validation, search, rowCount)),
     leftOut,
     rows: { train: rowCount, withoutTarget: train.rowCount - rowCount },
     warnings: [...warnings, ...leftOutWarnings(target, leftOut), ...dataWarnings(setup, { frame: train, labels })],
@@ -101,7 +99,7 @@ export function checkTestRows({ target }: TaskPlan, test: Frame): void {
   );
 }
 
-function statedSearch(task: TaskRecipe, models: ModelRecipe[], target: Target): Search {
+function statedSearch(models: ModelRecipe[], target: Target): Search {
   for (const { name, type } of models) {
     if (learnerOf(type).problems.includes(problemOf(target))) continue;
     throw new DropfitError(
@@ -111,16 +109,19 @@ function statedSearch(task: TaskRecipe, models: ModelRecipe[], target: Target): 
     );
   }
   const hasChoice = models.length > 1 || gridSize(models[0]) > 1;
-  const method = task.validation ?? (hasChoice ? { folds: DEFAULT_FOLDS } : "none");
-  return { models: models.map(expandGrid), validation: method === "none" ? null : { method } };
+  return { models, validation: hasChoice ? { folds: DEFAULT_FOLDS } : "none" };
 }
 
-/** A number of folds that the recipe did not ask for gives way to a tiny table. */
-function withinRows(scheme: FoldScheme, task: TaskRecipe, rowCount: number): FoldScheme {
-  const folds = foldCount(scheme.method);
-  if (folds <= rowCount) return scheme;
-  if (task.validation) throw tooFewRows(rowCount, folds, `Validation with ${folds} folds`);
-  return { method: { folds: rowCount } };
+function planModel(model: ModelRecipe, stated: Validation | undefined, search: Search, rowCount: number): ModelPlan {
+  const plan = { name: model.name, type: model.type, points: expandGrid(model), varied: Object.keys(model.grid) };
+  const method = stated ?? search.validation;
+  if (method === "none") return { ...plan, validation: null };
+  const folds = foldCount(method);
+  if (folds > rowCount && stated) throw tooFewRows(rowCount, folds, `Validation with ${folds} folds`);
+  return {
+    ...plan,
+    validation: { method: folds > rowCount ? { folds: rowCount } : method, rowLimit: search.rowLimit },
+  };
 }
 
 function leftOutWarnings(target: Target, leftOut: TaskPlan["leftOut"]): Notice[] {
@@ -128,6 +129,14 @@ function leftOutWarnings(target: Target, leftOut: TaskPlan["leftOut"]): Notice[]
   const list = leftOut.map(({ column, reason }) => `"${column}" (${reason})`).join(", ");
   const message = `Left out of the features for "${target.name}": ${list}. To use such a column, list it under \`features\`.`;
   return [{ code: "ColumnsLeftOut", message }];
+}
+
+function noFeatures(target: Target, leftOut: TaskPlan["leftOut"]): DropfitError {
+  const reasons = leftOut.map(({ column, reason }) => ` "${column}" is ${reason}.`).join("");
+  return new DropfitError(
+    "NoFeatures",
+    `No column is left to predict "${target.name}" from.${reasons} Add columns, or name some under \`features\`.`,
+  );
 }
 
 function tooFewRows(rows: number, needed: number, what: string): DropfitError {

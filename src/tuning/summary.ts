@@ -90,7 +90,9 @@ function withoutTarget({ target, rows }: TaskResult): Notice[] {
 /** One warning for each feature, counting each fold's rows once. */
 function unseenInValidation(jobs: ValidateJob[], results: JobResult<ValidateJob>[]): Notice[] {
   const byFold = new Map<number, Unseen[]>();
-  results.forEach((result, at) => "unseen" in result && byFold.set(jobs[at].fold.index, result.unseen));
+  results.forEach((result, at) => {
+    if ("unseen" in result && jobs[at].model === jobs[0].model) byFold.set(jobs[at].fold.index, result.unseen);
+  });
   return unseenWarnings(tallyUnseen([...byFold.values()].flat()), "validation row");
 }
 
