@@ -1,0 +1,40 @@
+import { formatBytes } from "../src/numbers.js";
+import type { Contest, Measurement, Missing } from "./benchmark.js";
+
+/** Contenders take turns, so that a busy spell of the machine falls on all of them. Returns a Markdown table. */
+export async function holdContest({ title, contenders }: Contest, runs: number): Promise<string> {
+  const results = contenders.map((): (Measurement | Missing)[] => []);
+  for (let run = 0; run < runs; run++) {
+    for (const [index, contender] of contenders.entries()) results[index].push(await contender.measure());
+  }
+  const measured = results.map((own) => own.filter((result) => "seconds" in result));
+  const rows = contenders.map(({ name }, index) => {
+    const absence = results[index].find((result) => "missing" in result);
+    return [name, ...(absence ? [`missing: ${absence.missing}`, "", "", ""] : cellsOf(measured[index], measured[0]))];
+  });
+  return `### ${title}\n\n${tableOf([["", "Seconds", `${contenders[0].name} / this`, "Quality", "Peak memory"], ...rows])}`;
+}
+
+function cellsOf(own: Measurement[], first: Measurement[]): string[] {
+  const { quality } = own[0];
+  const ratio = median(own.map(({ seconds }, run) => (first.at(run)?.seconds ?? NaN) / seconds));
+  const peaks = own.flatMap(({ peakBytes }) => peakBytes ?? []);
+  return [
+    median(own.map(({ seconds }) => seconds)).toPrecision(3),
+    own === first ? "" : `${ratio.toPrecision(ratio < 1 ? 2 : 3)}x`,
+    quality ? `${quality.metric} ${quality.value.toFixed(4)}` : "",
+    peaks.length > 0 ? formatBytes(median(peaks)) : "",
+  ];
+}
+
+export function median(values: number[]): number {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
+
+function tableOf([header, ...rows]: string[][]): string {
+  const widths = header.map((_, column) => Math.max(...[header, ...rows].map((row) => row[column].length)));
+  return [header, widths.map((width) => "-".repeat(width)), ...rows]
+    .map((row) => `| ${row.map((cell, column) => cell.padEnd(widths[column])).join(" | ")} |`)
+    .join("\n");
+}

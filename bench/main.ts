@@ -1,0 +1,48 @@
+import { mkdtemp, rm } from "node:fs/promises";
+import { availableParallelism, cpus, tmpdir } from "node:os";
+import { join } from "node:path";
+import { Argument, Command } from "commander";
+import type { Benchmark } from "./benchmark.js";
+import { boostingFit } from "./benchmarks/boosting-fit.js";
+import { forestFit } from "./benchmarks/forest-fit.js";
+import { prediction } from "./benchmarks/prediction.js";
+import { referenceForest } from "./benchmarks/reference-forest.js";
+import { scaling } from "./benchmarks/scaling.js";
+import { holdContest } from "./contest.js";
+
+const BENCHMARKS: Record<string, Benchmark> = {
+  boosting: boostingFit,
+  forest: forestFit,
+  prediction,
+  "ml-random-forest": referenceForest,
+  scaling,
+};
+
+const command = new Command("npm run bench --")
+  .description("Runs dropfit and its peers in turn, on the same data and threads.")
+  .addArgument(new Argument("[names...]", "the benchmarks to run; default: all").choices(Object.keys(BENCHMARKS)))
+  .option("--runs <count>", "runs of each contender, of which the median counts", Number, 3)
+  .option("--threads <count>", "threads for each contender", Number, availableParallelism())
+  .option("--data <location>", "a table to use in place of the usual workloads")
+  .option("--target <column>", "the column of --data to predict")
+  .parse();
+
+const { runs, threads, data, target } = command.opts<{
+  runs: number;
+  threads: number;
+  data?: string;
+  target?: string;
+}>();
+if (![runs, threads].every((count) => Number.isInteger(count) && count > 0)) command.error("Counts start at 1.");
+if (!data !== !target) command.error("--data and --target go together.");
+
+const scratch = await mkdtemp(join(tmpdir(), "dropfit-bench-"));
+try {
+  console.log(`${cpus()[0].model}, ${threads} threads, Node ${process.versions.node}, median of ${runs} runs`);
+  const settings = { threads, scratch, given: data && target ? { data, target } : undefined };
+  for (const name of command.args.length > 0 ? command.args : Object.keys(BENCHMARKS)) {
+    for await (const contest of BENCHMARKS[name](settings)) console.log(`\n${await holdContest(contest, runs)}`);
+  }
+} finally {
+  await rm(scratch, { recursive: true, force: true });
+}
