@@ -4,7 +4,9 @@ import typescript from "typescript-eslint";
 
 // Top to bottom. A folder may import from its own row and the rows below it.
 const layers = [
-  ["cli", "local"],
+  ["cli"],
+  ["library"],
+  ["local"],
   ["http"],
   ["runs"],
   ["report", "tuning"],
@@ -24,6 +26,7 @@ const importsRunDownward = layers.slice(1).map((folders, index) => ({
         patterns: [
           {
             regex: `^(\\.\\./)+(${["functions", ...layers.slice(0, index + 1).flat()].join("|")})/`,
+            allowTypeImports: true,
             message: "Imports run downward only: see docs/architecture.md.",
           },
         ],

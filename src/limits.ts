@@ -7,6 +7,7 @@ const MiB = 1024 ** 2;
 export const LIMITS = {
   bodyBytes: 32 * MiB,
   rowsPerRequest: 100_000,
+  cellsPerRequest: 10_000_000,
   columns: 5_000,
   lineBytes: 8 * MiB,
   decompressedBytes: 16 * 1024 * MiB,

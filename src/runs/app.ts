@@ -1,8 +1,9 @@
 import type { TokenCredential } from "@azure/identity";
 import { openAccount } from "../storage/account.js";
+import type { Settings } from "../storage/connection.js";
 import type { Access } from "../storage/locate.js";
 import type { Queue, Store } from "../storage/store.js";
-import { apiUrlFrom, machineFrom, numberSetting, type Machine, type Settings } from "./machine.js";
+import { apiUrlFrom, machineFrom, numberSetting, type Machine } from "./machine.js";
 import type { Stage } from "./record.js";
 import { CONTAINERS, QUEUES, SETTINGS, WATCHED_CONTAINERS } from "./resources.js";
 

@@ -1,8 +1,7 @@
 import { availableParallelism, totalmem } from "node:os";
 import { DropfitError } from "../errors.js";
+import type { Settings } from "../storage/connection.js";
 import { SETTINGS } from "./resources.js";
-
-export type Settings = Record<string, string | undefined>;
 
 /** What a run may use of the machine that it is on. */
 export interface Machine {

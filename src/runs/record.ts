@@ -55,6 +55,12 @@ export interface Progress {
   total: number;
 }
 
+export interface Dispatch {
+  stage: Stage;
+  total: number;
+  since: string;
+}
+
 /** `run.json`. */
 export interface RunRecord {
   formatVersion: number;
@@ -69,6 +75,8 @@ export interface RunRecord {
   recipeSource?: string;
   recipe?: Recipe;
   progress?: Progress;
+  /** While it runs on a queue: the stage whose steps are out, how many they are, and when they were sent. */
+  dispatch?: Dispatch;
   error?: Notice;
   /** On a run that failed for want of a usable recipe. */
   suggestedRecipe?: string;
@@ -82,4 +90,8 @@ export interface RunRecord {
 
 export function isFinished(record: Pick<RunRecord, "status">): boolean {
   return record.status === "succeeded" || record.status === "failed";
+}
+
+export function addTiming({ timings }: Pick<RunRecord, "timings">, name: string, milliseconds: number): void {
+  timings[name] = Math.round(1000 * (timings[name] ?? 0) + milliseconds) / 1000;
 }

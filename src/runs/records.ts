@@ -1,4 +1,6 @@
+import { inBatches } from "../batches.js";
 import { DropfitError } from "../errors.js";
+import type { LocatedFiles } from "../storage/locate.js";
 import type { Store } from "../storage/store.js";
 import { projectFolder, runPath } from "./paths.js";
 import { isFinished, RUN_FORMAT_VERSION, type RunRecord, type TaskRecord } from "./record.js";
@@ -22,7 +24,11 @@ export interface ListOptions {
 }
 
 const JSON_CONTENT = { contentType: "application/json" };
-const READS_AT_ONCE = 16;
+
+/** A lone file, or else the folder of several. */
+export function describeData({ store, entries }: Pick<LocatedFiles, "store" | "entries">): string {
+  return store.describe(entries.length === 1 ? entries[0].path : "");
+}
 
 export function newRecord({ project, version }: RunId, data: string): RunRecord {
   return {
@@ -94,12 +100,7 @@ export async function listVersions(models: Store, project: string): Promise<stri
 export async function listRuns(models: Store, project: string, options: ListOptions = {}): Promise<RunSummary[]> {
   const { limit = 100, before } = options;
   const versions = (await listVersions(models, project)).filter((version) => !before || version < before);
-  versions.splice(limit);
-  const runs: (RunSummary | undefined)[] = [];
-  while (versions.length > 0) {
-    const batch = versions.splice(0, READS_AT_ONCE);
-    runs.push(...(await Promise.all(batch.map((version) => readSummary(models, { project, version })))));
-  }
+  const runs = await inBatches(versions.slice(0, limit), (version) => readSummary(models, { project, version }));
   return runs.filter((run) => run !== undefined);
 }
 

@@ -1,0 +1,94 @@
+// `npm run demo [-- <file> [--target <column>] [--recipe <name|file>]]`: the whole product once, on this machine.
+
+import { mkdir, mkdtemp, rm, writeFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { parseArgs } from "node:util";
+import { withProgressBar } from "../src/cli/progress.js";
+import { describeRun } from "../src/cli/results.js";
+import { complain, print, warn } from "../src/cli/terminal.js";
+import { DropfitError, startDev, upload, waitForRun, type Dev, type RunRecord } from "../src/index.js";
+import { FREE_PORTS } from "../src/local/azurite.js";
+import { formatCount } from "../src/numbers.js";
+import { generateTrips } from "./trips.js";
+
+const PROJECT = "demo";
+const GENERATED_TRIPS = 10_000;
+const REPORT = resolve(".dropfit/demo-report.html");
+
+const { positionals, values: flags } = parseArgs({
+  allowPositionals: true,
+  options: { target: { type: "string" }, recipe: { type: "string" } },
+});
+
+// npm runs scripts in the package's folder, and paths are meant from where the user typed them.
+process.chdir(process.env.INIT_CWD ?? ".");
+const dir = await mkdtemp(join(tmpdir(), "dropfit-demo-"));
+print("Starting Azurite and the functions...");
+// The demo stays out of any real account that the environment names.
+const dev = await startDev({
+  port: 0,
+  dir,
+  azuritePorts: FREE_PORTS,
+  settings: withoutAccount(),
+  log: () => undefined,
+});
+try {
+  const run = await dropAndWait(dev, positionals.at(0) ?? (await generatedFile()));
+  warn(run.warnings);
+  print(`\n${describeRun(run)}`);
+  for (const task of Object.keys(run.tasks)) await scoreOneRow(dev, run, task);
+  await saveReport(dev, run);
+} catch (error) {
+  if (!(error instanceof DropfitError)) throw error;
+  complain(`${error.code}: ${error.message}`);
+  process.exitCode = 2;
+} finally {
+  await dev.stop();
+  await rm(dir, { recursive: true, force: true });
+}
+
+function withoutAccount(): Record<string, undefined> {
+  const names = Object.keys(process.env).filter((name) => name.startsWith("AzureWebJobsStorage"));
+  return Object.fromEntries(names.map((name) => [name, undefined]));
+}
+
+async function generatedFile(): Promise<string> {
+  const path = join(dir, "generated-trips.tsv");
+  await writeFile(path, generateTrips(GENERATED_TRIPS));
+  print(`The data is generated: ${formatCount(GENERATED_TRIPS)} made-up trips. For real ones: npm run demo -- <file>`);
+  return path;
+}
+
+async function dropAndWait({ connectionString }: Dev, file: string): Promise<RunRecord> {
+  const settings = { AzureWebJobsStorage: connectionString };
+  const { version, location } = await upload(file, PROJECT, { ...flags, settings });
+  print(`Dropped it at ${location}`);
+  const run = await withProgressBar((onProgress) => waitForRun(PROJECT, version, { settings, onProgress }));
+  if (run.error) throw new DropfitError(run.error.code, run.error.message);
+  return run;
+}
+
+async function scoreOneRow({ url }: Dev, run: RunRecord, task: string): Promise<void> {
+  const route = `/api/score/${PROJECT}/${encodeURIComponent(task)}`;
+  const body = JSON.stringify(Object.fromEntries(run.tasks[task].inputs.map(({ name, example }) => [name, example])));
+  const answer = await fetchText(url + route, {
+    method: "POST",
+    body,
+    headers: { "content-type": "application/json" },
+  });
+  print(`\nPOST ${route}\n  > ${body}\n  < ${answer}`);
+}
+
+async function saveReport({ url }: Dev, { version }: RunRecord): Promise<void> {
+  await mkdir(join(REPORT, ".."), { recursive: true });
+  await writeFile(REPORT, await fetchText(`${url}/api/runs/${PROJECT}/${version}/report`));
+  print(`\nOpen the report: ${REPORT}`);
+}
+
+async function fetchText(url: string, init?: RequestInit): Promise<string> {
+  const response = await fetch(url, init);
+  const text = await response.text();
+  if (!response.ok) throw new Error(`${url} answered ${response.status}: ${text}`);
+  return text;
+}

@@ -1,0 +1,10 @@
+const AT_ONCE = 16;
+
+/** Like `Promise.all` over `map`, but a few at a time, so that thousands of blobs do not mean thousands of sockets. */
+export async function inBatches<Item, Result>(items: Item[], work: (item: Item) => Promise<Result>): Promise<Result[]> {
+  const results: Result[] = [];
+  for (let first = 0; first < items.length; first += AT_ONCE) {
+    results.push(...(await Promise.all(items.slice(first, first + AT_ONCE).map(work))));
+  }
+  return results;
+}

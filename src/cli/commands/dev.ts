@@ -1,0 +1,20 @@
+import { once } from "node:events";
+import { redact } from "../../errors.js";
+import { startDev, type DevOptions } from "../../local/dev.js";
+import { complain, interruption, print } from "../terminal.js";
+
+type Flags = Pick<DevOptions, "port" | "dir" | "key"> & { visibilityTimeout?: number };
+
+export async function devCommand({ visibilityTimeout, ...options }: Flags): Promise<void> {
+  const interrupted = once(interruption(), "abort");
+  const isOwnAccount = !process.env.AzureWebJobsStorage;
+  const dev = await startDev({ ...options, visibilityTimeoutSeconds: visibilityTimeout, log: complain });
+  print(`dropfit is listening on ${dev.url}/api`);
+  // Azurite's key is the same for everyone, so only the user's own is a secret.
+  print(`Storage: ${isOwnAccount ? dev.connectionString : redact(dev.connectionString)}`);
+  print("Drop a file with: dropfit upload <file> <project> --target <column> --wait");
+  await interrupted;
+  await dev.stop();
+  // A step that is still running has been handed back to its queue, and is not waited for.
+  process.exit(0);
+}

@@ -1,0 +1,42 @@
+import { openModels, type StoreOptions } from "../../library/connect.js";
+import { cancel, listProjects, listRuns, promote } from "../../library/runs.js";
+import { formatCount } from "../../numbers.js";
+import { readAliases } from "../../runs/promotion/aliases.js";
+import type { RunSummary } from "../../runs/records.js";
+import { complain, figure, print, printJson, table } from "../terminal.js";
+
+export async function runsCommand(only: string | undefined, options: StoreOptions & { json?: boolean }): Promise<void> {
+  const models = await openModels(options);
+  const runs = [];
+  for (const project of only === undefined ? await listProjects(options) : [only]) {
+    const { champions } = await readAliases(models, project);
+    for (const run of await listRuns(project, options)) {
+      const championOf = [...champions].filter(([, { version }]) => version === run.version).map(([task]) => task);
+      runs.push({ project, ...run, championOf });
+    }
+  }
+  if (options.json) return printJson({ runs });
+  if (runs.length === 0) return complain(`There are no runs in ${models.describe(only ?? "")}.`);
+  const rows = runs.map((run) => [run.project, run.version, run.status, formatCount(run.rows.kept), outcomeOf(run)]);
+  print(table(["project", "version", "status", "rows", "result"], rows));
+}
+
+export async function promoteCommand(name: string, version: string, options: StoreOptions): Promise<void> {
+  const { project, task, model, previous } = await promote(name, version, options);
+  const before = previous === version ? ", as it was already" : previous ? `, in place of ${previous}` : "";
+  print(`The champion of ${project}/${task} is ${model} from ${version}${before}.`);
+}
+
+export async function cancelCommand(project: string, version: string): Promise<void> {
+  await cancel(project, version);
+  print(`Cancelled run ${version} of ${project}.`);
+}
+
+function outcomeOf({ error, progress, tasks, championOf }: RunSummary & { championOf: string[] }): string {
+  if (error) return `${error.code}: ${error.message.split("\n")[0].slice(0, 80)}`;
+  if (progress) return `${progress.stage} ${progress.done}/${progress.total}`;
+  const results = Object.entries(tasks).map(([task, { best, metric, score }]) => {
+    return `${task}: ${best}, ${metric} ${figure(score)}${championOf.includes(task) ? " (champion)" : ""}`;
+  });
+  return results.join("; ");
+}

@@ -1,0 +1,20 @@
+import type { Writable } from "node:stream";
+import type { StoreOptions } from "../../library/connect.js";
+import { openScorer, type ScoreOptions } from "../../library/score.js";
+import { formatCount } from "../../numbers.js";
+import { formatOfName } from "../../runs/scoring/file.js";
+import { writeTo } from "../output-file.js";
+import { complain, figure, warn } from "../terminal.js";
+
+type Flags = StoreOptions & ScoreOptions & { out?: string };
+
+export async function scoreCommand(name: string, data: string, { store, out, ...options }: Flags): Promise<void> {
+  const scorer = await openScorer({ store });
+  const score = (output: Writable) =>
+    scorer.scoreFile(name, data, output, { ...options, format: formatOfName(out ?? "") });
+  const { rows, version, model, metrics = {}, warnings } = await (out ? writeTo(out, score) : score(process.stdout));
+  warn(warnings);
+  const figures = Object.entries(metrics).map(([metric, value]) => `${metric} ${figure(value)}`);
+  const scored = `Scored ${formatCount(rows)} ${rows === 1 ? "row" : "rows"} with ${model} from ${version}`;
+  complain(figures.length > 0 ? `${scored}: ${figures.join(", ")}.` : `${scored}.`);
+}

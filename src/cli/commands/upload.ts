@@ -1,0 +1,26 @@
+import { DropfitError } from "../../errors.js";
+import { openModels } from "../../library/connect.js";
+import { waitForRun } from "../../library/runs.js";
+import { upload, type UploadOptions } from "../../library/upload.js";
+import { withProgressBar } from "../progress.js";
+import { showRun } from "../results.js";
+import { complain, interruption, print, printJson } from "../terminal.js";
+
+interface Flags extends UploadOptions {
+  wait?: boolean;
+  json?: boolean;
+}
+
+export async function uploadCommand(data: string, project: string, { wait, json, ...options }: Flags): Promise<void> {
+  const uploaded = await upload(data, project, options);
+  const news = `Uploaded to ${uploaded.location}. Its run is ${uploaded.version}.`;
+  if (!wait) return json ? printJson(uploaded) : print(news);
+
+  complain(news);
+  const abortSignal = interruption();
+  const record = await withProgressBar((onProgress) =>
+    waitForRun(project, uploaded.version, { abortSignal, onProgress }),
+  );
+  showRun(record, await openModels({}), json);
+  if (record.error) throw new DropfitError(record.error.code, record.error.message);
+}

@@ -1,0 +1,108 @@
+import { createRequire } from "node:module";
+import { Command, InvalidArgumentError, Option } from "commander";
+
+const { version } = createRequire(import.meta.url)("dropfit/package.json") as { version: string };
+
+const DATA = "a file, folder or glob: a local path, or a wasb[s]://, abfs[s]:// or https:// location";
+const RECIPE = ["--recipe <name|file>", "a recipe file, or nyc-taxi-2013 or nyc-tlc-yellow"] as const;
+const TARGET = ["--target <column>", "the column to predict"] as const;
+const STORE = ["--store <location>", "where models live (default: the models container, else ./models)"] as const;
+
+export const program = new Command("dropfit")
+  .description("Drop a table; get cross-validated models, a report and a scoring endpoint.")
+  .version(version)
+  // So that `score --version V` is the subcommand's own option.
+  .enablePositionalOptions()
+  .showHelpAfterError("(add --help for usage)")
+  .exitOverride();
+
+program
+  .command("train")
+  .description("train on this machine, and save the models and a report")
+  .argument("<data>", DATA)
+  .option(...RECIPE)
+  .option(...TARGET)
+  .option("--test <data>", "test on these rows, and train on all of <data>")
+  .option("--project <name>", "default: the data's name")
+  .option(...STORE)
+  .option("--threads <count>", "default: one for each core", wholeNumber(1, 256))
+  .option("--json", "print run.json")
+  .action(lazily(async () => (await import("./commands/train.js")).trainCommand));
+
+program
+  .command("score")
+  .description("print each row with its prediction, as CSV")
+  .argument("<project[/task]>", "the task may be left out if there is only one")
+  .argument("<data>", DATA)
+  .option("--version <version>", "default: the champion")
+  .option("--model <name>", "default: the version's best")
+  .option(...STORE)
+  .option("--out <file>", "write here instead: .csv, .tsv, either with .gz, or .parquet")
+  .option("--explain", "add each feature's contribution")
+  .action(lazily(async () => (await import("./commands/score.js")).scoreCommand));
+
+program
+  .command("explore")
+  .description("profile a table, or query it")
+  .argument("<data>", DATA)
+  .option(...RECIPE)
+  .addOption(new Option("--sql <query>", 'a SELECT on the table "data"; prints CSV').conflicts(["json", "report"]))
+  .option("--report <file>", "write the data half of a report")
+  .option("--target <column>", "in the report, show this column against the others")
+  .option("--json", "print the profile as JSON")
+  .action(lazily(async () => (await import("./commands/explore.js")).exploreCommand));
+
+program
+  .command("runs")
+  .description("list runs, newest first")
+  .argument("[project]", "default: every project")
+  .option(...STORE)
+  .option("--json", "print them as JSON")
+  .action(lazily(async () => (await import("./commands/runs.js")).runsCommand));
+
+program
+  .command("promote")
+  .description("make a version the champion, or roll back to it")
+  .argument("<project[/task]>")
+  .argument("<version>")
+  .option(...STORE)
+  .action(lazily(async () => (await import("./commands/runs.js")).promoteCommand));
+
+program
+  .command("cancel")
+  .description("cancel a run that the app is working on")
+  .argument("<project>")
+  .argument("<version>")
+  .action(lazily(async () => (await import("./commands/runs.js")).cancelCommand));
+
+program
+  .command("upload")
+  .description("drop data in the datasets container, which starts a run")
+  .argument("<data>", DATA)
+  .argument("<project>")
+  .option(...TARGET)
+  .option(...RECIPE)
+  .option("--wait", "wait for the run, and print its results")
+  .option("--json", "print JSON: with --wait, run.json")
+  .action(lazily(async () => (await import("./commands/upload.js")).uploadCommand));
+
+program
+  .command("dev")
+  .description("run the whole app on this machine, with Azurite for storage")
+  .option("--port <port>", "default: 7071; 0 takes a free one", wholeNumber(0, 65_535))
+  .option("--dir <folder>", "where Azurite keeps its data (default: .dropfit)")
+  .option("--visibility-timeout <seconds>", "when a dead host's message reappears (default: 30)", wholeNumber(1, 600))
+  .option("--key <key>", "ask for this function key")
+  .action(lazily(async () => (await import("./commands/dev.js")).devCommand));
+
+/** A command loads only its own code, so that each starts quickly. */
+function lazily<Given extends unknown[]>(load: () => Promise<(...given: Given) => Promise<void>>) {
+  return async (...given: Given) => (await load())(...given);
+}
+
+function wholeNumber(least: number, most: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number from ${least} to ${most}.`);
+  };
+}

@@ -1,0 +1,48 @@
+import { formatCount } from "../numbers.js";
+import type { Metric } from "../recipe/recipe.js";
+import { reportPath } from "../runs/paths.js";
+import type { RunRecord, TaskRecord } from "../runs/record.js";
+import type { Store } from "../storage/store.js";
+import { complain, figure, print, printJson, table, warn } from "./terminal.js";
+
+const SHOWN: Record<TaskRecord["kind"], Metric[]> = {
+  classification: ["areaUnderROC", "areaUnderPR", "accuracy", "f1", "logLoss"],
+  regression: ["rmse", "mae", "r2"],
+};
+
+/** Shows a finished run, apart from its error, which is the caller's to throw. */
+export function showRun(record: RunRecord, models: Store, json = false): void {
+  const report = `Report: ${models.describe(reportPath(record.project, record.version))}`;
+  warn(record.warnings);
+  if (json) printJson(record);
+  else if (record.status === "succeeded") print(`${describeRun(record)}\n\n${report}`);
+  else {
+    if (record.error?.code === "NoRecipe") complain(`A recipe to start from:\n\n${record.suggestedRecipe ?? ""}`);
+    if (record.profile) complain(report);
+  }
+}
+
+/** A run that succeeded, for people: its rows, and a table of models for each task. */
+export function describeRun({ project, version, rows, timings, tasks }: RunRecord): string {
+  const [read, kept, train, test] = [rows.read, rows.kept, rows.train, rows.test].map(formatCount);
+  return [
+    `${project} ${version}, in ${timings.total.toFixed(1)} s`,
+    `${read} rows read, ${kept} kept: ${train} to train, ${test} to test`,
+    ...Object.entries(tasks).map(([name, task]) => `\n${describeTask(name, task)}`),
+  ].join("\n");
+}
+
+function describeTask(name: string, task: TaskRecord): string {
+  const metrics = [...new Set([task.metric, ...SHOWN[task.kind]])];
+  const models = Object.entries(task.models).map(([model, { validation, metrics: values }]) => [
+    `${model === task.best ? "*" : " "} ${model}`,
+    figure(validation?.mean),
+    ...metrics.map((metric) => figure(values[metric])),
+  ]);
+  const baseline = ["  (baseline)", "", ...metrics.map((metric) => figure(task.baseline[metric]))];
+  return [
+    `${name}: ${task.kind}. * is best by ${task.metric} in validation; the other figures are from the test rows.`,
+    table(["  model", "validation", ...metrics], [...models, baseline]),
+    `${task.promoted ? "Promoted" : "Not promoted"}. ${task.promotion.reason}`,
+  ].join("\n");
+}

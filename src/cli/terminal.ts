@@ -1,0 +1,52 @@
+// Results go to standard output, and all else to standard error. Either may hold users' text, which must not reach
+// the terminal as control codes.
+
+import type { Notice } from "../errors.js";
+
+export function print(text: string): void {
+  process.stdout.write(`${printable(text)}\n`);
+}
+
+export function printJson(value: unknown): void {
+  process.stdout.write(`${JSON.stringify(value, null, 2)}\n`);
+}
+
+export function complain(text: string): void {
+  process.stderr.write(`${printable(text)}\n`);
+}
+
+export function warn(warnings: Notice[]): void {
+  for (const { code, message } of warnings) complain(`Warning (${code}): ${message}`);
+}
+
+/** Lines of aligned columns. Those that hold only figures are set to the right. */
+export function table(header: string[], rows: string[][]): string {
+  const lines = [header, ...rows].map((cells) => cells.map((cell) => cell.replace(/\s/g, " ")));
+  const columns = header.map((_, column) => ({
+    width: lines.reduce((widest, cells) => Math.max(widest, cells[column].length), 0),
+    isFigures: rows.every((cells) => /^[-+\d.,e%]*$/.test(cells[column])),
+  }));
+  const pad = (cell: string, column: number) => {
+    const { width, isFigures } = columns[column];
+    return isFigures ? cell.padStart(width) : cell.padEnd(width);
+  };
+  return lines.map((cells) => cells.map(pad).join("  ").trimEnd()).join("\n");
+}
+
+/** Four decimals for scores, fewer as the number grows. */
+export function figure(value: number | undefined): string {
+  if (value === undefined) return "";
+  const size = Math.abs(value);
+  return size !== 0 && size < 0.001 ? value.toExponential(2) : value.toFixed(size >= 1000 ? 0 : size >= 10 ? 2 : 4);
+}
+
+/** Aborts on Ctrl-C, so that scratch files are removed. A second one ends the process at once. */
+export function interruption(): AbortSignal {
+  const controller = new AbortController();
+  for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => controller.abort());
+  return controller.signal;
+}
+
+function printable(text: string): string {
+  return text.replace(/[^\P{Cc}\n\t]/gu, "\uFFFD");
+}

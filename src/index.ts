@@ -1,0 +1,17 @@
+export type { ColumnProfile } from "./data/profile.js";
+export { DropfitError, type Notice } from "./errors.js";
+export type { ConnectOptions, StoreOptions } from "./library/connect.js";
+export { explore, query, type Exploration, type ExploreOptions } from "./library/explore.js";
+export { cancel, getRun, listProjects, listRuns, promote, waitForRun, type WaitOptions } from "./library/runs.js";
+export { openScorer, type ScoreOptions, type Scorer } from "./library/score.js";
+export { train, type TrainOptions } from "./library/train.js";
+export { upload, type Upload, type UploadOptions } from "./library/upload.js";
+export { LIMITS } from "./limits.js";
+export { startDev, type Dev, type DevOptions } from "./local/dev.js";
+export type { Metric } from "./recipe/recipe.js";
+export type { RecipeInput as Recipe } from "./recipe/schema.js";
+export type { Progress, RunRecord, TaskRecord } from "./runs/record.js";
+export type { RunSummary } from "./runs/records.js";
+export type { ScoreSummary } from "./runs/scoring/file.js";
+export type { Prediction, ScoreAnswer } from "./runs/scoring/rows.js";
+export type { ModelResult } from "./tuning/result.js";

@@ -1,0 +1,48 @@
+import type { TokenCredential } from "@azure/identity";
+import { DropfitError } from "../errors.js";
+import { findDevConnection } from "../local/connection.js";
+import type { App } from "../runs/app.js";
+import { findConnection, type Settings } from "../storage/connection.js";
+import { storeAt, type Access, type LocatedFiles } from "../storage/locate.js";
+import type { SourceFile, Store } from "../storage/store.js";
+
+export interface ConnectOptions {
+  /** App settings, such as `AzureWebJobsStorage`. Default: the environment. */
+  settings?: Settings;
+  /** Used where the settings ask for an identity, in place of the machine's own. */
+  credential?: TokenCredential;
+}
+
+export interface StoreOptions extends ConnectOptions {
+  /** A folder or blob location that stands for the `models` container. Default: that container, else `./models`. */
+  store?: string;
+}
+
+/** The account is the one that the settings name, else that of a `dropfit dev` running in this folder, else none. */
+export async function accessFor({ settings = process.env, credential }: ConnectOptions): Promise<Access> {
+  const dev = findConnection(settings) ? undefined : await findDevConnection();
+  const completed = dev ? { ...settings, AzureWebJobsStorage: dev } : settings;
+  return { settings: completed, credential, defaultContainer: "datasets", trust: "user" };
+}
+
+export function modelsAt(store: string | undefined, access: Access): Promise<Store> {
+  if (store !== undefined) return storeAt(store, access);
+  return storeAt(findConnection(access.settings) ? "wasb:///" : "models", { ...access, defaultContainer: "models" });
+}
+
+export async function openModels(options: StoreOptions): Promise<Store> {
+  return modelsAt(options.store, await accessFor(options));
+}
+
+export async function connectToApp({ settings, credential }: Access): Promise<App> {
+  if (!findConnection(settings)) {
+    const remedy = "Start `dropfit dev` in this folder, or set AzureWebJobsStorage to the account's connection string.";
+    throw new DropfitError("NoStorage", `There is no storage account to use. ${remedy}`);
+  }
+  const { openApp } = await import("../runs/app.js");
+  return openApp(settings, { credential });
+}
+
+export function filesIn({ store, entries }: LocatedFiles): SourceFile[] {
+  return entries.map((entry) => store.source(entry));
+}

@@ -1,0 +1,72 @@
+import type { Writable } from "node:stream";
+import { pipeline } from "node:stream/promises";
+import type { ColumnProfile } from "../data/profile.js";
+import type { Workspace } from "../data/workspace.js";
+import type { Notice } from "../errors.js";
+import type { RecipeInput } from "../recipe/schema.js";
+import type { Opened } from "../runs/exploration.js";
+import { locateFiles } from "../storage/locate.js";
+import { accessFor, filesIn, type ConnectOptions } from "./connect.js";
+
+export interface ExploreOptions extends ConnectOptions {
+  /** Its `read`, `derive`, `where` and `sample` apply. It needs no target. */
+  recipe?: string | RecipeInput;
+  abortSignal?: AbortSignal;
+}
+
+export interface Exploration {
+  /** After the recipe's `where` and `sample`. */
+  rows: number;
+  columns: ColumnProfile[];
+  warnings: Notice[];
+  /** One self-contained HTML page, if it was asked for. */
+  report?: string;
+}
+
+/** Profiles each column. With `report`, also draws the data half of a run's report, against `target` if given. */
+export function explore(
+  data: string,
+  options: ExploreOptions & { report?: boolean; target?: string } = {},
+): Promise<Exploration> {
+  return withRows(data, options, async (ws, opened, name) => {
+    const { profileTable } = await import("../data/profile.js");
+    const { reportOnRows } = await import("../runs/exploration.js");
+    const columns = await profileTable(ws, opened.table);
+    const report = options.report ? await reportOnRows(ws, name, opened, columns) : undefined;
+    return { rows: opened.table.rowCount, columns, warnings: opened.warnings, report };
+  });
+}
+
+/** Runs a SELECT on the table `data`, and streams the result to `output` as CSV. Leaves `output` open. */
+export function query(
+  data: string,
+  sql: string,
+  output: Writable,
+  options: ExploreOptions = {},
+): Promise<{ rows: number; warnings: Notice[] }> {
+  return withRows(data, options, async (ws, { table, warnings }) => {
+    const { queryTable } = await import("../data/query.js");
+    const { csvOf } = await import("../data/write.js");
+    const result = await queryTable(ws, table, sql);
+    await pipeline(csvOf(ws, result), output, { end: false });
+    return { rows: result.rowCount, warnings };
+  });
+}
+
+async function withRows<Result>(
+  data: string,
+  options: ExploreOptions & { target?: string },
+  work: (ws: Workspace, opened: Opened, name: string) => Promise<Result>,
+): Promise<Result> {
+  const { withWorkspace } = await import("../data/workspace.js");
+  const { openRows } = await import("../runs/exploration.js");
+  const { findRecipe } = await import("../runs/recipe-source.js");
+  const access = await accessFor(options);
+  const located = await locateFiles(data, access);
+  const recipe = await findRecipe(options.recipe ?? {}, access);
+  const files = filesIn(located);
+  const readable = files.flatMap((file) => file.localPath ?? []);
+  return withWorkspace({ readable, abortSignal: options.abortSignal }, async (ws) =>
+    work(ws, await openRows(ws, files, recipe, options.target), located.name),
+  );
+}

@@ -1,0 +1,41 @@
+import type { Writable } from "node:stream";
+import { openCatalog, type ModelRef } from "../runs/scoring/catalog.js";
+import type { ScoreFilesOptions, ScoreSummary } from "../runs/scoring/file.js";
+import type { ScoreAnswer } from "../runs/scoring/rows.js";
+import { locateFiles } from "../storage/locate.js";
+import { accessFor, filesIn, modelsAt, type StoreOptions } from "./connect.js";
+import { splitName } from "./runs.js";
+
+export interface ScoreOptions extends Pick<ModelRef, "version" | "model"> {
+  /** Adds each feature's contribution to each prediction. */
+  explain?: boolean;
+}
+
+/** Scores with the models of one store, which it keeps in memory. `name` is "project" or "project/task". */
+export interface Scorer {
+  /** Answers as `POST /api/score` does. */
+  score(name: string, rows: Record<string, unknown>[], options?: ScoreOptions): Promise<ScoreAnswer>;
+  /** Streams the rows of a file, folder or glob to `output`, each with its prediction. Leaves `output` open. */
+  scoreFile(
+    name: string,
+    data: string,
+    output: Writable,
+    options?: ScoreOptions & ScoreFilesOptions,
+  ): Promise<ScoreSummary>;
+}
+
+export async function openScorer(options: StoreOptions = {}): Promise<Scorer> {
+  const access = await accessFor(options);
+  const catalog = openCatalog(await modelsAt(options.store, access));
+  return {
+    async score(name, rows, { version, model, explain } = {}) {
+      const { scoreRows } = await import("../runs/scoring/rows.js");
+      return scoreRows(catalog, { ...splitName(name), version, model }, rows, { explain });
+    },
+    async scoreFile(name, data, output, { version, model, ...rest } = {}) {
+      const { scoreFiles } = await import("../runs/scoring/file.js");
+      const files = filesIn(await locateFiles(data, access));
+      return scoreFiles(catalog, { ...splitName(name), version, model }, files, rest, output);
+    },
+  };
+}

@@ -1,0 +1,58 @@
+import type { RecipeInput } from "../recipe/schema.js";
+import { apiUrlFrom, machineFrom, numberSetting } from "../runs/machine.js";
+import type { Progress, RunRecord } from "../runs/record.js";
+import { describeData, newRecord } from "../runs/records.js";
+import { SETTINGS } from "../runs/resources.js";
+import { newVersion } from "../runs/version.js";
+import { locateFiles } from "../storage/locate.js";
+import { checkName } from "../storage/paths.js";
+import { accessFor, filesIn, modelsAt, type StoreOptions } from "./connect.js";
+
+export interface TrainOptions extends StoreOptions {
+  /** A recipe, a built-in one's name, or a file's location. Default: the built-in one whose columns the data has. */
+  recipe?: string | RecipeInput;
+  /** The column to predict. It is all the recipe that most tables need. */
+  target?: string;
+  /** The location of the test rows. With it, all of `data` trains. */
+  test?: string;
+  /** Default: the data's name. */
+  project?: string;
+  /** Default: one for each core. The models are the same for any number. */
+  threads?: number;
+  abortSignal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+  /** Called with the stored record of a run that failed, before its error is thrown. */
+  onFailure?: (record: RunRecord) => void;
+}
+
+/** Trains on a file, folder or glob, saves the models and the report, and resolves to the run's record. */
+export async function train(data: string, options: TrainOptions = {}): Promise<RunRecord> {
+  const { target, abortSignal, onProgress = () => undefined, onFailure } = options;
+  const access = await accessFor(options);
+  const { settings } = access;
+  const located = await locateFiles(data, access);
+  const testFiles = options.test === undefined ? undefined : filesIn(await locateFiles(options.test, access));
+  const project = options.project ?? located.name;
+  checkName("project", project);
+
+  const machine = machineFrom(settings);
+  const threads = options.threads ?? machine.threads;
+  const record = newRecord({ project, version: newVersion() }, describeData(located));
+  const models = await modelsAt(options.store, access);
+  const run = { ...machine, threads, record, models, apiUrl: apiUrlFrom(settings), abortSignal, onProgress };
+
+  // The threads start first, so that they warm up while the rest loads and the data is read.
+  const pool = (await import("../tuning/pool.js")).openPool(threads);
+  try {
+    const { findRecipe } = await import("../runs/recipe-source.js");
+    const { trainHere } = await import("../runs/train-here.js");
+    const recipe = options.recipe === undefined ? undefined : await findRecipe(options.recipe, access);
+    const sliceBytes = numberSetting(settings, SETTINGS.sliceBytes);
+    return await trainHere(run, pool, { files: filesIn(located), testFiles, recipe, target, sliceBytes });
+  } catch (error) {
+    if (run.record.status === "failed") onFailure?.(run.record);
+    throw error;
+  } finally {
+    await pool.close();
+  }
+}

@@ -1,0 +1,90 @@
+import { inBatches } from "../batches.js";
+import { DropfitError } from "../errors.js";
+import type { RecipeInput } from "../recipe/schema.js";
+import { AWAITS_DATA, currentRecipe, dropOf } from "../runs/drops/drop.js";
+import { claimVersion } from "../runs/drops/receipts.js";
+import { newVersion } from "../runs/version.js";
+import { locateFiles, type Access, type LocatedFiles } from "../storage/locate.js";
+import { checkName, splitPath } from "../storage/paths.js";
+import type { Store, WriteOptions } from "../storage/store.js";
+import { accessFor, connectToApp, type ConnectOptions } from "./connect.js";
+
+export interface UploadOptions extends ConnectOptions {
+  /** It becomes the project's `recipe.yaml`. */
+  recipe?: string | RecipeInput;
+  target?: string;
+}
+
+export interface Upload {
+  project: string;
+  /** Of the run that the upload starts. */
+  version: string;
+  /** Where the data now is. */
+  location: string;
+}
+
+/** Drops a file, or a folder as one table, in the `datasets` container. The app then trains on it. */
+export async function upload(data: string, project: string, options: UploadOptions = {}): Promise<Upload> {
+  checkName("project", project);
+  const access = await accessFor(options);
+  const { datasets, state } = (await connectToApp(access)).stores;
+  const located = await locateFiles(data, access);
+  if (options.recipe !== undefined) await uploadRecipe(datasets, project, options.recipe, access);
+
+  const marks = options.target === undefined ? {} : { metadata: { target: encodeURIComponent(options.target) } };
+  const isOneFile = located.entries.length === 1 && startsRun(`${project}/${located.entries[0].path}`);
+  const path = await (isOneFile ? uploadFile : uploadParts)(datasets, project, located, marks);
+  const entry = await datasets.stat(path);
+  if (!entry || !dropOf(entry)) {
+    throw new DropfitError(
+      "NotFound",
+      `${datasets.describe(path)} starts no run: it is empty or hidden. Upload a table.`,
+    );
+  }
+  const version = await claimVersion(state, entry, await currentRecipe(datasets, project));
+  return { project, version, location: datasets.describe(isOneFile ? path : splitPath(path).folder) };
+}
+
+async function uploadRecipe(
+  datasets: Store,
+  project: string,
+  recipe: string | RecipeInput,
+  access: Access,
+): Promise<void> {
+  const { bytesOf, findRecipe } = await import("../runs/recipe-source.js");
+  const path = (await currentRecipe(datasets, project))?.path ?? `${project}/recipe.yaml`;
+  await datasets.write(path, bytesOf(await findRecipe(recipe, access)), { metadata: { [AWAITS_DATA]: "true" } });
+}
+
+async function uploadFile(
+  datasets: Store,
+  project: string,
+  { store, entries }: LocatedFiles,
+  marks: WriteOptions,
+): Promise<string> {
+  const path = `${project}/${entries[0].path}`;
+  await datasets.write(path, await store.source(entries[0]).open(), marks);
+  return path;
+}
+
+/** Each upload gets a new folder, so that its parts never mix with an earlier one's. */
+async function uploadParts(
+  datasets: Store,
+  project: string,
+  { store, entries, name }: LocatedFiles,
+  marks: WriteOptions,
+): Promise<string> {
+  const root = `${project}/${name.replace(/^[._]+/, "")}-${newVersion()}/`;
+  await inBatches([...entries.entries()], async ([index, entry]) => {
+    const { folder, name } = splitPath(entry.path);
+    // Only files named as parts wait for _SUCCESS.
+    const part = /^part-\d/.test(name) ? name : `part-${String(index).padStart(5, "0")}-${name}`;
+    await datasets.write(root + folder + part, await store.source(entry).open());
+  });
+  await datasets.write(`${root}_SUCCESS`, "", marks);
+  return `${root}_SUCCESS`;
+}
+
+function startsRun(path: string): boolean {
+  return dropOf({ path, size: 1, etag: "", modified: new Date(), metadata: {} })?.kind === "file";
+}

@@ -1,0 +1,41 @@
+import type { Notice } from "../../errors.js";
+import { dataEntries } from "../../storage/locate.js";
+import { splitPath } from "../../storage/paths.js";
+import type { App } from "../app.js";
+import { readRecipe } from "../recipe-source.js";
+import { createRecord, newRecord } from "../records.js";
+import { queueRun } from "../start.js";
+import { failRun } from "../steps/ending.js";
+import { AWAITS_DATA, currentRecipe, newestData, type Drop } from "./drop.js";
+import { percentDecoded } from "./event-message.js";
+import { claimVersion } from "./receipts.js";
+
+/** Data trains with the project's recipe, and a recipe with the project's newest data. Safe to repeat. */
+export async function trainOnDrop(app: App, drop: Drop): Promise<void> {
+  const { datasets, state } = app.stores;
+  if (drop.kind === "recipe" && AWAITS_DATA in drop.entry.metadata) return;
+  const data = drop.kind === "recipe" ? await newestData(datasets, drop.project) : drop;
+  if (!data) return;
+  const recipe = await currentRecipe(datasets, drop.project);
+  const id = { project: drop.project, version: await claimVersion(state, data.entry, recipe) };
+  const { target } = data.entry.metadata;
+  await queueRun(app, newRecord(id, datasets.describe(dataPath(data))), {
+    root: "wasb:///",
+    entries: data.kind === "file" ? [data.entry] : await dataEntries(datasets, dataPath(data)),
+    recipe: recipe && (await readRecipe(datasets.source(recipe))),
+    // Metadata can hold ASCII only, so other names are percent-encoded.
+    target: target ? percentDecoded(target) : undefined,
+  });
+}
+
+export async function failDrop(app: App, drop: Drop, error: Notice): Promise<void> {
+  const { datasets, models, state } = app.stores;
+  const version = await claimVersion(state, drop.entry, await currentRecipe(datasets, drop.project));
+  const record = newRecord({ project: drop.project, version }, datasets.describe(dataPath(drop)));
+  await createRecord(models, record);
+  await failRun(app, record, error);
+}
+
+function dataPath({ kind, entry }: Drop): string {
+  return kind === "folder" ? splitPath(entry.path).folder : entry.path;
+}

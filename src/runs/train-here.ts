@@ -1,0 +1,51 @@
+import { withWorkspace } from "../data/workspace.js";
+import { noticeOf } from "../errors.js";
+import type { SourceFile } from "../storage/store.js";
+import type { FitPool } from "../tuning/pool.js";
+import { concluded, publish } from "./conclude.js";
+import type { RunRecord } from "./record.js";
+import { createRecord } from "./records.js";
+import { finish } from "./training/finish.js";
+import { fitAll } from "./training/fit.js";
+import { filesOf, planRun, type PlanOptions } from "./training/plan.js";
+import { makeReady, readAllSlices, withScratchFolder } from "./training/ready.js";
+import { timed, workspaceOptions, type Run } from "./training/run.js";
+import { readTestFile } from "./training/test-file.js";
+
+export interface Inputs extends PlanOptions {
+  files: SourceFile[];
+  /** Test rows of their own. Without them, the recipe's `split` sets some aside. */
+  testFiles?: SourceFile[];
+}
+
+/**
+ * A whole run in this process. Its record is written once, at the end, so a process that is killed leaves none
+ * "running". A run that fails is recorded too, and the error is then thrown.
+ */
+export async function trainHere(run: Run, pool: FitPool, inputs: Inputs): Promise<RunRecord> {
+  try {
+    const record = await withScratchFolder((folder) => passThroughStages(run, pool, inputs, folder));
+    await createRecord(run.models, record);
+    return record;
+  } catch (error) {
+    // An interrupted run was not wanted, so it leaves nothing behind.
+    run.abortSignal?.throwIfAborted();
+    run.record = concluded(run.record, noticeOf(error));
+    await publish(run);
+    await createRecord(run.models, run.record);
+    throw error;
+  }
+}
+
+async function passThroughStages(run: Run, pool: FitPool, inputs: Inputs, folder: string): Promise<RunRecord> {
+  const { files, testFiles } = inputs;
+  const ready = await withWorkspace(workspaceOptions(run, [...files, ...(testFiles ?? [])]), async (ws) => {
+    const plan = await timed(run, "plan", () => planRun(run, ws, files, inputs));
+    const kept = await readAllSlices(run, ws, filesOf(plan, files), plan);
+    const test = testFiles && (await timed(run, "prepare", () => readTestFile(ws, testFiles, kept.plan)));
+    return makeReady(run, ws, { ...kept, test }, folder);
+  });
+  const summaries = await fitAll(run, pool, ready.tasks, ready.data);
+  run.onProgress({ stage: "finish", done: 0, total: 1 });
+  return finish(run, ready, summaries);
+}

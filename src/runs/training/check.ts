@@ -1,0 +1,67 @@
+import { settleSchema, type Survey } from "../../data/read/survey.js";
+import type { ColumnSchema, Schema } from "../../data/schema.js";
+import { checkSelection, type CheckedSelection } from "../../data/selection.js";
+import type { Workspace } from "../../data/workspace.js";
+import { sum } from "../../numbers.js";
+import { recipeError } from "../../recipe/parse.js";
+import type { Recipe } from "../../recipe/recipe.js";
+import { checkCharts } from "../../report/data-section.js";
+import type { SourceFile } from "../../storage/store.js";
+import { checkTask, columnsWanted } from "../../tuning/check.js";
+import { bytesPerRow } from "../../tuning/memory.js";
+import { championInputs } from "../promotion/contest.js";
+import type { RunPlan } from "./plan.js";
+import type { Run } from "./run.js";
+import { suggestFor } from "./suggestion.js";
+
+/** A plan whose recipe is known to fit the data's columns. */
+export interface CheckedPlan extends RunPlan {
+  schema: Schema;
+  /** The raw and derived columns to keep. Absent for a table of one slice, all of which the report shows. */
+  keep?: string[];
+  bytesPerRow: number;
+}
+
+/** Settles the columns' types, and reports all the recipe's mistakes together. */
+export async function checkPlan(
+  run: Run,
+  ws: Workspace,
+  files: SourceFile[],
+  plan: RunPlan,
+  surveys: Survey[],
+): Promise<CheckedPlan> {
+  const { recipe, layout } = plan;
+  const schema = settleSchema(layout, surveys);
+  const selection = await checkSelection(ws, schema.columns, recipe);
+  const problems = [
+    ...plan.problems,
+    ...selection.problems,
+    ...recipe.tasks.flatMap((task) => checkTask(task, selection.columns)),
+    ...(await checkCharts(ws, selection.columns, recipe.charts)),
+  ];
+  if (problems.length > 0) {
+    const unreadable = schema.unreadable.map((name) => `The column "${name}" is nested or binary, so it is not read.`);
+    throw await suggestFor(run, ws, files, recipeError([...problems, ...unreadable], plan.recipeName));
+  }
+  const keep = layout.slices.length > 1 ? await columnsToKeep(run, recipe, selection) : undefined;
+  return { ...plan, schema, keep, bytesPerRow: memoryPerRow(run, recipe, selection.columns) };
+}
+
+/** The tasks' columns and what they derive from, the charts' columns, and those that the champions will be given. */
+async function columnsToKeep({ models, record }: Run, recipe: Recipe, selection: CheckedSelection): Promise<string[]> {
+  const wanted = recipe.tasks.flatMap((task) => columnsWanted(task, selection.columns));
+  const charted = recipe.charts.flatMap(({ sql, x, y, size }) => (sql ? selection.columnsUsedBy(sql) : [x, y, size]));
+  const taskNames = recipe.tasks.map(({ name }) => name);
+  return [
+    ...wanted,
+    ...selection.lineageOf(wanted).columns.map(({ name }) => name),
+    ...charted.filter((name) => name !== undefined),
+    ...(await championInputs(models, record.project, taskNames)),
+  ];
+}
+
+/** Each thread fits one task at a time. Tasks are taken not to share columns, which errs on the safe side. */
+function memoryPerRow({ threads }: Run, { tasks }: Recipe, columns: ColumnSchema[]): number {
+  const needs = tasks.map((task) => bytesPerRow(task, columns)).sort((a, b) => b - a);
+  return sum(needs.slice(0, threads));
+}

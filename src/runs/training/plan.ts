@@ -1,0 +1,71 @@
+import { skipPartitions } from "../../data/partition-filter.js";
+import { layOut, type Layout } from "../../data/read/layout.js";
+import type { Workspace } from "../../data/workspace.js";
+import { DropfitError } from "../../errors.js";
+import { BUILTIN_NAMES, builtinFor } from "../../recipe/builtins.js";
+import { recipeError, recipeForTarget } from "../../recipe/parse.js";
+import type { Recipe } from "../../recipe/recipe.js";
+import type { SourceFile } from "../../storage/store.js";
+import { parseSource, type RecipeSource } from "../recipe-source.js";
+import type { Run } from "./run.js";
+import { suggestFor } from "./suggestion.js";
+
+export interface PlanOptions {
+  recipe?: RecipeSource;
+  target?: string;
+  sliceBytes?: number;
+}
+
+/** What a run will read, and by which recipe. It is plain data. */
+export interface RunPlan {
+  recipe: Recipe;
+  recipeName: string;
+  /** Mistakes found so far. They wait to be reported together with those that only the columns can show. */
+  problems: string[];
+  layout: Layout;
+}
+
+/** Chooses the recipe, and lays out the files that its `where` does not rule out. It reads only their heads. */
+export async function planRun(run: Run, ws: Workspace, files: SourceFile[], options: PlanOptions): Promise<RunPlan> {
+  if (files.length === 0) {
+    throw new DropfitError("NotFound", `${run.record.data} holds no data. Upload its parts before its _SUCCESS.`);
+  }
+  const { recipe: source, target, sliceBytes } = options;
+  const chosen = source ?? (target === undefined ? await recognise(run, ws, files) : undefined);
+  const recipeName = chosen?.name ?? `target: ${target}`;
+  const { recipe, problems } = chosen
+    ? parseSource(chosen, { target })
+    : { recipe: recipeForTarget(target ?? ""), problems: [] };
+  run.record.recipeSource = recipeName;
+  if (!recipe) throw await suggestFor(run, ws, files, recipeError(problems, recipeName));
+  run.record.recipe = recipe;
+
+  return { recipe, recipeName, problems, layout: await layOutFor(ws, files, recipe, sliceBytes) };
+}
+
+export async function layOutFor(
+  ws: Workspace,
+  files: SourceFile[],
+  recipe: Recipe,
+  sliceBytes?: number,
+): Promise<Layout> {
+  const wanted = await skipPartitions(ws, files, recipe.where, recipe.derive);
+  // Were none left, one is still read, so that the error can say which condition removed its rows.
+  return layOut(ws, wanted.length > 0 ? wanted : files.slice(0, 1), recipe.read, { sliceBytes });
+}
+
+/** The files that the plan reads, in its order. */
+export function filesOf({ layout }: Pick<RunPlan, "layout">, files: SourceFile[]): SourceFile[] {
+  const names = new Set(layout.files.map(({ name }) => name));
+  return files.filter(({ name }) => names.has(name));
+}
+
+async function recognise(run: Run, ws: Workspace, files: SourceFile[]): Promise<RecipeSource> {
+  const name = builtinFor((await layOut(ws, files.slice(0, 1), {})).columns);
+  if (name) return { name };
+  const message =
+    `Nothing says what to predict, and the columns are not those of ${BUILTIN_NAMES.join(" or ")}. ` +
+    "Put a recipe.yaml beside the data (the one line `target: <column>` is enough), or give the target by --target " +
+    "or in the blob's metadata.";
+  throw await suggestFor(run, ws, files, new DropfitError("NoRecipe", message));
+}
