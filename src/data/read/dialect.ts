@@ -31,20 +31,18 @@ export function sniffDialect(name: string, head: string, read: ReadOptions, want
     delimiter,
     rows: headRows(head, delimiter).slice(declared ? 1 : 0),
   }));
-  const [named] = samples
-    .flatMap(({ delimiter, rows }) => findNamedHeader(rows, wanted).map((found) => ({ ...found, delimiter, rows })))
-    .sort((a, b) => b.matches - a.matches || agreement(b.rows) - agreement(a.rows));
+  const named = byNames(samples, wanted);
   if (named) return dialectOf(name, named.delimiter, named.start);
 
   const { delimiter, rows } = (declared ?? read.delimiter) ? samples[0] : likeliest(samples);
   if (typeof read.header !== "number") return dialectOf(name, delimiter, findHeader(rows, read));
   const header = headRows(head, delimiter, read.header + ROWS_SNIFFED).find(({ line }) => line === read.header);
-  if (header?.filled) return dialectOf(name, delimiter, { header, linesAbove: header.lastLine, width: 0 });
+  if (header?.filled) return dialectOf(name, delimiter, { header, linesAbove: header.lastLine });
   const remedy = "Set `read.header` to the number of the line that names the columns, or leave it out.";
   throw new DropfitError("BadHeader", `${name} has no header on line ${read.header}. ${remedy}`);
 }
 
-function dialectOf(name: string, delimiter: string, { header, linesAbove, width }: TableStart): Dialect {
+function dialectOf(name: string, delimiter: string, { header, linesAbove, width = 0 }: TableStart): Dialect {
   const cells = header?.cells ?? Array<string>(width).fill("");
   checkColumnCount(name, cells.length);
   const leastCells = header ? cells.findLastIndex((cell) => cell !== "") + 1 : width;
@@ -69,6 +67,15 @@ function headRows(head: string, delimiter: string, most = ROWS_SNIFFED): HeadRow
 interface Sample {
   delimiter: string;
   rows: HeadRow[];
+}
+
+/** The delimiter that shows the most of the wanted names. For a lone column, that is one which splits no row. */
+function byNames(samples: Sample[], wanted: string[]): { delimiter: string; start: TableStart } | undefined {
+  const found = samples.flatMap(({ delimiter, rows }) => {
+    const named = findNamedHeader(rows, wanted);
+    return named ? { ...named, delimiter, width: named.start.header?.cells.length ?? 0, splits: agreement(rows) } : [];
+  });
+  return found.sort((a, b) => b.matches - a.matches || b.width - a.width || a.splits - b.splits).at(0);
 }
 
 /** The delimiter that gives most rows one width. Commas lose a tie, since cells hold them most often. */
@@ -107,12 +114,17 @@ const OTHER_FORMATS: [RegExp, string][] = [
   [/^\s*(\{\s*("[^"\n]*"\s*:|\})|\[\s*(\{|\[|\]\s*$))/, "JSON"],
   [/^\s*<(\?xml|!doctype|html|table)/i, "XML or HTML"],
   [/^version https:\/\/git-lfs/, "a Git LFS pointer, not the data itself"],
-  // One stray control character is not enough, and Hive's delimiter, Ctrl-A, is none.
-  [/^(?:[^\0\cB-\cH]{0,60}[\0\cB-\cH]){4}/, "binary"],
 ];
 
 export function refuseOtherFormats(name: string, head: string): void {
-  const format = OTHER_FORMATS.find(([signature]) => signature.test(head))?.[1];
+  const format =
+    OTHER_FORMATS.find(([signature]) => signature.test(head))?.[1] ?? (isBinary(head) ? "binary" : undefined);
   if (format === undefined) return;
   throw new DropfitError("UnsupportedFormat", `${name} is ${format}. Save the table as CSV, TSV or Parquet.`);
+}
+
+/** A stray control character is not enough, and Ctrl-A is Hive's delimiter. */
+function isBinary(head: string): boolean {
+  const sample = head.slice(0, 1000);
+  return (sample.match(/[\0\cB-\cH\cN-\cY]/g) ?? []).length > 3 + sample.length / 50;
 }

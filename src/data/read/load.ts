@@ -1,7 +1,7 @@
 import { DropfitError } from "../../errors.js";
 import type { ColumnType } from "../frame.js";
 import type { ColumnSchema, ReadOptions, Schema } from "../schema.js";
-import { quoteText } from "../sql.js";
+import { quoteText, SQL_TYPES } from "../sql.js";
 import { cellParser, describeBadValue, showCell, type Cell } from "./cells.js";
 import { placesOf } from "./column-names.js";
 import { formatOf, type Layout } from "./layout.js";
@@ -35,13 +35,6 @@ export interface FileColumn extends ColumnSchema {
   /** SQL for its value where it has no place: that of the file's `key=value` folder, or NULL. */
   constant: string;
 }
-
-export const SQL_TYPES: Record<ColumnType, string> = {
-  number: "DOUBLE",
-  boolean: "BOOLEAN",
-  timestamp: "TIMESTAMP",
-  text: "VARCHAR",
-};
 
 export function columnsInFile(layout: Layout, schema: Schema, file: number): FileColumn[] {
   const { names } = formatOf(layout, file);

@@ -56,6 +56,7 @@ export function scanRows(dialect: Dialect, sink: RowSink, options: ScanOptions):
   const linesAbove = options.startsFile ? dialect.linesAbove : 0;
   const suspect = suspectRowStart(dialect);
   let unread = "";
+  let lastLineLength = 0;
   let afterBlank = false;
   let totalsAreData = false;
   // Rows that are a footer if no data follows them.
@@ -126,10 +127,11 @@ export function scanRows(dialect: Dialect, sink: RowSink, options: ScanOptions):
   return {
     result,
     push(chunk) {
+      const cut = chunk.lastIndexOf("\n") + 1;
+      lastLineLength = cut > 0 ? chunk.length - cut : lastLineLength + chunk.length;
+      checkLength(lastLineLength, options.name);
       const text = unread + chunk;
-      const wholeLines = text.lastIndexOf("\n") + 1;
-      checkLength(text.length - wholeLines, options.name);
-      unread = text.slice(scan(text.slice(0, wholeLines), true));
+      unread = cut > 0 ? text.slice(scan(text.slice(0, unread.length + cut), true)) : text;
     },
     end() {
       if (unread !== "") scan(unread.endsWith("\n") ? unread : `${unread}\n`, false);
@@ -149,7 +151,8 @@ function suspectRowStart({ delimiter, header }: Dialect): RegExp {
 const isBlank = (cell: string) => cell.trim() === "";
 
 function isComment({ cells }: TextRecord, { names }: Dialect): boolean {
-  return cells[0].startsWith("#") && cells.length < names.length;
+  if (cells.length === names.length) return false;
+  return cells.length < names.length ? /^#(?![\dA-F]+$)/i.test(cells[0]) : cells[0].startsWith("# ");
 }
 
 function repeatsHeader({ cells }: TextRecord, { header }: Dialect): boolean {

@@ -1,14 +1,16 @@
+import { DropfitError } from "../../errors.js";
 import type { SourceFile } from "../../storage/store.js";
 import type { ColumnType } from "../frame.js";
 import type { ColumnSchema, ReadOptions, Schema } from "../schema.js";
 import { quoteName } from "../sql.js";
+import { dropTable } from "../transfer.js";
 import type { Table, Workspace } from "../workspace.js";
 import { placesOf } from "./column-names.js";
 import { formatOf, layOut, type Format, type Layout } from "./layout.js";
 import type { DecimalMark } from "./number-text.js";
 import type { ParquetType } from "./parquet-footer.js";
 import { append, emptyBatch, loadPieces } from "./slice.js";
-import { settleSchema, surveyAll } from "./survey.js";
+import { settleSchema, surveyAll, type Survey } from "./survey.js";
 import { dropCopies } from "./text-file.js";
 
 /** How a file is written, so that its predictions can be written likewise. */
@@ -48,10 +50,14 @@ export async function readForScoring(
   const extras = optional.filter(({ name }) => !columns.some((column) => column.name === name));
   const wanted = [...columns, ...extras].map(({ name }) => name);
   const layout = await layOut(ws, [file], { ...read, onBadRow: "fail" }, { sliceBytes: SLICE_BYTES, wanted });
+  const surveys = await surveyAll(ws, [file], layout);
   const places = placesOf(wanted, layout.columns).slice(columns.length);
-  const found = extras.filter((_, index) => places[index] >= 0);
+  const there = extras.filter((_, index) => places[index] >= 0);
+  const found = canSettle(layout, surveys, there)
+    ? there
+    : there.filter((column) => canSettle(layout, surveys, [column]));
   const present = [...columns, ...found];
-  const schema = settleSchema(layout, await surveyAll(ws, [file], layout), present);
+  const schema = settleSchema(layout, surveys, present);
   const format = formatOf(layout, 0);
   const batches = batchesOf(
     ws,
@@ -60,7 +66,18 @@ export async function readForScoring(
     schema,
     found.map(({ name }) => name),
   );
-  return { format: describeFormat(format, schema), header: format.names, present, batches };
+  return { format: describeFormat(file.name, format, schema), header: format.names, present, batches };
+}
+
+/** An optional column is not worth an error: one that is nested, or whose dates are in doubt, is as good as absent. */
+function canSettle(layout: Layout, surveys: Survey[], columns: ColumnSchema[]): boolean {
+  try {
+    settleSchema(layout, surveys, columns);
+    return true;
+  } catch (error) {
+    if (error instanceof DropfitError) return false;
+    throw error;
+  }
 }
 
 async function* batchesOf(
@@ -84,15 +101,19 @@ async function* batchesOf(
       throw load.explain?.(error) ?? error;
     }
     yield { typed: batch.table, original };
-    await ws.run(`DROP TABLE IF EXISTS ${batch.table.sql}; DROP TABLE IF EXISTS ${original.sql}`);
+    await dropTable(ws, batch.table);
+    await dropTable(ws, original);
   }
   await dropCopies(ws);
 }
 
-function describeFormat(format: Format, schema: Schema): FileFormat {
+function describeFormat(name: string, format: Format, schema: Schema): FileFormat {
   if (format.kind === "parquet") return { kind: "parquet" };
-  const { delimiter, gzip, encoding } = format;
+  const { gzip, encoding } = format;
   const decimal = schema.columns.some((column) => column.decimal === ",") ? "," : ".";
+  // One column shows no delimiter.
+  const usual = /\.tsv(\.gz)?$/i.test(name) ? "\t" : decimal === "," ? ";" : ",";
+  const delimiter = format.names.length > 1 ? format.delimiter : usual;
   return { kind: "text", delimiter, decimal, gzip, encoding };
 }
 

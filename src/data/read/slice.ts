@@ -1,10 +1,11 @@
 import type { SourceFile } from "../../storage/store.js";
 import type { ColumnSchema, Schema } from "../schema.js";
-import { quoteName } from "../sql.js";
+import { emptyTableSql } from "../sql.js";
+import { dropTable } from "../transfer.js";
 import type { Table, Workspace } from "../workspace.js";
 import { checkUnchanged, pathInPlace } from "./bytes.js";
 import { formatOf, type Layout, type Piece } from "./layout.js";
-import { columnsInFile, SQL_TYPES, type FileColumn, type Load, type LoadOptions } from "./load.js";
+import { columnsInFile, type FileColumn, type Load, type LoadOptions } from "./load.js";
 import { canCast, loadParquet, type ParquetRun } from "./parquet-load.js";
 import { dropCopies, textSource } from "./text-file.js";
 import { loadText } from "./text-load.js";
@@ -36,7 +37,7 @@ export async function* readSlice(
   for await (const load of loadPieces(ws, files, layout, schema, pieces, options)) {
     if (isUncut && weight >= layout.sliceBytes) {
       yield batch;
-      await ws.run(`DROP TABLE IF EXISTS ${batch.table.sql}`);
+      await dropTable(ws, batch.table);
       [batch, weight] = [await emptyBatch(ws, schema.columns), 0];
     }
     await append(ws, batch, load);
@@ -48,9 +49,7 @@ export async function* readSlice(
 
 export async function emptyBatch(ws: Workspace, columns: ColumnSchema[]): Promise<Batch> {
   const sql = ws.newName("rows");
-  const definitions = columns.map(({ name, type }) => `${quoteName(name)} ${SQL_TYPES[type]}`);
-  // A model that reads no column still predicts for each row, and a table needs a column.
-  await ws.run(`CREATE TABLE ${sql} (${definitions.join(", ") || "__dropfit_none BOOLEAN"})`);
+  await ws.run(`CREATE TABLE ${sql} AS FROM ${emptyTableSql(columns)}`);
   return { table: { sql, columns, rowCount: 0 }, skipped: 0 };
 }
 

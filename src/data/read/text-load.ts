@@ -4,9 +4,10 @@
  * the survey has found every row plain, DuckDB reads the file where it lies.
  */
 import type { ReadOptions } from "../schema.js";
+import { SQL_TYPES } from "../sql.js";
 import type { Workspace } from "../workspace.js";
 import { cellParser, describeBadValue, missingNumbers, missingTexts, type Cell } from "./cells.js";
-import { spell, SQL_TYPES, type FileColumn, type Load, type LoadOptions } from "./load.js";
+import { spell, type FileColumn, type Load, type LoadOptions } from "./load.js";
 import { plainFile, readPlain, type PlainFile } from "./plain-file.js";
 import {
   ANY_CELL,

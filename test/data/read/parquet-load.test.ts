@@ -1,0 +1,155 @@
+import { readdir, readFile } from "node:fs/promises";
+import { join } from "node:path";
+import { buffer } from "node:stream/consumers";
+import parquetjs from "parquetjs-lite";
+import { describe, expect, it } from "vitest";
+import { sum } from "../../../src/numbers.js";
+import { fileAt, fileOf, secondsOf, useReader } from "../../support/reading.js";
+import { describeWithRealData, shared } from "../../support/shared-data.js";
+import { tempFolder } from "../../support/temp-folder.js";
+
+const { read, parquet } = useReader();
+
+describe("Parquet", () => {
+  it("maps its types to ours, and passes over nested columns", async () => {
+    const file =
+      await parquet(`SELECT 1.25::DECIMAL(9, 2) AS a, 'NaN'::FLOAT AS b, DATE '2024-03-25' AS c, [1] AS nested,
+      TIMESTAMPTZ '2024-03-25 01:00:00+01' AS d, TIME '14:05' AS e, true AS f, ' NA ' AS g, 9007199254740993 AS h`);
+    const { rows, unreadable } = await read([file]);
+    const day = secondsOf("2024-03-25T00:00");
+    expect([rows, unreadable]).toEqual([
+      [[1.25, null, day, day, "14:05:00", true, "NA", "9007199254740993"]],
+      ["nested"],
+    ]);
+  });
+
+  it.each([
+    ["v1", "a large dictionary in long runs", "'s' || range // 50"],
+    ["v2", "a large dictionary in long runs", "'s' || range // 50"],
+    ["v2", "too many values for a dictionary", "'s' || range"],
+  ])("%s decodes %s", async (version, _, value) => {
+    const file = await parquet(`SELECT ${value} AS s FROM range(15000)`, "data", `, PARQUET_VERSION ${version}`);
+    const run = value.endsWith("50") ? 50 : 1;
+    expect((await read([file])).rows).toEqual(Array.from({ length: 15_000 }, (_, at) => [`s${Math.floor(at / run)}`]));
+  });
+
+  it("reads an INT96 of Julian day 2456294 as 2013-01-01", async () => {
+    // This writer takes INT96 for a plain integer, so the twelve bytes are put in by hand.
+    const path = join(tempFolder(), "int96.parquet");
+    const schema = new parquetjs.ParquetSchema({ at: { type: "INT96", statistics: false } });
+    const writer = await parquetjs.ParquetWriter.openFile(schema, path);
+    await writer.appendRow({ at: 0x7a7a7a7a });
+    await writer.close();
+    const bytes = await readFile(path);
+    const start = bytes.indexOf("zzzz");
+    bytes.fill(0, start, start + 8).writeInt32LE(2_456_294, start + 8);
+    expect((await read(bytes)).rows).toEqual([[secondsOf("2013-01-01T00:00")]]);
+  });
+
+  it("matches parts by name, whatever their order, width and kinds of number", async () => {
+    const files = [
+      await parquet("SELECT 1 AS a, 'x' AS b"),
+      await parquet("SELECT 2.5::DOUBLE AS a, 'y' AS b"),
+      await parquet("SELECT 7 AS c, 3 AS A"),
+    ];
+    expect((await read(files)).rows).toEqual([
+      [1, "x", null],
+      [2.5, "y", null],
+      [3, null, 7],
+    ]);
+  });
+
+  it("parses strings that are declared to be something else as it would parse text", async () => {
+    const file = await parquet(
+      "FROM (VALUES ('$1,200.50', '03/04/2024', 1.234), (NULL, NULL, NULL), ('x', '', 2)) t(a, b, c)",
+    );
+    const options = { types: { a: "number", b: "timestamp" }, dateFormat: "dmy" };
+    await expect(read([file], options)).rejects.toThrow('data.parquet, row 3, column "a": "x" is not a number.');
+    expect(await read([file], { ...options, onBadRow: "skip" })).toMatchObject({
+      rows: [
+        [1200.5, secondsOf("2024-04-03T00:00"), 1.234],
+        [null, null, null],
+      ],
+      skipped: 1,
+    });
+  });
+
+  it("names a file that is cut short or damaged", async () => {
+    const bytes = await buffer(await (await parquet("SELECT md5(range::VARCHAR) AS s FROM range(500)")).open());
+    const failure = { code: "CorruptFile", message: expect.stringMatching(/^bad.parquet is damaged/) };
+    await expect(read([fileOf(bytes.subarray(0, -100), "bad.parquet")])).rejects.toMatchObject(failure);
+    await expect(read([fileOf(Buffer.from(bytes).fill(255, 4, 400), "bad.parquet")])).rejects.toMatchObject(failure);
+    await expect(
+      read([fileOf(Buffer.from(bytes).fill(255, bytes.length - 200, bytes.length - 8), "bad.parquet")]),
+    ).rejects.toMatchObject(failure);
+  });
+});
+
+describeWithRealData("Parquet from other writers", () => {
+  const readShared = async (name) => read([await fileAt(shared("data/parquet", name))]);
+
+  it("reads every file as hyparquet does, but for Hadoop LZ4, which it refuses by name", async () => {
+    const { parquetReadObjects } = await import("hyparquet");
+    const names = (await readdir(shared("data/parquet"))).filter((name) => name.endsWith(".parquet"));
+    // hyparquet has no decoder of its own for these.
+    const checkedBelow = /zstd|lz4|rle_boolean|delta_length|int96/;
+    for (const name of names.filter((name) => !checkedBelow.test(name))) {
+      const { names: columns, types, rows } = await readShared(name);
+      const file = new Uint8Array(await readFile(shared("data/parquet", name))).buffer;
+      const asOurs = (value, type) =>
+        value === null
+          ? null
+          : { number: Number(value), timestamp: Number(value) / 1000, text: String(value), boolean: value }[type];
+      const expected = (await parquetReadObjects({ file })).map((row) =>
+        columns.map((column, at) => asOurs(row[column] ?? null, types[at])),
+      );
+      expect(rows, name).toEqual(expected);
+    }
+    await expect(readShared("hadoop_lz4_compressed.parquet")).rejects.toThrow(
+      /hadoop_lz4_compressed.parquet uses .*Hadoop LZ4/,
+    );
+  });
+
+  it.each(["delta_binary_packed", "delta_encoding_optional_column"])("reads %s as its published CSV", async (name) => {
+    const asText = ({ rows }) => rows.map((row) => row.map(String));
+    expect(asText(await readShared(`${name}.parquet`))).toEqual(asText(await readShared(`${name}_expect.csv`)));
+  });
+
+  it("reads zstd, LZ4 and the rarer encodings", async () => {
+    const floats = (await readShared("byte_stream_split.zstd.parquet")).rows.flat();
+    // They were drawn from a standard normal distribution.
+    expect([floats.length, Math.abs(sum(floats.map((value) => value ** 2)) / 600 - 1) < 0.1]).toEqual([600, true]);
+    expect((await readShared("delta_length_byte_array.parquet")).rows).toEqual(
+      Array.from({ length: 1000 }, (_, at) => [`apple_banana_mango${at ** 2}`]),
+    );
+    expect(await readShared("lz4_raw_compressed.parquet")).toMatchObject({
+      types: ["number", "text", "number"],
+      rows: { length: 4 },
+    });
+    const booleans = (await readShared("rle_boolean_encoding.parquet")).rows.flat();
+    expect([booleans.length, booleans.filter((value) => value === null).length]).toEqual([68, 6]);
+  });
+
+  it("reads Spark's INT96 to the microsecond up to the year 9999, and a later one as missing", async () => {
+    const seconds = (await readShared("int96_from_spark.parquet")).rows.flat();
+    expect(seconds[0] % 1).toBeCloseTo(0.123456, 6);
+    expect([new Date(seconds[2] * 1000).getUTCFullYear(), seconds[5]]).toEqual([9999, null]);
+  });
+
+  it("reads the same values from a Spark folder as parquetjs-lite", async () => {
+    const folder = shared("data/taxi/spark-output-2013-12");
+    const paths = (await readdir(folder)).filter((name) => name.startsWith("part-")).map((name) => `${folder}/${name}`);
+    const { names, rows } = await read(await Promise.all(paths.map((path) => fileAt(path))));
+    let [count, differences] = [0, 0];
+    for (const path of paths) {
+      const other = await parquetjs.ParquetReader.openFile(path);
+      const cursor = other.getCursor();
+      for (let row; (row = await cursor.next()); count++) {
+        const asOurs = (value) => (typeof value === "bigint" ? Number(value) : (value ?? null));
+        if (names.some((name, at) => asOurs(row[name]) !== rows[count][at])) differences++;
+      }
+      await other.close();
+    }
+    expect([rows.length, count, differences]).toEqual([675_324, 675_324, 0]);
+  });
+});
