@@ -13,8 +13,7 @@ import { formatCount } from "../../numbers.js";
 import type { Metric } from "../../recipe/recipe.js";
 import type { Store } from "../../storage/store.js";
 import type { Promotion } from "../record.js";
-import type { TestRows } from "./training-rows.js";
-import { untouchedRows, type Contender } from "./untouched.js";
+import { untouchedRows, type Contender, type TestRows } from "./untouched.js";
 
 interface Match {
   challenger: Model;

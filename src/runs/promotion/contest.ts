@@ -8,7 +8,7 @@ import type { Promotion } from "../record.js";
 import { crown, readAliases, type Champion } from "./aliases.js";
 import { compare, predictsTheSame } from "./comparison.js";
 import { readModel } from "./saved-model.js";
-import type { TestRows } from "./training-rows.js";
+import type { TestRows } from "./untouched.js";
 
 export interface Challenge {
   /** The task's best model. It is saved already, and so are its run's training rows (`recordTrainingRows`). */

@@ -6,7 +6,6 @@
 
 import { createHash } from "node:crypto";
 import type { Frame } from "../../data/frame.js";
-import type { Table, Workspace } from "../../data/workspace.js";
 import type { Model } from "../../model/model.js";
 import type { Store } from "../../storage/store.js";
 import { versionFolder } from "../paths.js";
@@ -21,14 +20,6 @@ export interface TrainingRows {
   frame: Frame;
   /** Each task's best model. */
   best: Model[];
-}
-
-export interface TestRows {
-  workspace: Workspace;
-  /** With raw, derived and hidden columns. */
-  table: Table;
-  /** `rowIdScheme` of the raw columns that this table was read with. */
-  scheme: string;
 }
 
 export async function recordTrainingRows(models: Store, run: RunId, rows: TrainingRows): Promise<void> {

@@ -1,10 +1,19 @@
 import type { Frame } from "../../data/frame.js";
 import { readRowIds } from "../../data/split.js";
+import type { Table, Workspace } from "../../data/workspace.js";
 import { DropfitError } from "../../errors.js";
 import type { Model } from "../../model/model.js";
 import type { Store } from "../../storage/store.js";
 import { fingerprintRows } from "./fingerprints.js";
-import { readFingerprints, readTrainingIds, type TestRows } from "./training-rows.js";
+import { readFingerprints, readTrainingIds } from "./training-rows.js";
+
+export interface TestRows {
+  workspace: Workspace;
+  /** With raw, derived and hidden columns. */
+  table: Table;
+  /** `rowIdScheme` of the raw columns that this table was read with. */
+  scheme: string;
+}
 
 /** A model, and the test rows' features and target as it sees them. */
 export interface Contender {

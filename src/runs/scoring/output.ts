@@ -1,9 +1,10 @@
 import { pipeline, Readable } from "node:stream";
 import { createGzip } from "node:zlib";
+import { chunksOf } from "../../data/chunks.js";
+import { csvLine, neutralize } from "../../data/csv.js";
 import type { FileFormat } from "../../data/read/scoring.js";
 import { asTextSql, quoteName } from "../../data/sql.js";
 import type { Table, Workspace } from "../../data/workspace.js";
-import { csvOf } from "../../data/write.js";
 
 type TextFormat = Extract<FileFormat, { kind: "text" }>;
 
@@ -23,24 +24,21 @@ export function contentTypeOf(format: FileFormat): string {
 }
 
 async function* textOf(ws: Workspace, tables: AsyncIterable<Table>, { delimiter, decimal }: TextFormat) {
+  const lineOf = (cells: unknown[]) =>
+    csvLine(
+      cells.map((cell) => neutralize((cell as string | null) ?? "")),
+      delimiter,
+    );
   let hasHeader = false;
   for await (const table of tables) {
-    let isHeader = true;
-    for await (const piece of csvOf(ws, decimal === "," ? withDecimalCommas(table) : table, { delimiter })) {
-      if (!(isHeader && hasHeader)) yield piece;
-      isHeader = false;
-    }
+    if (!hasHeader) yield lineOf(table.columns.map(({ name }) => name));
     hasHeader = true;
+    const cells = table.columns.map((column) => {
+      const text = asTextSql(quoteName(column.name), column);
+      return column.type === "number" && decimal === "," ? `replace(${text}, '.', ',')` : text;
+    });
+    for await (const { chunk } of chunksOf(ws, table, cells)) yield chunk.getRows().map(lineOf).join("");
   }
-}
-
-function withDecimalCommas({ sql, columns, rowCount }: Table): Table {
-  const cells = columns.map((column) => {
-    const name = quoteName(column.name);
-    return column.type === "number" ? `replace(${asTextSql(name, column)}, '.', ',') AS ${name}` : name;
-  });
-  const asText = columns.map(({ name }) => ({ name, type: "text" as const }));
-  return { sql: `(SELECT ${cells.join()} FROM ${sql})`, columns: asText, rowCount };
 }
 
 async function* parquetOf(ws: Workspace, tables: AsyncIterable<Table>) {

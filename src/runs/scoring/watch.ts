@@ -52,12 +52,13 @@ export function watch<Value>(read: (previous: Value | undefined) => Promise<Valu
   return {
     async get() {
       const age = performance.now() - startedAt;
-      if (value !== undefined && age > REFRESH_MS) {
+      if (value === undefined) return pending && age <= REFRESH_MS ? pending : refresh();
+      if (age > REFRESH_MS) {
         const settled = refresh().catch(() => undefined);
         if (age > LULL_MS) patience = withinPatience(settled);
       }
       await patience;
-      return value ?? (pending && age <= REFRESH_MS ? pending : refresh());
+      return value ?? pending ?? refresh();
     },
     refresh,
     expire: () => void (startedAt = -Infinity),

@@ -1,0 +1,161 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { afterAll, beforeAll, expect, it } from "vitest";
+import { ROUTES } from "../../src/http/routes.js";
+import { spawnDev, useAzurite } from "../support/azurite.js";
+import { startFaultyProxy } from "../support/faulty-proxy.js";
+import { copyStore, csvText, orders, TASKS, useModels } from "../support/trained.js";
+
+const KEY = "a-key-for-this-test";
+const PROJECT = "café #1";
+const project = encodeURIComponent(PROJECT);
+const azurite = useAzurite();
+const { store, train } = useModels();
+const row = { size: 4, kind: "CSH", items: 2 };
+let proxy, dev, first, second;
+
+beforeAll(async () => {
+  first = (await train(PROJECT, orders(200), TASKS.big)).version;
+  second = (await train(PROJECT, orders(200), TASKS.big)).version;
+  await train("cold", orders(100), TASKS.price);
+  await copyStore(store, azurite.account.container("models"));
+  proxy = await startFaultyProxy(azurite.connectionString);
+  dev = await spawnDev({ connectionString: proxy.connectionString, args: ["--key", KEY] });
+});
+
+afterAll(async () => {
+  await dev?.kill();
+  await proxy?.stop();
+});
+
+const send = (method, path, body) =>
+  fetch(new URL(path, `${dev.url}/api/`), {
+    method,
+    body: body && JSON.stringify(body),
+    headers: { "x-functions-key": KEY },
+  });
+
+/** Calls a route, and holds its answer to what openapi.json promises. */
+async function call(name, path, body) {
+  const { method, answer } = ROUTES.find((route) => route.name === name);
+  const response = await send(method, path, body);
+  const value = await response.json();
+  expect(response.status, JSON.stringify(value)).toBe(answer.status);
+  answer.schema.parse(value);
+  return value;
+}
+
+async function refusal(method, path, body) {
+  const response = await send(method, path, body);
+  return [response.status, (await response.json()).error.code];
+}
+
+it("asks for the key on every route but health", async () => {
+  for (const { name, method, path } of ROUTES) {
+    const { status } = await fetch(`${dev.url}/api/${path.replace(/\{.*?\}/g, "x")}`, { method });
+    expect(status, name).toBe(name === "health" ? 200 : 401);
+  }
+});
+
+it("scores with the champion, a named version, or explanations", async () => {
+  const answer = await call("score", `score/${project}`, row);
+  expect(answer).toMatchObject({ project: PROJECT, task: "big", version: second, model: "logistic", warnings: [] });
+  const older = await call("score", `score/${project}/big?version=${first}&explain=true`, row);
+  expect(older).toMatchObject({ version: first, predictions: [{ prediction: "No", explanation: { class: "Yes" } }] });
+});
+
+it("lists inputs whose examples make a working request", async () => {
+  const { big } = (await call("listModels", `models/${project}`)).tasks;
+  expect(big).toMatchObject({
+    champion: second,
+    classes: ["No", "Yes"],
+    versions: [{ version: second }, { version: first }],
+  });
+  const example = Object.fromEntries(big.inputs.map((input) => [input.name, input.example]));
+  expect(await call("score", `score/${project}`, example)).toMatchObject({ warnings: [] });
+});
+
+it("rolls back at once, and keeps the history", async () => {
+  const champion = `models/${project}/big/champion`;
+  expect(await call("setChampion", champion, { version: first })).toMatchObject({ version: first, previous: second });
+  expect((await call("score", `score/${project}`, row)).version).toBe(first);
+  const { history } = (await call("listModels", `models/${project}`)).tasks.big;
+  expect(history.map(({ version, by }) => [version, by])).toEqual([
+    [first, "run"],
+    [second, "run"],
+    [first, "hand"],
+  ]);
+});
+
+it("lists runs newest first, a page at a time", async () => {
+  const versions = async (query) =>
+    (await call("listRuns", `runs/${project}${query}`)).runs.map(({ version }) => version);
+  expect(await versions("")).toEqual([second, first]);
+  expect(await versions("?limit=1")).toEqual([second]);
+  expect(await versions(`?before=${second}`)).toEqual([first]);
+});
+
+it("serves a report that may run and load nothing", async () => {
+  const response = await send("GET", `runs/${project}/${first}/report`);
+  expect(response.headers.get("content-type")).toMatch(/^text\/html/);
+  expect(response.headers.get("content-security-policy")).toMatch(/^default-src 'none'/);
+  expect(await response.text()).toContain("<svg");
+});
+
+it("starts a run that can be followed at its Location, or cancelled", async () => {
+  await azurite.account.container("datasets").write("_by-request/orders.csv", csvText(orders(100)));
+  const start = (recipe) =>
+    send("POST", `runs/${encodeURIComponent("née")}`, { data: "wasb:///_by-request/orders.csv", recipe });
+  const started = await start(TASKS.price);
+  expect(started.status).toBe(202);
+  const location = started.headers.get("location");
+  while (["queued", "running"].includes((await call("getRun", location)).status)) await sleep(100);
+  expect((await call("getRun", location)).status).toBe("succeeded");
+  expect(await refusal("POST", `${location}/cancel`)).toEqual([409, "RunFinished"]);
+
+  const slow = await start({
+    ...TASKS.price,
+    models: { slow: { type: "gbt", grid: { maxDepth: [2, 3, 4, 5, 6, 7] } } },
+    validation: { folds: 10 },
+  });
+  expect((await call("cancelRun", `${slow.headers.get("location")}/cancel`)).error.code).toBe("Cancelled");
+});
+
+it.each([
+  ["POST", "score/nobody", row, 404, "NotFound"],
+  ["POST", `score/${project}/other`, row, 404, "NotFound"],
+  ["POST", `score/${project}?version=..%2Fcold`, row, 400, "BadName"],
+  ["POST", `score/${project}`, { size: 1 }, 400, "MissingColumn"],
+  ["GET", "models/nobody", undefined, 404, "NotFound"],
+  ["GET", `runs/${project}/nope`, undefined, 404, "NotFound"],
+  ["GET", `runs/${project}/nope/report`, undefined, 404, "NotFound"],
+  ["GET", `runs/${project}?limit=0`, undefined, 400, "BadRequest"],
+  ["PUT", `models/${project}/big/champion`, { versoin: "x" }, 400, "BadRequest"],
+  ["POST", "runs/shop", {}, 400, "BadRequest"],
+  ["POST", "runs/shop", { data: "./orders.csv" }, 403, "LocationNotAllowed"],
+  ["POST", "runs/shop", { data: "wasb:///nothing.csv" }, 404, "NotFound"],
+])("refuses %s %s (%#)", async (method, path, body, status, code) => {
+  expect(await refusal(method, path, body)).toEqual([status, code]);
+});
+
+it("describes every route, and the bodies that it checks, in openapi.json", async () => {
+  const { paths } = await call("openapi", "openapi.json");
+  for (const { name, method, path } of ROUTES) {
+    expect(paths[`/${path.replace("?", "")}`][method.toLowerCase()].operationId).toBe(name);
+  }
+  expect(paths["/score/{project}"].post.parameters.map(({ name }) => name)).toEqual([
+    "project",
+    "version",
+    "model",
+    "explain",
+  ]);
+  expect(paths["/runs/{project}"].post.requestBody.content["application/json"].schema.required).toEqual(["data"]);
+});
+
+it("keeps scoring warm models while storage is down, and answers 503 for the rest", async () => {
+  const warm = await call("score", `score/${project}`, row);
+  proxy.down = true;
+  expect(await refusal("POST", "score/cold", row)).toEqual([503, "StorageUnavailable"]);
+  expect(await call("score", `score/${project}`, row)).toEqual(warm);
+  proxy.down = false;
+  expect((await call("score", "score/cold", row)).task).toBe("price");
+});
