@@ -2,9 +2,9 @@
 // and drawn later, perhaps on another instance. Nothing here loads the chart library.
 
 import type { ColumnProfile } from "../data/profile.js";
-import { SQL_TYPES } from "../data/read/load.js";
 import type { ColumnSchema } from "../data/schema.js";
-import { quoteName } from "../data/sql.js";
+import { emptyTableSql } from "../data/sql.js";
+import { dropTable } from "../data/transfer.js";
 import type { Table, Workspace } from "../data/workspace.js";
 import { messageOf, type Notice } from "../errors.js";
 import type { ChartRecipe } from "../recipe/recipe.js";
@@ -31,7 +31,9 @@ export async function gatherDataCharts(
   const gathered: DataCharts = { charts: [], targets: [], warnings: [] };
   for (const [index, chart] of charts.slice(0, MOST_CHARTS).entries()) {
     try {
-      gathered.charts.push(await gatherChart(ws, await resolveChart(ws, table, chart)));
+      const source = await resolveChart(ws, table, chart);
+      gathered.charts.push(await gatherChart(ws, source));
+      if (source.table !== table) await dropTable(ws, source.table);
     } catch (error) {
       gathered.warnings.push({ code: "ChartFailed", message: problemWith(index, error) });
     }
@@ -49,17 +51,12 @@ export async function checkCharts(ws: Workspace, columns: ColumnSchema[], charts
   const problems: string[] = [];
   for (const [index, chart] of charts.entries()) {
     try {
-      await resolveChart(ws, emptyTable(columns), chart);
+      await resolveChart(ws, { sql: emptyTableSql(columns), columns, rowCount: 0 }, chart);
     } catch (error) {
       problems.push(problemWith(index, error));
     }
   }
   return problems;
-}
-
-function emptyTable(columns: ColumnSchema[]): Table {
-  const nulls = columns.map(({ name, type }) => `NULL::${SQL_TYPES[type]} AS ${quoteName(name)}`);
-  return { sql: `(SELECT ${nulls.join(", ")} LIMIT 0)`, columns, rowCount: 0 };
 }
 
 function problemWith(index: number, error: unknown): string {

@@ -15,8 +15,8 @@ export function html(template: TemplateStringsArray, ...parts: Content[]): Html 
 
 function markupOf(content: Content): string {
   if (content instanceof Html) return content.markup;
-  if (content === false || content === null || content === undefined) return "";
-  return Array.isArray(content) ? content.map(markupOf).join("") : escape(String(content as string | number));
+  if (typeof content === "string" || typeof content === "number") return escape(String(content));
+  return content ? content.map(markupOf).join("") : "";
 }
 
 const ENTITIES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "'": "&#39;" };

@@ -34,12 +34,10 @@ export function percent(share: number): string {
 }
 
 /** Rows of a label, a bar and a figure. `share` is the bar's length, of the longest possible. */
-export function barList(rows: { label: Content; share: number; figure: string; isLoss?: boolean }[]): Html {
+export function barList(rows: { label: Content; share: number; figure: string }[]): Html {
   const items = rows.map(
-    ({ label, share, figure, isLoss }) =>
-      html`<span>${label}</span
-        ><span class="bar"><i ${isLoss && html`class="lost"`} style="width:${percent(share)}"></i></span
-        ><span>${figure}</span>`,
+    ({ label, share, figure }) =>
+      html`<span>${label}</span><span class="bar"><i style="width:${percent(share)}"></i></span><span>${figure}</span>`,
   );
   return html`<div class="bars">${items}</div>`;
 }

@@ -10,7 +10,7 @@ h1 { margin: 0; font-size: clamp(26px, 5vw, 36px); line-height: 1.15; letter-spa
 h2 { margin: 0 0 6px; font-size: 24px; line-height: 1.25; letter-spacing: -.01em }
 h3 { margin: 36px 0 8px; font-size: 17px; break-after: avoid }
 h2 + h3 { margin-top: 18px }
-p { max-width: 88ch; margin: 0 0 12px }
+p { margin: 0 0 12px }
 h3 + p, .lead { color: var(--soft) }
 section + section { margin-top: 52px; padding-top: 32px; border-top: 1px solid var(--line) }
 small, .note { color: var(--soft); font-size: 12.5px; font-weight: 400 }
@@ -30,6 +30,7 @@ nav { display: flex; flex-wrap: wrap; gap: 4px 24px; margin-top: 18px; padding-t
 nav a { color: var(--accent); font-size: 14px; font-weight: 600; text-decoration: none }
 nav a:hover { text-decoration: underline }
 .badge { padding: 2px 9px; border-radius: 10px; background: #e4e8ed; font-size: 12px; font-weight: 600; white-space: nowrap }
+.verdict .badge { margin-right: 5px }
 .badge.good { color: #0f6147; background: #d8f1e6 }
 summary { cursor: pointer }
 `;
@@ -58,7 +59,8 @@ const FIGURES = `
 .figures:empty { display: none }
 .contents { display: contents }
 .stack { display: flex; flex-wrap: wrap; grid-column: 1 / -1; gap: 28px 36px }
-figure { min-width: 0; margin: 0; break-inside: avoid }
+@media (min-width: 720px) { .wide { grid-column: span 2 } }
+.wide, figure { min-width: 0; margin: 0; break-inside: avoid }
 figcaption { margin-bottom: 6px; font-size: 14px; font-weight: 600 }
 .plot { display: block; width: 100%; max-width: 440px; height: auto; overflow: visible; color: var(--soft); font-family: inherit; font-size: 11px }
 .legend { display: flex; flex-wrap: wrap; gap: 0 14px; margin: 6px 0 0; padding: 0; list-style: none; font-size: 12.5px }
@@ -67,10 +69,9 @@ figcaption { margin-bottom: 6px; font-size: 14px; font-weight: 600 }
 .bars { display: grid; grid-template-columns: fit-content(55%) minmax(40px, 1fr) auto; gap: 4px 12px; align-items: center; font-size: 13px }
 .bars > :nth-child(3n) { text-align: right; white-space: nowrap }
 .bar i { display: block; height: 11px; border-radius: 1px; background: var(--accent) }
-.bar .lost { background: #e08a1e }
-.rows { max-width: 820px }
-.loss { display: block; padding-left: 14px; color: var(--soft) }
-.whisker { position: relative; display: block; min-width: 110px; height: 10px; margin: 0 5px }
+.bars code { font-size: 11px }
+.bars:has(code) { grid-template-columns: fit-content(72%) minmax(30px, 1fr) auto; row-gap: 0 }
+.whisker { position: relative; display: block; min-width: 70px; height: 10px; margin: 0 5px }
 .whisker i { position: absolute; top: 4px; height: 2px; background: #a6b0bc }
 .whisker b { position: absolute; top: 1px; width: 8px; height: 8px; margin-left: -4px; border-radius: 4px; background: var(--soft) }
 .chosen .whisker * { background: var(--accent) }
@@ -78,7 +79,7 @@ figcaption { margin-bottom: 6px; font-size: 14px; font-weight: 600 }
 
 const TABLES = `
 .scroll { overflow: auto }
-.scroll:has(.tall), .scroll:has(.grid) { max-height: 330px }
+.scroll:has(.tall), .scroll:has(.grid) { max-height: 345px }
 table { border-collapse: collapse; font-size: 13px; white-space: nowrap }
 th { color: var(--soft); font-size: 12.5px; font-weight: 600 }
 td small { display: block; font-size: 11.5px; line-height: 1.2 }
@@ -90,8 +91,8 @@ td small { display: block; font-size: 11.5px; line-height: 1.2 }
 .leaderboard { font-size: 14px }
 .leaderboard td { padding-block: 7px }
 .leaderboard th:nth-child(3) { width: 18%; text-align: center }
-.grid { width: auto; min-width: min(100%, 520px) }
-.grid td:last-child { width: 200px }
+.grid td:last-child { width: 32% }
+@media (max-width: 600px) { .leaderboard :is(th, td):nth-child(3) { display: none } }
 .chosen { background: #eef4fb; font-weight: 600 }
 .baseline { color: var(--soft) }
 .confusion { width: 100% }
@@ -108,7 +109,7 @@ const PANELS = `
 .model[open] { padding-bottom: 20px }
 .model > summary { padding: 9px 0; font-weight: 600 }
 .model > summary :is(small, .badge) { margin-left: 8px }
-.model > :is(figure, details) { margin-top: 18px }
+.model > details { margin-top: 18px }
 .model details summary { font-size: 14px; font-weight: 600 }
 .settings { display: flex; flex-wrap: wrap; gap: 5px; margin: 0 0 8px; padding: 0; list-style: none; font-size: 12.5px }
 .settings li { padding: 1px 8px; border-radius: 4px; color: var(--soft); background: var(--wash) }
@@ -125,6 +126,7 @@ const PANELS = `
 .column .plot, .column .bars { margin-top: 8px }
 .column .plot { border-bottom: 1px solid #c5ccd5 }
 .column .bars { gap: 0 8px; font-size: 12px }
+.column .bar { background: var(--wash) }
 .column .bar i { height: 8px; opacity: .8 }
 .column .ends { display: flex; justify-content: space-between; margin-bottom: 4px; font-size: 11px }
 `;

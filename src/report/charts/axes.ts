@@ -33,16 +33,20 @@ export function horizontal(axis: Axis): ScaleOptions {
 }
 
 export function vertical(axis: Axis): ScaleOptions {
-  return { ...scaleOf(axis, 4), grid: true, tickSize: 0, tickPadding: 6 };
+  return { ...scaleOf(axis, 4), nice: 8, grid: true, tickSize: 0, tickPadding: 6 };
 }
 
 export function marginFor(axis: Axis): number {
   return Math.max(30, tickWidth(axis) + 10);
 }
 
+export function labelOf(name: string): string | null {
+  return shorten(name, LONGEST_AXIS_NAME) || null;
+}
+
 function scaleOf({ name, range, unit, labels }: Axis, ticks: number): ScaleOptions {
   const [low, high] = widened(range);
-  const scale = { label: shorten(name, LONGEST_AXIS_NAME), labelArrow: "none" as const, ticks };
+  const scale = { label: labelOf(name), labelArrow: "none" as const, ticks };
   if (unit === "time")
     return {
       ...scale,

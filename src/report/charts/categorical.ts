@@ -5,7 +5,7 @@ import type { MarkOptions } from "@observablehq/plot";
 import { sum } from "../../numbers.js";
 import type { Html } from "../html.js";
 import { shorten } from "../text.js";
-import { CHARACTER_WIDTH, horizontal, marginFor, vertical, type Axis } from "./axes.js";
+import { CHARACTER_WIDTH, horizontal, labelOf, marginFor, vertical, type Axis } from "./axes.js";
 import { ACCENT, draw, PALETTE, Plot, TINT, WIDTH, type PlotOptions } from "./plot.js";
 
 export interface Categories {
@@ -40,7 +40,7 @@ function layOut({ name, labels }: Categories, amounts: Axis, mayStand = true) {
   } as const;
   const frame: PlotOptions = stands
     ? {
-        x: { ...positions, label: shorten(name, 46), labelAnchor: "center", labelOffset: 33 },
+        x: { ...positions, label: labelOf(name), labelAnchor: "center", labelOffset: 33 },
         y: vertical(amounts),
         marginLeft: marginFor(amounts),
       }

@@ -52,7 +52,12 @@ export function lineChart(series: Series[], x: Axis, y: Axis, options: { guide?:
       Plot.line(pairsOf(points), { stroke: color, strokeWidth: isMinor ? 1.25 : 2 }),
       hasDots ? Plot.dot(pairsOf(points), { fill: color, r: isMinor ? 1.75 : 2.75 }) : null,
     ]);
-  return draw({ ...frameOf(x, y), ...(isTall && { height: TALL }), marks: [guide && guideMark(guide, x, y), lines] });
+  return draw({
+    ...frameOf(x, y),
+    ...(isTall && { height: TALL }),
+    insetLeft: 4,
+    marks: [guide && guideMark(guide, x, y), lines],
+  });
 }
 
 /** Points outside the axes' ranges are left out. */

@@ -48,7 +48,7 @@ export const WIDTH = 340;
 
 /** Inline SVG. It scales with its container, and takes its fonts from the page. */
 export function draw(options: PlotOptions): Html {
-  const frame = { width: WIDTH, height: 220, marginTop: 24, marginRight: 16, marginBottom: 36, marginLeft: 44 };
+  const frame = { width: WIDTH, height: 220, marginTop: 28, marginRight: 16, marginBottom: 36, marginLeft: 44 };
   const svg = Plot.plot({ ...frame, ...options, className: "plot", document }) as Element;
   // Plot puts a style sheet in every chart; the page has one for them all.
   svg.firstChild.remove();

@@ -4,7 +4,9 @@ import { shorten } from "../text.js";
 /** Each row's group, or -1 for none; and each group's label, or its place on an axis. */
 export type Grouping = { groupOfRow: Int32Array } & ({ labels: string[] } | { positions: number[]; isTime: boolean });
 
-const QUANTILES = 14;
+const MOST_QUANTILES = 14;
+const FEWEST_QUANTILES = 4;
+const ROWS_PER_QUANTILE = 40;
 const VALUES_FOR_CUTS = 2_000;
 
 /** A group for each of the `most` frequent values: the most frequent first or, if `inOrder`, the least value first. */
@@ -40,7 +42,8 @@ function labelOf(column: Column, key: number): string {
 export function groupByQuantile(values: Numbers): { groupOfRow: Int32Array; positions: number[] } {
   const stride = Math.ceil(values.length / VALUES_FOR_CUTS);
   const sorted = values.filter((value, row) => row % stride === 0 && !Number.isNaN(value)).sort();
-  const quantiles = Array.from({ length: QUANTILES }, (_, at) => sorted[Math.floor((at * sorted.length) / QUANTILES)]);
+  const length = Math.min(Math.max(Math.floor(sorted.length / ROWS_PER_QUANTILE), FEWEST_QUANTILES), MOST_QUANTILES);
+  const quantiles = Array.from({ length }, (_, at) => sorted[Math.floor((at * sorted.length) / length)]);
   const starts = sorted.length === 0 ? [] : [...new Set(quantiles)];
   const firsts = [...starts.map((start) => sorted.indexOf(start)), sorted.length];
   const groupOfRow = new Int32Array(values.length);

@@ -3,6 +3,7 @@
 import type { Column, Frame, Numbers } from "../../data/frame.js";
 import type { ColumnProfile } from "../../data/profile.js";
 import { readFrame } from "../../data/read-frame.js";
+import { quoteName } from "../../data/sql.js";
 import type { Table, Workspace } from "../../data/workspace.js";
 import { sum } from "../../numbers.js";
 import type { TaskKind } from "../../recipe/recipe.js";
@@ -40,6 +41,7 @@ const MOST_FEATURES_TRIED = 250;
 const MOST_FEATURES_KEPT = 16;
 const MOST_CATEGORIES = 8;
 const MOST_CLASSES = 5;
+const FEWEST_ROWS_IN_GROUP = 20;
 
 export async function gatherRelations(
   ws: Workspace,
@@ -57,7 +59,9 @@ export async function gatherRelations(
   const names = [...new Set(usable.flatMap(({ target, features }) => [target, ...features]))];
   if (names.length === 0) return [];
   const sample = sampleOf(table, Math.min(MOST_ROWS, Math.ceil(MOST_CELLS / names.length)));
-  const frame = await readFrame(ws, sample, names);
+  // The table's hidden columns are left behind: given them, readFrame would draw the sample twice to put it in order.
+  const sql = `(SELECT ${names.map(quoteName).join(", ")} FROM ${sample.sql})`;
+  const frame = await readFrame(ws, { ...sample, sql }, names);
   const sampledRows = frame.rowCount < table.rowCount ? frame.rowCount : undefined;
   return usable.map((target) => ({ ...relationsOf(frame, target), sampledRows }));
 }
@@ -100,7 +104,9 @@ function hasMoreValuesThan(values: Numbers, count: number): boolean {
 function relate(feature: string, grouping: Grouping, outcomes: Numbers[]): { relation: Relation; strength: number } {
   const groupCount = "labels" in grouping ? grouping.labels.length : grouping.positions.length;
   const totals = outcomes.map((outcome) => totalsBy(grouping.groupOfRow, groupCount, outcome));
-  const filled = <Item>(items: Item[]) => items.filter((_, group) => totals[0]?.rows[group] > 0);
+  // The mean of a handful of rows is noise, and would set the scale for all the rest.
+  const fewest = Math.min(FEWEST_ROWS_IN_GROUP, grouping.groupOfRow.length / 100);
+  const filled = <Item>(items: Item[]) => items.filter((_, group) => totals[0]?.rows[group] >= fewest);
   const means = totals.map(({ rows, sums }) => filled(sums.map((total, group) => total / rows[group])));
   const squares = totals.flatMap(({ rows, sums }, index) => {
     const overall = sum(sums) / sum(rows);

@@ -1,6 +1,6 @@
 import type { Table } from "../../data/workspace.js";
 
-/** About `rows` of the table, the same ones every time. */
+/** At most `rows` of the table, the same ones every time. */
 export function sampleOf(table: Table, rows: number): Table {
   if (table.rowCount <= rows) return table;
   const sql = `(SELECT * FROM ${table.sql} USING SAMPLE reservoir(${rows} ROWS) REPEATABLE (1))`;

@@ -1,7 +1,7 @@
 import type { Label } from "../../data/frame.js";
 import { f1Of, precisionOf, recallOf, talliesOf, type Confusion } from "../../metrics/confusion.js";
-import type { Curves } from "../../metrics/curves.js";
-import { formatCount } from "../../numbers.js";
+import type { Curves, Points } from "../../metrics/curves.js";
+import { formatCount, sum } from "../../numbers.js";
 import type { Axis } from "../charts/axes.js";
 import { DIAGONAL, lineChart, type Guide } from "../charts/continuous.js";
 import { PALETTE } from "../charts/plot.js";
@@ -10,8 +10,9 @@ import { figure, legend, name, row, table } from "../parts.js";
 import { formatShare, shorten } from "../text.js";
 import type { NamedModel } from "./leaderboard.js";
 
-const MOST_MODELS_DRAWN = 5;
+const MOST_MODELS_DRAWN = 6;
 const MOST_CLASSES_IN_MATRIX = 12;
+const FEWEST_ROWS_IN_BIN = 10;
 const UNSEEN = "(unseen in training)";
 
 /** Of two classes, the leading models' curves. Of more, the best model's curve for each of the largest classes. */
@@ -28,7 +29,7 @@ export function curveFigures(ranked: NamedModel[], classes: Label[]): Content {
   const key = legend(lines.map(({ title }) => name(title)));
   const chart = (kind: keyof Omit<Curves, "label" | "share">, xName: string, yName: string, guide?: Guide) => {
     const series = lines.map(({ curve }, index) => ({
-      ...curve[kind],
+      ...(kind === "calibration" ? withoutSparseBins(curve.calibration) : curve[kind]),
       color: PALETTE[index],
       isMinor: isBinary && index > 0,
       hasDots: kind === "calibration",
@@ -54,9 +55,15 @@ export function curveFigures(ranked: NamedModel[], classes: Label[]): Content {
     figure(
       "Calibration",
       chart("calibration", "predicted probability", "observed share", DIAGONAL),
-      "On the dashed line, probabilities mean what they say. Points with few rows stray by chance.",
+      "On the dashed line, probabilities mean what they say. Bins with few rows are left out.",
     ),
   ];
+}
+
+function withoutSparseBins({ x, y, rows }: Curves["calibration"]): Points {
+  const fewest = Math.min(FEWEST_ROWS_IN_BIN, sum(rows) / 40);
+  const isFull = (_: number, bin: number) => rows[bin] >= fewest;
+  return { x: x.filter(isFull), y: y.filter(isFull) };
 }
 
 function unitAxis(axisName: string): Axis {
@@ -87,7 +94,7 @@ export function confusionFigures(best: string, confusion: Confusion, classes: La
     ]),
   );
   const scope = shown.length < tallies.length && ` Shows the ${shown.length} largest of ${tallies.length} classes.`;
-  return html`<div class="${shown.length > 4 ? "stack" : "contents"}">
+  return html`<div class="${shown.length > 3 ? "stack" : "contents"}">
     ${figure(
       html`Confusion matrix of ${name(best)}`,
       table(["actual ↓ predicted →", ...predicted.map(({ title }) => shorten(title, 16))], matrix, "confusion"),

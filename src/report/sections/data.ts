@@ -4,8 +4,8 @@ import type { RowCounts } from "../../runs/record.js";
 import type { TaskResult } from "../../tuning/result.js";
 import type { DataCharts } from "../data-section.js";
 import { html, withinBudget, type Content, type Html } from "../html.js";
-import { barList, figures } from "../parts.js";
-import { shorten } from "../text.js";
+import { barList, figure, figures } from "../parts.js";
+import { counted, shorten } from "../text.js";
 import { columnsPart } from "./columns.js";
 import { recipeFigure } from "./recipe-chart.js";
 import { relationsPart } from "./relations.js";
@@ -28,35 +28,30 @@ export function dataSection({ rows, profile, data }: DataFacts, tasks: TaskResul
   );
   return html`<section id="data">
     <h2>Data</h2>
-    ${rowsPart(rows)}
-    ${
-      !!data?.charts.length &&
-      html`<h3>The recipe's charts</h3>
-        ${figures(charts.shown)}${charts.omitted}`
-    }
+    ${figures([rowsFigure(rows), removalsFigure(rows), charts.shown])}${charts.omitted}
     ${relations.shown}${relations.omitted}${profile && columnsPart(profile, tasks)}
   </section>`;
 }
 
-function rowsPart({ read, kept, train, test, skipped = 0, removed = [] }: RowCounts): Content {
-  const step = (label: Content, rows: number) => ({ label, share: rows / read, figure: formatCount(rows) });
-  const loss = (label: Content, rows: number) => ({
-    ...step(html`<span class="loss">${label}</span>`, rows),
-    figure: rows > 0 ? `−${formatCount(rows)}` : "0",
-    isLoss: true,
-  });
+function rowsFigure({ read, kept, train, test, skipped = 0, removed = [] }: RowCounts): Content {
+  const isFiltered = removed.length > 0;
   const isSplit = train + test > 0;
-  const steps = [
-    step(html`<b>Read</b>${skipped > 0 && `, besides ${formatCount(skipped)} broken and skipped`}`, read),
-    ...removed
-      .slice(0, MOST_CONDITIONS)
-      .map(({ condition, rows }) => loss(html`fail <code>${shorten(condition, 200)}</code>`, rows)),
-    ...(removed.length > 0 ? [step(html`<b>Kept</b>`, kept)] : []),
-    ...(isSplit ? [step(html`<b>Training</b>`, train), step(html`<b>Test</b>`, test)] : []),
-  ];
-  return (
-    steps.length > 1 &&
-    html`<h3>Rows</h3>
-      <div class="rows">${barList(steps)}</div>`
-  );
+  const steps = Object.entries({ read, ...(isFiltered && { kept }), ...(isSplit && { training: train, test }) });
+  const bars = steps.map(([label, rows]) => ({ label, share: rows / read, figure: formatCount(rows) }));
+  const notes = [
+    skipped > 0 && `Besides these, ${counted(skipped, "broken row was", "broken rows were")} skipped. `,
+    isSplit && train + test < kept && "Training and test rows are a sample of those kept.",
+  ].filter(Boolean);
+  return (steps.length > 1 || skipped > 0) && figure("Rows", barList(bars), notes.length > 0 && notes);
+}
+
+function removalsFigure({ removed = [] }: RowCounts): Content {
+  const most = Math.max(...removed.map(({ rows }) => rows));
+  const bars = removed.slice(0, MOST_CONDITIONS).map(({ condition, rows }) => ({
+    label: html`<code>${shorten(condition, 200)}</code>`,
+    share: rows / most,
+    figure: formatCount(rows),
+  }));
+  const note = bars.length > 1 && "Each counts the rows that fail it, of those that passed the ones above.";
+  return bars.length > 0 && figure("Rows removed by each condition", barList(bars), note);
 }

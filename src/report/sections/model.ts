@@ -1,10 +1,11 @@
 import { formatCount } from "../../numbers.js";
 import type { ModelResult, ValidationResult } from "../../tuning/result.js";
 import { rangeOf } from "../charts/axes.js";
+import { rankedBars } from "../charts/categorical.js";
 import { lineChart } from "../charts/continuous.js";
 import { ACCENT } from "../charts/plot.js";
 import { html, type Content, type Html } from "../html.js";
-import { barList, codeBlock, figure, figures, name, row, table, whisker } from "../parts.js";
+import { codeBlock, figure, figures, name, row, table, whisker } from "../parts.js";
 import type { Range } from "../range.js";
 import {
   capitalize,
@@ -19,7 +20,7 @@ import {
 import { betterFirst, formatSpread, methodOf, type NamedModel } from "./leaderboard.js";
 
 const MOST_GRID_POINTS = 64;
-const MOST_IMPORTANCES = 10;
+const MOST_IMPORTANCES = 12;
 const MOST_TERMS = 60;
 const MOST_CLASSES = 6;
 const MOST_ITERATIONS_DRAWN = 200;
@@ -33,6 +34,7 @@ export function modelPanel(
   const { type, params, validation, iterations, seconds, treesAsText } = model;
   const settings = Object.entries(params).map(([key, value]) => html`<li>${key} <b>${shorten(value)}</b></li>`);
   const times = `Validated in ${formatSeconds(seconds.validate)}, fitted in ${formatSeconds(seconds.fit)}, tested in ${formatSeconds(seconds.test)}.`;
+  const search = validation && validation.grid.length > 1 && html`<div class="wide">${gridFigure(validation)}</div>`;
   return html`<details class="model" ${isBest && html`open`}>
     <summary>
       ${name(modelName)}
@@ -43,8 +45,7 @@ export function modelPanel(
       ${settings}
     </ul>
     <p class="note">${times} Saved as <code>${shorten(savedAt, 600)}</code>.</p>
-    ${validation && validation.grid.length > 1 && gridFigure(validation)}
-    ${figures([!isBest && importanceFigure(model), objectiveFigure(model), coefficientFigure(model)])}
+    ${figures([importanceFigure(model), search, objectiveFigure(model), coefficientFigure(model)])}
     ${
       !!treesAsText &&
       html`<details>
@@ -82,12 +83,12 @@ function gridFigure(validation: ValidationResult): Html {
 }
 
 function importanceFigure({ importances }: ModelResult): Content {
-  const rows = importances.slice(0, MOST_IMPORTANCES).map(({ feature, importance }) => ({
-    label: name(feature),
-    share: importance / importances[0].importance,
-    figure: formatShare(importance),
-  }));
-  return rows.length > 0 && figure("Feature importance", barList(rows));
+  const shown = importances.slice(0, MOST_IMPORTANCES);
+  if (shown.length === 0) return undefined;
+  const features = shown.map(({ feature }) => feature);
+  const shares = shown.map(({ importance }) => importance);
+  const scope = shown.length < importances.length && `The top ${shown.length} of ${formatCount(importances.length)}.`;
+  return figure("Feature importance", rankedBars(features, shares, formatShare), scope);
 }
 
 function objectiveFigure({ objectiveHistory = [] }: ModelResult): Content {
@@ -133,5 +134,5 @@ function coefficientFigure({ coefficients = [] }: ModelResult): Content {
   ];
   const intercepts = row(["(intercept)", ...sets.map(({ intercept }) => formatNumber(intercept))]);
   const body = figure("Coefficients", table(["Term", ...headings], [intercepts, rows], "numbers tall"), notes);
-  return html`<div class="${sets.length > 1 ? "stack" : "contents"}">${body}</div>`;
+  return html`<div class="${sets.length > 1 ? "wide" : "contents"}">${body}</div>`;
 }

@@ -27,36 +27,38 @@ export function relationsPart(
   const seriesOf = ({ means }: Relation) => (positive === undefined ? means : [means[positive]]);
   const shownClasses = positive === undefined ? classes : classes?.slice(positive, positive + 1);
   // One scale for all the charts, so that a weak relation looks weak.
-  const range = rangeOf([0, ...main.flatMap((relation) => reachOf(relation, seriesOf(relation)))]);
+  const range = rangeOf(main.flatMap((relation) => reachOf(relation, seriesOf(relation))));
   const axis: Axis = shownClasses
-    ? { name: shownClasses.length === 1 ? `share ${shownClasses[0]}` : "share of rows", range, unit: "share" }
+    ? { name: shownClasses.length === 1 ? `${target} = ${shownClasses[0]}` : "share of rows", range, unit: "share" }
     : { name: `mean ${target}`, range };
 
   const subject = !shownClasses
     ? html`The mean of ${name(target)}`
     : shownClasses.length === 1
       ? html`The share of rows where ${name(target)} is ${name(shownClasses[0])}`
-      : "The largest classes' shares";
+      : "Each main class's share";
   return html`<h3>${name(target)} against the main features</h3>
     <p>
-      ${subject}, by category or in groups of about equal size.
+      ${subject}, by category or in groups of about equal size. Rare categories are left out.
       ${sampledRows !== undefined && `From a sample of ${formatCount(sampledRows)} rows.`}
     </p>
     ${shownClasses && shownClasses.length > 1 && legend(shownClasses)}
     ${figures(main.map((relation) => figure(name(relation.feature), relationChart(relation, seriesOf(relation), axis))))}`;
 }
 
-/** Bars are stacked, and lines are not. */
+/** Bars are stacked from zero, and lines are not. */
 function reachOf({ groups }: Relation, series: number[][]): number[] {
-  return "labels" in groups ? groups.labels.map((_, group) => sum(series.map((means) => means[group]))) : series.flat();
+  return "labels" in groups
+    ? [0, ...groups.labels.map((_, group) => sum(series.map((means) => means[group])))]
+    : series.flat();
 }
 
-function relationChart({ feature, groups }: Relation, series: number[][], axis: Axis): Html {
-  if ("labels" in groups) return barChart({ name: feature, labels: groups.labels }, series, axis);
+function relationChart({ groups }: Relation, series: number[][], axis: Axis): Html {
+  if ("labels" in groups) return barChart({ name: "", labels: groups.labels }, series, axis);
   const lines = series.map((y, index) => ({ x: groups.positions, y, color: PALETTE[index], hasDots: true }));
   return lineChart(
     lines,
-    { name: feature, range: rangeOf(groups.positions), unit: groups.isTime ? "time" : undefined },
+    { name: "", range: rangeOf(groups.positions), unit: groups.isTime ? "time" : undefined },
     axis,
   );
 }

@@ -44,7 +44,7 @@ export function curlLine({ project, version, tasks }: RunRecord, taskName: strin
 function bodyArguments({ inputs }: TaskRecord): string[] {
   const row = Object.fromEntries(inputs.map(({ name, example }) => [name, example]));
   // In an array, a row cannot be mistaken for another form of body, even if it has a column called "rows".
-  const body = JSON.stringify([row]);
+  const body = JSON.stringify([row], null, 1).replace(/\n */g, " ");
   if (body.length > LONGEST_BODY) return ["-H 'content-type: text/csv'", "--data-binary @rows.csv"];
   return ["-H 'content-type: application/json'", `-d ${quoteForShell(body)}`];
 }

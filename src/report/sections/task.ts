@@ -1,17 +1,14 @@
 import type { RunRecord } from "../../runs/record.js";
 import type { TaskResult } from "../../tuning/result.js";
-import { rankedBars } from "../charts/categorical.js";
 import { html, withinBudget, type Content, type Html } from "../html.js";
-import { figure, figures, name } from "../parts.js";
-import { counted, formatShare, shorten } from "../text.js";
+import { figures, name } from "../parts.js";
+import { counted, shorten } from "../text.js";
 import { confusionFigures, curveFigures } from "./classification.js";
 import { leaderboard, rankModels, type NamedModel } from "./leaderboard.js";
 import { modelPanel } from "./model.js";
 import { errorFigures } from "./regression.js";
 import { scoringPart, type Places } from "./scoring.js";
 import { aimOf } from "./verdict.js";
-
-const MOST_IMPORTANCES = 12;
 
 /** `modelBytes` is the room for the models' own panels. */
 export function taskSection(
@@ -33,7 +30,7 @@ export function taskSection(
     </p>
     ${leftOutList(task)}${leaderboard(task)}
     <h3>A closer look</h3>
-    ${figures([diagnostics(task, ranked), importanceFigure(ranked[0])])}
+    ${figures(diagnostics(task, ranked))}
     <h3>Each model</h3>
     ${panels.shown}${panels.omitted}${scoringPart(run, taskName, options)}
   </section>`;
@@ -58,17 +55,4 @@ function diagnostics({ classes, rows }: TaskResult, ranked: NamedModel[]): Conte
   if (!classes) return errorFigures(ranked[0], rows.test);
   const [best, { confusion }] = ranked[0];
   return [curveFigures(ranked, classes), confusion && confusionFigures(best, confusion, classes)];
-}
-
-function importanceFigure([best, { importances }]: NamedModel): Content {
-  const shown = importances.slice(0, MOST_IMPORTANCES);
-  if (shown.length === 0) return undefined;
-  const chart = rankedBars(
-    shown.map(({ feature }) => feature),
-    shown.map(({ importance }) => importance),
-    formatShare,
-  );
-  const scope =
-    shown.length < importances.length && `The top ${shown.length} of ${counted(importances.length, "feature")}.`;
-  return figure(html`Feature importance in ${name(best)}`, chart, scope);
 }

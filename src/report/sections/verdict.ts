@@ -1,12 +1,14 @@
 import type { Notice } from "../../errors.js";
 import { isBetter, isLoss } from "../../metrics/metrics.js";
 import type { RunRecord, TaskRecord } from "../../runs/record.js";
+import type { ModelResult } from "../../tuning/result.js";
 import { html, withinBudget, type Content, type Html } from "../html.js";
 import { codeBlock, name } from "../parts.js";
 import { counted, formatMetric, formatShare, METRIC_NAMES, shorten } from "../text.js";
 
 const LONGEST_MESSAGE = 4_000;
 const LONGEST_RECIPE = 20_000;
+const NOTABLE_IMPORTANCE = 0.05;
 
 /** What a reader in a hurry needs: the outcome, and any reason to doubt it. */
 export function verdictSection(run: RunRecord): Html {
@@ -35,37 +37,42 @@ function failure({ code, message }: Notice, suggestedRecipe: string | undefined)
 }
 
 function taskVerdict(taskName: string, task: TaskRecord): Html {
-  const { metric, best, models, promotion } = task;
+  const { best, models, promoted, promotion } = task;
   const modelCount = Object.keys(models).length;
-  const interval = models[best].intervals[metric]?.map((bound) => formatMetric(metric, bound));
-  const { comparison } = promotion;
   return html`<div class="verdict">
     <p class="eyebrow">${taskName !== task.target && html`${name(taskName)} · `}${aimOf(task)}</p>
     <h2>${name(best)} is ${modelCount > 1 ? `the best of ${modelCount} models` : "the only model"}</h2>
-    <dl class="tiles">
-      ${tile(`Test ${METRIC_NAMES[metric]}`, formatMetric(metric, models[best].metrics[metric]), interval && `95%: ${interval.join(" to ")}`)}
-      ${tile("Baseline", formatMetric(metric, task.baseline[metric]), task.kind === "regression" ? "always the mean" : "always the class shares")}
-      ${
-        comparison &&
-        tile(
-          "Earlier champion",
-          formatMetric(comparison.metric, comparison.champion),
-          `this one: ${formatMetric(comparison.metric, comparison.challenger)}`,
-        )
-      }
-    </dl>
-    <p>${againstBaseline(task)}</p>
+    <dl class="tiles">${tiles(task)}</dl>
+    <p>${againstBaseline(task)} ${mainFeatures(models[best])}</p>
     <p>
-      <span class="badge ${task.promoted ? "good" : "plain"}">${task.promoted ? "Promoted" : "Not promoted"}</span>
+      <span class="badge ${promoted && "good"}">${promoted ? "Promoted" : "Not promoted"}</span>
       ${shorten(promotion.reason, LONGEST_MESSAGE)}
     </p>
   </div>`;
 }
 
 export function aimOf({ target, classes }: TaskRecord): Html {
-  if (!classes) return html`Regression on ${name(target)}`;
-  if (classes.length === 2) return html`Whether ${name(target)} is ${name(classes[1])}`;
-  return html`Which of ${classes.length} classes ${name(target)} is`;
+  if (!classes) return html`Regression of ${name(target)}`;
+  const detail = classes.length === 2 ? html`positive class ${name(classes[1])}` : `${classes.length} classes`;
+  return html`Classification of ${name(target)} (${detail})`;
+}
+
+function tiles({ kind, metric, models, best, baseline, promotion: { comparison } }: TaskRecord): Content {
+  const { metrics, intervals } = models[best];
+  const format = (value: number | undefined) => formatMetric(metric, value);
+  const interval = intervals[metric]?.map(format).join(" to ");
+  return [
+    tile(`Test ${METRIC_NAMES[metric]}`, format(metrics[metric]), interval && `95%: ${interval}`),
+    tile("Baseline", format(baseline[metric]), `always the ${kind === "regression" ? "mean" : "class shares"}`),
+    comparison && tile("Champion before", format(comparison.champion), `this one: ${format(comparison.challenger)}`),
+  ];
+}
+
+function mainFeatures({ importances }: ModelResult): Content {
+  const main = importances.slice(0, 3).filter(({ importance }) => importance >= NOTABLE_IMPORTANCE);
+  const joint = (index: number) => (index === 0 ? "" : index === main.length - 1 ? " and " : ", ");
+  const list = main.map(({ feature }, index) => [joint(index), name(feature)]);
+  return main.length > 0 && html`It relies most on ${list}.`;
 }
 
 function tile(title: string, value: string, detail: Content): Html {
@@ -92,7 +99,7 @@ function againstBaseline({ metric, models, best, baseline, rows }: TaskRecord): 
   if (metrics.accuracy === undefined || baseline.accuracy === undefined)
     return `${tested} it clearly beats the baseline.`;
   const [right, guessed] = [metrics.accuracy, baseline.accuracy].map(formatShare);
-  return `${tested} it clearly beats the baseline. It gets ${right} right, where the baseline gets ${guessed}.`;
+  return `${tested} it clearly beats the baseline. It gets ${right} right, against ${guessed}.`;
 }
 
 export function warningList(warnings: Notice[]): Content {
