@@ -28,7 +28,7 @@ export async function* readSlice(
   layout: Layout,
   schema: Schema,
   slice: number,
-): AsyncGenerator<Batch> {
+): AsyncGenerator<Batch & { isLast: boolean }> {
   const { pieces } = layout.slices[slice];
   const isUncut = pieces.length === 1 && !pieces[0].range;
   const options = { read: layout.read, loadBytes: Math.min(LOAD_BYTES, layout.sliceBytes) };
@@ -36,7 +36,7 @@ export async function* readSlice(
   let weight = 0;
   for await (const load of loadPieces(ws, files, layout, schema, pieces, options)) {
     if (isUncut && weight >= layout.sliceBytes) {
-      yield batch;
+      yield { ...batch, isLast: false };
       await dropTable(ws, batch.table);
       [batch, weight] = [await emptyBatch(ws, schema.columns), 0];
     }
@@ -44,7 +44,7 @@ export async function* readSlice(
     weight += load.weight;
   }
   await dropCopies(ws);
-  yield batch;
+  yield { ...batch, isLast: true };
 }
 
 export async function emptyBatch(ws: Workspace, columns: ColumnSchema[]): Promise<Batch> {

@@ -91,7 +91,7 @@ describeWithRealData("Parquet from other writers", () => {
   it("reads every file as hyparquet does, but for Hadoop LZ4, which it refuses by name", async () => {
     const { parquetReadObjects } = await import("hyparquet");
     const names = (await readdir(shared("data/parquet"))).filter((name) => name.endsWith(".parquet"));
-    // hyparquet has no decoder of its own for these.
+    // These have tests of their own.
     const checkedBelow = /zstd|lz4|rle_boolean|delta_length|int96/;
     for (const name of names.filter((name) => !checkedBelow.test(name))) {
       const { names: columns, types, rows } = await readShared(name);
@@ -139,17 +139,22 @@ describeWithRealData("Parquet from other writers", () => {
   it("reads the same values from a Spark folder as parquetjs-lite", async () => {
     const folder = shared("data/taxi/spark-output-2013-12");
     const paths = (await readdir(folder)).filter((name) => name.startsWith("part-")).map((name) => `${folder}/${name}`);
-    const { names, rows } = await read(await Promise.all(paths.map((path) => fileAt(path))));
-    let [count, differences] = [0, 0];
+    const { names, types, rows } = await read(await Promise.all(paths.map((path) => fileAt(path))));
+    let [count, cells, differences] = [0, 0, 0];
     for (const path of paths) {
       const other = await parquetjs.ParquetReader.openFile(path);
-      const cursor = other.getCursor();
-      for (let row; (row = await cursor.next()); count++) {
-        const asOurs = (value) => (typeof value === "bigint" ? Number(value) : (value ?? null));
-        if (names.some((name, at) => asOurs(row[name]) !== rows[count][at])) differences++;
+      for (const group of other.metadata.row_groups) {
+        const { columnData } = await other.envelopeReader.readRowGroup(other.schema, group, []);
+        for (const [at, name] of names.entries()) {
+          // It gives numbers as text.
+          const parse = types[at] === "number" ? Number : String;
+          differences += columnData[name].values.filter((value, row) => parse(value) !== rows[count + row][at]).length;
+          cells += columnData[name].values.length;
+        }
+        count += Number(group.num_rows);
       }
       await other.close();
     }
-    expect([rows.length, count, differences]).toEqual([675_324, 675_324, 0]);
+    expect([rows.length, cells, differences]).toEqual([675_324, 675_324 * 9, 0]);
   });
 });

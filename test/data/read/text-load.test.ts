@@ -80,7 +80,7 @@ it("gives back any table, however it was saved, chunked and sliced", async () =>
     expect(await read([file])).toMatchObject(table);
     expect(await readInSlices([trickling(file, chunk)], 2000)).toMatchObject(table);
   });
-  await fc.assert(property, runs(Number(process.env.RUNS ?? 60)));
+  await fc.assert(property, runs(60));
 });
 
 const TRICKY = [
@@ -145,7 +145,7 @@ it("reads any cell through DuckDB as it would be read in a request", async () =>
     // No row is plain with this delimiter, so each cell is looked at.
     expect((await read(text.replaceAll(",", "~"), { header: 1, delimiter: "~" })).columns).toEqual(columns);
   });
-  await fc.assert(property, runs(Number(process.env.RUNS ?? 150)));
+  await fc.assert(property, runs(150));
 });
 
 it("reads any bytes, or refuses them with a coded error", async () => {
@@ -155,7 +155,7 @@ it("reads any bytes, or refuses them with a coded error", async () => {
     if (outcome instanceof Error) expect(outcome.name, outcome.stack).toBe("DropfitError");
     else expect(outcome.names.length).toBeGreaterThan(0);
   });
-  await fc.assert(property, runs(Number(process.env.RUNS ?? 300)));
+  await fc.assert(property, runs(300));
 });
 
 it("scans a clean local file once, and has DuckDB read it in place", async () => {
