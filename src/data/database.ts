@@ -51,6 +51,8 @@ export async function openDatabase(options: DatabaseOptions, disk?: DiskAccess):
   await connection.run(`
     SET GLOBAL TimeZone = 'UTC';
     SET GLOBAL Calendar = 'gregorian';
+    -- It lifts a repeated part out of the TRY around it, so that an error in one row fails the statement.
+    SET disabled_optimizers = 'common_subexpressions';
     ${disk ? diskSettings(disk) : ""}
     SET enable_external_access = false;
     SET lock_configuration = true`);

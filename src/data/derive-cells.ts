@@ -4,11 +4,13 @@
 import { BOOLEAN, DOUBLE, LIST, listValue, VARCHAR } from "@duckdb/node-api";
 import type { DuckDBConnection, DuckDBPreparedStatement, DuckDBType } from "@duckdb/node-api";
 import { openDatabase, type Database } from "./database.js";
-import { derivedSql, needsOf, planDerive, requireSound } from "./derive.js";
+import { derivedSql, needsOf, planDerive, requireSound, type DerivePlan } from "./derive.js";
 import { findColumns } from "./find-columns.js";
 import { columnOfCells, type Cell, type Column, type ColumnType } from "./frame.js";
 import type { ColumnSchema, Lineage } from "./schema.js";
 import { quoteName } from "./sql.js";
+import type { Binding } from "./user-sql/expression.js";
+import { shortcutFor, type Values } from "./user-sql/shortcut.js";
 
 export interface PreparedDerive {
   /** Those of the outputs that are derived. */
@@ -42,7 +44,11 @@ export async function prepareDerive(lineage: Lineage, outputs: string[]): Promis
   const runOne = runner(parametersSql(raw, (parameter, type) => `${parameter}::${type}`));
   const runMany = runner(parametersSql(raw, (parameter, type) => `unnest(${parameter}::${type}[])`));
 
+  const shortcut = shortcutThrough(plan.raw, steps, results);
+
   const computeCells = async (rows: Cell[][]): Promise<Cell[][]> => {
+    const cells = rows.length === 1 && shortcut(rows[0]);
+    if (cells) return cells.map((cell) => [cell]);
     if (inputs.length === 0) return (await runOne(() => undefined)).map(([constant]) => rows.map(() => constant));
     if (rows.length === 1) {
       return runOne((statement) => inputs.forEach(({ at, type }, i) => statement.bindValue(i + 1, rows[0][at], type)));
@@ -59,6 +65,22 @@ export async function prepareDerive(lineage: Lineage, outputs: string[]): Promis
       const cells = rows.length === 0 ? [] : await computeCells(rows);
       return new Map(names.map((name, index) => [name, columnOfCells(results[index], cells[index] ?? [])]));
     },
+  };
+}
+
+/** The results for one row without DuckDB, where every step has a shortcut for it. */
+function shortcutThrough(raw: Binding[], steps: DerivePlan["steps"], results: Binding[]) {
+  const shortcuts = steps.map(({ expression: { tree, uses } }) =>
+    shortcutFor(tree, new Map(uses.map(({ sqlName, type }) => [sqlName, type]))),
+  );
+  return (row: Cell[]): Cell[] | undefined => {
+    const values: Values = new Map(raw.map(({ sqlName }, at) => [sqlName, row[at]]));
+    for (const [step, shortcut] of shortcuts.entries()) {
+      const value = shortcut?.(values);
+      if (value === undefined) return undefined;
+      values.set(steps[step].result.sqlName, value);
+    }
+    return results.map(({ sqlName }) => values.get(sqlName) ?? null);
   };
 }
 

@@ -44,7 +44,7 @@ export function numberColumn({ type, labels }: { type: ColumnType; labels?: [Lab
 
 export function columnOfCells(schema: { type: ColumnType; labels?: [Label, Label] }, cells: Cell[]): Column {
   if (schema.type !== "text") {
-    return numberColumn(schema, new Float64Array(cells.map((cell) => (cell === null ? NaN : Number(cell)))));
+    return numberColumn(schema, new Float64Array(cells.map((cell) => (cell === null ? NaN : Number(cell) + 0))));
   }
   const codeOf = new Map<Cell, number>();
   for (const cell of cells) if (cell !== null && !codeOf.has(cell)) codeOf.set(cell, codeOf.size);

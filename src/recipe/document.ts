@@ -36,11 +36,14 @@ function parseText(text: string): unknown {
 
 /** Undoes what editors and web pages do to text that is typed or pasted. */
 function tidy(text: string): string {
+  // Where tabs are mixed with spaces, a tab stands for one level.
+  const level = /^ +(?=[^\s#])/m.exec(text)?.[0] ?? "  ";
   const lines = text
     .replace(/\ufeff|\u200b/g, "")
     .replace(/\r\n?/g, "\n")
+    .replace(/^\s*```\w*\n([^]*)```\s*$/, "\n$1")
     .replaceAll("\u00a0", " ")
-    .replace(/^[ \t]+/gm, (indent) => indent.replaceAll("\t", "    "))
+    .replace(/^[ \t]+/gm, (indent) => indent.replaceAll("\t", level))
     .replace(/\n(?:---\s*|\cZ\s*)$/, "\n");
   const isJson = /^\s*[{/]/.test(lines);
   return isJson

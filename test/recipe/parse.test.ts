@@ -45,6 +45,7 @@ describe("a recipe means the same", () => {
     ["with old Mac line endings", clean.replaceAll("\n", "\r")],
     ["indented with a tab", clean.replace("  header", "\theader")],
     ["pasted with no-break spaces", clean.replaceAll(" ", "\u00a0")],
+    ["in a Markdown fence", `\`\`\`yaml\n${clean}\`\`\`\n`],
     ["between document markers", `---\n${clean}---\n`],
     ["with keys in another style", clean.replace("target", "Target").replace("trainRatio", "train_ratio")],
     ["with values in another style", clean.replace("false", "No").replace("0.25", "25%").replace("0.5", '"0,5"')],

@@ -18,6 +18,7 @@ export interface Binding extends ColumnSchema {
 export interface Expression extends ValueType {
   /** Safe to run, and of one of our four types. Where it cannot be computed, it is NULL. */
   sql: string;
+  tree: SqlNode;
   uses: Binding[];
 }
 
@@ -40,7 +41,13 @@ export async function compileExpression(db: Database, source: string, scope: Bin
     await parseExpression(db, printed);
     const uses = [...new Set(bindings.values())];
     const { sql, type } = await settleType(db, printed, uses);
-    return { sql, type, uses, labels: type === "boolean" ? types.get(expression)?.labels : undefined };
+    return {
+      sql,
+      type,
+      tree: expression,
+      uses,
+      labels: type === "boolean" ? types.get(expression)?.labels : undefined,
+    };
   } catch (error) {
     throw explainSqlError(error);
   }

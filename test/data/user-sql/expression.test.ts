@@ -56,6 +56,7 @@ describe("an expression gives the same value in training and in scoring", () => 
     ["n / 0", null],
     ["ln(n - 3)", null],
     ["CAST(full_name AS INTEGER)", null],
+    ["ln(n - 3) * ln(n - 3)", null],
     ["7 -- a constant", 7],
   ])("%s", async (sql, expected) => {
     const table = await tableOf(ws, types, [[3, 2013, "02", "Ada L", true, "2013-01-13 19:07:05", 1.5]]);

@@ -1,0 +1,73 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { compileExpression } from "../../../src/data/user-sql/expression.js";
+import { shortcutFor } from "../../../src/data/user-sql/shortcut.js";
+import { builtinRecipe } from "../../../src/recipe/builtins.js";
+import { columnsOf, tableOf, useWorkspace } from "../../support/tables.js";
+
+const ws = useWorkspace();
+const types = { x: "number", y: "number", code: "text", t: "timestamp" };
+
+async function compile(sql, columnTypes = types) {
+  const scope = columnsOf(columnTypes).map((column) => ({ ...column, sqlName: column.name }));
+  const expression = await compileExpression(ws, sql, scope);
+  return { ...expression, shortcut: shortcutFor(expression.tree, new Map(Object.entries(columnTypes))) };
+}
+
+const written = (template, ...parts) =>
+  fc.tuple(...parts).map((values) => values.reduce((sql, value) => sql.replace("_", () => value), template));
+const oneOf = (words) => fc.constantFrom(...words.split(" "));
+
+const { number, condition } = fc.letrec((tie) => ({
+  number: fc.oneof(
+    { maxDepth: 3 },
+    oneOf("x y x y 0 3 -7 2000000000 0.1 2.675 code::INTEGER epoch(t) strftime(t,'%H')::INTEGER"),
+    written("_(t)", oneOf("year month day dayofweek isodow hour minute")),
+    written("(_ _ _)", tie("number"), oneOf("+ - * / //"), tie("number")),
+    written("_(_)", oneOf("abs floor ceil sqrt"), tie("number")),
+    written("CASE WHEN _ THEN _ _ END", tie("condition"), tie("number"), fc.constantFrom("", "ELSE x", "ELSE 1")),
+  ),
+  condition: fc.oneof(
+    { maxDepth: 2 },
+    fc.constantFrom("code IN ('07', 'b')", "strftime(t, '%A') <> 'Sunday'", "extract(hour FROM t) > 11", "x = 0.1"),
+    written("(_ _ _)", tie("number"), oneOf("= <> < <= > >="), tie("number")),
+    written("(_ BETWEEN _ AND _)", tie("number"), tie("number"), tie("number")),
+    written("(_ _ _)", tie("condition"), oneOf("AND OR"), tie("condition")),
+  ),
+}));
+
+test("wherever a shortcut gives an answer, it is exactly DuckDB's", async () => {
+  const amount = fc.oneof(fc.constantFrom(null, 0, 0.1, 3, -7, 1e300), fc.double({ min: -99, max: 99, noNaN: true }));
+  const seconds = fc.integer({ min: -2e9, max: 2e9 });
+  const rows = fc.sample(fc.tuple(amount, amount, fc.constantFrom("07", "12", "b", null), seconds), {
+    seed: 1,
+    numRuns: 40,
+  });
+  const stored = rows.map(([x, y, code, t]) => [x, y, code, new Date(1000 * t).toISOString()]);
+  const table = await tableOf(ws, types, stored);
+
+  let answered = 0;
+  for (const source of fc.sample(fc.oneof(number, condition), { seed: 1, numRuns: 200 })) {
+    const { sql, shortcut } = await compile(source);
+    const expected = await ws.rows(`SELECT ${sql} AS value FROM ${table.sql}`);
+    rows.forEach((row, at) => {
+      const value = shortcut?.(new Map(Object.keys(types).map((name, column) => [name, row[column]])));
+      if (value === undefined) return;
+      answered++;
+      expect(value === expected[at].value, `${source} on ${row}: ${value}, not ${expected[at].value}`).toBe(true);
+    });
+  }
+  expect(answered).toBeGreaterThan(2000);
+});
+
+test("all that the built-in recipes derive has a shortcut", async () => {
+  const columns = {
+    tpepPickupDateTime: "timestamp",
+    tpepDropoffDateTime: "timestamp",
+    tipAmount: "number",
+    pickupHour: "number",
+  };
+  for (const { sql } of ["nyc-taxi-2013", "nyc-tlc-yellow"].flatMap((name) => builtinRecipe(name).derive)) {
+    expect((await compile(sql, columns)).shortcut, sql).toBeDefined();
+  }
+});
