@@ -9,8 +9,11 @@ import type { FittedModel } from "./model.js";
 import { treeImportances, treesAsText } from "./trees/describe.js";
 
 export interface Description {
+  /** By original column, largest first, summing to 1. */
   importances: { feature: string; importance: number }[];
+  /** Linear models, in the features' own units. Multiclass has one entry for each class. */
   coefficients?: { label?: Label; intercept: number; terms: { name: string; value: number }[] }[];
+  /** The first trees, cut to a readable length. */
   treesAsText?: string;
 }
 

@@ -20,10 +20,17 @@ const FEWEST_ROWS = 50;
 
 /** The share of the target's variation that a leak leaves unexplained, at most. */
 const LEFT_BY_LONE_LEAK = 0.04;
-const LEFT_BY_SUM = 0.04;
+const LEFT_BY_SUM = 0.005;
+
+/**
+ * A looser fit is suspect too if its terms mostly cancel, as a total less its other parts does: then one of them
+ * varies at least this many times as widely as the target.
+ */
+const CANCELLING_SPREAD = 1.5;
+const LEFT_BY_CANCELLING_SUM = 0.15;
 
 /** Without a term of the sum, at least this many times as much is unexplained. */
-const NEEDED_BY_SUM = 5;
+const NEEDED_BY_SUM = 3;
 const MOST_TERMS = 100;
 const JITTER = 1e-9;
 
@@ -69,15 +76,17 @@ function termsOfSum(all: Feature[], labels: Float64Array): string[] {
   const correlations = correlationsOf([{ kind: "numeric", name: "", values: labels }, ...features], labels);
   // The first row of the inverse holds the regression of the target on the rest.
   const precision = inverse(correlations);
-  if (1 / precision.get(0, 0) > LEFT_BY_SUM) return [];
-  return features
+  const unexplained = 1 / precision.get(0, 0);
+  const terms = features
     .map(({ name }, at) => {
-      const partial = precision.get(0, at + 1) ** 2 / (precision.get(0, 0) * precision.get(at + 1, at + 1));
-      return { name, growth: 1 / (1 - partial), likeness: Math.abs(correlations.get(0, at + 1)) };
+      const cross = precision.get(0, at + 1);
+      const growth = 1 / (1 - (cross ** 2 * unexplained) / precision.get(at + 1, at + 1));
+      return { name, growth, spread: Math.abs(cross * unexplained), likeness: Math.abs(correlations.get(0, at + 1)) };
     })
-    .filter(({ growth }) => growth >= NEEDED_BY_SUM)
-    .sort((a, b) => b.likeness - a.likeness)
-    .map(({ name }) => name);
+    .filter(({ growth }) => growth >= NEEDED_BY_SUM);
+  const cancels = terms.some(({ spread }) => spread >= CANCELLING_SPREAD);
+  if (unexplained > (cancels ? LEFT_BY_CANCELLING_SUM : LEFT_BY_SUM)) return [];
+  return terms.sort((a, b) => b.likeness - a.likeness).map(({ name }) => name);
 }
 
 function correlationsOf(features: Feature[], labels: Float64Array): Matrix {

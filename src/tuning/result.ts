@@ -1,5 +1,6 @@
 import type { Label } from "../data/frame.js";
 import type { Evaluation, MetricValues } from "../metrics/evaluation.js";
+import type { Description } from "../model/describe.js";
 import type { Metric, Params, TaskKind } from "../recipe/recipe.js";
 
 export interface GridScore {
@@ -18,19 +19,13 @@ export interface ValidationResult extends Omit<GridScore, "params"> {
 }
 
 /** One model as `run.json` records it. `metrics` and the rest of the evaluation are from the test rows. */
-export interface ModelResult extends Evaluation {
+export interface ModelResult extends Evaluation, Description {
   type: string;
   params: Params;
   /** Null where there was nothing to choose. */
   validation: ValidationResult | null;
   iterations?: number;
   objectiveHistory?: number[];
-  /** Linear models, in the features' own units. Multiclass has one entry for each class. */
-  coefficients?: { label?: Label; intercept: number; terms: { name: string; value: number }[] }[];
-  /** By original column, largest first, summing to 1. */
-  importances: { feature: string; importance: number }[];
-  /** The first trees, cut to a readable length. */
-  treesAsText?: string;
   seconds: { validate: number; fit: number; test: number };
 }
 

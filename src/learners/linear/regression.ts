@@ -28,7 +28,7 @@ const params = elasticNetParams.extend({
   solver: z
     .enum(["auto", "normal", "l-bfgs"])
     .default("auto")
-    .describe("normal solves the normal equations; auto does so up to 4,096 columns."),
+    .describe("`normal` solves the normal equations, `l-bfgs` iterates, and `auto` is `normal` up to 4,096 columns."),
 });
 
 type Params = z.output<typeof params>;

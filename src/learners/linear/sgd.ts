@@ -21,10 +21,10 @@ const step = z.number().positive().optional();
 const params = z
   .strictObject({
     iterations: iterations.describe(`The most iterations. Default: ${DEFAULT_ITERATIONS}.`),
-    maxIter: iterations.describe("Another name for iterations."),
+    maxIter: iterations.describe("Another name for `iterations`."),
     step: step.describe(`Iteration t moves by step / sqrt(t). Default: ${DEFAULT_STEP}.`),
-    stepSize: step.describe("Another name for step."),
-    regType: z.enum(["none", "l1", "l2"]).default("none").describe("The kind of penalty."),
+    stepSize: step.describe("Another name for `step`."),
+    regType: z.enum(["none", "l1", "l2"]).default("none").describe("The kind of penalty: `none`, `l1` or `l2`."),
     regParam: z.number().min(0).default(0).describe("The strength of the penalty."),
     fitIntercept: z.boolean().default(false).describe("Fit an intercept, which starts at 1 and is penalised."),
     miniBatchFraction: z.number().positive().max(1).default(1).describe("The share of rows that each iteration sees."),

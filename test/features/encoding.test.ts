@@ -1,0 +1,75 @@
+import { expect, it } from "vitest";
+import { compileEncoding } from "../../src/features/encoding.js";
+import { fitEncoding } from "../../src/features/fit-encoding.js";
+import { LIMITS } from "../../src/limits.js";
+import { frameOf } from "../support/tasks.js";
+
+const fit = (columns, choice = {}) =>
+  fitEncoding(frameOf(columns), { columns: Object.keys(columns), categorical: [], ...choice });
+const encode = (encoding, columns) => compileEncoding(encoding)(frameOf(columns));
+const cellsOf = ({ matrix }) => matrix.features.map((feature) => [...(feature.codes ?? feature.values)]);
+
+it("orders levels by frequency, then by name", () => {
+  expect(fit({ pay: ["DIS", "CSH", "CRD", "DIS", null] })[0].levels).toEqual(["DIS", "CRD", "CSH"]);
+});
+
+it("codes a lone row by the stored vocabulary, not by its batch", () => {
+  expect(cellsOf(encode(fit({ pay: ["CRD", "CSH", "DIS"] }), { pay: ["CSH"] }))).toEqual([[1]]);
+});
+
+it('takes 1, "1" and "1.0" for one level, and "01" for another', () => {
+  const encoding = fit({ code: [1, 1, 2] }, { categorical: ["code"] });
+  expect(cellsOf(encode(encoding, { code: ["1", "1.0", "2", "01"] }))).toEqual([[0, 0, 1, -1]]);
+});
+
+it("names a level alike in single and double precision", () => {
+  const frame = { rowCount: 1, columns: new Map([["rate", { type: "number", values: Float32Array.of(0.1) }]]) };
+  expect(fitEncoding(frame, { columns: ["rate"], categorical: ["rate"] })[0].levels).toEqual(["0.1"]);
+});
+
+it("takes a number or a boolean with few values for a category under maxCategories", () => {
+  const encoding = fit({ few: [1, 2, 2], many: [1, 2, 3], flag: [true, true, false] }, { maxCategories: 2 });
+  expect(encoding.map(({ levels }) => levels)).toEqual([["2", "1"], undefined, ["true", "false"]]);
+});
+
+it("counts unseen values apart from missing ones", () => {
+  const encoded = encode(fit({ name: ["__proto__"] }), { name: ["constructor", null, "__proto__", "constructor"] });
+  expect(cellsOf(encoded)).toEqual([[-1, -1, 0, -1]]);
+  expect(encoded.unseen).toEqual([{ name: "name", rows: 2, examples: ["constructor"], pooled: false }]);
+});
+
+it("pools the rarest levels of a category that has too many", () => {
+  const rare = Array.from({ length: LIMITS.categories + 5 }, (_, code) => `rare${code}`);
+  const encoding = fit({ zip: [...rare, ...Array(20).fill("common")] });
+  expect(encoding[0].levels).toHaveLength(LIMITS.categories);
+  expect(encoding[0].levels.slice(0, 2)).toEqual(["common", "(other)"]);
+  expect(cellsOf(encode(encoding, { zip: ["common", "rare999", "new"] }))).toEqual([[0, 1, 1]]);
+});
+
+it("expands a timestamp into the parts that vary", () => {
+  const at = [new Date("1969-12-28T23:30:00Z"), new Date("2013-01-01T06:00:00Z"), null];
+  const encoding = fit({ at });
+  const partOf = ({ name, levels }, cells) => [name, cells.map((cell) => (levels ? levels[cell] : cell))];
+  const cells = cellsOf(encode(encoding, { at }));
+  expect(encoding.map((feature, index) => partOf(feature, cells[index]))).toEqual([
+    ["at.date", [-4, 15706, NaN]],
+    ["at.month", ["12", "1", undefined]],
+    ["at.day", [28, 1, NaN]],
+    ["at.weekday", ["7", "2", undefined]],
+    ["at.hour", ["23", "6", undefined]],
+    ["at.timeOfDay", [23.5, 6, NaN]],
+  ]);
+  const dates = fit({ on: [new Date("2020-03-02"), new Date("2020-03-09")] });
+  expect(dates.map(({ name }) => name)).toEqual(["on.date", "on.day"]);
+});
+
+it("passes a number column through without a copy", () => {
+  const frame = frameOf({ x: [1, 2] });
+  expect(compileEncoding(fit({ x: [1, 2] }))(frame).matrix.features[0].values).toBe(frame.columns.get("x").values);
+});
+
+it("names a column that is missing or of the wrong type", () => {
+  const encoding = fit({ fare: [1, 2] });
+  expect(() => encode(encoding, { other: [1] })).toThrow(/needs the column "fare"/);
+  expect(() => encode(encoding, { fare: ["high"] })).toThrow(/numbers in "fare"/);
+});
