@@ -22,6 +22,8 @@ export interface DerivePlan {
   problems: string[];
 }
 
+const LONGEST_CHAIN = 100;
+
 export async function planDerive(db: Database, columns: ColumnSchema[], derive: Derivation[]): Promise<DerivePlan> {
   const raw = columns.map((column) => ({ ...column, sqlName: column.name }));
   const plan: DerivePlan = { raw, steps: [], scope: raw, problems: [] };
@@ -35,6 +37,9 @@ export async function planDerive(db: Database, columns: ColumnSchema[], derive: 
     const names = plan.scope.map((column) => column.name);
     const replaced = matchName(name, names);
     plan.scope = [...plan.scope.filter((column) => column.name !== replaced), result];
+  }
+  if (inLayers(plan.steps).length > LONGEST_CHAIN) {
+    plan.problems.push(`derive: At most ${LONGEST_CHAIN} columns can each build on the one before. Combine some.`);
   }
   return plan;
 }
@@ -61,12 +66,25 @@ export function requireSound({ problems }: DerivePlan): void {
 
 /** Ready to follow FROM: the rows of `source` with each step's result beside them, under its SQL name. */
 export function derivedSql(source: string, steps: Step[]): string {
-  return steps.reduce((rows, { expression, result }) => {
-    const name = result.sqlName;
-    const computed = `(SELECT *, ${expression.sql} AS ${name} FROM ${rows})`;
-    if (result.type === "text" || result.type === "boolean") return computed;
-    return `(SELECT * REPLACE (CASE WHEN isfinite(${name}) THEN ${name} END AS ${name}) FROM ${computed})`;
+  return inLayers(steps).reduce((rows, layer) => {
+    const items = layer.map(({ expression, result }) => `${expression.sql} AS ${result.sqlName}`);
+    const computed = `(SELECT *, ${items.join(", ")} FROM ${rows})`;
+    const finite = layer
+      .filter(({ result }) => result.type === "number" || result.type === "timestamp")
+      .map(({ result: { sqlName } }) => `CASE WHEN isfinite(${sqlName}) THEN ${sqlName} END AS ${sqlName}`);
+    return finite.length === 0 ? computed : `(SELECT * REPLACE (${finite.join(", ")}) FROM ${computed})`;
   }, source);
+}
+
+/** Each step comes in the first layer after all that it uses, so the SQL nests no deeper than it must. */
+function inLayers(steps: Step[]): Step[][] {
+  const layers: Step[][] = [];
+  for (const step of steps) {
+    const isUsed = ({ result }: Step) => step.expression.uses.includes(result);
+    const depth = layers.findLastIndex((layer) => layer.some(isUsed)) + 1;
+    (layers[depth] ??= []).push(step);
+  }
+  return layers;
 }
 
 /** The raw columns and steps that the named columns need, and no others. */

@@ -103,3 +103,11 @@ test.each([
   const files = folders.map((folder) => ({ name: `${folder}/part-0.parquet` }));
   expect(await skipPartitions(ws, files, where, derive)).toEqual(kept.map((index) => files[index]));
 });
+
+test("hundreds of columns can be derived, but not in one chain", async () => {
+  const numbered = (count, sqlOf) => Object.fromEntries(Array.from({ length: count }, (_, n) => [`d${n}`, sqlOf(n)]));
+  const wide = await selectRows(ws, await trips(), selectionOf({ derive: numbered(200, (n) => `tip + ${n}`) }));
+  expect((await cellsOfTable(ws, wide.table)).d199).toEqual([201, 200, 200, 199, 202]);
+  const chain = selectionOf({ derive: numbered(101, (n) => (n === 0 ? "tip" : `d${n - 1} + 1`)) });
+  await expect(selectRows(ws, wide.table, chain)).rejects.toThrow(/At most 100/);
+});
