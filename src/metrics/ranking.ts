@@ -1,6 +1,7 @@
 import { sum } from "../numbers.js";
 import { boundedInterval, shareInterval, type Estimate } from "./intervals.js";
 import type { Scored } from "./scored.js";
+import { sortNumbers } from "./sort.js";
 
 /**
  * One class against the rest. Point 0 lets no row through; each later point lowers the threshold to the next distinct
@@ -23,14 +24,14 @@ export function* rankingsOf({ labels, classCount, probabilities }: Scored): Gene
   if (!probabilities) return;
   const scores = new Float64Array(labels.length);
   for (let label = classCount === 2 ? 1 : 0; label < classCount; label++) {
-    // Sorting the two sides apart needs no index and no comparator, which is several times quicker.
+    // With positives and negatives sorted apart, no score needs to carry its label.
     let front = 0;
     let back = labels.length;
     for (let row = 0; row < labels.length; row++) {
       scores[labels[row] === label ? front++ : --back] = probabilities[row * classCount + label];
     }
     if (front === 0 || front === labels.length) continue;
-    yield mergeDownward(label, scores.subarray(0, front).sort(), scores.subarray(front).sort());
+    yield mergeDownward(label, sortNumbers(scores.subarray(0, front)), sortNumbers(scores.subarray(front)));
   }
 }
 

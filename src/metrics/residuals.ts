@@ -3,6 +3,7 @@ import type { Points } from "./curves.js";
 import { meanOf } from "./intervals.js";
 import { residualsOf } from "./losses.js";
 import type { Scored } from "./scored.js";
+import { sortNumbers } from "./sort.js";
 
 export interface ActualAgainstPredicted {
   /** Predicted and actual values of a few rows: for one seed, the same rows for every model. */
@@ -58,7 +59,7 @@ function rounderFor(values: number[]): (value: number) => number {
 }
 
 export function describeResiduals(scored: Scored): Residuals {
-  const sorted = residualsOf(scored).sort();
+  const sorted = sortNumbers(residualsOf(scored));
   const quantile = (share: number) => sorted[Math.round(share * (sorted.length - 1))];
   const [from, to] = [quantile(TAIL), quantile(1 - TAIL)];
   const counts = new Array<number>(from < to ? BINS : 1).fill(0);
