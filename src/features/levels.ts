@@ -8,9 +8,12 @@ export interface Categories {
 
 const WHOLE_NUMBER_WITH_POINT = /^(-?(?:0|[1-9]\d*))\.0+$/;
 
-/** One name for 1, "1" and "1.0", since files disagree on which they write. A code such as "01" stays as it is. */
+/**
+ * One name for 1, "1" and "1.0", and for both ways of encoding an accent, since files disagree on which they write.
+ * A code such as "01" stays as it is.
+ */
 export function levelName(label: Label): string {
-  return typeof label === "string" ? label.replace(WHOLE_NUMBER_WITH_POINT, "$1") : String(label);
+  return typeof label === "string" ? label.normalize("NFC").replace(WHOLE_NUMBER_WITH_POINT, "$1") : String(label);
 }
 
 export function categoriesOf(column: Column): Categories {

@@ -1,7 +1,7 @@
+import { classSizes } from "../learners/class-sizes.js";
 import type { TrainingSet } from "../learners/learner.js";
 import { meanOfPresent } from "../learners/linear/terms.js";
 import type { Scored } from "../metrics/evaluation.js";
-import { classSizes } from "./folds.js";
 
 /** The answers of a model that ignores the features, and gives the training rows' mean or class shares. */
 export function baselineOf(training: TrainingSet, labels: Float64Array): Scored {

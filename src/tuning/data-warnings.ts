@@ -1,6 +1,7 @@
 import type { Notice } from "../errors.js";
+import { classSizes } from "../learners/class-sizes.js";
 import { formatCount, sum } from "../numbers.js";
-import { classSizes, labelledRows } from "./folds.js";
+import { labelledRows } from "./folds.js";
 import { leakWarnings } from "./leaks.js";
 import type { TaskSetup } from "./plan.js";
 import type { LabelledRows } from "./trial.js";

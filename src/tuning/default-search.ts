@@ -34,7 +34,7 @@ const EFFORTS: Effort[] = [
     stepSize: 0.04,
     rounds: [50, 100, 200, 400, 800],
     leaves: [3, 8, 24],
-    trees: 200,
+    trees: 100,
   },
   {
     upTo: 400_000,
@@ -42,7 +42,7 @@ const EFFORTS: Effort[] = [
     stepSize: 0.05,
     rounds: [50, 100, 200, 400, 600],
     leaves: [4, 12, 32],
-    trees: 100,
+    trees: 50,
   },
   {
     upTo: 1_500_000,
@@ -50,7 +50,7 @@ const EFFORTS: Effort[] = [
     stepSize: 0.08,
     rounds: [50, 100, 170, 300],
     leaves: [10, 32],
-    trees: 40,
+    trees: 25,
   },
   {
     upTo: 5_000_000,
@@ -64,13 +64,17 @@ const EFFORTS: Effort[] = [
 
 /** A round of boosting costs about this many features' worth for each row, before it looks at any. */
 const WORK_BESIDE_FEATURES = 10;
+
+/** Searching the bins for splits costs about as much as this many rows, however few there are. */
+const ROWS_BESIDE_DATA = 1000;
 const FEWEST_SAMPLED_ROWS = 2000;
 const WIDEST_FOR_NORMAL = 300;
 
 export function defaultSearch(task: TaskRecipe, setup: TaskSetup, profile: ColumnProfile[], rowCount: number): Search {
   const columns = profile.filter(({ name }) => setup.features.columns.includes(name));
   const work = workPerRow(setup, columns);
-  const effort = EFFORTS.find(({ upTo }) => rowCount * work <= upTo) ?? EFFORTS[EFFORTS.length - 1];
+  const effort =
+    EFFORTS.find(({ upTo }) => (rowCount + ROWS_BESIDE_DATA) * work <= upTo) ?? EFFORTS[EFFORTS.length - 1];
   if (task.validation === "none") {
     return { models: [{ ...boosting(effort, rowCount), grid: {} }], validation: "none" };
   }
@@ -124,7 +128,7 @@ function boosting({ stepSize, rounds, leaves }: Effort, rowCount: number): Model
 }
 
 function forest({ trees }: Effort, rowCount: number): ModelRecipe {
-  const params = { numTrees: trees, maxDepth: 14, maxBins: 64, minInstancesPerNode: Math.ceil(rowCount / 5000) };
+  const params = { numTrees: trees, maxDepth: 12, maxBins: 64, minInstancesPerNode: Math.ceil(rowCount / 5000) };
   return { name: "forest", type: "randomForest", params, grid: {} };
 }
 

@@ -1,3 +1,4 @@
+import { classSizes } from "../learners/class-sizes.js";
 import { sum } from "../numbers.js";
 import { seededRandom, shuffle } from "../random.js";
 import type { ValidationResult } from "./result.js";
@@ -58,12 +59,6 @@ export function shuffledByClass(labels: Float64Array, classCount: number, seed: 
 
 export function labelledRows(labels: Float64Array): Uint32Array {
   return rowsWhere(labels.length, (row) => Number.isFinite(labels[row]));
-}
-
-export function classSizes(labels: Float64Array, classCount: number): number[] {
-  const sizes = new Uint32Array(classCount);
-  for (let row = 0; row < labels.length; row++) if (labels[row] >= 0) sizes[labels[row]]++;
-  return [...sizes];
 }
 
 function rowsByClass(labels: Float64Array, classCount: number): Uint32Array[] {

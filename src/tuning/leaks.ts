@@ -7,15 +7,17 @@ import type { Notice } from "../errors.js";
 import { compileEncoding } from "../features/encoding.js";
 import { fitEncoding } from "../features/fit-encoding.js";
 import type { Feature } from "../features/matrix.js";
+import { classSizes } from "../learners/class-sizes.js";
 import { designOf } from "../learners/linear/design.js";
 import { labelMoments, momentsOf } from "../learners/linear/moments.js";
 import { sum } from "../numbers.js";
 import { seededRandom, shuffle } from "../random.js";
-import { classSizes, shuffledByClass } from "./folds.js";
+import { shuffledByClass } from "./folds.js";
 import type { TaskSetup } from "./plan.js";
 import { classCountOf, pickRows, type LabelledRows } from "./trial.js";
 
 const SAMPLE_ROWS = 2000;
+const SAMPLE_CELLS = 400_000;
 const FEWEST_ROWS = 50;
 
 /** The share of the target's variation that a leak leaves unexplained, at most. */
@@ -36,9 +38,8 @@ const JITTER = 1e-9;
 
 export function leakWarnings({ target, features, seed }: TaskSetup, train: LabelledRows): Notice[] {
   const classCount = classCountOf(target);
-  const rows = Uint32Array.from(
-    shuffledByClass(train.labels, classCount, seed, SAMPLE_ROWS).flatMap((own) => [...own]),
-  );
+  const size = Math.min(SAMPLE_ROWS, SAMPLE_CELLS / features.columns.length);
+  const rows = Uint32Array.from(shuffledByClass(train.labels, classCount, seed, size).flatMap((own) => [...own]));
   if (rows.length < FEWEST_ROWS) return [];
   shuffle(rows, seededRandom(seed));
   const { frame, labels } = pickRows(train, features.columns, rows);

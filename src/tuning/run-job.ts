@@ -12,6 +12,7 @@ import { formatCount } from "../numbers.js";
 import type { Params } from "../recipe/recipe.js";
 import { baselineOf } from "./baseline.js";
 import type { FitJob, JobResult, RefitJob, Refitted, TaskData, Validated, ValidateJob } from "./jobs.js";
+import { successiveOutputs } from "./prefixes.js";
 import { trialOf, type Trial } from "./trial.js";
 
 type JobContext = Omit<FitContext, "seed">;
@@ -36,7 +37,8 @@ async function validate(job: ValidateJob, data: TaskData, context: JobContext): 
   const trial = trialOf(data, job.setup, job.fold);
   const points = job.points.map(({ params }) => params);
   const fits = await fitPoints(job, trial, points, context);
-  const scores = fits.map(({ predictor }) => measure(job.metric, scoreHeld(predictor, trial)));
+  const outputsOf = successiveOutputs(trial.held.matrix);
+  const scores = fits.map(({ predictor }) => measure(job.metric, scoredOf(outputsOf(predictor), predictor, trial)));
   return {
     scores: scores.map((score) => (Number.isFinite(score) ? score : null)),
     unseen: trial.held.unseen,
@@ -51,7 +53,7 @@ async function refit(job: RefitJob, data: TaskData, context: JobContext): Promis
   const [{ predictor, warnings, ...training }] = await fitPoints(job, trial, [params], context);
   const fitSeconds = lap();
   const model = { target: setup.target, encoding: trial.encoding, predictor };
-  const evaluation = evaluate(scoreHeld(predictor, trial), setup.seed);
+  const evaluation = evaluate(scoredOf(compilePredictor(predictor)(trial.held.matrix), predictor, trial), setup.seed);
   const description = describeModel(model, trial.fitted.matrix);
   const seconds = { validate: 0, fit: fitSeconds, test: lap() };
   const result = { type, params, ...evaluation, ...training, ...description, seconds };
@@ -64,8 +66,8 @@ function fitPoints({ type, setup }: FitJob, trial: Trial, points: Params[], cont
   return learner.fit(trial.fitted, parsed, { ...context, seed: setup.seed });
 }
 
-function scoreHeld(predictor: Predictor, { fitted: { classCount }, held: { matrix, labels } }: Trial): Scored {
-  return { labels, classCount, ...answersOf(compilePredictor(predictor)(matrix), predictor.link, classCount) };
+function scoredOf(raw: Float64Array, { link }: Predictor, { fitted: { classCount }, held: { labels } }: Trial): Scored {
+  return { labels, classCount, ...answersOf(raw, link, classCount) };
 }
 
 function describeTestRows({ fitted, held: { labels, unseen } }: Trial, { test }: TaskData): Refitted["test"] {

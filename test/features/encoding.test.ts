@@ -22,6 +22,10 @@ it('takes 1, "1" and "1.0" for one level, and "01" for another', () => {
   expect(cellsOf(encode(encoding, { code: ["1", "1.0", "2", "01"] }))).toEqual([[0, 0, 1, -1]]);
 });
 
+it("takes composed and decomposed accents for one level", () => {
+  expect(cellsOf(encode(fit({ city: ["Z\u00fcrich"] }), { city: ["Zu\u0308rich"] }))).toEqual([[0]]);
+});
+
 it("names a level alike in single and double precision", () => {
   const frame = { rowCount: 1, columns: new Map([["rate", { type: "number", values: Float32Array.of(0.1) }]]) };
   expect(fitEncoding(frame, { columns: ["rate"], categorical: ["rate"] })[0].levels).toEqual(["0.1"]);

@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
+import { classSizes } from "../../src/learners/class-sizes.js";
 import { sum } from "../../src/numbers.js";
-import { classSizes, foldRows } from "../../src/tuning/folds.js";
+import { foldRows } from "../../src/tuning/folds.js";
 import { validationJobs } from "../../src/tuning/jobs.js";
 import { planTask } from "../../src/tuning/plan.js";
 import { trialOf } from "../../src/tuning/trial.js";
@@ -93,6 +94,16 @@ it("gives the same scores in any order, through JSON, and with nothing cached", 
   const together = await runJobs(jobs.toReversed(), freshData());
   const apart = await Promise.all(jobs.map((job) => runJobs([JSON.parse(JSON.stringify(job))], freshData())));
   expect(apart.flat().map(({ scores }) => scores)).toEqual(together.reverse().map(({ scores }) => scores));
+});
+
+it.each(["regression", "multiclass"])("scores a %s grid of maxIter as it scores each point alone", async (problem) => {
+  const scoresOf = async (maxIter) => {
+    const settings = { models: [modelOf("boosting", {}, { maxIter })], validation: { trainRatio: 0.75 } };
+    const { result } = await learn(settings, { ...table, y: targets[problem] });
+    return result.models.boosting.validation.grid.map(({ mean }) => mean);
+  };
+  const alone = [...(await scoresOf([2])), ...(await scoresOf([6])), ...(await scoresOf([4]))];
+  expect(await scoresOf([2, 6, 4])).toEqual(alone.map((score) => expect.closeTo(score, 12)));
 });
 
 it("encodes a fold once", () => {

@@ -1,4 +1,5 @@
 import { sum } from "../../numbers.js";
+import { logShares } from "../class-sizes.js";
 import type { Learner, TrainingSet } from "../learner.js";
 import { designOf } from "./design.js";
 import {
@@ -31,11 +32,9 @@ export const logisticRegression: Learner<ElasticNetParams> = {
   },
 };
 
-/** The intercepts that predict each class's share. A class with no rows counts as half a row, to keep them finite. */
+/** The intercepts that predict each class's share. */
 function priorIntercepts({ labels, classCount }: TrainingSet): number[] {
-  const counts = new Uint32Array(classCount);
-  for (let row = 0; row < labels.length; row++) counts[labels[row]]++;
-  const logs = Array.from(counts, (count) => Math.log(Math.max(count, 0.5)));
+  const logs = logShares(labels, classCount);
   if (classCount === 2) return [logs[1] - logs[0]];
   const mean = sum(logs) / classCount;
   return logs.map((log) => log - mean);

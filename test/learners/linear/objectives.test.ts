@@ -36,7 +36,7 @@ it("gives glmnet's coefficients for the elastic net in MLlib's own tests, with r
 
 it("starts logistic regression at the log-odds of the classes, and only ever lowers the objective", async () => {
   const start = await learnOne("logisticRegression", { maxIter: 0 }, { x: [1, 2, 3, 4], y: [0, 1, 1, 1] });
-  expect([start.intercept, start.weights.x]).toEqual([Math.log(3), 0]);
+  expect([start.intercept, start.weights.x]).toEqual([expect.closeTo(Math.log(3), 14), 0]);
   const { objectiveHistory, iterations } = await learnOne(
     "logisticRegression",
     { maxIter: 4 },
