@@ -77,9 +77,12 @@ export function scanRows(dialect: Dialect, sink: RowSink, options: ScanOptions):
 
   function takeRecord(record: TextRecord, line: number) {
     if (isComment(record, dialect) || repeatsHeader(record, dialect)) return;
-    const isFooter = (isTotal(record) && !totalsAreData) || isNote(record, dialect, afterBlank || held.length > 0);
+    // It takes two rows to have a total.
+    const canBeTotal = !totalsAreData && line > linesAbove + 2;
+    const isFooter = (canBeTotal && isTotal(record)) || isNote(record, dialect, afterBlank || held.length > 0);
     if (isFooter && held.length < MOST_FOOTER_LINES) return void held.push({ record, line });
     releaseHeld();
+    totalsAreData ||= isTotal(record);
     deliver(record, line);
   }
 

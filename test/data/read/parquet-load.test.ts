@@ -10,6 +10,17 @@ import { tempFolder } from "../../support/temp-folder.js";
 
 const { read, parquet } = useReader();
 
+async function withoutStatistics(type, x) {
+  const path = join(tempFolder(), "one.parquet");
+  const writer = await parquetjs.ParquetWriter.openFile(
+    new parquetjs.ParquetSchema({ x: { type, statistics: false } }),
+    path,
+  );
+  await writer.appendRow({ x });
+  await writer.close();
+  return readFile(path);
+}
+
 describe("Parquet", () => {
   it("maps its types to ours, and passes over nested columns", async () => {
     const file =
@@ -35,15 +46,18 @@ describe("Parquet", () => {
 
   it("reads an INT96 of Julian day 2456294 as 2013-01-01", async () => {
     // This writer takes INT96 for a plain integer, so the twelve bytes are put in by hand.
-    const path = join(tempFolder(), "int96.parquet");
-    const schema = new parquetjs.ParquetSchema({ at: { type: "INT96", statistics: false } });
-    const writer = await parquetjs.ParquetWriter.openFile(schema, path);
-    await writer.appendRow({ at: 0x7a7a7a7a });
-    await writer.close();
-    const bytes = await readFile(path);
+    const bytes = await withoutStatistics("INT96", 0x7a7a7a7a);
     const start = bytes.indexOf("zzzz");
     bytes.fill(0, start, start + 8).writeInt32LE(2_456_294, start + 8);
     expect((await read(bytes)).rows).toEqual([[secondsOf("2013-01-01T00:00")]]);
+  });
+
+  it("never rounds a long integer unasked, even in a file with no statistics to warn of it", async () => {
+    const bytes = await withoutStatistics("INT64", 0x7a7a7a7a);
+    expect((await read(bytes)).rows).toEqual([[0x7a7a7a7a]]);
+    bytes.writeBigInt64LE(2n ** 60n + 1n, bytes.indexOf("zzzz"));
+    await expect(read(bytes)).rejects.toThrow('types: { "x": text }');
+    expect((await read(bytes, { types: { x: "text" } })).rows).toEqual([["1152921504606846977"]]);
   });
 
   it("matches parts by name, whatever their order, width and kinds of number", async () => {

@@ -147,6 +147,7 @@ describe("rows that only look like a footer or a comment", () => {
   it("are data among other rows", async () => {
     const { rows, warnings } = await read("kind,n\n#1,1\nTotal,2\nPart,3\nTotal,4\n");
     expect([rows.map(([kind]) => kind), warnings]).toEqual([["#1", "Total", "Part", "Total"], []]);
+    expect((await read("kind,n\nTotal,2\n")).rows).toEqual([["Total", 2]]);
   });
 
   it("are never dropped from the end without a warning", async () => {
