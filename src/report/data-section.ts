@@ -9,7 +9,8 @@ import type { Table, Workspace } from "../data/workspace.js";
 import { messageOf, type Notice } from "../errors.js";
 import type { ChartRecipe } from "../recipe/recipe.js";
 import { resolveChart } from "./gather/chart-source.js";
-import { gatherChart, type Chart } from "./gather/recipe-charts.js";
+import type { Chart } from "./gather/chart.js";
+import { gatherChart } from "./gather/recipe-charts.js";
 import { gatherRelations, type Target, type TargetRelations } from "./gather/relations.js";
 
 export interface DataCharts {

@@ -96,7 +96,7 @@ td small { display: block; font-size: 11.5px; line-height: 1.2 }
 .chosen { background: #eef4fb; font-weight: 600 }
 .baseline { color: var(--soft) }
 .confusion { width: 100% }
-.confusion :is(th, td) { padding: 8px; border: 2px solid #fff; text-align: center }
+.confusion :is(th, td) { padding: 6px 8px; border: 2px solid #fff; text-align: center }
 .confusion th:first-child { text-align: right }
 .confusion thead th:first-child { width: 1%; font-size: 11px; font-weight: 400 }
 .confusion td { font-size: 14px }

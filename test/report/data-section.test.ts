@@ -34,8 +34,8 @@ describe("a recipe's chart", () => {
   });
 
   it("pools a long line into steps", async () => {
-    const { x, y, xIsTime } = await chartOf({ type: "line", x: "sold" });
-    expect([x.length, sum(y), xIsTime]).toEqual([100, 1000, true]);
+    const { x, y, xIsTime } = await chartOf({ type: "line", x: "sold" }, salesSql(5000));
+    expect([x.length, sum(y), xIsTime]).toEqual([100, 5000, true]);
   });
 
   it("has as many bins as it asks for", async () => {
@@ -122,5 +122,13 @@ describe("the target against its features", () => {
     expect([classes, sampledRows]).toEqual([["false", "true"], 20_000]);
     expect([relations[0].means[1].at(0), relations[0].means[1].at(-1)]).toEqual([0, 1]);
     expect(JSON.parse(JSON.stringify(data))).toEqual((await gather()).data);
+  });
+
+  it("counts the rows of small classes, which are not drawn, in the others' shares", async () => {
+    const sql = "SELECT i % 10 AS digit, i < 500 AS early FROM range(1000) AS rows(i)";
+    const { data } = await gatherFrom(sql, {
+      targets: [{ target: "digit", kind: "classification", features: ["early"] }],
+    });
+    expect(data.targets[0].relations[0].means).toEqual(Array(5).fill([0.1, 0.1]));
   });
 });

@@ -29,7 +29,7 @@ export function frameOf(x: Axis, y: Axis): PlotOptions {
 
 export function horizontal(axis: Axis): ScaleOptions {
   const room = Math.floor((WIDTH - 60) / (tickWidth(axis) + 26));
-  return { ...scaleOf(axis, Math.min(room, 5)), labelAnchor: "center", labelOffset: 33, tickSize: 4 };
+  return { ...scaleOf(axis, Math.min(Math.max(room - 1, 2), 5)), labelAnchor: "center", labelOffset: 33, tickSize: 4 };
 }
 
 export function vertical(axis: Axis): ScaleOptions {

@@ -15,6 +15,7 @@ export interface Categories {
 
 const LONGEST_LABEL = 22;
 const ROW_HEIGHT = 22;
+const TIGHT_ROW_HEIGHT = 14;
 
 /** The part of a category's band from `-half` to `half` about its middle, between two amounts. */
 interface Block {
@@ -47,7 +48,7 @@ function layOut({ name, labels }: Categories, amounts: Axis, mayStand = true) {
     : {
         x: { ...horizontal(amounts), grid: true, ticks: 3, tickSize: 0, tickPadding: 7 },
         y: { ...positions, label: null, reverse: true },
-        height: Math.max(labels.length * ROW_HEIGHT + 44, 220),
+        height: Math.max(labels.length * (labels.length > 12 ? TIGHT_ROW_HEIGHT : ROW_HEIGHT) + 44, 220),
         marginTop: 8,
         marginLeft: longest + 14,
       };

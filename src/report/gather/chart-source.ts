@@ -1,6 +1,7 @@
 import type { ColumnType } from "../../data/frame.js";
 import { queryTable } from "../../data/query.js";
 import type { ColumnSchema } from "../../data/schema.js";
+import { quoteName } from "../../data/sql.js";
 import type { Table, Workspace } from "../../data/workspace.js";
 import { DropfitError } from "../../errors.js";
 import { matchName, suggestName } from "../../names.js";
@@ -51,4 +52,17 @@ function unnamed(names: string[], wanted: (string | undefined)[]): string[] {
 
 function badChart(message: string): DropfitError {
   return new DropfitError("BadChart", message);
+}
+
+/** SQL for a column as a finite number, or NULL. With no column, every row counts as 1. */
+export function amountOf(column: ColumnSchema | undefined): string {
+  if (!column) return "1";
+  const name = quoteName(column.name);
+  const amount = column.type === "timestamp" ? `epoch(${name}::TIMESTAMP)` : `${name}::DOUBLE`;
+  return `CASE WHEN isfinite(${amount}) THEN ${amount} END`;
+}
+
+/** SQL for the height of a bar or a line over a group of rows. */
+export function heightOf({ y }: ChartSource): string {
+  return y ? "avg(y)" : "count(*)::DOUBLE";
 }

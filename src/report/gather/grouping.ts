@@ -1,5 +1,5 @@
 import type { Column, Numbers } from "../../data/frame.js";
-import { shorten } from "../text.js";
+import { labelOf } from "./label.js";
 
 /** Each row's group, or -1 for none; and each group's label, or its place on an axis. */
 export type Grouping = { groupOfRow: Int32Array } & ({ labels: string[] } | { positions: number[]; isTime: boolean });
@@ -28,14 +28,8 @@ export function groupByValue(
   const groups = new Map(ordered.map((key, group) => [key, group]));
   return {
     groupOfRow: new Int32Array(keys.length).map((_, row) => groups.get(keys[row]) ?? -1),
-    labels: ordered.map((key) => labelOf(column, key)),
+    labels: ordered.map((key) => labelOf(column.type === "text" ? (column.levels[key] ?? null) : key, column)),
   };
-}
-
-function labelOf(column: Column, key: number): string {
-  if (Number.isNaN(key)) return "(missing)";
-  if (column.type === "text") return shorten(column.levels[key]);
-  return shorten(column.type === "boolean" ? column.labels[key] : key);
 }
 
 /** Groups of about equal size, each placed at its median, so that an outlier does not stretch the axis. */

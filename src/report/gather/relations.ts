@@ -5,9 +5,9 @@ import type { ColumnProfile } from "../../data/profile.js";
 import { readFrame } from "../../data/read-frame.js";
 import { quoteName } from "../../data/sql.js";
 import type { Table, Workspace } from "../../data/workspace.js";
+import { LIMITS } from "../../limits.js";
 import { sum } from "../../numbers.js";
 import type { TaskKind } from "../../recipe/recipe.js";
-import { shorten } from "../text.js";
 import { groupByQuantile, groupByValue, type Grouping } from "./grouping.js";
 import { sampleOf } from "./sample.js";
 
@@ -81,11 +81,11 @@ function relationsOf({ columns }: Frame, { target, kind, features }: Target): Ta
 /** What is averaged in each group: the target itself, or 0 and 1 for each of its largest classes. */
 function outcomesOf(column: Column, kind: TaskKind): { classes?: string[]; outcomes: Numbers[] } {
   if (kind === "regression" && column.type !== "text") return { outcomes: [column.values] };
-  const { groupOfRow, labels } = groupByValue(column, { most: MOST_CLASSES, skipMissing: true });
-  const outcomes = labels.map((_, label) =>
-    new Float32Array(groupOfRow).map((group) => (group < 0 ? NaN : Number(group === label))),
-  );
-  return { classes: labels, outcomes };
+  const { groupOfRow, labels } = groupByValue(column, { most: LIMITS.classes, skipMissing: true });
+  const classes = labels.slice(0, MOST_CLASSES);
+  const isOfClass = (label: number) =>
+    new Float32Array(groupOfRow).map((group) => (group < 0 ? NaN : +(group === label)));
+  return { classes, outcomes: classes.map((_, label) => isOfClass(label)) };
 }
 
 function groupingOf(column: Column): Grouping {
@@ -114,7 +114,7 @@ function relate(feature: string, grouping: Grouping, outcomes: Numbers[]): { rel
   });
   const groups =
     "labels" in grouping
-      ? { labels: filled(grouping.labels).map((label) => shorten(label)) }
+      ? { labels: filled(grouping.labels) }
       : { positions: filled(grouping.positions), isTime: grouping.isTime };
   return { relation: { feature, groups, means }, strength: sum(squares) };
 }

@@ -3,7 +3,7 @@ import { rangeOf, type Axis } from "../charts/axes.js";
 import { barChart, boxChart, pieChart } from "../charts/categorical.js";
 import { histogramChart, lineChart, scatterChart } from "../charts/continuous.js";
 import { ACCENT } from "../charts/plot.js";
-import type { Chart } from "../gather/recipe-charts.js";
+import type { Chart } from "../gather/chart.js";
 import { html, type Html } from "../html.js";
 import { figure, legend } from "../parts.js";
 import { visibleRange } from "../range.js";

@@ -46,10 +46,10 @@ export function relationsPart(
     ${figures(main.map((relation) => figure(name(relation.feature), relationChart(relation, seriesOf(relation), axis))))}`;
 }
 
-/** Bars are stacked from zero, and lines are not. */
+/** Bars are stacked from zero, and lines are not. Rounding keeps shares from adding up to just over 1. */
 function reachOf({ groups }: Relation, series: number[][]): number[] {
   return "labels" in groups
-    ? [0, ...groups.labels.map((_, group) => sum(series.map((means) => means[group])))]
+    ? [0, ...groups.labels.map((_, group) => Math.fround(sum(series.map((means) => means[group]))))]
     : series.flat();
 }
 

@@ -2,7 +2,7 @@ import type { RunRecord } from "../../runs/record.js";
 import type { TaskResult } from "../../tuning/result.js";
 import { html, withinBudget, type Content, type Html } from "../html.js";
 import { figures, name } from "../parts.js";
-import { counted, shorten } from "../text.js";
+import { counted } from "../text.js";
 import { confusionFigures, curveFigures } from "./classification.js";
 import { leaderboard, rankModels, type NamedModel } from "./leaderboard.js";
 import { modelPanel } from "./model.js";
@@ -26,29 +26,14 @@ export function taskSection(
     <h2>Models for ${name(taskName)}</h2>
     <p class="lead">
       ${aimOf(task)}, from ${counted(task.features.length, "feature")} and ${counted(task.rows.train, "training row")}.
-      ${task.rows.withoutTarget > 0 && `Rows dropped for want of a target: ${task.rows.withoutTarget}.`}
+      ${task.rows.withoutTarget > 0 && `${counted(task.rows.withoutTarget, "row has", "rows have")} no target.`}
     </p>
-    ${leftOutList(task)}${leaderboard(task)}
+    ${leaderboard(task)}
     <h3>A closer look</h3>
     ${figures(diagnostics(task, ranked))}
     <h3>Each model</h3>
     ${panels.shown}${panels.omitted}${scoringPart(run, taskName, options)}
   </section>`;
-}
-
-function leftOutList({ leftOut }: TaskResult): Content {
-  const { shown, omitted } = withinBudget(
-    leftOut,
-    { bytes: 4_000, noun: "column" },
-    ({ column, reason }) => html`<li>${name(column)} is left out: ${shorten(reason, 300)}</li>`,
-  );
-  return (
-    leftOut.length > 0 &&
-    html`<ul class="note">
-        ${shown}
-      </ul>
-      ${omitted}`
-  );
 }
 
 function diagnostics({ classes, rows }: TaskResult, ranked: NamedModel[]): Content {

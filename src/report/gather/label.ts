@@ -1,0 +1,15 @@
+import type { ColumnSchema } from "../../data/schema.js";
+import { formatNumber, formatTime, shorten } from "../text.js";
+
+/** A value as a chart names it. Booleans come as 0 and 1, and times as seconds. */
+export function labelOf(
+  value: string | number | null,
+  { type, labels }: Pick<ColumnSchema, "type" | "labels">,
+): string {
+  if (value === null || Number.isNaN(value)) return "(missing)";
+  if (typeof value === "string") return shorten(value);
+  if (type === "boolean") return shorten(labels?.[value] ?? value === 1);
+  if (type === "timestamp") return formatTime(value);
+  // Whole numbers are often codes or years, which take no separators.
+  return Number.isInteger(value) ? String(value) : formatNumber(value);
+}
