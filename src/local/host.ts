@@ -56,7 +56,7 @@ export async function openDoor(port: number): Promise<Door> {
 export async function startHost(door: Door, options: HostOptions): Promise<() => Promise<void>> {
   const { appRoot, leaseSeconds, key, log } = options;
   const config = await readHostJson(appRoot);
-  const functions = await loadFunctions(appRoot, config.functionTimeoutMs, log);
+  const functions = (await loadFunctions(appRoot, config.functionTimeoutMs, log)).filter(isEnabled);
   const account = openAccount(process.env);
 
   const queues: QueueListener[] = [];
@@ -80,6 +80,12 @@ export async function startHost(door: Door, options: HostOptions): Promise<() =>
     timers.forEach((timer) => timer.stop());
     await Promise.all(queues.map((queue) => queue.stop()));
   };
+}
+
+/** Azure's switch for one function. The second spelling is for shells, whose variables cannot hold dots. */
+function isEnabled({ name }: HostedFunction): boolean {
+  const disabled = process.env[`AzureWebJobs.${name}.Disabled`] ?? process.env[`AzureWebJobs_${name}_Disabled`];
+  return !/^(true|1)$/i.test(disabled ?? "");
 }
 
 /** Paused until resumed. A tick that finds the last one still running is skipped. */

@@ -73,6 +73,13 @@ describe("HTTP", () => {
     expect(lines).toContain('Function "broken" failed: Error: Broken at https://host/a?sig=REDACTED');
   });
 
+  it("leaves out a function that a setting disables", async () => {
+    vi.stubEnv("AzureWebJobs.open.Disabled", "true");
+    onTestFinished(() => void vi.unstubAllEnvs());
+    const { call } = await host();
+    expect((await call("open")).status).toBe(404);
+  });
+
   it("says which port is in use", async () => {
     const door = await openDoor(0);
     onTestFinished(door.close);
