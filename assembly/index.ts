@@ -39,4 +39,5 @@ export {
   mostLevelsEnumerated,
 } from "./rules";
 export { drawShare, drawWeighted } from "./sampling";
+export { addToRows, siftLevels, siftNumbers } from "./sift";
 export { decideSplit, proposeSplits } from "./split";

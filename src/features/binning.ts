@@ -7,12 +7,22 @@ export const MOST_BINS = 255;
 const SAMPLED_PER_BIN = 128;
 const FEWEST_SAMPLED = 10_000;
 
+/** A sweep fits the same columns again and again. */
+const known = new WeakMap<Numbers, Map<number, number[]>>();
+
 /**
  * Ascending thresholds that cut a feature into at most `maxBins` bins; a value equal to a threshold is below it.
  * They are the midpoints between all distinct values if those fit, else between runs of about equal count.
  */
 export function findThresholds(values: Numbers, maxBins: number): number[] {
   const bins = Math.min(maxBins, MOST_BINS);
+  const byBins = known.get(values) ?? new Map<number, number[]>();
+  const thresholds = byBins.get(bins) ?? cutInto(values, bins);
+  known.set(values, byBins.set(bins, thresholds));
+  return thresholds;
+}
+
+function cutInto(values: Numbers, bins: number): number[] {
   const { distinct, counts } = countRuns(sortedSample(values, Math.max(bins * SAMPLED_PER_BIN, FEWEST_SAMPLED)));
   const cuts = distinct.length <= bins ? [...distinct.keys()].slice(1) : equalCountCuts(counts, bins);
   return cuts.map((cut) => midpoint(distinct[cut - 1], distinct[cut]));

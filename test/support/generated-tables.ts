@@ -43,3 +43,23 @@ export async function fitOne(learner, data, params = {}, context = {}) {
   const [fit] = await learner.fit(data, [learner.params.parse(params)], { seed: 7, ...context });
   return fit;
 }
+
+/** Over a number and a category: 10, plus 1 if x <= 1.5 or is missing, else 2 for the levels 0 and 5, else 4. */
+export const SMALL_ENSEMBLE = {
+  kind: "trees",
+  link: "identity",
+  base: [10],
+  combine: "sum",
+  leafWidth: 1,
+  importances: [0.75, 0.25],
+  trees: [
+    {
+      features: [0, 1],
+      tests: [1.5, "12"],
+      missingLeft: [1, 0],
+      children: [~0, 1, ~1, ~2],
+      values: [1, 2, 4],
+      rows: [1200, 30, 10],
+    },
+  ],
+};

@@ -1,9 +1,10 @@
 import { z } from "zod";
 import { mixSeed } from "../../random.js";
+import { logShares } from "../class-sizes.js";
 import type { Fit, FitContext, Learner, TrainingSet } from "../learner.js";
 import { withBooster, type Booster, type BoostingOrder } from "./booster.js";
 import { DEEPEST } from "./ensemble.js";
-import { classSizes, holdOut } from "./holdout.js";
+import { holdOut } from "./holdout.js";
 import { largestHessian } from "./layout.js";
 import { fraction, maxBins, MOST_TREES, seed } from "./params.js";
 
@@ -144,7 +145,6 @@ function orderOf(data: TrainingSet, point: BoostingParams, seed: number): Boosti
 
 function bestConstant({ problem, labels, classCount }: TrainingSet): number[] {
   if (problem === "regression") return [labels.reduce((mean, label) => mean + label / labels.length, 0)];
-  // A class that a fold happens to lack counts as half a row, which keeps its logarithm finite.
-  const logs = classSizes(labels, classCount).map((size) => Math.log(Math.max(size, 0.5) / labels.length));
+  const logs = logShares(labels, classCount);
   return problem === "binary" ? [logs[1] - logs[0]] : logs;
 }

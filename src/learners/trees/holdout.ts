@@ -1,4 +1,5 @@
 import { seededRandom } from "../../random.js";
+import { classSizes } from "../class-sizes.js";
 import type { TrainingSet } from "../learner.js";
 
 /** Fewer rows than this say too little about when to stop. */
@@ -18,10 +19,4 @@ export function holdOut({ labels, classCount }: TrainingSet, share: number, seed
     wanted[group]--;
   }
   return marks;
-}
-
-export function classSizes(labels: Float64Array, classCount: number): number[] {
-  const sizes = new Array<number>(classCount).fill(0);
-  for (let row = 0; row < labels.length; row++) sizes[labels[row]]++;
-  return sizes;
 }

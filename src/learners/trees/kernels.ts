@@ -33,6 +33,16 @@ export type RangedKernels = {
 
 export type Kernels = RangedKernels & {
   decideSplit(which: number, histogram: Address, sides: Address, verdict: Address): number;
+  siftNumbers(
+    start: Address,
+    end: Address,
+    target: Address,
+    values: Address,
+    bound: number,
+    missingLeft: number,
+  ): number;
+  siftLevels(start: Address, end: Address, target: Address, codes: Address, sides: Address, last: number): number;
+  addToRows(start: Address, end: Address, sums: Address, value: number): void;
   clear(start: Address, bytes: number): void;
 };
 

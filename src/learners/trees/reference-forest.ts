@@ -3,14 +3,14 @@ import { RandomForestClassifier, RandomForestRegression } from "ml-random-forest
 import { DropfitError } from "../../errors.js";
 import type { Feature } from "../../features/matrix.js";
 import { formatCount, sum } from "../../numbers.js";
+import { classSizes } from "../class-sizes.js";
 import type { TrainingSet } from "../learner.js";
 import type { ForestOrder } from "./bagging.js";
 import { levelSetOf, type Tree } from "./ensemble.js";
 import type { GrownTree } from "./grow.js";
-import { classSizes } from "./holdout.js";
 
 /** The package's time grows with the square of the rows. */
-export const MOST_REFERENCE_ROWS = 2000;
+const MOST_REFERENCE_ROWS = 2000;
 
 /** A value below `splitValue` goes left. A leaf has a mean, or a matrix with one row of class shares. */
 interface PackageNode {

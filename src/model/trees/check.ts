@@ -1,6 +1,9 @@
 import { z } from "zod";
 import { LINKS } from "../../learners/link.js";
 import { DEEPEST, rootOf, type Tree, type TreeEnsemble } from "../../learners/trees/ensemble.js";
+import { LIMITS } from "../../limits.js";
+
+const LEVEL_SET = new RegExp(`^[0-9a-f]{0,${LIMITS.categories / 4}}$`);
 
 // A forest may hold millions of numbers, so the trees' lists are checked by plain loops.
 const list = z.custom<never[]>(Array.isArray, "Expected a list");
@@ -43,7 +46,7 @@ function faultInLists(tree: Tree, leafWidth: number, featureCount: number): stri
   if (lengths.some((length) => length !== splits)) return "lists of unequal length";
   if (!features.every((index) => Number.isInteger(index) && index >= 0 && index < featureCount))
     return "an unknown feature";
-  if (!tests.every((test) => (typeof test === "string" ? /^[0-9a-f]*$/.test(test) : Number.isFinite(test))))
+  if (!tests.every((test) => (typeof test === "string" ? LEVEL_SET.test(test) : Number.isFinite(test))))
     return "a bad test";
   if (!missingLeft.every((side) => side === 0 || side === 1)) return "a bad side for missing values";
   if (!values.every(Number.isFinite)) return "a value that is not a number";
