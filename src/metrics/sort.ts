@@ -5,7 +5,7 @@ const DIGIT_MASK = 2 ** DIGIT_BITS - 1;
 const FEWEST_FOR_RADIX = 1024;
 
 /**
- * Sorts in place, several times quicker than the built-in sort. A radix sort orders the values by their high 32 bits,
+ * Sorts in place, about twice as fast as the built-in sort. A radix sort orders the values by their high 32 bits,
  * which is about six digits, and the built-in sort settles the few that agree that far.
  */
 export function sortNumbers(values: Float64Array): Float64Array {

@@ -14,7 +14,7 @@ import { taskSection } from "./sections/task.js";
 import { verdictSection, warningList } from "./sections/verdict.js";
 import { formatSeconds, formatTime, shorten } from "./text.js";
 
-const BYTES_FOR_TASKS = 900_000;
+const BYTES_FOR_TASKS = 750_000;
 const MOST_TASKS_LINKED = 8;
 
 export function renderReport({ run, data, ...places }: { run: RunRecord; data?: DataCharts } & Places): string {

@@ -4,12 +4,13 @@ const PAGE = `
 body {
   max-width: 1160px; margin: 0 auto; padding: 40px clamp(16px, 3.5vw, 32px) 72px; color: var(--ink); background: #fff;
   font: 15px/1.5 -apple-system, "Segoe UI", Inter, Roboto, Lato, "Helvetica Neue", Arial, sans-serif;
-  font-variant-numeric: tabular-nums; overflow-wrap: anywhere; -webkit-text-size-adjust: 100%; print-color-adjust: exact;
+  font-variant-numeric: tabular-nums; overflow-wrap: anywhere; -webkit-text-size-adjust: 100%;
+  print-color-adjust: exact;
 }
 h1 { margin: 0; font-size: clamp(26px, 5vw, 36px); line-height: 1.15; letter-spacing: -.015em }
 h2 { margin: 0 0 6px; font-size: 24px; line-height: 1.25; letter-spacing: -.01em }
 h3 { margin: 36px 0 8px; font-size: 17px; break-after: avoid }
-h2 + h3 { margin-top: 18px }
+h2 + .figures:empty + h3 { margin-top: 18px }
 p { margin: 0 0 12px }
 h3 + p, .lead { color: var(--soft) }
 section + section { margin-top: 52px; padding-top: 32px; border-top: 1px solid var(--line) }
@@ -17,7 +18,10 @@ small, .note { color: var(--soft); font-size: 12.5px; font-weight: 400 }
 .note { margin: 6px 0 0 }
 ul.note { padding-left: 18px }
 code, pre { font: 12.5px/1.55 ui-monospace, "SF Mono", Menlo, Consolas, "Liberation Mono", monospace }
-pre { max-height: 480px; margin: 8px 0 16px; padding: 12px 16px; overflow: auto; border-radius: 6px; background: var(--wash) }
+pre {
+  max-height: 480px; margin: 8px 0 16px; padding: 12px 16px; overflow: auto; border-radius: 6px;
+  background: var(--wash);
+}
 .command pre { white-space: pre-wrap; user-select: all }
 p .name, li .name { font-weight: 600 }
 .eyebrow { margin: 0 0 4px; color: var(--soft); font-size: 13px }
@@ -26,10 +30,15 @@ p .name, li .name { font-weight: 600 }
 .facts dt { flex: none; color: var(--soft) }
 dd { margin: 0 }
 header { margin-bottom: 24px }
-nav { display: flex; flex-wrap: wrap; gap: 4px 24px; margin-top: 18px; padding-top: 12px; border-top: 1px solid var(--line) }
+nav {
+  display: flex; flex-wrap: wrap; gap: 4px 24px; margin-top: 18px; padding-top: 12px;
+  border-top: 1px solid var(--line);
+}
 nav a { color: var(--accent); font-size: 14px; font-weight: 600; text-decoration: none }
 nav a:hover { text-decoration: underline }
-.badge { padding: 2px 9px; border-radius: 10px; background: #e4e8ed; font-size: 12px; font-weight: 600; white-space: nowrap }
+.badge {
+  padding: 2px 9px; border-radius: 10px; background: #e4e8ed; font-size: 12px; font-weight: 600; white-space: nowrap;
+}
 .verdict .badge { margin-right: 5px }
 .badge.good { color: #0f6147; background: #d8f1e6 }
 summary { cursor: pointer }
@@ -37,7 +46,10 @@ summary { cursor: pointer }
 
 const VERDICT = `
 .verdicts { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 440px), 1fr)); gap: 16px }
-.verdict { padding: 20px clamp(16px, 3vw, 24px) 10px; border: 1px solid var(--line); border-radius: 8px; background: var(--wash) }
+.verdict {
+  padding: 20px clamp(16px, 3vw, 24px) 10px; border: 1px solid var(--line); border-radius: 8px;
+  background: var(--wash);
+}
 .verdict h2 { font-size: 21px; font-weight: 400 }
 .verdict h2 .name { font-weight: 700 }
 .verdict > p:not(.eyebrow) { font-size: 14px }
@@ -47,7 +59,10 @@ const VERDICT = `
 .tiles { display: flex; flex-wrap: wrap; gap: 10px 32px; margin: 14px 0; color: var(--soft); font-size: 12.5px }
 .tiles strong { display: block; color: var(--ink); font-size: 28px; font-weight: 400; line-height: 1.2 }
 .tiles div:first-child strong { color: var(--accent); font-weight: 700 }
-.warnings { margin-top: 16px; padding: 14px clamp(16px, 3vw, 24px); border: 1px solid #f0dcb0; border-radius: 8px; background: #fffaee; font-size: 14px }
+.warnings {
+  margin-top: 16px; padding: 14px clamp(16px, 3vw, 24px); border: 1px solid #f0dcb0; border-radius: 8px;
+  background: #fffaee; font-size: 14px;
+}
 .warnings h3 { margin: 0 0 4px; color: #7d5508; font-size: 14px }
 .warnings ul { max-height: 360px; margin: 0; padding-left: 18px; overflow: auto }
 .warnings li + li { margin-top: 4px }
@@ -55,25 +70,39 @@ const VERDICT = `
 `;
 
 const FIGURES = `
-.figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 290px), 1fr)); gap: 28px 36px; margin-top: 16px }
+.figures {
+  display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 290px), 1fr)); gap: 28px 36px;
+  margin-top: 16px;
+}
 .figures:empty { display: none }
 .contents { display: contents }
 .stack { display: flex; flex-wrap: wrap; grid-column: 1 / -1; gap: 28px 36px }
 @media (min-width: 720px) { .wide { grid-column: span 2 } }
 .wide, figure { min-width: 0; margin: 0; break-inside: avoid }
 figcaption { margin-bottom: 6px; font-size: 14px; font-weight: 600 }
-.plot { display: block; width: 100%; max-width: 440px; height: auto; overflow: visible; color: var(--soft); font-family: inherit; font-size: 11px }
-.legend { display: flex; flex-wrap: wrap; gap: 0 14px; margin: 6px 0 0; padding: 0; list-style: none; font-size: 12.5px }
+.plot {
+  display: block; width: 100%; max-width: 440px; height: auto; overflow: visible; color: var(--soft);
+  font-family: inherit; font-size: 11px;
+}
+.legend {
+  display: flex; flex-wrap: wrap; gap: 0 14px; margin: 6px 0 0; padding: 0; list-style: none; font-size: 12.5px;
+}
 .legend .name { font-weight: 400 }
 .legend i { display: inline-block; width: 9px; height: 9px; margin-right: 5px; border-radius: 2px }
-.bars { display: grid; grid-template-columns: fit-content(55%) minmax(40px, 1fr) auto; gap: 4px 12px; align-items: center; font-size: 13px }
+.bars {
+  display: grid; grid-template-columns: fit-content(55%) minmax(40px, 1fr) auto; gap: 4px 12px; align-items: center;
+  font-size: 13px;
+}
 .bars > :nth-child(3n) { text-align: right; white-space: nowrap }
 .bar i { display: block; height: 11px; border-radius: 1px; background: var(--accent) }
 .bars code { font-size: 11px }
 .bars:has(code) { grid-template-columns: fit-content(72%) minmax(30px, 1fr) auto; row-gap: 0 }
 .whisker { position: relative; display: block; min-width: 70px; height: 10px; margin: 0 5px }
 .whisker i { position: absolute; top: 4px; height: 2px; background: #a6b0bc }
-.whisker b { position: absolute; top: 1px; width: 8px; height: 8px; margin-left: -4px; border-radius: 4px; background: var(--soft) }
+.whisker b {
+  position: absolute; top: 1px; width: 8px; height: 8px; margin-left: -4px; border-radius: 4px;
+  background: var(--soft);
+}
 .chosen .whisker * { background: var(--accent) }
 `;
 
@@ -114,7 +143,9 @@ const PANELS = `
 .settings { display: flex; flex-wrap: wrap; gap: 5px; margin: 0 0 8px; padding: 0; list-style: none; font-size: 12.5px }
 .settings li { padding: 1px 8px; border-radius: 4px; color: var(--soft); background: var(--wash) }
 .settings b { color: var(--ink); font-weight: 600 }
-.columns { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 240px), 1fr)); gap: 12px; margin-top: 12px }
+.columns {
+  display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 240px), 1fr)); gap: 12px; margin-top: 12px;
+}
 .column { min-width: 0; padding: 11px 14px; border: 1px solid var(--line); border-radius: 6px; break-inside: avoid }
 .column h4 { margin: 0; font-size: 14px }
 .column h4 .badge { float: right; font-size: 11px }

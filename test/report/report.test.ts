@@ -89,7 +89,7 @@ describe("a report", () => {
     expect(drawn(page)).toMatch(
       /^bar; line; pie; histogram; box; scatter; size; kind; Actual against.*Residuals.*importance.*Objective.*By stage$/,
     );
-    expect(textsOf(page, "#data .rows")[0]).toMatch(/4,200.*price > 0.*−200.*4,000.*3,000.*1,000/);
+    expect(textsOf(page, "#data figure .bars").join()).toMatch(/4,200.*4,000.*3,000.*1,000.*price > 0 ?200$/);
     expect(page.toString()).not.toMatch(/NaN|undefined|⚠/);
   });
 

@@ -37,7 +37,7 @@ export function vertical(axis: Axis): ScaleOptions {
 }
 
 export function marginFor(axis: Axis): number {
-  return Math.max(30, tickWidth(axis) + 10);
+  return Math.max(36, tickWidth(axis) + 10);
 }
 
 export function labelOf(name: string): string | null {

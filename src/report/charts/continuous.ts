@@ -107,7 +107,7 @@ export function histogramChart({ from, to, counts }: Bins, axis: Omit<Axis, "ran
 
 /** A histogram without axes, as one path: a report may hold hundreds. No filled bin is too low to see. */
 export function sparkHistogram(counts: number[]): Html {
-  const height = 34;
+  const height = 56;
   const greatest = Math.max(...counts, 1);
   const outline = counts.flatMap((count, bin) => {
     const top = count === 0 ? 0 : Math.max(Math.round((count / greatest) * height), 1);

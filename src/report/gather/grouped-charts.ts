@@ -30,11 +30,12 @@ async function groupsOf<Value>(
 ): Promise<Group<Value>[]> {
   const isQuery = recipe.sql !== undefined;
   const key = x.type === "text" ? `${quoteName(x.name)}::VARCHAR` : amountOf(x);
+  const place = isQuery ? "row_number() OVER ()" : "0";
   const order = isQuery ? "place" : x.type === "text" ? "weight DESC, x" : "x";
   const groups = await ws.rows<{ x: string | number | null; value: Value; groupCount: number }>(`
     FROM (
       SELECT x, ${value} AS value, ${weight} AS weight, min(place) AS place, (count(*) OVER ())::DOUBLE AS groupCount
-      FROM (SELECT ${key} AS x, ${amountOf(y)} AS y, ${isQuery ? "row_number() OVER ()" : "0"} AS place FROM ${table.sql})
+      FROM (SELECT ${key} AS x, ${amountOf(y)} AS y, ${place} AS place FROM ${table.sql})
       WHERE y IS NOT NULL GROUP BY x ORDER BY weight DESC, ${order} LIMIT ${most})
     ORDER BY ${order}`);
   return groups.map((group) => ({ ...group, label: labelOf(group.x, x) }));

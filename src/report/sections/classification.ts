@@ -37,10 +37,8 @@ export function curveFigures(ranked: NamedModel[], classes: Label[]): Content {
     return html`${lineChart(series, unitAxis(xName), unitAxis(yName), { guide, isTall: true })}${key}`;
   };
   const chance = isBinary ? { slope: 0, intercept: lines[0].curve.share } : undefined;
-  const scope =
-    !isBinary &&
-    html`Each ${lines.length < classes.length && "of the largest classes"}${lines.length >= classes.length && "class"}
-    against the rest, by ${name(best)}. `;
+  const drawn = lines.length < classes.length ? "of the largest classes" : "class";
+  const scope = !isBinary && html`Each ${drawn} against the rest, by ${name(best)}. `;
   return [
     figure(
       "ROC curve",

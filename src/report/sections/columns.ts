@@ -8,7 +8,7 @@ import { barList, name } from "../parts.js";
 import { counted, formatNumber, formatShare, formatTime, shorten } from "../text.js";
 
 const COLUMNS_IN_VIEW = 32;
-const MOST_VALUES_LISTED = 4;
+const MOST_VALUES_LISTED = 5;
 
 /** A card for each column. Targets and features come first, so they are the last to be left out. */
 export function columnsPart(profile: ColumnProfile[], tasks: TaskResult[]): Html {
@@ -71,7 +71,7 @@ function spread({ type, min, max, mean, std, quantiles, histogram }: ColumnProfi
   const ends = isSquashed ? [format(low), "middle 90%", format(high)] : [format(min), "", format(max)];
   return html`${sparkHistogram(isSquashed ? densityOf(middle) : histogram.counts)}
     <p class="ends">${ends.map((end) => html`<span>${end}</span>`)}</p>
-    <p>median ${format(median)}${type === "number" && ` · mean ${format(mean)} · sd ${formatNumber(std, 3)}`}</p>
+    <p>median ${format(median)}${type === "number" && ` · mean ${format(mean)} · sd\u00a0${formatNumber(std, 3)}`}</p>
     ${isSquashed && html`<p>full range ${format(min)} to ${format(max)}</p>`}`;
 }
 

@@ -1,9 +1,10 @@
-import { isBetter, isLoss, metricsFor } from "../../metrics/metrics.js";
+import { isBetter, isLoss, metricsFor, type MetricValues } from "../../metrics/metrics.js";
 import type { Metric } from "../../recipe/recipe.js";
 import type { ModelResult, TaskResult, ValidationResult } from "../../tuning/result.js";
 import { rangeOf } from "../charts/axes.js";
-import { html, withinBudget, type Html } from "../html.js";
+import { html, withinBudget, type Content, type Html } from "../html.js";
 import { name, row, table, whisker } from "../parts.js";
+import type { Range } from "../range.js";
 import { capitalize, counted, formatMetric, formatShare, METRIC_NAMES, shorten } from "../text.js";
 
 export type NamedModel = [name: string, model: ModelResult];
@@ -28,47 +29,46 @@ export function leaderboard(task: TaskResult): Html {
   const { metric, baseline } = task;
   const ranked = rankModels(task);
   const others = metricsFor(task.classes?.length ?? 0).filter((other) => other !== metric);
+  const otherFigures = (values: MetricValues) => others.map((other) => formatMetric(other, values[other]));
   const scale = rangeOf(ranked.flatMap(([, { intervals }]) => intervals[metric] ?? []));
   const { shown, omitted } = withinBudget(ranked, { bytes: 60_000, noun: "model" }, ([modelName, model], rank) => {
-    const [value, interval] = [model.metrics[metric], model.intervals[metric]];
-    const cells = [
-      html`${name(modelName)}<small>${shorten(model.type)}</small>`,
-      html`${formatMetric(metric, value)}<small
-          >${interval?.map((bound) => formatMetric(metric, bound)).join(" to ")}</small
-        >`,
-      value !== undefined && interval && whisker(value, interval, scale),
-      validationCell(model.validation),
-      ...others.map((other) => formatMetric(other, model.metrics[other])),
-    ];
-    return row(cells, rank === 0 ? "chosen" : "");
+    const title = html`${name(modelName)}<small>${shorten(model.type)}</small>`;
+    const cells = [title, ...testCells(model, metric, scale), validationCell(model.validation)];
+    return row([...cells, ...otherFigures(model.metrics)], rank === 0 ? "chosen" : "");
   });
-  const floor = [
-    "Baseline",
-    formatMetric(metric, baseline[metric]),
-    "",
-    "",
-    ...others.map((other) => formatMetric(other, baseline[other])),
-  ];
-  const headings = [
-    "Model",
-    `Test ${METRIC_NAMES[metric]}`,
-    "95% interval",
-    "Validation",
-    ...others.map((other) => capitalize(METRIC_NAMES[other])),
-  ];
-  const { validation } = ranked[0][1];
+  const floor = row(
+    ["Baseline", formatMetric(metric, baseline[metric]), "", "", ...otherFigures(baseline)],
+    "baseline",
+  );
+  const headings = ["Model", `Test ${METRIC_NAMES[metric]}`, "95% interval", "Validation"];
+  headings.push(...others.map((other) => capitalize(METRIC_NAMES[other])));
   return html`<h3>Leaderboard</h3>
     <p>
-      ${validation && `Ranked by ${METRIC_NAMES[metric]} on ${methodOf(validation)}; ${isLoss(metric) ? "lower" : "higher"} is better.`}
-      The test figures are from ${counted(task.rows.test, "row")} that had no part in training or choosing.
+      ${howRanked(ranked[0][1].validation)} The test figures are from ${counted(task.rows.test, "row")} that had no part
+      in training or choosing.
     </p>
-    ${table(headings, [shown, row(floor, "baseline")], "numbers leaderboard")}${omitted}`;
+    ${table(headings, [shown, floor], "numbers leaderboard")}${omitted}`;
 }
 
-function validationCell(validation: ValidationResult | null): Html {
-  if (!validation) return html`–`;
+function howRanked(validation: ValidationResult | null): string {
+  if (!validation) return "";
+  const better = isLoss(validation.metric) ? "lower" : "higher";
+  return `Ranked by ${METRIC_NAMES[validation.metric]} on ${methodOf(validation)}; ${better} is better.`;
+}
+
+function testCells({ metrics, intervals }: ModelResult, metric: Metric, scale: Range): Content[] {
+  const [value, interval] = [metrics[metric], intervals[metric]];
+  const bounds = interval?.map((bound) => formatMetric(metric, bound)).join(" to ");
+  return [
+    html`${formatMetric(metric, value)}<small>${bounds}</small>`,
+    value !== undefined && interval && whisker(value, interval, scale),
+  ];
+}
+
+function validationCell(validation: ValidationResult | null): Content {
+  if (!validation) return "–";
   const { metric, mean, std, scores } = validation;
-  return html`${formatMetric(metric, mean)}${scores.length > 1 && html`<small>± ${formatSpread(metric, std, mean)}</small>`}`;
+  return [formatMetric(metric, mean), scores.length > 1 && html`<small>± ${formatSpread(metric, std, mean)}</small>`];
 }
 
 /** To as many decimals as the mean that it goes with. */

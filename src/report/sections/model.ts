@@ -33,7 +33,8 @@ export function modelPanel(
 ): Html {
   const { type, params, validation, iterations, seconds, treesAsText } = model;
   const settings = Object.entries(params).map(([key, value]) => html`<li>${key} <b>${shorten(value)}</b></li>`);
-  const times = `Validated in ${formatSeconds(seconds.validate)}, fitted in ${formatSeconds(seconds.fit)}, tested in ${formatSeconds(seconds.test)}.`;
+  const [validating, fitting, testing] = [seconds.validate, seconds.fit, seconds.test].map(formatSeconds);
+  const times = `Validation took ${validating}, fitting ${fitting} and testing ${testing}.`;
   const search = validation && validation.grid.length > 1 && html`<div class="wide">${gridFigure(validation)}</div>`;
   return html`<details class="model" ${isBest && html`open`}>
     <summary>
@@ -75,10 +76,11 @@ function gridFigure(validation: ValidationResult): Html {
   });
   const scope =
     points.length < grid.length ? `The best ${points.length} of ${formatCount(grid.length)}` : `All ${grid.length}`;
+  const spread = "folds" in validation.method ? ": the folds' mean and standard deviation" : "";
   return figure(
     "Grid search",
     table([...keys, capitalize(METRIC_NAMES[metric]), ""], rows, "numbers grid"),
-    `${scope} points, scored by ${methodOf(validation)}${"folds" in validation.method ? ": the folds' mean and standard deviation" : ""}.`,
+    `${scope} points, scored by ${methodOf(validation)}${spread}.`,
   );
 }
 

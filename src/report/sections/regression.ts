@@ -44,6 +44,7 @@ function residualFigure({ histogram, quartiles, mean }: Residuals): Html {
   return figure(
     "Residuals",
     histogramChart(histogram, { name: "actual − predicted" }, true),
-    `The middle 99% of the test rows. Mean ${formatNumber(mean, 3)}, median ${median}, quartiles ${lower} and ${upper}, extremes ${least} and ${greatest}.`,
+    html`The middle 99% of the test rows. Mean ${formatNumber(mean, 3)}, median ${median}, quartiles ${lower} and
+    ${upper}, extremes ${least} and ${greatest}.`,
   );
 }

@@ -11,39 +11,49 @@ import { shorten } from "../text.js";
 
 const MOST_FEATURES = 6;
 
-/** The target against the features that the best model leans on or, with no model, that it varies most with. */
-export function relationsPart(
-  { target, classes, relations, sampledRows }: TargetRelations,
-  task?: TaskResult,
-): Content {
-  if (relations.length === 0) return undefined;
-  const importances = task?.models[task.best].importances ?? [];
-  const importanceOf = ({ feature }: Relation) =>
-    importances.find((entry) => entry.feature === feature)?.importance ?? 0;
-  const main = relations.toSorted((a, b) => importanceOf(b) - importanceOf(a)).slice(0, MOST_FEATURES);
+/** What is drawn of a target: its mean, one class's share, or several classes' shares. */
+interface Outcome {
+  description: Html;
+  axis: Omit<Axis, "range">;
+  seriesOf: (relation: Relation) => number[][];
+  key?: Html;
+}
 
-  // Of two classes one says it all: the positive one or, before any is chosen, the rarer.
-  const positive = classes?.length === 2 ? (shorten(task?.classes?.[1] ?? "") === classes[0] ? 0 : 1) : undefined;
-  const seriesOf = ({ means }: Relation) => (positive === undefined ? means : [means[positive]]);
-  const shownClasses = positive === undefined ? classes : classes?.slice(positive, positive + 1);
+/** The target against the features that the best model leans on or, with no model, that it varies most with. */
+export function relationsPart(gathered: TargetRelations, task?: TaskResult): Content {
+  const { target, relations, sampledRows } = gathered;
+  if (relations.length === 0) return undefined;
+  const importances = new Map(task?.models[task.best].importances.map((entry) => [entry.feature, entry.importance]));
+  const importanceOf = ({ feature }: Relation) => importances.get(feature) ?? 0;
+  const main = relations.toSorted((a, b) => importanceOf(b) - importanceOf(a)).slice(0, MOST_FEATURES);
+  const { description, axis, seriesOf, key } = outcomeOf(gathered, task);
   // One scale for all the charts, so that a weak relation looks weak.
   const range = rangeOf(main.flatMap((relation) => reachOf(relation, seriesOf(relation))));
-  const axis: Axis = shownClasses
-    ? { name: shownClasses.length === 1 ? `${target} = ${shownClasses[0]}` : "share of rows", range, unit: "share" }
-    : { name: `mean ${target}`, range };
-
-  const subject = !shownClasses
-    ? html`The mean of ${name(target)}`
-    : shownClasses.length === 1
-      ? html`The share of rows where ${name(target)} is ${name(shownClasses[0])}`
-      : "Each main class's share";
+  const charts = main.map((relation) =>
+    figure(name(relation.feature), relationChart(relation, seriesOf(relation), { ...axis, range })),
+  );
   return html`<h3>${name(target)} against the main features</h3>
     <p>
-      ${subject}, by category or in groups of about equal size. Rare categories are left out.
+      ${description}, by category or in groups of about equal size. Rare categories are left out.
       ${sampledRows !== undefined && `From a sample of ${formatCount(sampledRows)} rows.`}
     </p>
-    ${shownClasses && shownClasses.length > 1 && legend(shownClasses)}
-    ${figures(main.map((relation) => figure(name(relation.feature), relationChart(relation, seriesOf(relation), axis))))}`;
+    ${key}${figures(charts)}`;
+}
+
+function outcomeOf({ target, classes }: TargetRelations, task: TaskResult | undefined): Outcome {
+  const seriesOf = ({ means }: Relation) => means;
+  if (!classes) return { description: html`The mean of ${name(target)}`, axis: { name: `mean ${target}` }, seriesOf };
+  if (classes.length !== 2) {
+    const axis = { name: "share of rows", unit: "share" } as const;
+    return { description: html`Each main class's share`, axis, seriesOf, key: legend(classes) };
+  }
+  // Of two classes one says it all: the positive one or, before any is chosen, the rarer.
+  const positive = task?.classes && shorten(task.classes[1]) === classes[0] ? 0 : 1;
+  return {
+    description: html`The share of rows where ${name(target)} is ${name(classes[positive])}`,
+    axis: { name: `${target} = ${classes[positive]}`, unit: "share" },
+    seriesOf: ({ means }) => [means[positive]],
+  };
 }
 
 /** Bars are stacked from zero, and lines are not. Rounding keeps shares from adding up to just over 1. */
