@@ -42,7 +42,7 @@ export function parseJson(text: string): unknown {
       const joined = finite.replace(/\}[ \t]*[\r\n]\s*\{/g, "},{");
       return JSON.parse(joined === finite || !/^\s*\{/.test(text) ? finite : `[${joined}]`);
     } catch {
-      const remedy = "Put names and text in double quotes, and check that the shell has kept them.";
+      const remedy = "Put names and text in double quotes that the shell keeps, with no comments or trailing commas.";
       throw new DropfitError("BadJson", `The body is not valid JSON: ${messageOf(error)}. ${remedy}`);
     }
   }

@@ -46,7 +46,7 @@ export function rowsOf({ bytes, contentType, charset }: Body): RowSource {
   }
   const text = decodeText(bytes, charset).trimStart();
   if (text === "") throw new DropfitError("BadRequest", `The body is empty. ${FORMS}`);
-  const isJson = /csv|tsv|tab-sep/i.test(contentType) ? /^(\{\s*"|\[\s*[{\]])/ : /^[[{]/;
+  const isJson = /csv|tsv|tab-sep/i.test(contentType) ? /^(\{\s*"|\[\s*[{\]])/ : /^([[{]|\/[/*]|```)/;
   if (isJson.test(text)) return rowsOfJson(parseJson(text));
   if (/[\r\n]/.test(text)) return fromDelimited(bytes, charset);
   const hint = "With curl, use --data-binary: -d strips a file's line ends.";

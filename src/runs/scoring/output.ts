@@ -3,7 +3,7 @@ import { createGzip } from "node:zlib";
 import { chunksOf } from "../../data/chunks.js";
 import { csvLine, neutralize } from "../../data/csv.js";
 import type { FileFormat } from "../../data/read/scoring.js";
-import { asTextSql, quoteName } from "../../data/sql.js";
+import { asTextSql, quoteName, quoteText } from "../../data/sql.js";
 import type { Table, Workspace } from "../../data/workspace.js";
 
 type TextFormat = Extract<FileFormat, { kind: "text" }>;
@@ -23,22 +23,43 @@ export function contentTypeOf(format: FileFormat): string {
   return `text/${format.delimiter === "\t" ? "tab-separated-values" : "csv"}; charset=utf-8`;
 }
 
-async function* textOf(ws: Workspace, tables: AsyncIterable<Table>, { delimiter, decimal }: TextFormat) {
-  const lineOf = (cells: unknown[]) =>
+async function* textOf(ws: Workspace, tables: AsyncIterable<Table>, format: TextFormat) {
+  const lineOf = (cells: (string | null)[]) =>
     csvLine(
-      cells.map((cell) => neutralize((cell as string | null) ?? "")),
-      delimiter,
+      cells.map((cell) => neutralize(cell ?? "")),
+      format.delimiter,
     );
+  const finish = (row: string) => (row.startsWith("[") ? lineOf(JSON.parse(row) as (string | null)[]) : `${row}\n`);
   let hasHeader = false;
   for await (const table of tables) {
     if (!hasHeader) yield lineOf(table.columns.map(({ name }) => name));
     hasHeader = true;
-    const cells = table.columns.map((column) => {
-      const text = asTextSql(quoteName(column.name), column);
-      return column.type === "number" && decimal === "," ? `replace(${text}, '.', ',')` : text;
-    });
-    for await (const { chunk } of chunksOf(ws, table, cells)) yield chunk.getRows().map(lineOf).join("");
+    for await (const { chunk } of chunksOf(ws, { ...table, sql: linesSql(table, format) }, ["line"])) {
+      yield (chunk.getColumnValues(0) as string[]).map(finish).join("");
+    }
   }
+}
+
+/** Matches lines whose cells need neither quotes nor neutralising, provided that no cell holds the delimiter. */
+function plainLinePattern(delimiter: string): string {
+  const cell = String.raw`(?:\w[\w${" .:/-".replace(delimiter, "")}]*|-?[\d.,]+(?:e[-+]?\d+)?|)`;
+  return String.raw`${cell}(?:\Q${delimiter}\E${cell})*`;
+}
+
+/** Fetching cells one by one is slow, so SQL joins each row: into its line if all is plain, else into a JSON list. */
+function linesSql({ sql, columns }: Table, { delimiter, decimal }: TextFormat): string {
+  const cells = columns.map((column) => {
+    const text = asTextSql(quoteName(column.name), column);
+    return `coalesce(${column.type === "number" && decimal === "," ? `replace(${text}, '.', ',')` : text}, '')`;
+  });
+  const names = columns.map((_, index) => `c${index}`).join();
+  const mark = quoteText(delimiter);
+  const isPlain = `
+    regexp_full_match(joined, ${quoteText(plainLinePattern(delimiter))})
+    AND length(joined) - length(replace(joined, ${mark}, '')) = ${(columns.length - 1) * delimiter.length}`;
+  return `(
+    SELECT if(${isPlain}, joined, to_json([${names}])::VARCHAR) AS line
+    FROM (SELECT *, concat_ws(${mark}, ${names}) AS joined FROM (SELECT ${cells.join()} FROM ${sql}) AS cells(${names})))`;
 }
 
 async function* parquetOf(ws: Workspace, tables: AsyncIterable<Table>) {

@@ -4,10 +4,8 @@ import { parseCell } from "../../data/read/cells.js";
 import { DropfitError, type Notice } from "../../errors.js";
 import type { UnseenTally } from "../../features/encoding.js";
 import type { Link } from "../../learners/link.js";
-import { limitExceeded, LIMITS } from "../../limits.js";
 import { columnsOf, type Model } from "../../model/model.js";
 import type { Explanations, Predictions } from "../../model/predict.js";
-import { formatCount } from "../../numbers.js";
 import { idOf, type ModelId } from "../promotion/saved-model.js";
 import type { Catalog, ModelRef } from "./catalog.js";
 import { explanationOf } from "./explanation.js";
@@ -52,7 +50,6 @@ export async function scoreRows(
   const served = await catalog.resolve(ref);
   const { model } = served;
   const grid = await (Array.isArray(rows) ? fromRecords(rows) : rows)(model);
-  checkSize(grid);
   const derive = derivers.get(model) ?? (await compileDeriver(model));
   const unseen: UnseenTally = new Map();
   const predictions: Prediction[] = [];
@@ -64,13 +61,7 @@ export async function scoreRows(
     for (let row = 0; row < frame.rowCount; row++) predictions.push(predictionOf(model, predicted, explained, row));
     warnings = predicted.warnings;
   }
-  return { ...idOf(model), predictions, warnings: [...grid.warnings(), ...warnings] };
-}
-
-function checkSize({ rowCount, columns }: Grid): void {
-  if (rowCount * columns.length <= LIMITS.cellsPerRequest) return;
-  const what = `There are ${formatCount(rowCount)} rows of ${formatCount(columns.length)} columns to score.`;
-  throw limitExceeded("cellsPerRequest", what, "Send them in parts, or score them as a file.");
+  return { ...idOf(model), predictions, warnings: [...grid.warnings, ...warnings] };
 }
 
 async function compileDeriver(model: Model): Promise<Deriver> {

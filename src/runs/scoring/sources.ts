@@ -1,6 +1,10 @@
+import { setImmediate } from "node:timers/promises";
 import { checkColumnCount, placesOf, requireColumns } from "../../data/read/column-names.js";
-import type { ColumnSchema } from "../../data/schema.js";
+import { gatherEvidence, type Example } from "../../data/read/evidence.js";
+import { styleColumn } from "../../data/read/styles.js";
+import type { ColumnSchema, ReadOptions } from "../../data/schema.js";
 import type { Notice } from "../../errors.js";
+import { limitExceeded, LIMITS } from "../../limits.js";
 import type { Model } from "../../model/model.js";
 import { looseName } from "../../names.js";
 import { formatCount } from "../../numbers.js";
@@ -15,8 +19,7 @@ export interface Grid {
   valueAt(row: number, column: number): unknown;
   /** Where a row is, as its sender would count. */
   placeOf(row: number): string;
-  /** Complete once every value has been read. */
-  warnings(): Notice[];
+  warnings: Notice[];
 }
 
 export type RowSource = (model: Model) => Grid | Promise<Grid>;
@@ -25,32 +28,31 @@ const REQUEST = "The request";
 
 /** Some writers leave out a row's empty values, so a column is only missing if no row has it. */
 export function fromRecords(records: Row[]): RowSource {
-  return ({ inputs: { columns } }) => {
+  return ({ inputs: { columns }, read }) => {
     const keys = new Set<string>();
     for (const record of records) for (const key in record) keys.add(key);
     checkColumnCount(REQUEST, keys.size);
     const names = columns.map(({ name }) => name);
+    checkSize(records.length, columns);
     const spellings = spellingsOf(names, keys);
     if (records.length > 0 && spellings.some(({ length }) => length === 0)) requireColumns(REQUEST, names, [...keys]);
-    const absences = columns.map(() => 0);
-    return {
+    const keyOf = (record: Row, column: number) => spellings[column].find((key) => Object.hasOwn(record, key));
+    const absences = columns.map((_, column) => records.filter((record) => keyOf(record, column) === undefined).length);
+    return inOwnStyle(read, {
       rowCount: records.length,
       columns,
       valueAt(row, column) {
-        const record = records[row];
-        const key = spellings[column].find((spelling) => Object.hasOwn(record, spelling));
-        if (key !== undefined) return record[key];
-        absences[column]++;
-        return null;
+        const key = keyOf(records[row], column);
+        return key === undefined ? null : records[row][key];
       },
       placeOf: (row) => `Row ${formatCount(row + 1)}`,
-      warnings: () => columns.flatMap(({ name }, column) => (absences[column] ? absent(name, absences[column]) : [])),
-    };
+      warnings: columns.flatMap(({ name }, column) => (absences[column] ? absent(name, absences[column]) : [])),
+    });
   };
 }
 
 export function fromTable(header: string[], rows: unknown[][]): RowSource {
-  return ({ inputs: { columns } }) => tableGrid(header, rows, columns);
+  return ({ inputs, read }) => inOwnStyle(read, tableGrid(header, rows, inputs.columns));
 }
 
 /** CSV or TSV, read as the same bytes in a file would be. */
@@ -64,6 +66,7 @@ export function fromDelimited(bytes: Uint8Array, encoding?: string): RowSource {
 
 function tableGrid(header: string[], rows: unknown[][], columns: ColumnSchema[]): Grid {
   const names = columns.map(({ name }) => name);
+  checkSize(rows.length, columns);
   const places = placesOf(names, header);
   requireColumns(REQUEST, names, header);
   return {
@@ -71,8 +74,34 @@ function tableGrid(header: string[], rows: unknown[][], columns: ColumnSchema[])
     columns,
     valueAt: (row, column) => rows[row][places[column]],
     placeOf: (row) => `Row ${formatCount(row + 1)}`,
-    warnings: () => [],
+    warnings: [],
   };
+}
+
+/** A decimal comma, or a date that does not start with its year. */
+const DOUBTFUL = /\d,\d|^\s*\d\d?[./-]\d\d?[./-]/;
+
+/** As in a file, one "13/02/2024" settles how to read the "01/02/2024" beside it. */
+async function inOwnStyle(read: ReadOptions, grid: Grid): Promise<Grid> {
+  const columns = [...grid.columns];
+  for (const [index, column] of grid.columns.entries()) {
+    if (column.type === "text" || grid.rowCount < 2) continue;
+    const values = Array.from({ length: grid.rowCount }, (_, row) => grid.valueAt(row, index));
+    if (!values.some((value) => typeof value === "string" && DOUBTFUL.test(value))) continue;
+    const evidence = gatherEvidence(1, read);
+    values.forEach((value, row) => typeof value === "string" && evidence.take([value], row));
+    const placeOf = ({ line }: Example) => `${grid.placeOf(line)}, column "${column.name}"`;
+    const clues = { read, fromModel: true, neighbours: [], delimiter: ",", placeOf };
+    columns[index] = styleColumn(column, evidence.columns[0], clues);
+    await setImmediate();
+  }
+  return { ...grid, columns };
+}
+
+function checkSize(rowCount: number, columns: ColumnSchema[]): void {
+  if (rowCount * columns.length <= LIMITS.cellsPerRequest) return;
+  const what = `There are ${formatCount(rowCount)} rows of ${formatCount(columns.length)} columns to score.`;
+  throw limitExceeded("cellsPerRequest", what, "Send them in parts, or score them as a file.");
 }
 
 /** For each name, the keys that stand for it. Rows may spell it differently, and each must score as it would alone. */

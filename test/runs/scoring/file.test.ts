@@ -2,9 +2,11 @@ import { PassThrough } from "node:stream";
 import { buffer } from "node:stream/consumers";
 import { gunzipSync, gzipSync } from "node:zlib";
 import { parse } from "csv-parse/sync";
+import fc from "fast-check";
 import { parquetReadObjects } from "hyparquet";
 import { parquetWriteBuffer } from "hyparquet-writer";
 import { beforeAll, describe, expect, it } from "vitest";
+import { csvLine, neutralize } from "../../../src/data/csv.js";
 import { openCatalog } from "../../../src/runs/scoring/catalog.js";
 import { formatOfName, scoreFiles } from "../../../src/runs/scoring/file.js";
 import { scoreRows } from "../../../src/runs/scoring/rows.js";
@@ -69,6 +71,14 @@ describe("a scored file", () => {
       { size: "-4.50", items: "", code: "007", "'=note": "'=1+1", prediction: expect.stringMatching(/^-\d/) },
       { size: "+1", code: "-5", "'=note": 'two\nlines, "quoted"' },
     ]);
+  });
+
+  it("gives back any text as it was sent, or defused", async () => {
+    const note = fc.string({ unit: fc.constantFrom(...'aé1.,;-+=@"[] \t\n'), maxLength: 5 }).map((text) => text.trim());
+    const notes = fc.sample(note, { seed: 1, numRuns: 2000 });
+    const lines = notes.map((text) => csvLine(["4", "CSH", "2", text]));
+    const { table } = await score("price", `size,kind,items,note\n${lines.join("")}`);
+    expect(table().map((row) => row.note)).toEqual(notes.map(neutralize));
   });
 
   it("numbers a new column whose name is taken, and says so", async () => {

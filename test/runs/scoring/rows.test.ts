@@ -14,6 +14,11 @@ const row = { size: 4, kind: "CSH", items: 2 };
 beforeAll(async () => {
   const doubled = { ...TASKS.price, features: ["twice", "kind"] };
   await train("shop", orders(600), { derive: { twice: "2 * size" }, tasks: { ...TASKS, doubled } });
+  const days = Array.from({ length: 84 }, (_, n) => ({
+    on: `2024-0${1 + (n % 3)}-${10 + (n % 19)}`,
+    price: 1 + (n % 3),
+  }));
+  await train("dated", days, { ...TASKS.price, derive: { m: 'month("on")' }, features: ["m"] });
 });
 
 it("answers with values, or with the data's own classes and their probabilities", async () => {
@@ -52,6 +57,19 @@ it("scores CSV as it does JSON, integers with gaps included", async () => {
   const records = [row, { ...row, items: -1 }, { ...row, items: null }];
   const csv = "size,kind,items\n4,CSH,2\n4.0,CSH,-1\n4,CSH,\n";
   expect(await predict("price", fromDelimited(Buffer.from(csv)))).toEqual(await predict("price", records));
+});
+
+it("lets one date in a batch settle the order of day and month for the rest, as in CSV", async () => {
+  const months = async (rows) =>
+    (await scoreRows(catalog, { project: "dated" }, rows)).predictions.map(({ prediction }) => Math.round(prediction));
+  expect(await months([{ on: "01/03/2024" }, { on: "13/02/2024" }])).toEqual([3, 2]);
+  expect(await months([{ on: "01/03/2024" }, { on: "02/13/2024" }])).toEqual([1, 2]);
+  await expect(months([{ on: "01/03/2024" }])).rejects.toThrow(/day or its month first/);
+});
+
+it("refuses more cells than a request may have", () => {
+  const columns = Array.from({ length: 101 }, (_, index) => ({ name: `c${index}`, type: "number" }));
+  expect(() => fromTable([], Array(100_000).fill([]))({ inputs: { columns }, read: {} })).toThrow(/cellsPerRequest/);
 });
 
 it("counts unseen categories and absent values over the whole request", async () => {
