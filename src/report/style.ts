@@ -108,7 +108,7 @@ figcaption { margin-bottom: 6px; font-size: 14px; font-weight: 600 }
 
 const TABLES = `
 .scroll { overflow: auto }
-.scroll:has(.tall), .scroll:has(.grid) { max-height: 345px }
+.scroll:has(.tall), .scroll:has(.grid) { max-height: 500px }
 table { border-collapse: collapse; font-size: 13px; white-space: nowrap }
 th { color: var(--soft); font-size: 12.5px; font-weight: 600 }
 td small { display: block; font-size: 11.5px; line-height: 1.2 }

@@ -5,7 +5,7 @@ import { rangeOf } from "../charts/axes.js";
 import { html, withinBudget, type Content, type Html } from "../html.js";
 import { name, row, table, whisker } from "../parts.js";
 import type { Range } from "../range.js";
-import { capitalize, counted, formatMetric, formatShare, METRIC_NAMES, shorten } from "../text.js";
+import { capitalize, counted, formatMetric, formatNumber, formatShare, METRIC_NAMES, shorten } from "../text.js";
 
 export type NamedModel = [name: string, model: ModelResult];
 
@@ -73,6 +73,7 @@ function validationCell(validation: ValidationResult | null): Content {
 
 /** To as many decimals as the mean that it goes with. */
 export function formatSpread(metric: Metric, std: number | null, mean: number): string {
+  if (std !== null && Math.abs(mean) >= 1000) return formatNumber(Math.round(std));
   const decimals = /\.(\d+)$/.exec(formatMetric(metric, mean))?.[1].length;
   return std === null || decimals === undefined ? formatMetric(metric, std) : std.toFixed(decimals);
 }

@@ -39,7 +39,7 @@ export function modelPanel(
   return html`<details class="model" ${isBest && html`open`}>
     <summary>
       ${name(modelName)}
-      <small>${shorten(type)}${iterations !== undefined && ` · ${counted(iterations, "iteration")}`}</small>
+      <small>${shorten(type)}${!!iterations && ` · ${counted(iterations, "iteration")}`}</small>
       ${isBest && html`<span class="badge good">Best</span>`}
     </summary>
     <ul class="settings">
