@@ -10,6 +10,8 @@ export interface Measurement {
   seconds: number;
   peakBytes?: number;
   quality?: { metric: string; value: number };
+  /** Anything else worth printing. */
+  note?: string;
 }
 
 /** Why a contender cannot run here. */

@@ -12,7 +12,12 @@ export async function holdContest({ title, contenders }: Contest, runs: number):
     const absence = results[index].find((result) => "missing" in result);
     return [name, ...(absence ? [`missing: ${absence.missing}`, "", "", ""] : cellsOf(measured[index], measured[0]))];
   });
-  return `### ${title}\n\n${tableOf([["", "Seconds", `${contenders[0].name} / this`, "Quality", "Peak memory"], ...rows])}`;
+  const header = ["", "Seconds", `${contenders[0].name} / this`, "Quality", "Peak memory"];
+  const notes = contenders.flatMap(({ name }, index) => {
+    const note = measured[index].at(-1)?.note;
+    return note ? [`\n- ${name}, last run: ${note}`] : [];
+  });
+  return `### ${title}\n\n${tableOf([header, ...rows])}\n${notes.join("")}`.trimEnd();
 }
 
 function cellsOf(own: Measurement[], first: Measurement[]): string[] {

@@ -5,9 +5,13 @@ import { Argument, Command } from "commander";
 import type { Benchmark } from "./benchmark.js";
 import { boostingFit } from "./benchmarks/boosting-fit.js";
 import { forestFit } from "./benchmarks/forest-fit.js";
+import { largeInputs, scaleOut } from "./benchmarks/instances.js";
+import { parquet } from "./benchmarks/parquet.js";
 import { prediction } from "./benchmarks/prediction.js";
 import { referenceForest } from "./benchmarks/reference-forest.js";
 import { scaling } from "./benchmarks/scaling.js";
+import { serving } from "./benchmarks/serving.js";
+import { manyRows, walkthrough, wholeProcess } from "./benchmarks/training.js";
 import { holdContest } from "./contest.js";
 
 const BENCHMARKS: Record<string, Benchmark> = {
@@ -16,6 +20,13 @@ const BENCHMARKS: Record<string, Benchmark> = {
   prediction,
   "ml-random-forest": referenceForest,
   scaling,
+  parquet,
+  process: wholeProcess,
+  walkthrough,
+  memory: manyRows,
+  http: serving,
+  "scale-out": scaleOut,
+  large: largeInputs,
 };
 
 const command = new Command("npm run bench --")

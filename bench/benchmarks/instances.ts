@@ -1,0 +1,111 @@
+// Runs on real hosts and Azurite: how they share out, and what a large input costs one instance.
+import { mkdtempSync, readdirSync, statSync } from "node:fs";
+import { rm, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { generateTrips } from "../../demo/trips.js";
+import { upload, waitForRun, type Recipe, type RunRecord } from "../../src/index.js";
+import { formatBytes, formatCount, sum } from "../../src/numbers.js";
+import type { Contender, Contest, Measurement, Settings } from "../benchmark.js";
+import { median } from "../contest.js";
+import { openStorage, withHosts, type AppSettings, type Host } from "../hosts.js";
+import { qualityOf, watchPeak } from "../whole-process.js";
+import { writeGenerated } from "../workloads/files.js";
+import { boostingRecipe } from "./training.js";
+
+interface Trial {
+  data: string;
+  recipe: string | Recipe;
+  hosts: number;
+  settings: AppSettings;
+}
+
+const SHARED_ROWS = 500_000;
+const ROWS_OF_LARGE_FILES = { "large.tsv": 22_500_000, "large.parquet": 14_000_000 };
+const WATCH_MS = 50;
+
+export async function* scaleOut({ scratch }: Settings): AsyncIterable<Contest> {
+  const data = join(scratch, "shared.tsv");
+  const trial = { data, recipe: "nyc-taxi-2013", settings: { DROPFIT_THREADS: "1" } };
+  await writeFile(data, generateTrips(SHARED_ROWS));
+  yield {
+    title: `Single-threaded hosts sharing the nyc-taxi-2013 recipe: ${formatCount(SHARED_ROWS)} generated trips`,
+    contenders: [1, 2].map((hosts) => onHosts(scratch, `${hosts} host${hosts > 1 ? "s" : ""}`, { ...trial, hosts })),
+  };
+
+  // With next to no rows, a step's time is all overhead.
+  await writeFile(data, generateTrips(600));
+  const settings = { ...trial.settings, DROPFIT_SLICE_BYTES: "5000", DROPFIT_SMALL_RUN_WORK: "1" };
+  yield {
+    title: "The overhead of steps: the same recipe on 600 generated trips",
+    contenders: [
+      onHosts(scratch, "in many steps", { ...trial, hosts: 1, settings }),
+      onHosts(scratch, "in one step", { ...trial, hosts: 1 }),
+    ],
+  };
+}
+
+export async function* largeInputs({ scratch }: Settings): AsyncIterable<Contest> {
+  for (const [name, rows] of Object.entries(ROWS_OF_LARGE_FILES)) {
+    const data = await writeGenerated(join(scratch, name), rows);
+    const trial = {
+      data,
+      hosts: 1,
+      recipe: { ...boostingRecipe("y"), sample: 0.05 },
+      settings: { DROPFIT_INSTANCE_MEMORY_MB: "2048" },
+    };
+    yield {
+      title: `${name} in Azurite, sampled at 0.05: ${formatBytes(statSync(data).size)}, ${formatCount(rows)} generated rows`,
+      contenders: [onHosts(scratch, "1 host", trial)],
+    };
+    await rm(data);
+  }
+}
+
+/** The time is the run's own, from being queued to its end. Memory and scratch disk are the first host's peaks. */
+function onHosts(scratch: string, name: string, trial: Trial): Contender {
+  async function measure(): Promise<Measurement> {
+    const storage = await openStorage(scratch);
+    const { settings } = storage;
+    const TMPDIR = mkdtempSync(join(scratch, "instance-"));
+    try {
+      const { project, version } = await upload(trial.data, "bench", { recipe: trial.recipe, settings });
+      return await withHosts(trial.hosts, { ...settings, ...trial.settings, TMPDIR }, async (hosts) => {
+        const [peakBytes, peakDisk] = [watchPeak(hosts[0].pid), watchDisk(TMPDIR)];
+        const run = await waitForRun(project, version, { settings });
+        const note = `scratch disk ${formatBytes(peakDisk())}; ${describeSteps(hosts)}`;
+        return { ...outcomeOf(run), peakBytes: peakBytes(), note };
+      });
+    } finally {
+      await storage.close();
+    }
+  }
+  return { name, measure };
+}
+
+function outcomeOf(run: RunRecord): Measurement {
+  if (run.error) throw new Error(run.error.message);
+  return { seconds: run.timings.total, quality: qualityOf(run) };
+}
+
+function describeSteps(hosts: Host[]): string {
+  const seconds = new Map<string, number[]>();
+  for (const [line] of hosts.flatMap((host) => [...host.log().matchAll(/\{"event":"step\.done".*\}/g)])) {
+    const step = JSON.parse(line) as { stage: string; seconds: number };
+    seconds.set(step.stage, [...(seconds.get(step.stage) ?? []), step.seconds]);
+  }
+  return [...seconds].map(([stage, times]) => `${stage} ${times.length} x ${median(times).toFixed(2)} s`).join(", ");
+}
+
+function watchDisk(folder: string): () => number {
+  let peak = 0;
+  const timer = setInterval(() => {
+    try {
+      const paths = readdirSync(folder, { recursive: true, encoding: "utf8" });
+      // Blocks, not sizes: the copy of a part of a Parquet file is sparse.
+      peak = Math.max(peak, 512 * sum(paths.map((path) => statSync(join(folder, path)).blocks)));
+    } catch {
+      // A file went while it was being counted.
+    }
+  }, WATCH_MS);
+  return () => (clearInterval(timer), peak);
+}

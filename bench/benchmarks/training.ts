@@ -1,0 +1,64 @@
+import { rm, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { generateTrips } from "../../demo/trips.js";
+import { formatCount } from "../../src/numbers.js";
+import { builtinRecipe } from "../../src/recipe/builtins.js";
+import type { Contest, Settings } from "../benchmark.js";
+import { dropfitTrain, pythonProcess } from "../whole-process.js";
+import { GENERATED_FEATURES, writeGenerated, writeTrips } from "../workloads/files.js";
+import { BOOSTED_SHAPES } from "./boosting-fit.js";
+
+const CSV_ROWS = 600_000;
+const WALKTHROUGH_ROWS = 170_000;
+const MANY_ROWS = 10_000_000;
+
+const params = BOOSTED_SHAPES["depth 6"];
+
+export function boostingRecipe(target: string): object {
+  return { target, kind: "regression", models: { boosting: { params: { ...params, earlyStopping: false } } } };
+}
+
+function race(settings: Settings, title: string, data: string, target: string): Contest {
+  return {
+    title: `Whole process, ${params.maxIter} boosted trees of depth 6: ${title}`,
+    contenders: [
+      dropfitTrain(settings, data, boostingRecipe(target)),
+      pythonProcess(settings, "pandas + XGBoost", "train_xgboost.py", { data, target, params }),
+    ],
+  };
+}
+
+const generated = (rows: number) => `generated CSV, ${formatCount(rows)} x ${GENERATED_FEATURES}`;
+
+export async function* wholeProcess(settings: Settings): AsyncIterable<Contest> {
+  const { scratch, given } = settings;
+  if (given) return yield race(settings, given.data, given.data, given.target);
+  const trips = await writeTrips(join(scratch, "trips.csv"), CSV_ROWS);
+  if (trips) yield race(settings, `CSV of ${formatCount(CSV_ROWS)} real trips`, trips, "tip_amount");
+  yield race(settings, generated(CSV_ROWS), await writeGenerated(join(scratch, "table.csv"), CSV_ROWS), "y");
+}
+
+/** For peak memory, and for how the whole process grows with the rows. */
+export async function* manyRows(settings: Settings): AsyncIterable<Contest> {
+  const all = await writeGenerated(join(settings.scratch, "all.csv"), MANY_ROWS);
+  const tenth = await writeGenerated(join(settings.scratch, "tenth.csv"), MANY_ROWS / 10);
+  const contest = race(settings, generated(MANY_ROWS), all, "y");
+  contest.contenders.push(dropfitTrain(settings, tenth, boostingRecipe("y"), "dropfit, a tenth of the rows"));
+  yield contest;
+  await rm(all);
+}
+
+export async function* walkthrough(settings: Settings): AsyncIterable<Contest> {
+  const [name, data] = ["nyc-taxi-2013", join(settings.scratch, "walkthrough.tsv")];
+  await writeFile(data, generateTrips(WALKTHROUGH_ROWS));
+  yield {
+    title: `The ${name} recipe, report included: ${formatCount(WALKTHROUGH_ROWS)} generated trips`,
+    contenders: [
+      dropfitTrain(settings, data, name),
+      pythonProcess(settings, "pandas + scikit-learn", "walkthrough_sklearn.py", {
+        data,
+        tasks: builtinRecipe(name)?.tasks,
+      }),
+    ],
+  };
+}

@@ -1,0 +1,30 @@
+// Tables as files, for the benchmarks that time a whole process.
+import { existsSync } from "node:fs";
+import { DuckDBInstance } from "@duckdb/node-api";
+import { quoteText } from "../../src/data/sql.js";
+import { TRIPS } from "./real.js";
+
+export const GENERATED_FEATURES = 10;
+
+/** Ten number features of six digits, and a target `y` that is a noisy function of five. The extension decides the format. */
+export async function writeGenerated(path: string, rowCount: number): Promise<string> {
+  const uniform = (stream: number) => `hash(hash(range) // 16 + ${stream}) / 2 ** 64`;
+  const features = Array.from({ length: GENERATED_FEATURES }, (_, index) => `round(${uniform(index)}, 6) AS x${index}`);
+  const target = `10 * sin(pi() * x0 * x1) + 20 * (x2 - 0.5) ** 2 + 10 * x3 + 5 * x4 + 3 * ${uniform(GENERATED_FEATURES)}`;
+  return copyTo(path, `SELECT ${features.join(", ")}, round(${target}, 4) AS y FROM range(${rowCount})`);
+}
+
+/** Undefined where the real trips are missing. `tipped` is left out, because it gives the tip away. */
+export async function writeTrips(path: string, rowCount: number): Promise<string | undefined> {
+  if (!existsSync(TRIPS)) return undefined;
+  return copyTo(path, `SELECT * EXCLUDE (tipped) FROM read_parquet(${quoteText(`${TRIPS}/part-*`)}) LIMIT ${rowCount}`);
+}
+
+async function copyTo(path: string, query: string): Promise<string> {
+  const instance = await DuckDBInstance.create(":memory:", { autoinstall_known_extensions: "false" });
+  const connection = await instance.connect();
+  await connection.run(`COPY (${query}) TO ${quoteText(path)}`);
+  connection.closeSync();
+  instance.closeSync();
+  return path;
+}
