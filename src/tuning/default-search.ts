@@ -76,7 +76,8 @@ export function defaultSearch(task: TaskRecipe, setup: TaskSetup, profile: Colum
   const effort =
     EFFORTS.find(({ upTo }) => (rowCount + ROWS_BESIDE_DATA) * work <= upTo) ?? EFFORTS[EFFORTS.length - 1];
   if (task.validation === "none") {
-    return { models: [{ ...boosting(effort, rowCount), grid: {} }], validation: "none" };
+    const params = { minInstancesPerNode: leafRows(rowCount) };
+    return { models: [{ name: "boosting", type: "boosting", params, grid: {} }], validation: "none" };
   }
   // More folds than the effort allows for are paid for with fewer rows.
   const extraFolds = Math.max(foldCount(task.validation ?? effort.validation) / foldCount(effort.validation), 1);

@@ -1,6 +1,6 @@
 import { DropfitError, type Notice } from "../errors.js";
 import { tallyUnseen, unseenWarnings, type Unseen } from "../features/encoding.js";
-import { isBetter } from "../metrics/metrics.js";
+import { isBetter, isLoss } from "../metrics/metrics.js";
 import type { FittedModel } from "../model/model.js";
 import { formatCount } from "../numbers.js";
 import { bestOf, choosePoints, type Choice } from "./choose.js";
@@ -14,6 +14,10 @@ export interface TaskSummary {
   /** The plan's too. */
   warnings: Notice[];
 }
+
+/** Shares of the way from the baseline to a perfect figure that luck seldom covers. */
+const CLEAR_FALL_IN_LOSS = 0.1;
+const CLEAR_RISE_IN_SCORE = 0.3;
 
 /**
  * Results are in the order of their jobs. A model that diverged is left out with a warning, so that it does not cost
@@ -104,12 +108,15 @@ function unchosen({ target, best, models }: TaskResult): Notice[] {
   return [{ code: "NotValidated", message }];
 }
 
-/** The model must beat the baseline across its whole confidence interval, or luck alone would pass half the time. */
+/** A small lead counts only if the whole confidence interval has it, or luck alone would pass half the time. */
 function noBetterThanBaseline({ target, metric, baseline, best, models }: TaskResult): Notice[] {
   const [score, plain] = [models[best].metrics[metric], baseline[metric]];
   if (score === undefined || plain === undefined) return [];
+  const isFarAhead = isLoss(metric)
+    ? score < (1 - CLEAR_FALL_IN_LOSS) * plain
+    : score - plain > CLEAR_RISE_IN_SCORE * (1 - plain);
   const bounds = models[best].intervals[metric] ?? [score];
-  if (bounds.every((bound) => isBetter(metric, bound, plain))) return [];
+  if (isFarAhead || bounds.every((bound) => isBetter(metric, bound, plain))) return [];
   const message =
     `The best model of "${target}" is no better than the baseline, as far as the test rows can tell: its ${metric} is ` +
     `${score.toPrecision(4)}, against ${plain.toPrecision(4)} for a constant answer. It needs better features or more rows.`;
