@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll } from "vitest";
-import { train } from "../../src/index.js";
+import { train } from "../../src/library/train.js";
 import { seededRandom } from "../../src/random.js";
 import { folderStore } from "../../src/storage/folder.js";
 

@@ -24,6 +24,8 @@ export interface ScoredOptions {
   explain?: boolean;
   /** Whether each added column's name starts with its task's. */
   prefixed?: boolean;
+  /** How many predictions, probabilities and contributions to hold at once. */
+  mostAddedCells?: number;
 }
 
 /** Reads the files once, in order, for all the models. */
@@ -31,7 +33,7 @@ export async function scoredTables(
   ws: Workspace,
   served: ServedModel[],
   files: SourceFile[],
-  { explain = false, prefixed = false }: ScoredOptions,
+  { explain = false, prefixed = false, mostAddedCells = 4_000_000 }: ScoredOptions,
 ): Promise<ScoredTables> {
   const models = served.map(({ model }) => model);
   const { read } = models[0];
@@ -54,7 +56,10 @@ export async function scoredTables(
   async function* tables(): AsyncGenerator<Table> {
     for (const [index, file] of files.entries()) {
       for await (const batch of (index === 0 ? first : await open(file)).batches) {
-        yield* joined(ws, batch, inputCells(header, batch.original, file), scorers, columns);
+        const inputs = inputCells(header, batch.original, file);
+        for (const part of partsOf(batch, Math.ceil(mostAddedCells / usual.length))) {
+          yield* joined(ws, part, inputs, scorers, columns);
+        }
         rows += batch.original.rowCount;
       }
     }
@@ -66,6 +71,18 @@ export async function scoredTables(
   return { format: first.format, tables: tables(), summary };
 }
 
+/** A narrow file's batch has many rows, and many classes or explanations would make it far larger than it was. */
+function* partsOf({ typed, original }: ScoringBatch, mostRows: number): Generator<ScoringBatch> {
+  for (let start = 0; start < typed.rowCount; start += mostRows) {
+    const rowCount = Math.min(mostRows, typed.rowCount - start);
+    const cut = (table: Table) =>
+      rowCount === table.rowCount
+        ? table
+        : { ...table, rowCount, sql: `(FROM ${table.sql} LIMIT ${rowCount} OFFSET ${start})` };
+    yield { typed: cut(typed), original: cut(original) };
+  }
+}
+
 async function* joined(
   ws: Workspace,
   { typed, original }: ScoringBatch,
@@ -73,7 +90,6 @@ async function* joined(
   scorers: BatchScorer[],
   columns: ColumnSchema[],
 ): AsyncGenerator<Table> {
-  if (original.rowCount === 0) return;
   const added = [];
   for (const scorer of scorers) added.push(await addedTable(ws, scorer.columns, await scorer.score(ws, typed)));
   const cells = [...inputs, ...added.flatMap((table) => table.cells)];

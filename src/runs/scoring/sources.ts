@@ -28,17 +28,18 @@ const REQUEST = "The request";
 
 /** Some writers leave out a row's empty values, so a column is only missing if no row has it. */
 export function fromRecords(records: Row[]): RowSource {
-  return ({ inputs: { columns }, read }) => {
+  return (model) => {
+    const { columns } = model.inputs;
     const keys = new Set<string>();
     for (const record of records) for (const key in record) keys.add(key);
     checkColumnCount(REQUEST, keys.size);
     const names = columns.map(({ name }) => name);
-    checkSize(records.length, columns);
+    checkSize(records.length, model);
     const spellings = spellingsOf(names, keys);
     if (records.length > 0 && spellings.some(({ length }) => length === 0)) requireColumns(REQUEST, names, [...keys]);
     const keyOf = (record: Row, column: number) => spellings[column].find((key) => Object.hasOwn(record, key));
     const absences = columns.map((_, column) => records.filter((record) => keyOf(record, column) === undefined).length);
-    return inOwnStyle(read, {
+    return inOwnStyle(model.read, {
       rowCount: records.length,
       columns,
       valueAt(row, column) {
@@ -52,21 +53,23 @@ export function fromRecords(records: Row[]): RowSource {
 }
 
 export function fromTable(header: string[], rows: unknown[][]): RowSource {
-  return ({ inputs, read }) => inOwnStyle(read, tableGrid(header, rows, inputs.columns));
+  return (model) => inOwnStyle(model.read, tableGrid(header, rows, model));
 }
 
 /** CSV or TSV, read as the same bytes in a file would be. */
 export function fromDelimited(bytes: Uint8Array, encoding?: string): RowSource {
-  return async ({ inputs, read }) => {
+  return async (model) => {
+    const { inputs, read } = model;
     const { readDelimitedBody } = await import("../../data/read/body.js");
     const { header, rows, lines, columns } = readDelimitedBody(bytes, { columns: inputs.columns, read, encoding });
-    return { ...tableGrid(header, rows, columns), placeOf: (row) => `Line ${formatCount(lines[row])}` };
+    return { ...tableGrid(header, rows, model), columns, placeOf: (row) => `Line ${formatCount(lines[row])}` };
   };
 }
 
-function tableGrid(header: string[], rows: unknown[][], columns: ColumnSchema[]): Grid {
+function tableGrid(header: string[], rows: unknown[][], model: Model): Grid {
+  const { columns } = model.inputs;
   const names = columns.map(({ name }) => name);
-  checkSize(rows.length, columns);
+  checkSize(rows.length, model);
   const places = placesOf(names, header);
   requireColumns(REQUEST, names, header);
   return {
@@ -98,9 +101,11 @@ async function inOwnStyle(read: ReadOptions, grid: Grid): Promise<Grid> {
   return { ...grid, columns };
 }
 
-function checkSize(rowCount: number, columns: ColumnSchema[]): void {
-  if (rowCount * columns.length <= LIMITS.cellsPerRequest) return;
-  const what = `There are ${formatCount(rowCount)} rows of ${formatCount(columns.length)} columns to score.`;
+/** The answer counts too, since it has a probability for each class. */
+function checkSize(rowCount: number, { inputs, target }: Model): void {
+  const width = inputs.columns.length + (target.classes?.length ?? 0);
+  if (rowCount * width <= LIMITS.cellsPerRequest) return;
+  const what = `There are ${formatCount(rowCount)} rows of ${formatCount(width)} columns and classes to score.`;
   throw limitExceeded("cellsPerRequest", what, "Send them in parts, or score them as a file.");
 }
 

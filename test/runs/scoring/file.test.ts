@@ -7,9 +7,12 @@ import { parquetReadObjects } from "hyparquet";
 import { parquetWriteBuffer } from "hyparquet-writer";
 import { beforeAll, describe, expect, it } from "vitest";
 import { csvLine, neutralize } from "../../../src/data/csv.js";
+import { withWorkspace } from "../../../src/data/workspace.js";
 import { openCatalog } from "../../../src/runs/scoring/catalog.js";
 import { formatOfName, scoreFiles } from "../../../src/runs/scoring/file.js";
+import { encodeTables } from "../../../src/runs/scoring/output.js";
 import { scoreRows } from "../../../src/runs/scoring/rows.js";
+import { scoredTables } from "../../../src/runs/scoring/scored-tables.js";
 import { fileOfBytes } from "../../../src/storage/memory-file.js";
 import { csvText, orders, TASKS, useModels } from "../../support/trained.js";
 
@@ -100,6 +103,18 @@ describe("a scored file", () => {
       explanation.contributions.size,
       explanation.contributions.kind,
     ]);
+  });
+
+  it("is the same when a batch is scored in parts, to bound memory", async () => {
+    const input = csvText(rows);
+    const served = await catalog.resolve({ project: "shop", task: "big" });
+    const inParts = await withWorkspace({}, async (ws) => {
+      const { tables, format } = await scoredTables(ws, [served], [fileOfBytes("a.csv", Buffer.from(input))], {
+        mostAddedCells: 450,
+      });
+      return buffer(encodeTables(ws, tables, format));
+    });
+    expect(String(inParts)).toBe(String((await score("big", input)).bytes));
   });
 
   it("joins parts by column name, with their folders' keys", async () => {
