@@ -1,6 +1,6 @@
 // Turning values into bins.
 
-import { featureAt, featureCount, packedRows, packedWidth, rowsIn, shardRows } from "./layout";
+import { Feature, featureAt, featureCount, packedRowBytes, packedRows, rowsIn, shardRows } from "./layout";
 
 /** Bins doubles, given 255 ascending thresholds padded with infinity. A bin is the count of thresholds below. */
 export function binNumbers(from: i32, to: i32, values: usize, thresholds: usize, missingBin: i32, column: usize): void {
@@ -28,22 +28,26 @@ export function binCodes(from: i32, to: i32, codes: usize, wide: i32, missingBin
   }
 }
 
-/** Copies the one-byte columns into rows, so that one cache line serves a row's whole histogram update. */
+/** Gathers the one-byte columns into rows, so that one cache line serves a row's whole histogram update. */
 export function packRows(fromShard: i32, toShard: i32): void {
-  const width = packedWidth;
-  for (let shard = fromShard; shard < toShard; shard++) {
-    const end = shard * shardRows + rowsIn(shard);
-    for (let first = shard * shardRows; first < end; first += 256) {
-      const last = min(first + 256, end);
-      let target = packedRows;
-      for (let index = 0; index < featureCount; index++) {
-        if (featureAt(index).wide) continue;
-        const column = featureAt(index).column;
-        for (let row = first; row < last; row++) store<u8>(target + row * width, load<u8>(column + row));
-        target++;
-      }
+  const end = (toShard - 1) * shardRows + rowsIn(toShard - 1);
+  for (let first = fromShard * shardRows; first < end; first += 256) {
+    for (let index = 0; index < featureCount; index++) {
+      if (featureAt(index).lane >= 0) packColumn(featureAt(index), first, min(first + 256, end));
     }
   }
+}
+
+function packColumn(feature: Feature, from: i32, to: i32): void {
+  const stride = feature.stride;
+  const rowBytes = packedRowBytes;
+  const end = feature.column + to;
+  let at = feature.column + from;
+  let target = packedRows + from * rowBytes + feature.lane;
+  do {
+    store<u8>(target, i32(load<u8>(target)) + i32(load<u8>(at)) * stride);
+    target += rowBytes;
+  } while (++at < end);
 }
 
 export function clear(start: usize, bytes: usize): void {

@@ -2,7 +2,7 @@
 // equal to the row's weight this is the fall in variance, and for labels of 0 and 1 half the fall in Gini impurity.
 
 import { CELL_BYTES, countShift } from "./layout";
-import { gradientOf, hessianOf, l2, minHessian, minRows, NOISE, Proposal } from "./rules";
+import { countOf, gradientOf, hessianOf, l2, minHessian, minRows, NOISE, Proposal } from "./rules";
 
 /** `count` bins in order, then a loose one that may join either side. `total` is the sum of them all. */
 export function proposeByGradient(bins: usize, count: i32, total: v128, penalty: f64, proposal: Proposal): void {
@@ -18,43 +18,67 @@ export function proposeByGradient(bins: usize, count: i32, total: v128, penalty:
 
 /** Moves one bin after another to a left side that starts as `head`. Says whether it bettered the proposal. */
 function scan(bins: usize, count: i32, head: v128, total: v128, penalty: f64, proposal: Proposal): bool {
-  const hessianBits = (i64(1) << countShift) - 1;
-  // The count is in the top bits, so counts can be compared without being unpacked.
-  const fewest = u64(minRows) << countShift;
-  const lightest = i64(Math.ceil(minHessian));
-  const totalPacked = i64x2.extract_lane(total, 1);
-  const end = bins + count * CELL_BYTES;
-  let gradient = i64x2.extract_lane(head, 0);
-  let packed = i64x2.extract_lane(head, 1);
-  let at = bins;
-  for (; at < end; at += CELL_BYTES) {
-    const next = packed + load<i64>(at, 8);
-    if (u64(next) >= fewest && (next & hessianBits) >= lightest) break;
-    gradient += load<i64>(at);
-    packed = next;
+  // Cuts that leave either side too small are at the two ends. They are skipped first, to keep the main loop plain.
+  let first = bins;
+  let end = bins + count * CELL_BYTES;
+  let left = head;
+  for (; first < end && !isEnough(i64x2.add(left, v128.load(first))); first += CELL_BYTES) {
+    left = i64x2.add(left, v128.load(first));
   }
+  let right = i64x2.sub(v128.load(end), head);
+  for (; first < end && !isEnough(right); end -= CELL_BYTES) right = i64x2.add(right, v128.load(end - CELL_BYTES));
+  if (first == end) return false;
 
-  const totalGradient = gradientOf(total);
-  const totalWeight = hessianOf(total) + 2 * penalty;
-  const heaviest = (totalPacked & hessianBits) - lightest;
-  let best = proposal.gain;
-  let bestAt: usize = 0;
-  for (; at < end; at += CELL_BYTES) {
-    gradient += load<i64>(at);
-    packed += load<i64>(at, 8);
-    if (u64(totalPacked - packed) < fewest || (packed & hessianBits) > heaviest) break;
-    const left = f64(gradient);
-    const right = totalGradient - left;
-    const leftWeight = f64(packed & hessianBits) + penalty;
-    const rightWeight = totalWeight - leftWeight;
-    const score = (left * left * rightWeight + right * right * leftWeight) / (leftWeight * rightWeight);
-    if (score > best) {
-      best = score;
-      bestAt = at;
-    }
-  }
-  if (bestAt == 0) return false;
-  proposal.gain = best;
-  proposal.cut = i32((bestAt - bins) / CELL_BYTES) + 1;
+  // Two cuts at a time, each lane keeping its own best.
+  const hessianBits = i64x2.splat((i64(1) << countShift) - 1);
+  const penalties = f64x2.splat(penalty);
+  const totalGradient = f64x2.splat(gradientOf(total));
+  const totalWeight = f64x2.splat(hessianOf(total) + 2 * penalty);
+  let best = f64x2.splat(proposal.gain);
+  let bestCuts = i64x2.splat(0);
+  let cuts = i64x2.add(i64x2.splat((first - bins) / CELL_BYTES), i64x2(1, 2));
+  do {
+    const earlier = i64x2.add(left, v128.load(first));
+    left = earlier;
+    if (first + CELL_BYTES < end) left = i64x2.add(earlier, v128.load(first, CELL_BYTES));
+    const leftGradient = toDoubles(v128.shuffle<i64>(earlier, left, 0, 2));
+    const leftWeight = f64x2.add(toDoubles(v128.and(v128.shuffle<i64>(earlier, left, 1, 3), hessianBits)), penalties);
+    const scores = scoresOf(
+      leftGradient,
+      leftWeight,
+      f64x2.sub(totalGradient, leftGradient),
+      f64x2.sub(totalWeight, leftWeight),
+    );
+    bestCuts = i32x4.max_s(bestCuts, v128.and(cuts, f64x2.gt(scores, best)));
+    best = f64x2.pmax(best, scores);
+    cuts = i64x2.add(cuts, i64x2.splat(2));
+  } while ((first += 2 * CELL_BYTES) < end);
+  return keepBetterLane(best, bestCuts, proposal);
+}
+
+function scoresOf(left: v128, leftWeight: v128, right: v128, rightWeight: v128): v128 {
+  const sum = f64x2.add(f64x2.mul(f64x2.mul(left, left), rightWeight), f64x2.mul(f64x2.mul(right, right), leftWeight));
+  return f64x2.div(sum, f64x2.mul(leftWeight, rightWeight));
+}
+
+/** Of equal scores the earlier cut wins. */
+function keepBetterLane(scores: v128, cuts: v128, proposal: Proposal): bool {
+  if (!v128.any_true(cuts)) return false;
+  const first = f64x2.extract_lane(scores, 0);
+  const second = f64x2.extract_lane(scores, 1);
+  const firstCut = i32x4.extract_lane(cuts, 0);
+  const secondCut = i32x4.extract_lane(cuts, 2);
+  proposal.gain = max(first, second);
+  proposal.cut = first > second || (first == second && firstCut < secondCut) ? firstCut : secondCut;
   return true;
+}
+
+function isEnough(side: v128): bool {
+  return countOf(side) >= minRows && hessianOf(side) >= minHessian;
+}
+
+/** There is no instruction for this, but an integer within ±2⁵¹ can be added to the bits of 1.5 × 2⁵². */
+function toDoubles(integers: v128): v128 {
+  const offset = f64x2.splat(6755399441055744);
+  return f64x2.sub(i64x2.add(integers, offset), offset);
 }

@@ -8,8 +8,9 @@ import {
   Feature,
   featureAt,
   labels,
+  laneCount,
+  packedRowBytes,
   packedRows,
-  packedWidth,
   pairs,
   scratch,
   segmentAt,
@@ -21,11 +22,11 @@ import {
   unpackedCount,
 } from "./layout";
 
-/** 256 cells, and a cache line more so that the first bins of neighbouring features do not compete for a cache set. */
+/** 256 cells, and a cache line more so that the first bins of neighbouring lanes do not compete for a cache set. */
 const SPACING = 4096 + 64;
-/** The features whose tallies fit the first-level cache together. */
+/** The lanes whose tallies fit the first-level cache together. */
 const GROUP = 8;
-const BLOCK_ROWS: usize = 2048;
+const BLOCK_ROWS: usize = 512;
 
 export function tallyRows(fromShard: i32, toShard: i32, node: usize): void {
   for (let shard = fromShard; shard < toShard; shard++) {
@@ -33,41 +34,44 @@ export function tallyRows(fromShard: i32, toShard: i32, node: usize): void {
     const firstRow = shard * shardRows;
     for (let start = segment.start; start < segment.end; start += 2 * BLOCK_ROWS) {
       const end = min(start + 2 * BLOCK_ROWS, segment.end);
-      if (packedWidth > 0) tallyPacked(firstRow, start, end);
+      if (laneCount > 0) tallyPacked(firstRow, start, end);
       if (unpackedCount > 0) tallyColumns(firstRow, start, end);
     }
   }
 }
 
 function tallyPacked(firstRow: i32, start: usize, end: usize): void {
-  const rows = packedRows + firstRow * packedWidth;
-  if (packedWidth > GROUP) prefetch(rows, start, end);
+  const rows = packedRows + firstRow * packedRowBytes;
+  const shardPairs = pairs + (firstRow << 3);
+  const isSparse = usize(load<u16>(end - 2) - load<u16>(start)) > end - start;
+  if (isSparse) prefetch(rows, shardPairs, start, end);
   let first = 0;
-  for (let groupsLeft = (packedWidth + GROUP - 1) / GROUP; groupsLeft > 0; groupsLeft--) {
-    const size = (packedWidth - first) / groupsLeft;
-    tallyGroup(rows + first, pairs + (firstRow << 3), start, end, tally + first * SPACING, size);
+  for (let groupsLeft = (laneCount + GROUP - 1) / GROUP; groupsLeft > 0; groupsLeft--) {
+    const size = (laneCount - first) / groupsLeft;
+    tallyGroup(rows + first, shardPairs, start, end, tally + first * SPACING, size);
     first += size;
   }
 }
 
 /** WebAssembly has no prefetch instruction, but a loop this short keeps dozens of cache misses in flight. */
-function prefetch(rows: usize, start: usize, end: usize): void {
-  const width = packedWidth;
+function prefetch(rows: usize, shardPairs: usize, start: usize, end: usize): void {
+  const rowBytes = packedRowBytes;
+  const lastLanes = rows + laneCount - 1;
   let seen = 0;
-  for (let at = start; at < end; at += 2) {
-    const row = rows + i32(load<u16>(at)) * width;
-    seen |= i32(load<u8>(row)) | i32(load<u8>(row + width - 1));
-  }
+  do {
+    const row = i32(load<u16>(start));
+    seen |= load<u8>(rows + row * rowBytes) | load<u8>(lastLanes + row * rowBytes) | load<u8>(shardPairs + (row << 3));
+  } while ((start += 2) < end);
   store<i32>(scratch, seen);
 }
 
 function tallyGroup(rows: usize, shardPairs: usize, start: usize, end: usize, cells: usize, size: i32): void {
-  const width = packedWidth;
+  const rowBytes = packedRowBytes;
   const one = oneRow();
-  for (let at = start; at < end; at += 2) {
-    const row = i32(load<u16>(at));
+  do {
+    const row = i32(load<u16>(start));
     const pair = i64x2.add(v128.load32x2_s(shardPairs + (row << 3)), one);
-    const bins = rows + row * width;
+    const bins = rows + row * rowBytes;
     addTo(cells + (usize(load<u8>(bins, 0)) << 4), pair);
     if (size == 1) continue;
     addTo(cells + (usize(load<u8>(bins, 1)) << 4) + 1 * SPACING, pair);
@@ -83,52 +87,81 @@ function tallyGroup(rows: usize, shardPairs: usize, start: usize, end: usize, ce
     addTo(cells + (usize(load<u8>(bins, 6)) << 4) + 6 * SPACING, pair);
     if (size == 7) continue;
     addTo(cells + (usize(load<u8>(bins, 7)) << 4) + 7 * SPACING, pair);
-  }
+  } while ((start += 2) < end);
 }
 
 /** For what the packed rows do not serve: a node's own few features, two-byte bins, and a cell for each class. */
 function tallyColumns(firstRow: i32, start: usize, end: usize): void {
-  const one = oneRow();
-  const binBytes = cellsPerBin * CELL_BYTES;
   const shardPairs = pairs + (firstRow << 3);
   const shardLabels = labels + (firstRow << 2);
   for (let index = 0; index < unpackedCount; index++) {
     const feature = featureAt(load<i32>(unpacked + (index << 2)));
-    const wide = feature.wide;
-    const column = feature.column + (firstRow << wide);
+    const column = feature.column + (firstRow << feature.wide);
     const cells = tally + feature.tallyOffset;
-    for (let at = start; at < end; at += 2) {
-      const row = i32(load<u16>(at));
-      const bin = wide ? i32(load<u16>(column + (row << 1))) : i32(load<u8>(column + row));
-      let cell = cells + bin * binBytes;
-      if (binBytes > CELL_BYTES) cell += i32(load<f32>(shardLabels + (row << 2))) << 4;
-      addTo(cell, i64x2.add(v128.load32x2_s(shardPairs + (row << 3)), one));
-    }
+    if (feature.wide) tallyColumn<u16>(column, shardPairs, shardLabels, start, end, cells);
+    else tallyColumn<u8>(column, shardPairs, shardLabels, start, end, cells);
   }
 }
 
+function tallyColumn<Bin>(
+  column: usize,
+  shardPairs: usize,
+  classes: usize,
+  start: usize,
+  end: usize,
+  cells: usize,
+): void {
+  const one = oneRow();
+  const classCount = cellsPerBin;
+  do {
+    const row = i32(load<u16>(start));
+    let cell = i32(load<Bin>(column + row * sizeof<Bin>()));
+    if (classCount > 1) cell = cell * classCount + i32(load<f32>(classes + (row << 2)));
+    addTo(cells + (cell << 4), i64x2.add(v128.load32x2_s(shardPairs + (row << 3)), one));
+  } while ((start += 2) < end);
+}
+
 /**
- * Empties one feature's tallies, of the threads whose bits are set in `seats`, into `histogram`. If `parent` is
- * given, it is left holding the sibling's histogram, which is the parent's minus this one.
+ * Sums one feature's tallies, of the threads whose bits are set in `seats`, into `histogram`. If `parent` is given,
+ * it is left holding the sibling's histogram, which is the parent's minus this one.
  */
 export function collect(feature: Feature, seats: i32, histogram: usize, parent: usize): void {
   const bytes = feature.bins * cellsPerBin * CELL_BYTES;
   const target = histogram + feature.histogramOffset;
-  const sibling = parent + feature.histogramOffset;
-  const first = tallies + ctz(seats) * tallyBytes + feature.tallyOffset;
-  const zero = i64x2.splat(0);
-  for (let others = seats & (seats - 1); others != 0; others &= others - 1) {
-    const other = tallies + ctz(others) * tallyBytes + feature.tallyOffset;
-    for (let at = 0; at < bytes; at += CELL_BYTES) {
-      addTo(first + at, v128.load(other + at));
-      v128.store(other + at, zero);
-    }
+  for (let left = seats; left != 0; left &= left - 1) {
+    const cells = tallies + ctz(left) * tallyBytes + feature.tallyOffset;
+    const kept = i32x4.splat(left == seats ? 0 : -1);
+    if (feature.laneBins > feature.bins) addShareOfLane(feature, cells, target, kept);
+    else moveCells(cells, target, bytes, kept);
   }
-  for (let at = 0; at < bytes; at += CELL_BYTES) {
-    const cell = v128.load(first + at);
-    v128.store(first + at, zero);
-    v128.store(target + at, cell);
-    if (parent) v128.store(sibling + at, i64x2.sub(v128.load(sibling + at), cell));
+  if (!parent) return;
+  const sibling = parent + feature.histogramOffset;
+  let at = 0;
+  do v128.store(sibling + at, i64x2.sub(v128.load(sibling + at), v128.load(target + at)));
+  while ((at += CELL_BYTES) < bytes);
+}
+
+/** `kept` masks what the target held before. The tally is left empty. */
+function moveCells(cells: usize, target: usize, bytes: i32, kept: v128): void {
+  const end = cells + bytes;
+  do {
+    v128.store(target, i64x2.add(v128.and(v128.load(target), kept), v128.load(cells)));
+    v128.store(cells, i64x2.splat(0));
+    target += CELL_BYTES;
+  } while ((cells += CELL_BYTES) < end);
+}
+
+/** Sums over the lane's other features. They need its tally too, so the host empties it once all have been served. */
+function addShareOfLane(feature: Feature, cells: usize, target: usize, kept: v128): void {
+  const runBytes = feature.stride * CELL_BYTES;
+  const period = runBytes * feature.bins;
+  const end = cells + feature.laneBins * CELL_BYTES;
+  for (let bin = 0; bin < feature.bins; bin++, target += CELL_BYTES) {
+    let sum = v128.and(v128.load(target), kept);
+    for (let run = cells + bin * runBytes; run < end; run += period) {
+      for (let at = run; at < run + runBytes; at += CELL_BYTES) sum = i64x2.add(sum, v128.load(at));
+    }
+    v128.store(target, sum);
   }
 }
 

@@ -4,6 +4,8 @@
 // A *shard* is a fixed range of rows. A *segment* is the part of a shard's row list that one node holds. A *pair*
 // is a row's gradient and hessian as two 32-bit integers. A *cell* sums pairs in two 64-bit integers, with the count
 // of rows in the top bits of the second. Integer sums are exact, so no result depends on who added what, or when.
+//
+// Hot loops test their condition at the end, because V8 otherwise recomputes their constants in every turn.
 
 /* eslint prefer-const: off -- the host assigns the exported variables */
 
@@ -13,7 +15,8 @@ export let shardCount: i32 = 0;
 export let features: usize = 0;
 export let featureCount: i32 = 0;
 export let packedRows: usize = 0;
-export let packedWidth: i32 = 0;
+export let packedRowBytes: i32 = 0;
+export let laneCount: i32 = 0;
 export let labels: usize = 0;
 export let cellsPerBin: i32 = 0;
 export let countShift: i32 = 0;
@@ -44,6 +47,11 @@ export class Feature {
   categorical: i32;
   histogramOffset: usize;
   tallyOffset: usize;
+  /** Its byte in a packed row, or -1. The byte is the sum of each of its features' bins times their strides. */
+  lane: i32;
+  stride: i32;
+  /** The values that the byte can take. */
+  laneBins: i32;
 }
 
 export function featureAt(index: i32): Feature {

@@ -71,12 +71,16 @@ export function addLeaves(fromShard: i32, toShard: i32, scores: usize, leaves: u
     for (let index = 0; index < 2 * count; index++) {
       const segment = segmentAt(leaves, index * shardCount + shard);
       const value = load<f32>(values + ((index >> 1) << 2));
-      for (let at = segment.start, end = segment.end; at < end; at += 2) {
-        const score = shardScores + (usize(load<u16>(at)) << 2);
-        store<f32>(score, load<f32>(score) + value);
-      }
+      if (segment.start < segment.end) addToScores(segment.start, segment.end, shardScores, value);
     }
   }
+}
+
+function addToScores(start: usize, end: usize, shardScores: usize, value: f32): void {
+  do {
+    const score = shardScores + (usize(load<u16>(start)) << 2);
+    store<f32>(score, load<f32>(score) + value);
+  } while ((start += 2) < end);
 }
 
 /** Writes each shard's summed loss over its rows marked 1 in `heldOut`: squared error if there are no classes. */

@@ -37,16 +37,24 @@ function divide(left: Segment, right: Segment, feature: Feature, shard: i32, sid
 
 /** Keeps the order of both sides. Each row is written to both, and only one side advances: there is no branch. */
 function partition<Bin>(start: usize, end: usize, column: usize, sides: usize): usize {
+  if (start == end) return end;
   let left = start;
   let right = scratch;
-  for (let at = start; at < end; at += 2) {
-    const row = usize(load<u16>(at));
-    const step = usize(load<u8>(sides + usize(load<Bin>(column + row * sizeof<Bin>())))) << 1;
+  do {
+    const row = usize(load<u16>(start));
+    const goesLeft = usize(load<u8>(sides + usize(load<Bin>(column + row * sizeof<Bin>()))));
     store<u16>(left, row);
     store<u16>(right, row);
-    left += step;
-    right += step ^ 2;
-  }
-  if (left < end) memory.copy(left, scratch, end - left);
+    left += goesLeft << 1;
+    right += (goesLeft ^ 1) << 1;
+  } while ((start += 2) < end);
+  copyFromScratch(left, end);
   return left;
+}
+
+/** Fills a range of a row list. In shared memory `memory.copy` leaves WebAssembly and goes a byte at a time. */
+export function copyFromScratch(start: usize, end: usize): void {
+  let source = scratch;
+  for (; start + 16 <= end; start += 16, source += 16) v128.store(start, v128.load(source));
+  for (; start < end; start += 2, source += 2) store<u16>(start, load<u16>(source));
 }

@@ -1,6 +1,7 @@
 // Drawing the rows of a tree's root. A row's luck is a hash of the seed and its number, so shards can go in any order.
 
 import { labels, pairs, rowLists, rowsIn, scratch, segmentAt, shardCount, shardRows } from "./layout";
+import { copyFromScratch } from "./partition";
 
 /** Uniform in [0, 2³¹). */
 function luckOf(row: i32, seed: i32): i32 {
@@ -59,7 +60,7 @@ export function drawShare(fromShard: i32, toShard: i32, root: usize, seed: i32, 
       drawn += isDrawn << 1;
       others += (isDrawn ^ 1) << 1;
     }
-    memory.copy(drawn, scratch, others - scratch);
+    copyFromScratch(drawn, start + (count << 1));
     plant(root, shard, drawn, start + (count << 1));
   }
 }

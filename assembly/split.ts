@@ -18,7 +18,8 @@ import {
 
 // Places in the scratch space. Its start is left for the bin that a scan adds up.
 const TOTAL: usize = 2048;
-const ORDER: usize = 4096;
+const SIBLING_TOTAL: usize = 4096;
+const ORDER: usize = 6144;
 const ORDERED_BINS: usize = 16384;
 
 /** With this few levels there is too little choice to overfit, so `categoryL2` does not apply. */
@@ -33,22 +34,23 @@ export function proposeSplits(from: i32, to: i32, seats: i32, histogram: usize, 
     const feature = candidateAt(index);
     collect(feature, seats, histogram, parent);
     if (index >= candidateCount) continue;
-    propose(feature, histogram + feature.histogramOffset, proposalAt(index, 0));
-    if (parent) propose(feature, parent + feature.histogramOffset, proposalAt(index, 1));
+    // Every feature's bins have the same total, so the first one's serves for the rest.
+    if (index == from) sumBins(histogram + feature.histogramOffset, feature.bins, scratch + TOTAL);
+    propose(feature, histogram + feature.histogramOffset, scratch + TOTAL, proposalAt(index, 0));
+    if (!parent) continue;
+    if (index == from) sumBins(parent + feature.histogramOffset, feature.bins, scratch + SIBLING_TOTAL);
+    propose(feature, parent + feature.histogramOffset, scratch + SIBLING_TOTAL, proposalAt(index, 1));
   }
 }
 
-function propose(feature: Feature, bins: usize, proposal: Proposal): void {
-  const binBytes = cellsPerBin * CELL_BYTES;
-  const total = scratch + TOTAL;
-  sumBins(bins, feature.bins, total);
+function propose(feature: Feature, bins: usize, total: usize, proposal: Proposal): void {
   let count = feature.bins - 1;
   if (feature.categorical) {
     count = orderLevels(bins, feature.bins, scratch + ORDER);
     bins = arrange(bins, count, total);
   }
   const penalty = feature.categorical && feature.bins - 1 > FEW_LEVELS ? l2 + categoryL2 : l2;
-  if (binBytes == CELL_BYTES) proposeByGradient(bins, count, v128.load(total), penalty, proposal);
+  if (cellsPerBin == 1) proposeByGradient(bins, count, v128.load(total), penalty, proposal);
   else if (isEnumerated(feature)) proposeSubset(bins, count, total, proposal);
   else proposeByClass(bins, count, total, proposal);
 }

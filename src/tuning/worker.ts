@@ -54,7 +54,7 @@ export async function fit({ id, job, data, dataId, crewSize }: Assignment): Prom
 export function lend({ envelope, recall }: Loan): unknown {
   const unused = assist(envelope, () => Atomics.load(recall, 0) === 1);
   tidyUp();
-  return unused && move(unused as unknown as Parameters<typeof move>[0]);
+  return unused && move(unused);
 }
 
 /** A process this much larger than it was at this thread's last collection is worth another. */

@@ -5,7 +5,7 @@ import { seatsFor, withCrew, type Crew } from "./crew.js";
 import { growTree, hessianOf, type GrownTree, type TreeOrder } from "./grow.js";
 import { openSpace, type Address } from "./kernels.js";
 import { fillLabels, rounderFor, scaleOf, type LabelScale } from "./labels.js";
-import { layOut, type Growth } from "./layout.js";
+import { largestGradient, layOut, type Growth } from "./layout.js";
 import { fillBins, openSite, withAFeature, type RunKernel, type Site } from "./site.js";
 import { runAlone } from "./team.js";
 
@@ -22,13 +22,13 @@ export interface ForestOrder {
 /** What a thread needs to grow any tree of the forest. */
 export interface Bagging extends ForestOrder {
   scale: LabelScale;
+  /** What labels, which are within ±1, are multiplied by in the pairs. */
+  steps: number;
   odds: Address;
 }
 
 /** A Poisson weight is above this about once in a million rows. */
 const HEAVIEST = 8;
-/** What labels within ±1 are multiplied by, so that even the heaviest row's pair fits 32 bits. */
-const LABEL_STEPS = 2 ** 27;
 /** Above this many rows threads share each tree, because a plot for each thread would take too much memory. */
 const MOST_ROWS_APART = 2_000_000;
 
@@ -39,7 +39,8 @@ export function growForest(data: TrainingSet, order: ForestOrder, crew: Crew | u
   const apart = rowCount <= MOST_ROWS_APART;
   const space = openSpace();
   const layout = layOut(space, matrix, order.growth, seats, apart ? seats : 1);
-  const bagging = { ...order, scale: scaleOf(data), odds: space.take(2 * 4 * HEAVIEST) };
+  const steps = largestGradient(rowCount) / HEAVIEST;
+  const bagging = { ...order, scale: scaleOf(data), steps, odds: space.take(2 * 4 * HEAVIEST) };
   const site = openSite(layout, space.size());
   const { memory, kernels } = site;
   fillLabels(site, data.labels, bagging.scale);
@@ -80,7 +81,7 @@ function growBagged(site: Site, run: RunKernel, bagging: Bagging, index: number)
   const { shardCount, rowCount } = site.layout.variables;
   const seed = mixSeed(bagging.seed, index);
   const growOn = (odds: Address) => {
-    const steps = bagging.growth.cellsPerBin === 1 ? LABEL_STEPS : 0;
+    const steps = bagging.growth.cellsPerBin === 1 ? bagging.steps : 0;
     run("drawWeighted", shardCount, 2 * rowCount, site.plot.slots[0].segments, seed, odds, steps);
     return growTree(site, run, treeOrder(bagging, seed));
   };
@@ -89,18 +90,18 @@ function growBagged(site: Site, run: RunKernel, bagging: Bagging, index: number)
   return grown.tree.rows[0] > 0 ? grown : growOn(bagging.odds + 4 * HEAVIEST);
 }
 
-function treeOrder({ growth: { cellsPerBin }, scale, minGainPerRow }: Bagging, seed: number): TreeOrder {
+function treeOrder({ growth: { cellsPerBin }, scale, steps, minGainPerRow }: Bagging, seed: number): TreeOrder {
   const round = rounderFor(scale);
   const least = minGainPerRow / scale.unit / scale.unit;
   return {
     random: seededRandom(seed),
-    gainUnit: cellsPerBin === 1 ? LABEL_STEPS ** -2 : 1,
+    gainUnit: cellsPerBin === 1 ? steps ** -2 : 1,
     isWorthSplitting: (gain, weight) => gain >= least * weight,
     needsRows: false,
     addLeaf({ values, rows }, sums) {
       const weight = hessianOf(sums);
       rows.push(weight);
-      if (cellsPerBin === 1) values.push(round(scale.centre + (sums[0] / weight / LABEL_STEPS) * scale.unit));
+      if (cellsPerBin === 1) values.push(round(scale.centre + (sums[0] / weight / steps) * scale.unit));
       else
         for (let label = cellsPerBin === 2 ? 1 : 0; label < cellsPerBin; label++)
           values.push(sums[3 * label + 1] / weight);

@@ -5,6 +5,7 @@ import type { Fit, FitContext, Learner, TrainingSet } from "../learner.js";
 import { withBooster, type Booster, type BoostingOrder } from "./booster.js";
 import { DEEPEST } from "./ensemble.js";
 import { holdOut } from "./holdout.js";
+import { meanOf } from "./labels.js";
 import { largestHessian } from "./layout.js";
 import { fraction, maxBins, MOST_TREES, seed } from "./params.js";
 
@@ -144,7 +145,7 @@ function orderOf(data: TrainingSet, point: BoostingParams, seed: number): Boosti
 }
 
 function bestConstant({ problem, labels, classCount }: TrainingSet): number[] {
-  if (problem === "regression") return [labels.reduce((mean, label) => mean + label / labels.length, 0)];
+  if (problem === "regression") return [meanOf(labels)];
   const logs = logShares(labels, classCount);
   return problem === "binary" ? [logs[1] - logs[0]] : logs;
 }

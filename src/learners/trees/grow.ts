@@ -81,24 +81,26 @@ export function growTree(site: Site, run: RunKernel, order: TreeOrder): GrownTre
 }
 
 function takeBud(buds: Bud[], bestFirst: boolean): Bud {
-  let taken = buds.length - 1;
-  if (bestFirst) for (let index = taken; index >= 0; index--) if (buds[index].gain >= buds[taken].gain) taken = index;
-  return buds.splice(taken, 1)[0];
+  if (!bestFirst) return takeLast(buds);
+  let best = 0;
+  for (let index = 1; index < buds.length; index++) if (buds[index].gain > buds[best].gain) best = index;
+  return buds.splice(best, 1)[0];
 }
 
 function split(growing: Growing, bud: Bud): void {
   const { site, run, freeSlots, freeHistograms } = growing;
-  const { shardCount, featureCount } = site.layout.variables;
+  const { shardCount, laneCount } = site.layout.variables;
   const { slot, depth } = bud.node;
   const place = recordSplit(growing, bud);
   const left = { slot, depth: depth + 1, sums: bud.left, place };
   const right = { slot: takeLast(freeSlots), depth: depth + 1, sums: bud.right, place: place + 1 };
-  const [small, large] = countOf(left.sums) <= countOf(right.sums) ? [left, right] : [right, left];
+  const small = countOf(left.sums) <= countOf(right.sums) ? left : right;
+  const large = small === left ? right : left;
   const goesOn = canSplit(growing, small) || canSplit(growing, large);
 
   // Only the smaller child is scanned: its sibling's histogram is the parent's minus it.
   const tallied = goesOn && bud.histogram ? small.slot.segments : 0;
-  const effort = countOf(bud.node.sums) + (tallied ? countOf(small.sums) * featureCount : 0);
+  const effort = countOf(bud.node.sums) + (tallied ? countOf(small.sums) * laneCount : 0);
   const seats =
     goesOn || growing.order.needsRows
       ? run("divideRows", shardCount, effort, slot.segments, right.slot.segments, bud.feature, slot.sides, tallied)
@@ -121,17 +123,26 @@ function split(growing: Growing, bud: Bud): void {
 function examine(growing: Growing, node: Node, rows: number): void {
   const { variables, growth } = growing.site.layout;
   if (growth.drawnFor === "node") drawCandidates(growing);
-  const effort = rows * (variables.packedWidth + variables.unpackedCount);
+  const effort = rows * (variables.laneCount + variables.unpackedCount);
   const seats = growing.run("tallyRows", variables.shardCount, effort, node.slot.segments);
   const histogram = takeLast(growing.freeHistograms);
   propose(growing, seats, histogram, 0);
   decide(growing, node, 0, histogram);
 }
 
-function propose({ site: { layout }, run }: Growing, seats: number, histogram: Address, parent: Address): void {
-  const { featureCount, candidateCount } = layout.variables;
+function propose(
+  { site: { layout, kernels }, run }: Growing,
+  seats: number,
+  histogram: Address,
+  parent: Address,
+): void {
+  const { featureCount, candidateCount, tallies, tallyBytes } = layout.variables;
   const tallied = layout.subtracts ? featureCount : candidateCount;
   run("proposeSplits", tallied, (layout.histogramBytes * tallied) / featureCount / 4, seats, histogram, parent);
+  if (layout.sharedLaneBytes === 0) return;
+  for (let seat = 0; seats >> seat > 0; seat++) {
+    if ((seats >> seat) & 1) kernels.clear(tallies + seat * tallyBytes, layout.sharedLaneBytes);
+  }
 }
 
 /** Makes a node a bud or a leaf. */
@@ -209,8 +220,8 @@ export function countOf(sums: Sums): number {
 }
 
 function readDoubles({ doubles }: Site, address: Address, count: number): number[] {
-  const values: number[] = [];
-  for (let index = 0; index < count; index++) values.push(doubles[address / 8 + index]);
+  const values = new Array<number>(count);
+  for (let index = 0; index < count; index++) values[index] = doubles[address / 8 + index];
   return values;
 }
 

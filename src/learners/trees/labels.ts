@@ -13,8 +13,7 @@ export interface LabelScale {
  */
 export function scaleOf({ problem, labels }: TrainingSet): LabelScale {
   if (problem !== "regression") return { centre: 0, unit: 1 };
-  let mean = 0;
-  for (let row = 0; row < labels.length; row++) mean += labels[row] / labels.length;
+  const mean = meanOf(labels);
   let centre = labels[0];
   let farthest = 0;
   for (let row = 0; row < labels.length; row++) {
@@ -24,6 +23,13 @@ export function scaleOf({ problem, labels }: TrainingSet): LabelScale {
   }
   const reach = farthest + Math.abs(centre - mean);
   return { centre: centre + 0, unit: reach > 0 ? 2 ** Math.min(Math.ceil(Math.log2(reach)), 1023) : 1 };
+}
+
+/** 0 of no labels. Dividing as it goes keeps the sum of very large ones finite. */
+export function meanOf(labels: Float64Array): number {
+  let mean = 0;
+  for (let row = 0; row < labels.length; row++) mean += labels[row] / labels.length;
+  return mean;
 }
 
 export function fillLabels({ floats, layout }: Site, labels: Float64Array, { centre, unit }: LabelScale): void {

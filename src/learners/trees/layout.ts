@@ -1,6 +1,6 @@
 // Where everything that growing needs lies in the kernels' memory. assembly/layout.ts gives the vocabulary.
-import { findThresholds } from "../../features/binning.js";
 import type { FeatureMatrix } from "../../features/matrix.js";
+import { CELL_BYTES, layOutFeatures } from "./feature-layout.js";
 import { wholeLines, type Address, type Space } from "./kernels.js";
 
 /** What makes a split allowed, and good. Hessians are in the units of the integer pairs. */
@@ -37,17 +37,6 @@ export interface Growth {
   rules: SplitRules;
 }
 
-export interface BinnedFeature {
-  /** Absent for a category, whose bins are its levels. */
-  thresholds?: number[];
-  /** The last is for missing values. */
-  bins: number;
-  wide: boolean;
-  column: Address;
-  histogramOffset: number;
-  tallyOffset: number;
-}
-
 /** A node that may yet be split: its segments, and the side that its best split gives each bin. */
 export interface Slot {
   segments: Address;
@@ -65,9 +54,6 @@ export interface Plot {
 
 export type Layout = ReturnType<typeof layOut>;
 
-const CELL_BYTES = 16;
-/** `SPACING` in assembly/histogram.ts. */
-const TALLY_SPACING = 4096 + 64;
 /** Beyond this, a node's children are tallied afresh rather than found by subtraction. */
 const KEPT_HISTOGRAM_BYTES = 256 * 1024 ** 2;
 
@@ -78,7 +64,8 @@ export function layOut(space: Space, matrix: FeatureMatrix, growth: Growth, seat
   const featureCount = matrix.features.length;
   // Subtraction needs every feature tallied. That is waste where each node looks at only a few.
   const subtracts = cellsPerBin === 1 && (growth.drawnFor === "tree" || candidateCount === featureCount);
-  const { features, histogramBytes, tallyBytes, packedWidth } = layOutFeatures(space, matrix, growth, subtracts);
+  const table = layOutFeatures(space, matrix, growth, subtracts);
+  const { features, histogramBytes, sharedLaneBytes, tallyBytes, laneCount, packedRowBytes } = table;
   const mostBins = Math.max(...features.map(({ bins }) => bins));
 
   // Shards are as long as 16-bit row numbers allow, unless threads share a tree and need enough to go round.
@@ -88,7 +75,6 @@ export function layOut(space: Space, matrix: FeatureMatrix, growth: Growth, seat
   const slotCount = (growth.maxLeaves ?? growth.maxDepth) + 2;
   const histogramCount = subtracts ? Math.min(slotCount, 2 + Math.floor(KEPT_HISTOGRAM_BYTES / histogramBytes)) : 1;
   const scratchBytes = Math.max(2 * shardRows + 2, 16_384 + (mostBins + 1) * cellsPerBin * CELL_BYTES);
-  const countBits = 32 - Math.clz32(rowCount);
 
   const layOutPlot = (): Plot => {
     const candidates = space.take(4 * featureCount);
@@ -115,6 +101,7 @@ export function layOut(space: Space, matrix: FeatureMatrix, growth: Growth, seat
     features,
     segmentBytes,
     histogramBytes,
+    sharedLaneBytes,
     thresholds: space.take(8 * 256),
     plots: Array.from({ length: plots }, layOutPlot),
     scratches: Array.from({ length: seats }, () => space.take(scratchBytes)),
@@ -125,12 +112,13 @@ export function layOut(space: Space, matrix: FeatureMatrix, growth: Growth, seat
       featureCount,
       candidateCount,
       cellsPerBin,
-      countShift: 64 - countBits,
-      features: space.take(24 * featureCount),
+      countShift: 64 - bitsOf(rowCount),
+      features: space.take(36 * featureCount),
       labels: space.take(4 * rowCount),
-      packedWidth,
-      packedRows: space.take(packedWidth * rowCount),
-      unpackedCount: subtracts ? featureCount - packedWidth : candidateCount,
+      laneCount,
+      packedRowBytes,
+      packedRows: space.take(packedRowBytes * rowCount),
+      unpackedCount: subtracts ? features.filter(({ wide }) => wide).length : candidateCount,
       tallyBytes,
       tallies: space.take(seats * tallyBytes),
     },
@@ -139,31 +127,14 @@ export function layOut(space: Space, matrix: FeatureMatrix, growth: Growth, seat
 
 /** The largest integer hessian that a row may have, such that no sum of them reaches the bits of the count. */
 export function largestHessian(rowCount: number): number {
-  return 2 ** Math.min(24, 64 - 2 * (32 - Math.clz32(rowCount)));
+  return 2 ** Math.min(24, 64 - 2 * bitsOf(rowCount));
 }
 
-function layOutFeatures(space: Space, matrix: FeatureMatrix, growth: Growth, packs: boolean) {
-  const shapes = matrix.features.map((feature) => {
-    if (feature.kind === "categorical") return { bins: feature.levels.length + 1, wide: feature.levels.length > 255 };
-    const thresholds = findThresholds(feature.values, growth.maxBins);
-    return { thresholds, bins: thresholds.length + 2, wide: false };
-  });
-  const packedWidth = packs ? shapes.filter(({ wide }) => !wide).length : 0;
-  let histogramBytes = 0;
-  let packedSoFar = 0;
-  let tallyBytes = packedWidth * TALLY_SPACING;
-  const features = shapes.map((shape): BinnedFeature => {
-    const bytes = wholeLines(shape.bins * growth.cellsPerBin * CELL_BYTES);
-    const isPacked = packs && !shape.wide;
-    const feature = {
-      ...shape,
-      column: space.take(matrix.rowCount * (shape.wide ? 2 : 1)),
-      histogramOffset: histogramBytes,
-      tallyOffset: isPacked ? packedSoFar++ * TALLY_SPACING : tallyBytes,
-    };
-    histogramBytes += bytes;
-    if (!isPacked) tallyBytes += bytes;
-    return feature;
-  });
-  return { features, histogramBytes, tallyBytes, packedWidth };
+/** The largest integer gradient that a row may have, such that it fits 32 bits and any sum of them fits 51. */
+export function largestGradient(rowCount: number): number {
+  return 2 ** Math.min(30, 51 - bitsOf(rowCount));
+}
+
+function bitsOf(count: number): number {
+  return 32 - Math.clz32(count);
 }

@@ -8,6 +8,7 @@ import type { TrainingSet } from "../learner.js";
 import type { ForestOrder } from "./bagging.js";
 import { levelSetOf, type Tree } from "./ensemble.js";
 import type { GrownTree } from "./grow.js";
+import { meanOf } from "./labels.js";
 
 /** The package's time grows with the square of the rows. */
 const MOST_REFERENCE_ROWS = 2000;
@@ -131,10 +132,6 @@ function impurityOf(rows: number[], { labels, classCount }: TrainingSet): number
   if (classCount > 0) return rows.length - sum(classSizes(values, classCount).map((size) => size ** 2)) / rows.length;
   const mean = meanOf(values);
   return sum(values.map((value) => (value - mean) ** 2));
-}
-
-function meanOf(values: Float64Array): number {
-  return sum(values) / Math.max(values.length, 1);
 }
 
 /** The largest number that is less than `value`. */

@@ -1,7 +1,7 @@
 // Boosting's running prediction for every training row, in the kernels' memory and the labels' scaled units.
 import { sum } from "../../numbers.js";
 import { wholeLines, type Address, type Space } from "./kernels.js";
-import type { Layout } from "./layout.js";
+import { largestGradient, type Layout } from "./layout.js";
 import type { RunKernel, Site } from "./site.js";
 
 export type Loss = "squared" | "absolute" | "log";
@@ -19,8 +19,6 @@ export interface Scores {
 
 /** Leaves are added in batches, so that a shard's scores are fetched once for many of them. */
 const LEAVES_AT_ONCE = 256;
-/** The largest gradient in a pair. */
-const GRADIENT_STEPS = 2 ** 30;
 
 export function layOutScores(space: Space, { variables, segmentBytes }: Layout, outputs: number, holdsOut: boolean) {
   const spacing = wholeLines(4 * variables.rowCount);
@@ -46,7 +44,8 @@ export function openScores(
   const { segmentBytes } = site.layout;
   const shardResults = site.doubles.subarray(byShard / 8, byShard / 8 + shardCount);
   const scoresOf = (output: number) => scores + output * spacing;
-  const heldOutCount = heldOut ? heldOut.reduce((a, b) => a + b) : 0;
+  const heldOutCount = heldOut ? sum(heldOut) : 0;
+  const steps = largestGradient(rowCount);
   let waitingLeaves = 0;
   // No residual is larger than the largest when last measured, plus the largest leaf since.
   let largestResidual = 1 + Math.abs(start[0]);
@@ -61,10 +60,10 @@ export function openScores(
       // Softmax has one output more than it has freedom, and this damps its steps to match.
       const hessianScale = hessianUnit * (normalisers ? classCount / (classCount - 1) : 1);
       const label = normalisers ? output : 1;
-      run("logLossPairs", shardCount, rowCount, scoresOf(output), normalisers, label, GRADIENT_STEPS, hessianScale);
-      return 1 / GRADIENT_STEPS;
+      run("logLossPairs", shardCount, rowCount, scoresOf(output), normalisers, label, steps, hessianScale);
+      return 1 / steps;
     }
-    const scale = GRADIENT_STEPS / 2 ** Math.max(Math.ceil(Math.log2(largestResidual + largestLeaf)), -60);
+    const scale = steps / 2 ** Math.max(Math.ceil(Math.log2(largestResidual + largestLeaf)), -60);
     run("squaredPairs", shardCount, rowCount, scores, scale, byShard);
     largestResidual = Math.max(...shardResults);
     largestLeaf = 0;

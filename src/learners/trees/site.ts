@@ -2,6 +2,7 @@
 import { DropfitError } from "../../errors.js";
 import type { Feature, FeatureMatrix } from "../../features/matrix.js";
 import { formatBytes } from "../../numbers.js";
+import { recordOf } from "./feature-layout.js";
 import { createMemory, loadKernels, MOST_PAGES, PAGE_BYTES, type Kernels, type RangedKernels } from "./kernels.js";
 import type { Layout, Plot } from "./layout.js";
 import type { Run } from "./team.js";
@@ -58,13 +59,10 @@ export function openSite(layout: Layout, bytes: number): Site {
 /** Describes the features to the kernels, and bins their values. */
 export function fillBins(site: Site, run: RunKernel, matrix: FeatureMatrix): void {
   const { features, variables, plots, subtracts } = site.layout;
-  features.forEach(({ column, wide, bins, thresholds, histogramOffset, tallyOffset }, index) => {
-    const record = [column, Number(wide), bins, Number(!thresholds), histogramOffset, tallyOffset];
-    site.ints.set(record, variables.features / 4 + index * record.length);
-  });
+  site.ints.set(features.flatMap(recordOf), variables.features / 4);
   matrix.features.forEach((feature, index) => fillColumn(site, run, feature, index));
   if (!subtracts) return;
-  run("packRows", variables.shardCount, variables.rowCount * variables.packedWidth);
+  run("packRows", variables.shardCount, variables.rowCount * variables.featureCount);
   const wideFeatures = [...features.keys()].filter((index) => features[index].wide);
   for (const plot of plots) site.ints.set(wideFeatures, plot.variables.unpacked / 4);
 }

@@ -67,7 +67,7 @@ export function lead<Table extends Tasks>(board: Board, tasks: Table): Run<Table
       tasks[name](0, units, ...(args as never[]));
       return 1;
     }
-    for (let index = 0; index < args.length; index++) board.args[index] = args[index] as number;
+    for (let index = 0; index < args.length; index++) board.args[index] = args[index];
     words[TASK] = names.indexOf(name);
     words[UNITS] = units;
     words[CHUNKS] = chunks;

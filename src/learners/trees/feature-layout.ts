@@ -1,0 +1,91 @@
+// Each feature's bins, and its places in the columns, the packed rows, the tallies and the histograms.
+import { findThresholds } from "../../features/binning.js";
+import type { Feature, FeatureMatrix } from "../../features/matrix.js";
+import { wholeLines, type Address, type Space } from "./kernels.js";
+
+/** `Feature` in assembly/layout.ts describes the fields. */
+export interface BinnedFeature {
+  /** Absent for a category, whose bins are its levels. */
+  thresholds?: number[];
+  column: Address;
+  wide: boolean;
+  bins: number;
+  histogramOffset: number;
+  tallyOffset: number;
+  lane: number;
+  stride: number;
+  laneBins: number;
+}
+
+export const CELL_BYTES = 16;
+const BYTE_VALUES = 256;
+/** `SPACING` in assembly/histogram.ts. */
+const LANE_SPACING = BYTE_VALUES * CELL_BYTES + 64;
+/** A shared lane costs each node a pass over all its bins, which only a table of this many rows for each repays. */
+const ROWS_PER_SHARED_BIN = 128;
+
+export function layOutFeatures(
+  space: Space,
+  { rowCount, features: given }: FeatureMatrix,
+  { maxBins, cellsPerBin }: { maxBins: number; cellsPerBin: number },
+  packs: boolean,
+) {
+  const features = given.map((feature) => binnedOf(feature, maxBins));
+  const packed = packs ? features.filter(({ wide }) => !wide) : [];
+  const lanes = shareLanes(packed, Math.min(rowCount / ROWS_PER_SHARED_BIN, BYTE_VALUES));
+  let histogramBytes = 0;
+  let tallyBytes = lanes.length * LANE_SPACING;
+  for (const feature of features) {
+    const bytes = wholeLines(feature.bins * cellsPerBin * CELL_BYTES);
+    feature.column = space.take(rowCount * (feature.wide ? 2 : 1));
+    feature.histogramOffset = histogramBytes;
+    feature.tallyOffset = feature.lane < 0 ? tallyBytes : feature.lane * LANE_SPACING;
+    histogramBytes += bytes;
+    if (feature.lane < 0) tallyBytes += bytes;
+  }
+  // A row that lies within cache lines is quicker to fetch, which is worth some padding.
+  const padded = Math.ceil(lanes.length / 32) * 32;
+  return {
+    features,
+    histogramBytes,
+    tallyBytes,
+    laneCount: lanes.length,
+    packedRowBytes: padded <= 1.5 * lanes.length ? padded : lanes.length,
+    /** Shared lanes come first in a tally, and end here. */
+    sharedLaneBytes: lanes.filter((lane) => lane.length > 1).length * LANE_SPACING,
+  };
+}
+
+/** A feature's record for the kernels. */
+export function recordOf(feature: BinnedFeature): number[] {
+  const { column, wide, bins, thresholds, histogramOffset, tallyOffset, lane, stride, laneBins } = feature;
+  return [column, Number(wide), bins, Number(!thresholds), histogramOffset, tallyOffset, lane, stride, laneBins];
+}
+
+function binnedOf(feature: Feature, maxBins: number): BinnedFeature {
+  const unplaced = { column: 0, histogramOffset: 0, tallyOffset: 0, lane: -1, stride: 1, laneBins: 0 };
+  if (feature.kind === "categorical") {
+    const bins = feature.levels.length + 1;
+    return { ...unplaced, thresholds: undefined, bins, wide: bins > BYTE_VALUES };
+  }
+  const thresholds = findThresholds(feature.values, maxBins);
+  return { ...unplaced, thresholds, bins: thresholds.length + 2, wide: false };
+}
+
+/** Features of few bins share a byte, like the digits of a number, so that one addition tallies a row for them all. */
+function shareLanes(features: BinnedFeature[], mostBins: number): BinnedFeature[][] {
+  const lanes: BinnedFeature[][] = [];
+  let stride = Infinity;
+  for (const feature of features.toSorted((a, b) => a.bins - b.bins)) {
+    if (stride * feature.bins > mostBins) {
+      lanes.push([]);
+      stride = 1;
+    }
+    feature.lane = lanes.length - 1;
+    feature.stride = stride;
+    stride *= feature.bins;
+    lanes[feature.lane].push(feature);
+    for (const member of lanes[feature.lane]) member.laneBins = stride;
+  }
+  return lanes;
+}
