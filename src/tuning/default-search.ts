@@ -2,6 +2,7 @@
 // budget of work rather than of time, so that a table gets the same models on every machine.
 
 import type { ColumnProfile } from "../data/profile.js";
+import { MOST_BINS } from "../features/binning.js";
 import { TIME_PARTS } from "../features/time-parts.js";
 import { LIMITS } from "../limits.js";
 import { sum } from "../numbers.js";
@@ -67,6 +68,10 @@ const WORK_BESIDE_FEATURES = 10;
 
 /** Searching the bins for splits costs about as much as this many rows, however few there are. */
 const ROWS_BESIDE_DATA = 1000;
+
+/** With many features or classes and few rows, searching the bins is most of the work, and fine bins add little. */
+const SHORT_AND_WIDE = { work: 100, rows: 20_000, bins: 64 };
+
 const FEWEST_SAMPLED_ROWS = 2000;
 const WIDEST_FOR_NORMAL = 300;
 
@@ -86,7 +91,7 @@ export function defaultSearch(task: TaskRecipe, setup: TaskSetup, profile: Colum
   return {
     models: [
       linear(setup, profile, isSampled),
-      boosting(effort, rowCount),
+      boosting(effort, rowCount, work),
       ...(isSampled ? [] : [forest(effort, rowCount)]),
     ],
     validation: effort.validation,
@@ -117,13 +122,14 @@ function linear({ target, features }: TaskSetup, profile: ColumnProfile[], isHug
   };
 }
 
-function boosting({ stepSize, rounds, leaves }: Effort, rowCount: number): ModelRecipe {
+function boosting({ stepSize, rounds, leaves }: Effort, rowCount: number, work: number): ModelRecipe {
   const params = {
     stepSize,
     minInstancesPerNode: leafRows(rowCount),
     regParam: 1,
     subsamplingRate: 0.8,
     featureFraction: 0.7,
+    maxBins: work > SHORT_AND_WIDE.work && rowCount < SHORT_AND_WIDE.rows ? SHORT_AND_WIDE.bins : MOST_BINS,
   };
   return { name: "boosting", type: "boosting", params, grid: { maxLeaves: leaves, maxIter: rounds } };
 }
