@@ -20,14 +20,15 @@ export {
   scratch,
   shardCount,
   shardRows,
+  shuffles,
   tallies,
   tally,
   tallyBytes,
   unpacked,
   unpackedCount,
 } from "./layout";
-export { absolutePairs, addLeaves, heldOutLoss, logLossPairs, normalise, squaredPairs } from "./losses";
-export { divideRows } from "./partition";
+export { absolutePairs, addLeaves, addToSums, heldOutLoss, logLossPairs, normalise, squaredPairs } from "./losses";
+export { divideRows, partitionCodes, partitionNumbers, writeShuffles } from "./partition";
 export {
   absentLevelsGoRight,
   categoryL2,
@@ -39,6 +40,5 @@ export {
   minRowsPerCategory,
   mostLevelsEnumerated,
 } from "./rules";
-export { drawShare, drawWeighted } from "./sampling";
-export { addToRows, siftLevels, siftNumbers } from "./sift";
+export { drawShare, drawWeighted, listAll } from "./sampling";
 export { decideSplit, proposeSplits } from "./split";

@@ -20,6 +20,7 @@ export let laneCount: i32 = 0;
 export let labels: usize = 0;
 export let cellsPerBin: i32 = 0;
 export let countShift: i32 = 0;
+export let shuffles: usize = 0;
 
 export let pairs: usize = 0;
 export let rowLists: usize = 0;

@@ -71,15 +71,20 @@ export function addLeaves(fromShard: i32, toShard: i32, scores: usize, leaves: u
     for (let index = 0; index < 2 * count; index++) {
       const segment = segmentAt(leaves, index * shardCount + shard);
       const value = load<f32>(values + ((index >> 1) << 2));
-      if (segment.start < segment.end) addToScores(segment.start, segment.end, shardScores, value);
+      if (segment.start < segment.end) addToRows<f32>(segment.start, segment.end, shardScores, value);
     }
   }
 }
 
-function addToScores(start: usize, end: usize, shardScores: usize, value: f32): void {
+/** For prediction, which sums its leaves in double precision. The range is not empty. */
+export function addToSums(start: usize, end: usize, sums: usize, value: f64): void {
+  addToRows<f64>(start, end, sums, value);
+}
+
+function addToRows<Score>(start: usize, end: usize, scores: usize, value: Score): void {
   do {
-    const score = shardScores + (usize(load<u16>(start)) << 2);
-    store<f32>(score, load<f32>(score) + value);
+    const score = scores + usize(load<u16>(start)) * sizeof<Score>();
+    store<Score>(score, add<Score>(load<Score>(score), value));
   } while ((start += 2) < end);
 }
 

@@ -1,11 +1,13 @@
-// Handing a node's rows to its children. Each shard is divided on its own, so threads never have to merge.
+// Handing a node's rows to its children, in training and in prediction. A range of a row list is put in two parts,
+// left rows first, and both in their old order. No branch depends on the data: eight rows' sides make a mask, and
+// the mask picks the shuffles that move them.
 
 import { tallyRows } from "./histogram";
-import { Feature, featureAt, scratch, Segment, segmentAt, shardCount, shardRows } from "./layout";
+import { Feature, featureAt, scratch, Segment, segmentAt, shardCount, shardRows, shuffles } from "./layout";
 
 /**
  * `node` keeps the rows whose bin is marked 1 in `sides`, and `right` gets the others. Then `tallied`, if it is one of
- * the two, has its rows tallied while they are still in the cache.
+ * the two, has its rows tallied while they are still in the cache. Shards stay apart, so threads never have to merge.
  */
 export function divideRows(
   fromShard: i32,
@@ -28,28 +30,98 @@ function divide(left: Segment, right: Segment, feature: Feature, shard: i32, sid
   const column = feature.column + ((shard * shardRows) << feature.wide);
   const end = left.end;
   const middle = feature.wide
-    ? partition<u16>(left.start, end, column, sides)
-    : partition<u8>(left.start, end, column, sides);
+    ? partition<u16>(left.start, end, column, sides, 0, false)
+    : partition<u8>(left.start, end, column, sides, 0, false);
   left.end = middle;
   right.start = middle;
   right.end = end;
 }
 
-/** Keeps the order of both sides. Each row is written to both, and only one side advances: there is no branch. */
-function partition<Bin>(start: usize, end: usize, column: usize, sides: usize): usize {
-  if (start == end) return end;
+/** Of a column of 16-bit codes, those marked 1 in `sides` go left. Returns where the right part starts. */
+export function partitionCodes(start: usize, end: usize, column: usize, sides: usize): usize {
+  return partition<u16>(start, end, column, sides, 0, false);
+}
+
+/** Of a column of doubles, those up to `bound` go left. Returns where the right part starts. */
+export function partitionNumbers(start: usize, end: usize, column: usize, bound: f64, missingLeft: bool): usize {
+  return partition<f64>(start, end, column, 0, bound, missingLeft);
+}
+
+function partition<Value>(start: usize, end: usize, column: usize, sides: usize, bound: f64, missingLeft: bool): usize {
   let left = start;
   let right = scratch;
-  do {
+  if (start + 16 <= end) {
+    const table = shuffles;
+    do {
+      const mask = isFloat<Value>()
+        ? maskOfNumbers(start, column, bound, missingLeft)
+        : maskOfBins<Value>(start, column, sides);
+      const rows = v128.load(start);
+      v128.store(left, i8x16.swizzle(rows, v128.load(table + (mask << 4))));
+      v128.store(right, i8x16.swizzle(rows, v128.load(table + ((mask ^ 0xff) << 4))));
+      left += popcnt(mask) << 1;
+      right += 16 - (popcnt(mask) << 1);
+    } while ((start += 16) + 16 <= end);
+  }
+  for (; start < end; start += 2) {
     const row = usize(load<u16>(start));
-    const goesLeft = usize(load<u8>(sides + usize(load<Bin>(column + row * sizeof<Bin>()))));
+    const goesLeft = isFloat<Value>()
+      ? sideOfNumber(load<f64>(column + (row << 3)), bound, missingLeft)
+      : sideOfBin<Value>(row, column, sides);
     store<u16>(left, row);
     store<u16>(right, row);
     left += goesLeft << 1;
     right += (goesLeft ^ 1) << 1;
-  } while ((start += 2) < end);
+  }
   copyFromScratch(left, end);
   return left;
+}
+
+function sideOfBin<Bin>(row: usize, column: usize, sides: usize): i32 {
+  return load<u8>(sides + usize(load<Bin>(column + row * sizeof<Bin>())));
+}
+
+function maskOfBins<Bin>(rows: usize, column: usize, sides: usize): i32 {
+  let mask = sideOfBin<Bin>(load<u16>(rows, 14), column, sides);
+  mask = 2 * mask + sideOfBin<Bin>(load<u16>(rows, 12), column, sides);
+  mask = 2 * mask + sideOfBin<Bin>(load<u16>(rows, 10), column, sides);
+  mask = 2 * mask + sideOfBin<Bin>(load<u16>(rows, 8), column, sides);
+  mask = 2 * mask + sideOfBin<Bin>(load<u16>(rows, 6), column, sides);
+  mask = 2 * mask + sideOfBin<Bin>(load<u16>(rows, 4), column, sides);
+  mask = 2 * mask + sideOfBin<Bin>(load<u16>(rows, 2), column, sides);
+  return 2 * mask + sideOfBin<Bin>(load<u16>(rows), column, sides);
+}
+
+/** Every comparison with NaN is false, so the choice of comparison places the missing values. */
+function sideOfNumber(value: f64, bound: f64, missingLeft: bool): i32 {
+  return missingLeft ? i32(value > bound) ^ 1 : i32(value <= bound);
+}
+
+function maskOfNumbers(rows: usize, column: usize, bound: f64, missingLeft: bool): i32 {
+  const limit = f64x2.splat(bound);
+  const a = twoNumbers(load<u16>(rows), load<u16>(rows, 2), column);
+  const b = twoNumbers(load<u16>(rows, 4), load<u16>(rows, 6), column);
+  const c = twoNumbers(load<u16>(rows, 8), load<u16>(rows, 10), column);
+  const d = twoNumbers(load<u16>(rows, 12), load<u16>(rows, 14), column);
+  return missingLeft
+    ? bitsOf(f64x2.gt(a, limit), f64x2.gt(b, limit), f64x2.gt(c, limit), f64x2.gt(d, limit)) ^ 0xff
+    : bitsOf(f64x2.le(a, limit), f64x2.le(b, limit), f64x2.le(c, limit), f64x2.le(d, limit));
+}
+
+function twoNumbers(first: usize, second: usize, column: usize): v128 {
+  return v128.load64_lane(column + (second << 3), v128.load64_zero(column + (first << 3)), 1);
+}
+
+function bitsOf(a: v128, b: v128, c: v128, d: v128): i32 {
+  return i16x8.bitmask(i16x8.narrow_i32x4_s(i16x8.narrow_i32x4_s(a, b), i16x8.narrow_i32x4_s(c, d)));
+}
+
+/** For each mask of eight bits, the shuffle that brings the rows whose bits are set to the front. */
+export function writeShuffles(): void {
+  for (let mask = 0; mask < 256; mask++) {
+    let at = shuffles + (mask << 4);
+    for (let bits = mask; bits != 0; bits &= bits - 1, at += 2) store<u16>(at, 0x0100 + 0x0202 * ctz(bits));
+  }
 }
 
 /** Fills a range of a row list. In shared memory `memory.copy` leaves WebAssembly and goes a byte at a time. */

@@ -65,7 +65,7 @@ export function drawShare(fromShard: i32, toShard: i32, root: usize, seed: i32, 
   }
 }
 
-function listAll(start: usize, count: i32): void {
+export function listAll(start: usize, count: i32): void {
   let rows = i16x8(0, 1, 2, 3, 4, 5, 6, 7);
   for (let row = 0; row < count; row += 8) {
     v128.store(start + (row << 1), rows);

@@ -53,17 +53,21 @@ function countRuns(sorted: Float64Array): { distinct: Float64Array; counts: Int3
 
 /** The runs that start a new bin. A value too frequent to share a bin gets its own, and the others share the rest. */
 function equalCountCuts(counts: Int32Array, bins: number): number[] {
-  const total = counts.reduce((a, b) => a + b);
-  const isFrequent = (count: number) => count >= total / bins;
-  const frequent = counts.filter(isFrequent);
-  let rowsLeft = frequent.reduce((a, b) => a - b, total);
-  let binsLeft = bins - frequent.length;
+  let rowsLeft = 0;
+  for (let run = 0; run < counts.length; run++) rowsLeft += counts[run];
+  const frequent = rowsLeft / bins;
+  let binsLeft = bins;
+  for (let run = 0; run < counts.length; run++) {
+    if (counts[run] < frequent) continue;
+    rowsLeft -= counts[run];
+    binsLeft--;
+  }
   let filled = 0;
   const cuts: number[] = [];
   for (let run = 1; run < counts.length && cuts.length < bins - 1; run++) {
-    if (!isFrequent(counts[run - 1])) filled += counts[run - 1];
-    const isFull = filled + counts[run] / 2 > rowsLeft / Math.max(binsLeft, 1);
-    if (!isFull && !isFrequent(counts[run - 1])) continue;
+    const isShared = counts[run - 1] < frequent;
+    if (isShared) filled += counts[run - 1];
+    if (isShared && filled + counts[run] / 2 <= rowsLeft / Math.max(binsLeft, 1)) continue;
     cuts.push(run);
     if (filled > 0) binsLeft--;
     rowsLeft -= filled;

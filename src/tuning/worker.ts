@@ -41,46 +41,50 @@ export async function fit({ id, job, data, dataId, crewSize }: Assignment): Prom
   recentData.set(dataId, known);
   const invite = (envelope: MessagePort) => parentPort?.postMessage({ id, envelope } satisfies CallForHelp, [envelope]);
   try {
-    return { result: await runJob(job, known, { crew: { size: crewSize, invite } }) };
+    return { result: await tidily(() => runJob(job, known, { crew: { size: crewSize, invite } })) };
   } catch (error) {
     if (error instanceof DropfitError) return { refusal: { code: error.code, message: error.message } };
     throw error;
-  } finally {
-    tidyUp();
   }
 }
 
 /** Returns the invitation if the fit still has room for a thread. */
-export function lend({ envelope, recall }: Loan): unknown {
-  const unused = assist(envelope, () => Atomics.load(recall, 0) === 1);
-  tidyUp();
+export async function lend({ envelope, recall }: Loan): Promise<unknown> {
+  const { unused, bytes } = await tidily(() => assist(envelope, () => Atomics.load(recall, 0) === 1));
+  // The fit's memory was there before this thread came, so it does not show as growth.
+  if (bytes > GROWTH_BYTES / 2) setImmediate(collectGarbage);
   return unused && move(unused);
 }
 
-/** A process this much larger than it was at this thread's last collection is worth another. */
+/** A process that has grown by this much since this thread's last collection is worth another. */
 const GROWTH_BYTES = 128 * 1024 ** 2;
-const IDLE_MILLISECONDS = 2000;
+const IDLE_MILLISECONDS = 1000;
 
-let collectedAtBytes = process.memoryUsage.rss();
+let leastBytes = Infinity;
 let idleTimer: NodeJS.Timeout | undefined;
 
 /**
  * Shared memory is freed only once every thread that saw it has collected its garbage. But V8 does not count that
  * memory toward its next collection, and an idle thread never has one, so it has to be asked.
  */
-function tidyUp(): void {
-  if (process.memoryUsage.rss() > collectedAtBytes + GROWTH_BYTES) setImmediate(collectGarbage);
+async function tidily<Result>(work: () => Result): Promise<Awaited<Result>> {
   clearTimeout(idleTimer);
-  idleTimer = setTimeout(() => {
-    recentData.clear();
-    collectGarbage();
-  }, IDLE_MILLISECONDS).unref();
+  leastBytes = Math.min(leastBytes, process.memoryUsage.rss());
+  try {
+    return await work();
+  } finally {
+    if (process.memoryUsage.rss() > leastBytes + GROWTH_BYTES) setImmediate(collectGarbage);
+    idleTimer = setTimeout(() => {
+      recentData.clear();
+      collectGarbage();
+    }, IDLE_MILLISECONDS).unref();
+  }
 }
 
 function collectGarbage(): void {
   setFlagsFromString("--expose-gc");
   (runInNewContext("gc") as () => void)();
-  collectedAtBytes = Math.min(collectedAtBytes, process.memoryUsage.rss());
+  leastBytes = Infinity;
 }
 
 export default fit;

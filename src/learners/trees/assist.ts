@@ -8,12 +8,15 @@ import { follow, isClosed } from "./team.js";
 interface Brief {
   memory: WebAssembly.Memory;
   layout: Layout;
-  /** Given where each thread grows whole trees. Otherwise they share the kernels' loops. */
+  /** Given for a forest, of which a thread may grow whole trees. */
   bagging?: Bagging;
 }
 
-/** Lends this thread to another's fit. If it has to leave before the end, returns the invitation for a successor. */
-export function assist(envelope: MessagePort, mustLeave: () => boolean): MessagePort | undefined {
+/**
+ * Lends this thread to another's fit. Returns the size of that fit's memory and, if the thread had to leave before
+ * the end, the invitation for a successor.
+ */
+export function assist(envelope: MessagePort, mustLeave: () => boolean): { bytes: number; unused?: MessagePort } {
   const invitation = unseal<Brief>(envelope);
   const { board, seat, brief, reply } = invitation;
   const site = enterSite(brief.memory, brief.layout, seat);
@@ -21,7 +24,8 @@ export function assist(envelope: MessagePort, mustLeave: () => boolean): Message
     ? baggingTasks(site, seat, brief.bagging, (tree) => reply.postMessage(tree))
     : site.kernels;
   follow(board, tasks, seat, mustLeave);
-  if (!isClosed(board)) return seal(invitation);
+  const bytes = site.bytes.length;
+  if (!isClosed(board)) return { bytes, unused: seal(invitation) };
   reply.close();
-  return undefined;
+  return { bytes };
 }

@@ -42,21 +42,15 @@ export function growForest(data: TrainingSet, order: ForestOrder, crew: Crew | u
   const steps = largestGradient(rowCount) / HEAVIEST;
   const bagging = { ...order, scale: scaleOf(data), steps, odds: space.take(2 * 4 * HEAVIEST) };
   const site = openSite(layout, space.size());
-  const { memory, kernels } = site;
   fillLabels(site, data.labels, bagging.scale);
   site.ints.set([...oddsOf(order), ...oddsOf({ bootstrap: false, subsamplingRate: 1 })], bagging.odds / 4);
 
-  if (!apart) {
-    return withCrew({ crew, seats, tasks: kernels, brief: { memory, layout } }, (run) => {
-      fillBins(site, run, matrix);
-      return Array.from({ length: order.treeCount }, (_, index) => growBagged(site, run, bagging, index));
-    });
-  }
   const trees = new Array<GrownTree>(order.treeCount);
   const keep = ({ index, grown }: Delivery) => (trees[index] = grown);
   const tasks = baggingTasks(site, 0, bagging, keep);
-  return withCrew({ crew, seats, tasks, brief: { memory, layout, bagging } }, (run, replies) => {
-    fillBins(site, runAlone(kernels, 0), matrix);
+  return withCrew({ crew, seats, tasks, brief: { memory: site.memory, layout, bagging } }, (run, replies) => {
+    fillBins(site, run, matrix);
+    if (!apart) return Array.from(trees, (_, index) => growBagged(site, run, bagging, index));
     run("growTrees", order.treeCount, Infinity);
     (replies() as Delivery[]).forEach(keep);
     return trees;
@@ -68,9 +62,11 @@ interface Delivery {
   grown: GrownTree;
 }
 
+/** The kernels' loops, and one over whole trees. */
 export function baggingTasks(site: Site, seat: number, bagging: Bagging, deliver: (delivery: Delivery) => void) {
   const run = runAlone(site.kernels, seat);
   return {
+    ...site.kernels,
     growTrees: (from: number, to: number) => {
       for (let index = from; index < to; index++) deliver({ index, grown: growBagged(site, run, bagging, index) });
     },

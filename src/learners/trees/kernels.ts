@@ -7,6 +7,8 @@ export type Address = number;
 /** The first page holds the module's own constants. */
 export const PAGE_BYTES = 65_536;
 export const MOST_PAGES = 65_536;
+/** What `writeShuffles` fills. */
+export const SHUFFLES_BYTES = 4096;
 
 /** Does the shards, rows or features from `from` up to `to`. Any thread may take any range. */
 type Ranged<Args extends number[]> = (from: number, to: number, ...args: Args) => void;
@@ -33,16 +35,11 @@ export type RangedKernels = {
 
 export type Kernels = RangedKernels & {
   decideSplit(which: number, histogram: Address, sides: Address, verdict: Address): number;
-  siftNumbers(
-    start: Address,
-    end: Address,
-    target: Address,
-    values: Address,
-    bound: number,
-    missingLeft: number,
-  ): number;
-  siftLevels(start: Address, end: Address, target: Address, codes: Address, sides: Address, last: number): number;
-  addToRows(start: Address, end: Address, sums: Address, value: number): void;
+  writeShuffles(): void;
+  listAll(start: Address, count: number): void;
+  partitionNumbers(start: Address, end: Address, column: Address, bound: number, missingLeft: number): Address;
+  partitionCodes(start: Address, end: Address, column: Address, sides: Address): Address;
+  addToSums(start: Address, end: Address, sums: Address, value: number): void;
   clear(start: Address, bytes: number): void;
 };
 

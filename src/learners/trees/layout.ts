@@ -1,7 +1,7 @@
 // Where everything that growing needs lies in the kernels' memory. assembly/layout.ts gives the vocabulary.
 import type { FeatureMatrix } from "../../features/matrix.js";
 import { CELL_BYTES, layOutFeatures } from "./feature-layout.js";
-import { wholeLines, type Address, type Space } from "./kernels.js";
+import { SHUFFLES_BYTES, wholeLines, type Address, type Space } from "./kernels.js";
 
 /** What makes a split allowed, and good. Hessians are in the units of the integer pairs. */
 export type SplitRules = {
@@ -74,7 +74,7 @@ export function layOut(space: Space, matrix: FeatureMatrix, growth: Growth, seat
   const segmentBytes = 16 * shardCount;
   const slotCount = (growth.maxLeaves ?? growth.maxDepth) + 2;
   const histogramCount = subtracts ? Math.min(slotCount, 2 + Math.floor(KEPT_HISTOGRAM_BYTES / histogramBytes)) : 1;
-  const scratchBytes = Math.max(2 * shardRows + 2, 16_384 + (mostBins + 1) * cellsPerBin * CELL_BYTES);
+  const scratchBytes = Math.max(2 * shardRows + 16, 16_384 + (mostBins + 1) * cellsPerBin * CELL_BYTES);
 
   const layOutPlot = (): Plot => {
     const candidates = space.take(4 * featureCount);
@@ -114,6 +114,7 @@ export function layOut(space: Space, matrix: FeatureMatrix, growth: Growth, seat
       cellsPerBin,
       countShift: 64 - bitsOf(rowCount),
       features: space.take(36 * featureCount),
+      shuffles: space.take(SHUFFLES_BYTES),
       labels: space.take(4 * rowCount),
       laneCount,
       packedRowBytes,

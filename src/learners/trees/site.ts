@@ -50,9 +50,10 @@ export function openSite(layout: Layout, bytes: number): Site {
         "Add `sample` to the recipe, or use fewer features.",
     );
   }
-  if (bytes > REUSED_BYTES) return enterSite(createMemory(bytes), layout, 0);
-  const site = enterSite((reused ??= createMemory(REUSED_BYTES)), layout, 0);
-  site.kernels.clear(PAGE_BYTES, bytes - PAGE_BYTES);
+  const isSmall = bytes <= REUSED_BYTES;
+  const site = enterSite(isSmall ? (reused ??= createMemory(REUSED_BYTES)) : createMemory(bytes), layout, 0);
+  if (isSmall) site.kernels.clear(PAGE_BYTES, bytes - PAGE_BYTES);
+  site.kernels.writeShuffles();
   return site;
 }
 

@@ -37,6 +37,7 @@ const CLAIMS = 48;
 const MOST_CHUNKS = 64;
 /** A chunk of less work than this, in nanoseconds, is not worth handing to another core. */
 const LEAST_CHUNK_EFFORT = 10_000;
+const LONGEST_CALL_EFFORT = 250_000;
 /** Waking takes longer than most gaps between rounds. But when cores are scarce, a spinning thread holds others up. */
 const SPINS = 8000;
 const NAP_MILLISECONDS = 10;
@@ -49,8 +50,11 @@ export function createBoard(): Board {
 }
 
 export function runAlone<Table extends Tasks>(tasks: Table, seat: number): Run<Table> {
-  return (name, units, _effort, ...args) => {
-    tasks[name](0, units, ...(args as never[]));
+  return (name, units, effort, ...args) => {
+    // V8 swaps in optimised WebAssembly only between calls, so one long call would run unoptimised to its end.
+    const step = Math.ceil(units / Math.min(1 + effort / LONGEST_CALL_EFFORT, units));
+    for (let from = 0; from < units; from += step)
+      tasks[name](from, Math.min(from + step, units), ...(args as never[]));
     return 1 << seat;
   };
 }

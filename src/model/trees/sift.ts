@@ -1,63 +1,66 @@
-// Prediction for many rows: a block of them is copied to the kernels, which sift it down each tree.
-import type { FeatureMatrix } from "../../features/matrix.js";
+// Prediction for many rows. A block of them is copied to the kernels and sifted down each tree, all the rows that
+// reach a split in one loop. Walking a row at a time would mispredict every other branch.
+import type { Feature, FeatureMatrix } from "../../features/matrix.js";
 import { hasLevel, outputOf, rootOf, type Tree, type TreeEnsemble } from "../../learners/trees/ensemble.js";
-import { createMemory, loadKernels, openSpace, type Address } from "../../learners/trees/kernels.js";
-import { LIMITS } from "../../limits.js";
+import { createMemory, loadKernels, openSpace, SHUFFLES_BYTES, type Address } from "../../learners/trees/kernels.js";
 
 /** A block's column then fits the first-level cache. */
 const MOST_BLOCK_ROWS = 4096;
 const COLUMN_SPACE_BYTES = 4 * 1024 ** 2;
 
+type Sieve = ReturnType<typeof openSieve>;
+
 /** One for each thread serves every model, because it holds nothing of them between calls. */
-let sieve: ReturnType<typeof openSieve> | undefined;
+let threadSieve: Sieve | undefined;
 
 function openSieve() {
   const space = openSpace();
-  const [allRows, ...lists] = [0, 1, 2].map(() => space.take(2 * MOST_BLOCK_ROWS));
-  const sides = space.take(LIMITS.categories + 2);
-  const columns = space.take(COLUMN_SPACE_BYTES);
+  const variables = { shuffles: space.take(SHUFFLES_BYTES), scratch: space.take(2 * MOST_BLOCK_ROWS + 16) };
+  const places = {
+    rows: space.take(2 * MOST_BLOCK_ROWS),
+    sides: space.take(2 ** 16),
+    columns: space.take(COLUMN_SPACE_BYTES),
+  };
   const memory = createMemory(space.size());
   const { buffer } = memory;
-  new Uint16Array(buffer, allRows, MOST_BLOCK_ROWS).forEach((_, row, rows) => (rows[row] = row));
-  const views = { bytes: new Uint8Array(buffer), ints: new Int32Array(buffer), doubles: new Float64Array(buffer) };
-  return { kernels: loadKernels(memory, {}), allRows, lists, sides, columns, ...views };
+  const kernels = loadKernels(memory, variables);
+  kernels.writeShuffles();
+  return {
+    kernels,
+    ...places,
+    bytes: new Uint8Array(buffer),
+    codes: new Uint16Array(buffer),
+    doubles: new Float64Array(buffer),
+  };
 }
 
 /** A function that writes to `sums` the sum of each row's leaves, [row][output]. */
 export function sifterOf(ensemble: TreeEnsemble): (matrix: FeatureMatrix, sums: Float64Array) => void {
   const { trees, leafWidth } = ensemble;
   const outputs = ensemble.base.length;
-  const { kernels, allRows, lists, sides, columns, bytes, ints, doubles } = (sieve ??= openSieve());
+  const sieve = (threadSieve ??= openSieve());
+  const { kernels, rows, columns, doubles } = sieve;
   const levelSides = trees.map(levelSidesOf);
+  // A block has a column of sums for each output, then one for each feature.
   let columnBytes = 0;
 
-  /** The node's rows are the bytes from `start` to `end` of `list`. A block's sums lie before its features. */
-  function sift(index: number, node: number, list: Address, start: number, end: number): void {
+  function sift(index: number, node: number, start: Address, end: Address): void {
     if (start === end) return;
     const tree = trees[index];
     if (node < 0) {
       for (let part = 0; part < leafWidth; part++) {
         const sums = columns + (outputOf(ensemble, index) + part) * columnBytes;
-        kernels.addToRows(list + start, list + end, sums, tree.values[~node * leafWidth + part]);
+        kernels.addToSums(start, end, sums, tree.values[~node * leafWidth + part]);
       }
       return;
     }
-    const next = list === lists[0] ? lists[1] : lists[0];
     const column = columns + (outputs + tree.features[node]) * columnBytes;
     const table = levelSides[index][node];
-    if (table) bytes.set(table, sides);
-    const leftBytes = table
-      ? kernels.siftLevels(list + start, list + end, next + start, column, sides, table.length - 1)
-      : kernels.siftNumbers(
-          list + start,
-          list + end,
-          next + start,
-          column,
-          tree.tests[node] as number,
-          tree.missingLeft[node],
-        );
-    sift(index, tree.children[2 * node], next, start, start + leftBytes);
-    sift(index, tree.children[2 * node + 1], next, start + leftBytes, end);
+    const middle = table
+      ? partitionByTable(sieve, start, end, column, table)
+      : kernels.partitionNumbers(start, end, column, tree.tests[node] as number, tree.missingLeft[node]);
+    sift(index, tree.children[2 * node], start, middle);
+    sift(index, tree.children[2 * node + 1], middle, end);
   }
 
   return ({ rowCount, features }, sums) => {
@@ -66,12 +69,13 @@ export function sifterOf(ensemble: TreeEnsemble): (matrix: FeatureMatrix, sums: 
     for (let first = 0; first < rowCount; first += blockRows) {
       const count = Math.min(blockRows, rowCount - first);
       kernels.clear(columns, outputs * columnBytes);
-      features.forEach((feature, index) => {
-        const column = columns + (outputs + index) * columnBytes;
-        if (feature.kind === "numeric") doubles.set(feature.values.subarray(first, first + count), column / 8);
-        else ints.set(feature.codes.subarray(first, first + count), column / 4);
-      });
-      trees.forEach((tree, index) => sift(index, rootOf(tree), allRows, 0, 2 * count));
+      features.forEach((feature, index) =>
+        copyColumn(sieve, feature, first, count, columns + (outputs + index) * columnBytes),
+      );
+      for (let index = 0; index < trees.length; index++) {
+        kernels.listAll(rows, count);
+        sift(index, rootOf(trees[index]), rows, rows + 2 * count);
+      }
       for (let output = 0; output < outputs; output++) {
         const own = (columns + output * columnBytes) / 8;
         for (let row = 0; row < count; row++) sums[(first + row) * outputs + output] = doubles[own + row];
@@ -80,11 +84,30 @@ export function sifterOf(ensemble: TreeEnsemble): (matrix: FeatureMatrix, sums: 
   };
 }
 
-/** [split] For a split on levels, the table that `siftLevels` takes. */
+function copyColumn({ codes, doubles }: Sieve, feature: Feature, first: number, count: number, column: Address): void {
+  if (feature.kind === "numeric") doubles.set(feature.values.subarray(first, first + count), column / 8);
+  else for (let row = 0; row < count; row++) codes[(column >> 1) + row] = feature.codes[first + row] + 1;
+}
+
+/** The sides are all 0 between calls, so that codes beyond the table go right. */
+function partitionByTable(
+  { kernels, bytes, sides }: Sieve,
+  start: Address,
+  end: Address,
+  column: Address,
+  table: Uint8Array,
+) {
+  bytes.set(table, sides);
+  const middle = kernels.partitionCodes(start, end, column, sides);
+  kernels.clear(sides, table.length);
+  return middle;
+}
+
+/** [split] For a split on levels, 1 for what goes left: first a missing value, then each level. */
 function levelSidesOf({ tests, missingLeft }: Tree): (Uint8Array | undefined)[] {
   return tests.map((test, split) => {
     if (typeof test === "number") return undefined;
-    const table = new Uint8Array(4 * test.length + 2);
+    const table = new Uint8Array(4 * test.length + 1);
     table[0] = missingLeft[split];
     for (let code = 0; code < 4 * test.length; code++) table[code + 1] = Number(hasLevel(test, code));
     return table;

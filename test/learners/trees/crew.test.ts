@@ -25,7 +25,7 @@ describe("a fit with helpers that keep leaving and coming back", () => {
       parentPort.on("message", (envelope) => {
         Atomics.store(workerData, 0, 1);
         Atomics.notify(workerData, 0);
-        for (let polls = 0; envelope; ) envelope = assist(envelope, () => ++polls % 300 === 0);
+        for (let polls = 0; envelope; ) envelope = assist(envelope, () => ++polls % 300 === 0).unused;
       });`,
       arrived,
     ),
