@@ -8,7 +8,7 @@ export const GENERATED_FEATURES = 10;
 
 /** Ten number features of six digits, and a target `y` that is a noisy function of five. The extension decides the format. */
 export async function writeGenerated(path: string, rowCount: number): Promise<string> {
-  const uniform = (stream: number) => `hash(hash(range) // 16 + ${stream}) / 2 ** 64`;
+  const uniform = (stream: number) => `(hash(range + ${stream * rowCount + 1}) / 2 ** 64)`;
   const features = Array.from({ length: GENERATED_FEATURES }, (_, index) => `round(${uniform(index)}, 6) AS x${index}`);
   const target = `10 * sin(pi() * x0 * x1) + 20 * (x2 - 0.5) ** 2 + 10 * x3 + 5 * x4 + 3 * ${uniform(GENERATED_FEATURES)}`;
   return copyTo(path, `SELECT ${features.join(", ")}, round(${target}, 4) AS y FROM range(${rowCount})`);

@@ -24,7 +24,7 @@ export function table(header: string[], rows: string[][]): string {
   const lines = [header, ...rows].map((cells) => cells.map((cell) => cell.replace(/\s/g, " ")));
   const columns = header.map((_, column) => ({
     width: lines.reduce((widest, cells) => Math.max(widest, cells[column].length), 0),
-    isFigures: rows.every((cells) => /^[-+\d.,e%]*$/.test(cells[column])),
+    isFigures: rows.every((cells) => /^[-+~\d.,e%]*$/.test(cells[column])),
   }));
   const pad = (cell: string, column: number) => {
     const { width, isFigures } = columns[column];

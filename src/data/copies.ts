@@ -1,16 +1,13 @@
 import { inBlocks } from "./blocks.js";
 
 /** For each row, how many earlier rows have the same 64 bits. */
-export async function countEarlierCopies(
-  keys: Float64Array | BigUint64Array,
-): Promise<{ copies: Uint32Array; distinct: number }> {
+export async function countEarlierCopies(keys: BigUint64Array): Promise<Uint32Array> {
   const words = new Int32Array(keys.buffer, keys.byteOffset, 2 * keys.length);
   const copies = new Uint32Array(keys.length);
   // An open-addressed table that holds, for each key, its latest row plus one.
   const bits = Math.ceil(Math.log2(1.5 * keys.length + 2));
   const latest = new Uint32Array(2 ** bits);
   const mask = latest.length - 1;
-  let distinct = 0;
   await inBlocks(keys.length, (start, end) => {
     for (let row = start; row < end; row++) {
       const low = words[2 * row];
@@ -21,10 +18,9 @@ export async function countEarlierCopies(
         slot = (slot + 1) & mask;
         other = latest[slot] - 1;
       }
-      if (other < 0) distinct++;
-      else copies[row] = copies[other] + 1;
+      if (other >= 0) copies[row] = copies[other] + 1;
       latest[slot] = row + 1;
     }
   });
-  return { copies, distinct };
+  return copies;
 }

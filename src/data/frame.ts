@@ -11,7 +11,7 @@ export type Column =
   | { type: "number"; values: Numbers }
   /** 0 or 1. `labels` are what the data calls them, such as "No" and "Yes". */
   | { type: "boolean"; values: Numbers; labels: [Label, Label] }
-  /** Seconds since 1970-01-01 00:00, on the clock that the data was written in. */
+  /** Seconds since 1970-01-01 00:00, on the clock that the data was written in, or UTC if it gave an offset. */
   | { type: "timestamp"; values: Float64Array }
   /** Codes index `levels`, whose order means nothing. */
   | { type: "text"; codes: Int32Array; levels: string[] };
@@ -54,15 +54,27 @@ export function columnOfCells(schema: { type: ColumnType; labels?: [Label, Label
 
 /** A copy of the given rows, in that order. */
 export function takeRows(frame: Frame, rows: Uint32Array): Frame {
-  const take = <Values extends Numbers | Int32Array>(values: Values): Values => {
-    const taken = new (values.constructor as new (length: number) => Values)(rows.length);
+  return mapArrays(frame, rows.length, (values) => {
+    const taken = new (values.constructor as new (length: number) => typeof values)(rows.length);
     for (let row = 0; row < rows.length; row++) taken[row] = values[rows[row]];
     return taken;
-  };
+  });
+}
+
+/** A view of some neighbouring rows. */
+export function sliceRows(frame: Frame, start: number, end: number): Frame {
+  return mapArrays(frame, end - start, (values) => values.subarray(start, end) as typeof values);
+}
+
+function mapArrays(
+  frame: Frame,
+  rowCount: number,
+  map: <Values extends Numbers | Int32Array>(values: Values) => Values,
+): Frame {
   const columns = new Map<string, Column>();
   for (const [name, column] of frame.columns) {
-    if (column.type === "text") columns.set(name, { ...column, codes: take(column.codes) });
-    else columns.set(name, numberColumn(column, take(column.values)));
+    if (column.type === "text") columns.set(name, { ...column, codes: map(column.codes) });
+    else columns.set(name, numberColumn(column, map(column.values)));
   }
-  return { rowCount: rows.length, columns };
+  return { rowCount, columns };
 }

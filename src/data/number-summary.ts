@@ -1,5 +1,5 @@
 import { inBlocks } from "./blocks.js";
-import { countEarlierCopies } from "./copies.js";
+import { countDistinct, type ValueCount } from "./distinct.js";
 
 export interface NumberSummary {
   min: number;
@@ -9,19 +9,14 @@ export interface NumberSummary {
   std: number;
   /** Whether every value is a whole number. */
   integer: boolean;
-  /** 21 values, at 0%, 5%, ... 100%, so the median is at 10. Above 50,000 rows, from a sample of that many. */
+  /** 21 values, at 0%, 5%, ... 100%, so the median is at 10. Above 20,000 rows, from a sample of that many. */
   quantiles: number[];
   /** Equal bins, with one more edge than counts. A bin holds its lower edge, and the last one both. */
   histogram: { edges: number[]; counts: number[] };
 }
 
-interface ValueCount {
-  value: number;
-  count: number;
-}
-
 const QUANTILE_STEPS = 20;
-const QUANTILE_SAMPLE = 50_000;
+const QUANTILE_SAMPLE = 20_000;
 const HISTOGRAM_BINS = 30;
 const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
 
@@ -29,15 +24,14 @@ const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
 export async function summarizeNumbers(
   column: Float64Array,
   mostTop: number,
-): Promise<{ missing: number; distinct: number; summary?: NumberSummary; top?: ValueCount[] }> {
+): Promise<{ missing: number; distinct: number; isEstimate?: boolean; summary?: NumberSummary; top?: ValueCount[] }> {
   const values = packPresent(column);
   const missing = column.length - values.length;
   if (values.length === 0) return { missing, distinct: 0, top: [] };
 
-  const { copies, distinct } = await countEarlierCopies(values);
   const range = await rangeOf(values);
   const summary = { ...range, ...(await spreadOf(values, range)), quantiles: quantilesOf(values, range) };
-  return { missing, distinct, summary, top: distinct <= mostTop ? countValues(values, copies, distinct) : undefined };
+  return { missing, summary, ...(await countDistinct(values, mostTop)) };
 }
 
 function packPresent(values: Float64Array): Float64Array {
@@ -77,7 +71,8 @@ async function spreadOf(values: Float64Array, range: Range): Promise<Pick<Number
   await inBlocks(values.length, (start, end) => {
     let blockSquares = 0;
     for (let row = start; row < end; row++) {
-      blockSquares += (values[row] - mean) ** 2;
+      const deviation = values[row] - mean;
+      blockSquares += deviation * deviation;
       counts[Math.min((values[row] - from) / width, bins - 1) | 0]++;
     }
     squares += blockSquares;
@@ -116,15 +111,4 @@ function sampleOf(values: Float64Array): Float64Array {
     sample[i] = values[Math.floor((turns - Math.floor(turns)) * values.length)];
   }
   return sample;
-}
-
-/** A value's last row knows how many came before it. */
-function countValues(values: Float64Array, copies: Uint32Array, distinct: number): ValueCount[] {
-  const counts = new Map<number, number>();
-  for (let row = values.length - 1; counts.size < distinct; row--) {
-    if (!counts.has(values[row])) counts.set(values[row], copies[row] + 1);
-  }
-  return Array.from(counts, ([value, count]) => ({ value, count })).sort(
-    (a, b) => b.count - a.count || a.value - b.value,
-  );
 }

@@ -1,4 +1,4 @@
-import type { ColumnType, Label } from "./frame.js";
+import type { Column, ColumnType, Frame, Label } from "./frame.js";
 import { summarizeNumbers, type NumberSummary } from "./number-summary.js";
 import { readValues } from "./read-frame.js";
 import type { ColumnSchema } from "./schema.js";
@@ -12,8 +12,10 @@ export interface ColumnProfile extends Partial<NumberSummary> {
   /** Rows in all, the missing ones included. */
   rows: number;
   missing: number;
-  /** Exact. Missing is not a value. */
+  /** Missing is not a value. */
   distinct: number;
+  /** Set where over 65,536 numbers differ. Their count is then within about one percent. */
+  distinctIsEstimate?: true;
   /** The commonest values, commonest first: of text, of booleans (by label), and of numbers that have few. */
   top?: { value: Label; count: number }[];
   /** Of text, in characters. */
@@ -39,9 +41,37 @@ export async function profileTable(ws: Workspace, table: Table): Promise<ColumnP
   return ordered;
 }
 
+/** As much of a profile as drift needs: text has no lengths. */
+export async function profileFrame({ columns }: Frame): Promise<ColumnProfile[]> {
+  const profiles: ColumnProfile[] = [];
+  for (const [name, column] of columns) {
+    if (column.type === "text") profiles.push(profileLevels(name, column));
+    else profiles.push(await profileNumbers({ name, ...column }, new Float64Array(column.values)));
+  }
+  return profiles;
+}
+
+function profileLevels(name: string, { type, codes, levels }: Column & { type: "text" }): ColumnProfile {
+  const counts = new Map<number, number>();
+  for (const code of codes) counts.set(code, (counts.get(code) ?? 0) + 1);
+  const missing = counts.get(-1) ?? 0;
+  counts.delete(-1);
+  const top = Array.from(counts, ([code, count]) => ({ value: levels[code].slice(0, LONGEST_TOP_VALUE), count }))
+    .sort((a, b) => b.count - a.count || (a.value < b.value ? -1 : 1))
+    .slice(0, MOST_TOP_VALUES);
+  return { name, type, rows: codes.length, missing, distinct: counts.size, top };
+}
+
 async function profileNumbers({ name, type, labels }: ColumnSchema, values: Float64Array): Promise<ColumnProfile> {
-  const { missing, distinct, summary, top } = await summarizeNumbers(values, MOST_TOP_VALUES);
-  const counts = { name, type, rows: values.length, missing, distinct };
+  const { missing, distinct, isEstimate, summary, top } = await summarizeNumbers(values, MOST_TOP_VALUES);
+  const counts = {
+    name,
+    type,
+    rows: values.length,
+    missing,
+    distinct,
+    ...(isEstimate && { distinctIsEstimate: isEstimate }),
+  };
   if (type !== "boolean") return { ...counts, ...summary, ...(top && { top }) };
   return { ...counts, top: top?.map(({ value, count }) => ({ value: labels?.[value] ?? value === 1, count })) };
 }

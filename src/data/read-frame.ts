@@ -15,12 +15,19 @@ interface Filler {
   fill(chunk: DuckDBDataChunk, firstExpression: number, positions: Uint32Array): void;
 }
 
-/** The named columns, in shared memory. In a very large frame, numbers not named in `exact` are single precision. */
+export interface FrameOptions {
+  /** In a very large frame, numbers that are not named here are single precision. */
+  exact?: string[];
+  /** Where each stored row goes. Default: the table's own order. */
+  positions?: Uint32Array;
+}
+
+/** The named columns, in shared memory. */
 export async function readFrame(
   ws: Workspace,
   table: Table,
   names: string[],
-  { exact = [] }: { exact?: string[] } = {},
+  { exact = [], positions }: FrameOptions = {},
 ): Promise<Frame> {
   const { rowCount } = table;
   const wanted = [...new Set(names)];
@@ -38,7 +45,7 @@ export async function readFrame(
     columns.set(name, numberColumn(schema, values));
     return numberFiller(schema, values);
   });
-  if (fillers.length > 0) await fillAll(ws, table, fillers, await readPositions(ws, table));
+  if (fillers.length > 0) await fillAll(ws, table, fillers, positions ?? (await readPositions(ws, table)));
   return { rowCount, columns };
 }
 
@@ -62,14 +69,19 @@ export async function* readValues(
 async function fillAll(ws: Workspace, table: Table, fillers: Filler[], order: Uint32Array | undefined): Promise<void> {
   const expressions = fillers.flatMap((filler) => filler.expressions);
   for await (const { chunk, start } of chunksOf(ws, table, expressions)) {
-    const positions =
-      order?.subarray(start, start + chunk.rowCount) ?? new Uint32Array(chunk.rowCount).map((_, row) => start + row);
+    const positions = order?.subarray(start, start + chunk.rowCount) ?? countFrom(start, chunk.rowCount);
     let expression = 0;
     for (const filler of fillers) {
       filler.fill(chunk, expression, positions);
       expression += filler.expressions.length;
     }
   }
+}
+
+function countFrom(start: number, length: number): Uint32Array {
+  const counted = new Uint32Array(length);
+  for (let row = 0; row < length; row++) counted[row] = start + row;
+  return counted;
 }
 
 function numberFiller({ name, type }: ColumnSchema, values: Numbers): Filler {

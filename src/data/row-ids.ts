@@ -45,11 +45,15 @@ export async function rowIdScheme(ws: Workspace, rawColumns: ColumnSchema[]): Pr
     .slice(0, 16);
 }
 
-/** `rows` is the table with its ids beside it, and `ids` the name of a new table that holds just those. */
-export async function attachRowIds(ws: Workspace, table: Table): Promise<{ rows: string; ids: string }> {
-  const ids = await storeIds(ws, await numberRows(ws, table));
+/** `rows` is the table with its ids beside it, and `idTable` the name of a new table that holds just those. */
+export async function attachRowIds(
+  ws: Workspace,
+  table: Table,
+): Promise<{ rows: string; ids: BigUint64Array; idTable: string }> {
+  const ids = await numberRows(ws, table);
+  const idTable = await storeIds(ws, ids);
   const columns = (await hasColumn(ws, table, ROW_ID)) ? `* EXCLUDE (${ROW_ID})` : "*";
-  return { ids, rows: `(SELECT * FROM (SELECT ${columns} FROM ${table.sql}) POSITIONAL JOIN ${ids})` };
+  return { ids, idTable, rows: `(SELECT * FROM (SELECT ${columns} FROM ${table.sql}) POSITIONAL JOIN ${idTable})` };
 }
 
 /** SQL that is true for a `share` of all ids. Draws for different purposes are independent, even with one seed. */
@@ -64,7 +68,11 @@ export async function readPositions(ws: Workspace, table: Table): Promise<Uint32
   return (await hasColumn(ws, table, ROW_ID)) ? rankOnce(ws, table, () => readWords(ws, table, ROW_ID)) : undefined;
 }
 
-async function rankOnce(ws: Workspace, table: Table, readIds: () => Promise<BigUint64Array>): Promise<Uint32Array> {
+export async function rankOnce(
+  ws: Workspace,
+  table: Table,
+  readIds: () => Promise<BigUint64Array>,
+): Promise<Uint32Array> {
   const known = ranked.get(ws) ?? new Map<string, Uint32Array>();
   const key = `${table.rowCount} ${table.sql}`;
   const positions = known.get(key) ?? (await rank(await readIds()));
@@ -79,14 +87,14 @@ async function hasColumn(ws: Workspace, table: Table, wanted: string): Promise<b
 async function numberRows(ws: Workspace, table: Table): Promise<BigUint64Array> {
   const hash = (await hasColumn(ws, table, CONTENT_HASH)) ? CONTENT_HASH : contentHashSql(table.columns);
   const ids = await readWords(ws, table, hash);
-  const { copies } = await countEarlierCopies(ids);
+  const copies = await countEarlierCopies(ids);
   await inBlocks(ids.length, (start, end) => {
     for (let row = start; row < end; row++) if (copies[row] > 0) ids[row] += BigInt(copies[row]) * COPY_STRIDE;
   });
   return ids;
 }
 
-async function readWords(ws: Workspace, table: Table, expression: string): Promise<BigUint64Array> {
+export async function readWords(ws: Workspace, table: Table, expression: string): Promise<BigUint64Array> {
   const words = new BigUint64Array(table.rowCount);
   for await (const { chunk, start } of chunksOf(ws, table, [expression])) {
     words.set(viewOf(BigUint64Array, chunk, 0), start);
@@ -115,7 +123,7 @@ async function storeIds(ws: Workspace, ids: BigUint64Array): Promise<string> {
 }
 
 /** Ids are spread evenly, so their top bits put them in tiny buckets, inside which ranks are found by counting. */
-async function rank(ids: BigUint64Array): Promise<Uint32Array> {
+export async function rank(ids: BigUint64Array): Promise<Uint32Array> {
   const words = new Uint32Array(ids.buffer);
   const shift = 32 - Math.ceil(Math.log2(ids.length / ROWS_PER_BUCKET + 2));
   const bounds = new Uint32Array(2 ** (32 - shift) + 1);

@@ -8,7 +8,7 @@ const NEGLIGIBLE_CHANCE = 1e-12;
 
 /** Each row decides for itself, from the seed and its id, so the sample's size is only close to the fraction. */
 export async function sampleRows(ws: Workspace, table: Table, sample: Sample): Promise<Table> {
-  const { rows, ids } = await attachRowIds(ws, table);
+  const { rows, idTable } = await attachRowIds(ws, table);
   const chances = sample.withReplacement ? poissonTails(sample.fraction) : [sample.fraction];
   const draws = chances.map((chance) => drawSql("sample", sample.seed, chance));
   const copies = draws.map((draw) => `${draw}::INTEGER`).join(" + ");
@@ -16,7 +16,7 @@ export async function sampleRows(ws: Workspace, table: Table, sample: Sample): P
     SELECT * EXCLUDE (${ROW_ID}, __dropfit_copy)
     FROM (SELECT *, unnest(range(${copies})) AS __dropfit_copy FROM ${rows} WHERE ${draws[0]})`;
   const sampled = await createTable(ws, query, table.columns);
-  await ws.run(`DROP TABLE ${ids}`);
+  await ws.run(`DROP TABLE ${idTable}`);
   return sampled;
 }
 

@@ -1,23 +1,62 @@
 import type { Recipe } from "../recipe/recipe.js";
-import { attachRowIds, drawSql } from "./row-ids.js";
-import { countRows } from "./transfer.js";
+import { inBlocks } from "./blocks.js";
+import { sliceRows, type Frame } from "./frame.js";
+import { readFrame, type FrameOptions } from "./read-frame.js";
+import { attachRowIds, drawSql, rank, readWords } from "./row-ids.js";
 import type { Table, Workspace } from "./workspace.js";
 
 export { readRowIds, rowIdScheme } from "./row-ids.js";
 
-/** A row's side follows from the seed and its id alone. Both sides are views of `table`, read in order of id. */
-export async function splitRows(
-  ws: Workspace,
-  table: Table,
-  split: Recipe["split"],
-): Promise<{ train: Table; test: Table }> {
-  const { rows, ids } = await attachRowIds(ws, table);
+/** The two sides of a table. Each is in order of id, so nothing depends on the order of the input. */
+export interface Split {
+  /** Views of the table. */
+  train: Table;
+  test: Table;
+  trainIds: BigUint64Array;
+  /** Reads both sides in one pass. */
+  readFrames(names: string[], options?: FrameOptions): Promise<{ train: Frame; test: Frame }>;
+}
+
+/** A row's side follows from the seed and its id alone. */
+export async function splitRows(ws: Workspace, table: Table, split: Recipe["split"]): Promise<Split> {
+  const { rows, ids, idTable } = await attachRowIds(ws, table);
   const trains = drawSql("split", split.seed, split.train);
-  const trainRows = await countRows(ws, `${ids} WHERE ${trains}`);
+  const sides = await readWords(ws, { ...table, sql: idTable }, `(NOT ${trains})::UBIGINT`);
+  const { positions, trainIds } = await trainingRowsFirst(ids, new Uint32Array(sides.buffer));
   const side = (condition: string, rowCount: number) => ({
     sql: `(SELECT * FROM ${rows} WHERE ${condition})`,
     columns: table.columns,
     rowCount,
   });
-  return { train: side(trains, trainRows), test: side(`NOT ${trains}`, table.rowCount - trainRows) };
+  return {
+    train: side(trains, trainIds.length),
+    test: side(`NOT ${trains}`, table.rowCount - trainIds.length),
+    trainIds,
+    async readFrames(names, options) {
+      const both = await readFrame(ws, table, names, { ...options, positions });
+      return { train: sliceRows(both, 0, trainIds.length), test: sliceRows(both, trainIds.length, both.rowCount) };
+    },
+  };
+}
+
+/** `sides` has two words for each row, of which the first is 1 for a test row. */
+async function trainingRowsFirst(ids: BigUint64Array, sides: Uint32Array) {
+  const positions = await rank(ids);
+  const moves = new Uint32Array(ids.length);
+  let testRows = 0;
+  await inBlocks(ids.length, (start, end) => {
+    for (let row = start; row < end; row++) testRows += moves[positions[row]] = sides[2 * row];
+  });
+  const trainIds = new BigUint64Array(ids.length - testRows);
+  const next = Uint32Array.of(0, trainIds.length);
+  await inBlocks(ids.length, (start, end) => {
+    for (let position = start; position < end; position++) moves[position] = next[moves[position]]++;
+  });
+  await inBlocks(ids.length, (start, end) => {
+    for (let row = start; row < end; row++) {
+      positions[row] = moves[positions[row]];
+      if (sides[2 * row] === 0) trainIds[positions[row]] = ids[row];
+    }
+  });
+  return { positions, trainIds };
 }

@@ -24,8 +24,8 @@ export function suggestRecipe(profile: ColumnProfile[]): string {
   return `${lines.join("\n")}\n`;
 }
 
-function couldBeTarget({ type, distinct, rows, missing, integer }: ColumnProfile): boolean {
-  const isUnique = distinct === rows - missing;
+function couldBeTarget({ type, distinct, distinctIsEstimate, rows, missing, integer }: ColumnProfile): boolean {
+  const isUnique = distinctIsEstimate ?? distinct === rows - missing;
   if (distinct < 2 || type === "timestamp") return false;
   return type === "text" ? distinct <= LIMITS.classes && !isUnique : !(integer && isUnique);
 }

@@ -45,6 +45,8 @@ async function passThroughStages(run: Run, pool: FitPool, inputs: Inputs, folder
     const test = testFiles && (await timed(run, "prepare", () => readTestFile(ws, testFiles, kept.plan)));
     return makeReady(run, ws, { ...kept, test }, folder);
   });
+  // The main thread is idle while the pool fits. A failure here is met again, and handled, when the report is drawn.
+  import("../report/report.js").catch(() => undefined);
   const summaries = await fitAll(run, pool, ready.tasks, ready.data);
   run.onProgress({ stage: "finish", done: 0, total: 1 });
   return finish(run, ready, summaries);

@@ -17,7 +17,7 @@ const ID_WORD = /\b(id|key|index|idx|serial|row|rownames|no|nr|number|code|unnam
 const WIDEST_ROW_COUNT = 2;
 const LATEST_FIRST_ROW = 10;
 
-/** Splits the candidates into features and columns that no model can learn from, by the training rows' profile. */
+/** Splits the candidates into features and columns that no model can learn from. */
 export function usableColumns(
   { candidates, named }: TaskColumns,
   profile: ColumnProfile[],
@@ -48,12 +48,13 @@ function flawOfText({ rows, missing, distinct, meanWords = 1 }: ColumnProfile): 
 
 /** Whole numbers that hardly repeat, and that either go by an id's name or just count the rows. */
 function isNumberedId(profile: ColumnProfile, candidateCount: number): boolean {
-  const { name, rows, distinct, integer, min = NaN, max = NaN } = profile;
+  const { name, rows, distinct, distinctIsEstimate, integer, min = NaN, max = NaN } = profile;
   if (!integer || rows < FEWEST_ROWS_FOR_NUMBERED_ID || distinct < LEAST_DISTINCT_SHARE_OF_ID * rows) return false;
   const words = name
     .replace(/([a-z])([A-Z])/g, "$1 $2")
     .replaceAll("_", " ")
     .trim();
-  const countsRows = distinct === rows && min >= 0 && min <= LATEST_FIRST_ROW && max <= WIDEST_ROW_COUNT * rows;
+  const countsRows =
+    (distinctIsEstimate ?? distinct === rows) && min >= 0 && min <= LATEST_FIRST_ROW && max <= WIDEST_ROW_COUNT * rows;
   return ID_WORD.test(words) || (countsRows && candidateCount > 1);
 }

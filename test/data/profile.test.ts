@@ -27,12 +27,13 @@ test("each type is described, in a form that survives JSON", async () => {
   expect(JSON.parse(JSON.stringify(profile))).toEqual(profile);
 });
 
-test("on a large table the counts are SQL's exactly, and the quantiles are close", async () => {
+test("on a large table the moments are SQL's, and the quantiles and the count of many values are close", async () => {
   const query = "SELECT sqrt(hash(i) % 200000) AS x FROM range(300000) t(i)";
   const table = await createTable(ws, query, columnsOf({ x: "number" }));
   const [x] = await profileTable(ws, table);
   const [sql] = await ws.rows(`SELECT count(DISTINCT x)::INT n, stddev(x) std, median(x) median FROM ${table.sql}`);
-  expect(x.distinct).toBe(sql.n);
+  expect(x.distinctIsEstimate).toBe(true);
+  expect(Math.abs(x.distinct / sql.n - 1)).toBeLessThan(0.01);
   expect(x.std).toBeCloseTo(sql.std, 6);
   expect(x.quantiles[10] / sql.median).toBeCloseTo(1, 2);
   expect(x.histogram.counts.reduce((a, b) => a + b)).toBe(300_000);
@@ -41,4 +42,10 @@ test("on a large table the counts are SQL's exactly, and the quantiles are close
 test("a constant column has no spread, not rounding noise", async () => {
   const table = await createTable(ws, "SELECT 14.62::DOUBLE AS x FROM range(1000)", columnsOf({ x: "number" }));
   expect(await profileTable(ws, table)).toMatchObject([{ distinct: 1, mean: 14.62, std: 0 }]);
+});
+
+test("up to 65,536 distinct numbers are counted exactly", async () => {
+  const query = "SELECT (i % 65536) / 7 AS x FROM range(200000) t(i)";
+  const [x] = await profileTable(ws, await createTable(ws, query, columnsOf({ x: "number" })));
+  expect([x.distinct, x.distinctIsEstimate]).toEqual([65_536, undefined]);
 });

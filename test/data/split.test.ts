@@ -7,7 +7,7 @@ import { readRowIds, rowIdScheme, splitRows } from "../../src/data/split.js";
 import { appendRows, createTable, exportTable, importTables, storeTable } from "../../src/data/transfer.js";
 import { withWorkspace } from "../../src/data/workspace.js";
 import { fileOfBytes } from "../../src/storage/memory-file.js";
-import { cellsOfTable, columnsOf, selectionOf, useWorkspace } from "../support/tables.js";
+import { cellsIn, cellsOfTable, columnsOf, selectionOf, useWorkspace } from "../support/tables.js";
 
 const ws = useWorkspace({ threads: 2 });
 const columns = columnsOf({ x: "number", kind: "text" });
@@ -34,6 +34,13 @@ test("both sides, and their profiles, are the same for any order of rows and any
   };
   const shuffled = await withWorkspace({ threads: 1 }, (other) => sidesOf(other, "hash(i)"));
   expect((await sidesOf(ws, "i")) === shuffled).toBe(true);
+});
+
+test("one pass gives both sides' frames and the training ids, as reading each side would", async () => {
+  const split = await splitRows(ws, await generate(ws, 5000, { x: "i % 4000" }), usual);
+  const frames = await split.readFrames(["x", "kind"]);
+  for (const side of ["train", "test"]) expect(cellsIn(frames[side])).toEqual(await cellsOfTable(ws, split[side]));
+  expect(split.trainIds).toEqual(await readRowIds(ws, split.train));
 });
 
 test("a row keeps its side in a larger upload whose columns are in another order", async () => {

@@ -26,7 +26,13 @@ export async function exploreCommand(data: string, { sql, report: path, json, ..
   }
   if (json) return printJson(profile);
   const rows = profile.columns.map((column) => {
-    return [column.name, column.type, formatCount(column.missing), formatCount(column.distinct), valuesOf(column)];
+    return [
+      column.name,
+      column.type,
+      formatCount(column.missing),
+      `${column.distinctIsEstimate ? "~" : ""}${formatCount(column.distinct)}`,
+      valuesOf(column),
+    ];
   });
   print(`${formatCount(profile.rows)} rows\n${table(["column", "type", "missing", "distinct", "values"], rows)}`);
 }

@@ -41,7 +41,7 @@ function columnCard(column: ColumnProfile, role: string | undefined): Html {
   return html`<div class="column">
     <h4>${role && html`<span class="badge ${role}">${role}</span>`}${name(column.name)}</h4>
     <p>
-      ${type} · ${formatCount(distinct)} distinct
+      ${type} · ${column.distinctIsEstimate && "about "}${formatCount(distinct)} distinct
       ${missing > 0 && html`· <span class="missing">${formatShare(missing / rows)} missing</span>`}
     </p>
     ${isSpread ? spread(column) : commonest(column)}

@@ -1,8 +1,9 @@
-import { profileTable } from "../../data/profile.js";
+import { sliceRows } from "../../data/frame.js";
+import { profileFrame, profileTable } from "../../data/profile.js";
 import { readFrame } from "../../data/read-frame.js";
 import type { ColumnSchema } from "../../data/schema.js";
 import { checkSelection } from "../../data/selection.js";
-import { readRowIds, rowIdScheme, splitRows } from "../../data/split.js";
+import { rowIdScheme, splitRows } from "../../data/split.js";
 import type { Table, Workspace } from "../../data/workspace.js";
 import type { Model } from "../../model/model.js";
 import { matchName } from "../../names.js";
@@ -34,6 +35,9 @@ export interface GivenTest extends Prepared {
   rawColumns: ColumnSchema[];
 }
 
+/** Enough to tell drift by. */
+const REFERENCE_ROWS = 20_000;
+
 /** Splits the kept rows, plans each task on the training side, and brings both sides out of SQL as frames. */
 export async function assemble(
   run: Run,
@@ -48,48 +52,41 @@ export async function assemble(
   run.record.warnings = [...schema.warnings, ...skippedWarnings(counts.skipped + (given?.tally.skipped ?? 0))];
   if (sampled === 0) throw noRows(kept.tally);
 
-  const { train, test } = await split(ws, recipe, kept.table, given?.table);
-  run.record.rows = { ...counts, train: train.rowCount, test: test.rowCount };
-  const candidates = new Set(recipe.tasks.flatMap((task) => columnsWanted(task, train.columns)));
-  const profile = await profileTable(ws, {
-    ...train,
-    columns: train.columns.filter(({ name }) => candidates.has(name)),
-  });
-  const wanted = recipe.tasks.flatMap((task) => columnsWanted(task, train.columns, profile));
-  const exact = exactColumns(recipe, train.columns);
-  const trainFrame = await readFrame(ws, train, wanted, { exact });
+  const profile = (run.record.profile = await profileTable(ws, kept.table));
+  const { columns } = kept.table;
+  const wanted = recipe.tasks.flatMap((task) => columnsWanted(task, columns, profile));
+  const { data, trainIds, test } = await readSides(ws, recipe, [kept.table, given?.table], wanted);
+  run.record.rows = { ...counts, train: data.train.rowCount, test: data.test.rowCount };
   const plans = blamingWhere(kept.tally, () =>
-    recipe.tasks.map((task) => planTask(task, trainFrame, profile, recipe.split.seed)),
+    recipe.tasks.map((task) => planTask(task, data.train, profile, recipe.split.seed)),
   );
-  const used = plans.flatMap(({ columns }) => columns);
-  const data = { train: trainFrame, test: await readFrame(ws, test, used, { exact }) };
   if (given ?? recipe.split.train < 1) for (const task of plans) checkTestRows(task, data.test);
 
+  // Rows are in the order of their hashes, so the first are a random sample.
+  const trained = await profileFrame(sliceRows(data.train, 0, Math.min(data.train.rowCount, REFERENCE_ROWS)));
   const { lineageOf } = await checkSelection(ws, schema.columns, recipe);
   const tasks = plans.map((task) => {
     const [target, ...features] = task.columns;
-    const reference = profile.filter(({ name }) => features.includes(name));
+    const reference = trained.filter(({ name }) => features.includes(name));
     return { plan: task, inputs: lineageOf(features), outcome: lineageOf([target]), reference };
   });
   return {
     tasks,
     data,
-    trainIds: await readRowIds(ws, train),
+    trainIds,
     trainScheme: await rowIdScheme(ws, schema.columns),
     test,
     testScheme: await rowIdScheme(ws, given?.rawColumns ?? schema.columns),
   };
 }
 
-async function split(
-  ws: Workspace,
-  recipe: Recipe,
-  table: Table,
-  given?: Table,
-): Promise<Record<"train" | "test", Table>> {
-  if (!given) return splitRows(ws, table, recipe.split);
-  const whole = async (rows: Table) => (await splitRows(ws, rows, { ...recipe.split, train: 1 })).train;
-  return { train: await whole(table), test: await whole(given) };
+async function readSides(ws: Workspace, recipe: Recipe, [table, given]: [Table, Table?], names: string[]) {
+  const options = { exact: exactColumns(recipe, table.columns) };
+  const split = await splitRows(ws, table, given ? { ...recipe.split, train: 1 } : recipe.split);
+  const data = await split.readFrames(names, options);
+  if (!given) return { data, trainIds: split.trainIds, test: split.test };
+  const { test } = await splitRows(ws, given, { ...recipe.split, train: 0 });
+  return { data: { ...data, test: await readFrame(ws, test, names, options) }, trainIds: split.trainIds, test };
 }
 
 /** Targets and categories must not be rounded, however large the table. */

@@ -1,4 +1,3 @@
-import { profileTable } from "../../data/profile.js";
 import type { Table, Workspace } from "../../data/workspace.js";
 import type { ChartRecipe } from "../../recipe/recipe.js";
 import { gatherDataCharts, type DataCharts } from "../../report/data-section.js";
@@ -12,14 +11,13 @@ export async function describeRows(
   table: Table,
   { charts, tasks }: { charts: ChartRecipe[]; tasks: ReadyTask[] },
 ): Promise<DataCharts> {
-  const profile = await profileTable(ws, table);
+  const { profile = [] } = record;
   const targets = tasks.map(({ plan: { target, columns } }) => ({
     target: target.name,
     kind: target.kind,
     features: columns.slice(1),
   }));
   const gathered = await gatherDataCharts(ws, table, { profile, charts, targets });
-  record.profile = profile;
   record.warnings.push(...gathered.warnings);
   return gathered;
 }
