@@ -74,9 +74,12 @@ describe("when storage misbehaves", () => {
     const { proxy, store } = await throughProxy();
     await store.write("replaced", Buffer.alloc(500_000, 1));
     const [entry] = await collect(store.list("replaced"));
-    failNext(proxy, "cutBody");
+    // The stream reads ahead, so its resumption is held off until the blob has been replaced.
+    let requests = 0;
+    proxy.choose = () => (requests++ === 0 ? "cutBody" : "503");
     const stream = await store.source(entry).open();
-    await store.write("replaced", Buffer.alloc(500_000, 2));
+    await azurite.account.container("work").write("replaced", Buffer.alloc(500_000, 2));
+    proxy.choose = undefined;
     await expect(buffer(stream)).rejects.toMatchObject({ code: "InputChanged" });
   });
 
