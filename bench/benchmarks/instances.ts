@@ -51,7 +51,7 @@ export async function* largeInputs({ scratch }: Settings): AsyncIterable<Contest
       data,
       hosts: 1,
       recipe: { ...boostingRecipe("y"), sample: 0.05 },
-      settings: { DROPFIT_INSTANCE_MEMORY_MB: "2048" },
+      settings: { DROPFIT_INSTANCE_MEMORY_MB: "2048", DROPFIT_SCRATCH_MB: "512" },
     };
     yield {
       title: `${name} in Azurite, sampled at 0.05: ${formatBytes(statSync(data).size)}, ${formatCount(rows)} generated rows`,

@@ -54,6 +54,7 @@ resource site 'Microsoft.Web/sites@2025-03-01' = {
         { name: 'DROPFIT_ALLOWED_ACCOUNTS', value: allowedAccounts }
         // Node may see the whole machine, not the instance's share of it.
         { name: 'DROPFIT_INSTANCE_MEMORY_MB', value: string(instanceMemoryMB) }
+        { name: 'DROPFIT_SCRATCH_MB', value: '750' }
         { name: 'DROPFIT_THREADS', value: string(instanceMemoryMB / 2048) }
         // Empty leaves the app's own default in force.
         { name: 'DROPFIT_STALL_SECONDS', value: '' }

@@ -11,15 +11,21 @@ export async function* chunksOf(
   const sql = `SELECT ${expressions.join(", ")} FROM ${table.sql}`;
   // Any other statement on the same connection would end the stream.
   const connection = await ws.connect();
+  let fetching: Promise<DuckDBDataChunk | null> | undefined;
   try {
     const result = await ws.guard(connection, () => connection.stream(sql));
+    const fetch = () => ws.guard(connection, () => result.fetchChunk());
     for (let start = 0; start < table.rowCount;) {
-      const chunk = await ws.guard(connection, () => result.fetchChunk());
+      const chunk = await (fetching ?? fetch());
       if (!chunk?.rowCount) return await explainEarlyEnd(ws, table, expressions);
+      // DuckDB makes the next chunk on its own thread while the caller works on this one.
+      fetching = start + chunk.rowCount < table.rowCount ? fetch() : undefined;
+      fetching?.catch(() => undefined);
       yield { chunk, start };
       start += chunk.rowCount;
     }
   } finally {
+    await fetching?.catch(() => undefined);
     connection.closeSync();
   }
 }

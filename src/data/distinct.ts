@@ -5,56 +5,70 @@ export interface ValueCount {
   count: number;
 }
 
-/** Up to this many, the count is exact. The table that holds them still fits a processor's cache. */
-const MOST_VALUES_HELD = 2 ** 16;
+/** The count is exact for this many rows, and in a longer column for this many values, which fit a processor's cache. */
+const MOST_ROWS_HELD = 2 ** 17;
+const MOST_VALUES_HELD = 2 ** 14;
+
+/** An open-addressed table of the values whose hashes have none of the bits of `sieve`. */
+interface Held {
+  values: Float64Array;
+  counts: Uint32Array;
+  size: number;
+  sieve: number;
+}
 
 /**
  * Counts distinct numbers in bounded memory. Whenever its table fills, it keeps only the half whose hashes pass a
- * stricter test, and each of those then stands for twice as many. That is within about one percent, in any order of
+ * finer sieve, and each of those then stands for twice as many. That is within about two percent, in any order of
  * the rows. `top` is there when at most `mostTop` values differ. `values` holds no NaN or -0.
  */
 export async function countDistinct(
   values: Float64Array,
   mostTop: number,
 ): Promise<{ distinct: number; isEstimate: boolean; top?: ValueCount[] }> {
-  const words = new Int32Array(values.buffer, values.byteOffset, 2 * values.length);
-  const bits = Math.ceil(Math.log2(2 * Math.min(values.length, MOST_VALUES_HELD) + 2));
-  // Open addressing. A slot holds the first row that has its value, plus one.
-  let firsts = new Uint32Array(2 ** bits);
-  const counts = new Uint32Array(firsts.length);
-  let [held, mustBeZero] = [0, 0];
-
-  function add(row: number): void {
-    const hash = hashOf(words[2 * row], words[2 * row + 1]);
-    if ((hash & mustBeZero) !== 0) return;
-    let slot = hash >>> (32 - bits);
-    while (firsts[slot] > 0 && values[firsts[slot] - 1] !== values[row]) slot = (slot + 1) & (firsts.length - 1);
-    counts[slot]++;
-    if (firsts[slot] > 0) return;
-    firsts[slot] = row + 1;
-    held++;
-  }
-
-  function halve(): void {
-    const before = firsts;
-    [firsts, held, mustBeZero] = [new Uint32Array(before.length), 0, 2 * mustBeZero + 1];
-    for (let slot = 0; slot < before.length; slot++) if (before[slot] > 0) add(before[slot] - 1);
-  }
-
+  const most = values.length <= MOST_ROWS_HELD ? values.length : MOST_VALUES_HELD;
+  let held = emptyTable(2 ** Math.ceil(Math.log2(2 * most + 1)), 0);
   await inBlocks(values.length, (start, end) => {
-    for (let row = start; row < end; row++) {
-      add(row);
-      while (held > MOST_VALUES_HELD) halve();
+    for (let row = start; row < end;) {
+      row = addUntilFull(held, values, row, end, most);
+      while (held.size > most) held = halved(held);
     }
   });
-
-  const distinct = Math.min(held * (mustBeZero + 1), values.length);
-  if (distinct > mostTop) return { distinct, isEstimate: mustBeZero > 0 };
+  const distinct = Math.min(held.size * (held.sieve + 1), values.length);
+  if (distinct > mostTop) return { distinct, isEstimate: held.sieve > 0 };
   const top: ValueCount[] = [];
   for (let slot = 0; top.length < distinct; slot++) {
-    if (firsts[slot] > 0) top.push({ value: values[firsts[slot] - 1], count: counts[slot] });
+    if (held.counts[slot] > 0) top.push({ value: held.values[slot], count: held.counts[slot] });
   }
   return { distinct, isEstimate: false, top: top.sort((a, b) => b.count - a.count || a.value - b.value) };
+}
+
+function emptyTable(slots: number, sieve: number): Held {
+  return { values: new Float64Array(slots), counts: new Uint32Array(slots), size: 0, sieve };
+}
+
+/** Returns the first row that it has not added. */
+function addUntilFull(held: Held, column: Float64Array, start: number, end: number, most: number): number {
+  const { values, counts, sieve } = held;
+  const words = new Int32Array(column.buffer, column.byteOffset, 2 * column.length);
+  const shift = Math.clz32(counts.length) + 1;
+  for (let row = start; row < end; row++) {
+    const hash = hashOf(words[2 * row], words[2 * row + 1]);
+    if ((hash & sieve) !== 0) continue;
+    let slot = hash >>> shift;
+    while (counts[slot] > 0 && values[slot] !== column[row]) slot = (slot + 1) & (counts.length - 1);
+    values[slot] = column[row];
+    if (counts[slot]++ === 0 && ++held.size > most) return row + 1;
+  }
+  return end;
+}
+
+function halved({ values, counts, sieve }: Held): Held {
+  const half = emptyTable(counts.length, 2 * sieve + 1);
+  let kept = 0;
+  for (let slot = 0; slot < counts.length; slot++) if (counts[slot] > 0) values[kept++] = values[slot];
+  addUntilFull(half, values, 0, kept, kept);
+  return half;
 }
 
 function hashOf(low: number, high: number): number {

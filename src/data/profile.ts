@@ -14,7 +14,7 @@ export interface ColumnProfile extends Partial<NumberSummary> {
   missing: number;
   /** Missing is not a value. */
   distinct: number;
-  /** Set where over 65,536 numbers differ. Their count is then within about one percent. */
+  /** Set where a long column has very many different numbers. Their count is then within about two percent. */
   distinctIsEstimate?: true;
   /** The commonest values, commonest first: of text, of booleans (by label), and of numbers that have few. */
   top?: { value: Label; count: number }[];

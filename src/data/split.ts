@@ -48,14 +48,18 @@ async function trainingRowsFirst(ids: BigUint64Array, sides: Uint32Array) {
     for (let row = start; row < end; row++) testRows += moves[positions[row]] = sides[2 * row];
   });
   const trainIds = new BigUint64Array(ids.length - testRows);
+  // Copying ids as pairs of words makes no BigInt of each.
+  const [from, to] = [ids, trainIds].map(({ buffer }) => new Uint32Array(buffer));
   const next = Uint32Array.of(0, trainIds.length);
   await inBlocks(ids.length, (start, end) => {
     for (let position = start; position < end; position++) moves[position] = next[moves[position]]++;
   });
   await inBlocks(ids.length, (start, end) => {
     for (let row = start; row < end; row++) {
-      positions[row] = moves[positions[row]];
-      if (sides[2 * row] === 0) trainIds[positions[row]] = ids[row];
+      const position = (positions[row] = moves[positions[row]]);
+      if (sides[2 * row] === 1) continue;
+      to[2 * position] = from[2 * row];
+      to[2 * position + 1] = from[2 * row + 1];
     }
   });
   return { positions, trainIds };

@@ -35,12 +35,19 @@ export async function appendRows(ws: Workspace, stored: Table, more: Pick<Table,
   return { ...stored, rowCount: stored.rowCount + Number(Count) };
 }
 
-/** Writes the table, hidden columns included, as Parquet in the scratch folder. Resolves to the file's path. */
+/**
+ * Writes the table, hidden columns included, as Parquet in the scratch folder. Resolves to the file's path. It has a
+ * connection of its own, so other work can go on meanwhile.
+ */
 export async function exportTable(ws: Workspace, table: Table): Promise<string> {
   const path = ws.newFile("parquet");
-  await ws.run(
-    `COPY (FROM ${table.sql}) TO ${quoteText(path)} (FORMAT parquet, COMPRESSION zstd, COMPRESSION_LEVEL 1)`,
-  );
+  const connection = await ws.connect();
+  try {
+    const options = "FORMAT parquet, COMPRESSION lz4, DICTIONARY_SIZE_LIMIT 2048";
+    await ws.guard(connection, () => connection.run(`COPY (FROM ${table.sql}) TO ${quoteText(path)} (${options})`));
+  } finally {
+    connection.closeSync();
+  }
   return path;
 }
 

@@ -1,8 +1,8 @@
-import { mkdtemp, realpath, rm } from "node:fs/promises";
-import { tmpdir } from "node:os";
+import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import { openDatabase, type Database, type DatabaseOptions } from "./database.js";
 import type { ColumnSchema } from "./schema.js";
+import { newScratchFolder } from "./scratch.js";
 
 export interface WorkspaceOptions extends DatabaseOptions {
   /** How much of what does not fit in memory may go to the scratch folder. */
@@ -32,7 +32,7 @@ const DEFAULT_SPILL_BYTES = 8 * 1024 ** 3;
 
 export async function openWorkspace(options: WorkspaceOptions = {}): Promise<Workspace> {
   const { spillBytes = DEFAULT_SPILL_BYTES, readable = [] } = options;
-  const folder = await mkdtemp(join(await realpath(tmpdir()), "dropfit-"));
+  const folder = await newScratchFolder();
   const database = await openDatabase(options, { folder, spillBytes, files: readable });
   let serial = 0;
   return {

@@ -13,7 +13,7 @@ import { checkTask, columnsWanted } from "../tuning/check.js";
 import { parseSource, type RecipeSource } from "./recipe-source.js";
 import { skippedWarnings } from "./training/lost-rows.js";
 import { filesOf, layOutFor } from "./training/plan.js";
-import { gather, prepareSlice, type Prepared } from "./training/prepare.js";
+import { prepareAll, type Prepared } from "./training/prepare.js";
 
 const MOST_NUMBERS_DRAWN_AS_CLASSES = 10;
 
@@ -37,9 +37,7 @@ export async function openRows(
   problems.push(...(await checkSelection(ws, schema.columns, recipe)).problems);
   if (problems.length > 0) throw recipeError(problems, source.name);
 
-  const prepare = (slice: number) => prepareSlice(ws, files, { layout, schema, recipe }, slice);
-  let rows = await prepare(0);
-  for (let slice = 1; slice < layout.slices.length; slice++) rows = await gather(ws, rows, await prepare(slice));
+  const rows = await prepareAll(ws, files, { layout, schema, recipe });
   return { ...rows, recipe, warnings: [...schema.warnings, ...skippedWarnings(rows.tally.skipped)] };
 }
 

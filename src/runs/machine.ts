@@ -1,4 +1,5 @@
-import { availableParallelism, totalmem } from "node:os";
+import { statfsSync } from "node:fs";
+import { availableParallelism, tmpdir, totalmem } from "node:os";
 import { DropfitError } from "../errors.js";
 import type { Settings } from "../storage/connection.js";
 import { SETTINGS } from "./resources.js";
@@ -7,11 +8,15 @@ import { SETTINGS } from "./resources.js";
 export interface Machine {
   threads: number;
   memoryBytes: number;
+  scratchBytes: number;
 }
 
 export function machineFrom(settings: Settings): Machine {
   const memoryMB = numberSetting(settings, SETTINGS.instanceMemoryMB);
+  const scratchMB = numberSetting(settings, SETTINGS.scratchMB);
+  const disk = statfsSync(tmpdir());
   return {
+    scratchBytes: scratchMB ? scratchMB * 1024 ** 2 : disk.bavail * disk.bsize,
     threads: Math.ceil(numberSetting(settings, SETTINGS.threads) ?? availableParallelism()),
     memoryBytes: memoryMB ? memoryMB * 1024 ** 2 : Math.min(totalmem(), process.constrainedMemory() || Infinity),
   };

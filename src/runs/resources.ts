@@ -18,6 +18,7 @@ export const SETTINGS = {
   /** Other storage accounts that a request may name, separated by commas. */
   allowedAccounts: "DROPFIT_ALLOWED_ACCOUNTS",
   instanceMemoryMB: "DROPFIT_INSTANCE_MEMORY_MB",
+  scratchMB: "DROPFIT_SCRATCH_MB",
   threads: "DROPFIT_THREADS",
   /** How long a run may show no sign of life before the sweep sends its steps again. */
   stallSeconds: "DROPFIT_STALL_SECONDS",

@@ -1,3 +1,4 @@
+import { withScratchFolder } from "../data/scratch.js";
 import { withWorkspace } from "../data/workspace.js";
 import { noticeOf } from "../errors.js";
 import type { SourceFile } from "../storage/store.js";
@@ -5,11 +6,12 @@ import type { FitPool } from "../tuning/pool.js";
 import { concluded, publish } from "./conclude.js";
 import type { RunRecord } from "./record.js";
 import { createRecord } from "./records.js";
+import { workspaceOptions } from "./training/capacity.js";
 import { finish } from "./training/finish.js";
 import { fitAll } from "./training/fit.js";
 import { filesOf, planRun, type PlanOptions } from "./training/plan.js";
-import { makeReady, readAllSlices, withScratchFolder } from "./training/ready.js";
-import { timed, workspaceOptions, type Run } from "./training/run.js";
+import { makeReady, readAllSlices } from "./training/ready.js";
+import { timed, type Run } from "./training/run.js";
 import { readTestFile } from "./training/test-file.js";
 
 export interface Inputs extends PlanOptions {
@@ -39,8 +41,9 @@ export async function trainHere(run: Run, pool: FitPool, inputs: Inputs): Promis
 
 async function passThroughStages(run: Run, pool: FitPool, inputs: Inputs, folder: string): Promise<RunRecord> {
   const { files, testFiles } = inputs;
-  const ready = await withWorkspace(workspaceOptions(run, [...files, ...(testFiles ?? [])]), async (ws) => {
-    const plan = await timed(run, "plan", () => planRun(run, ws, files, inputs));
+  const readable = [...files, ...(testFiles ?? [])];
+  const plan = await planRun(run, files, inputs);
+  const ready = await withWorkspace(workspaceOptions(run, readable, plan.layout), async (ws) => {
     const kept = await readAllSlices(run, ws, filesOf(plan, files), plan);
     const test = testFiles && (await timed(run, "prepare", () => readTestFile(ws, testFiles, kept.plan)));
     return makeReady(run, ws, { ...kept, test }, folder);

@@ -33,7 +33,7 @@ test("on a large table the moments are SQL's, and the quantiles and the count of
   const [x] = await profileTable(ws, table);
   const [sql] = await ws.rows(`SELECT count(DISTINCT x)::INT n, stddev(x) std, median(x) median FROM ${table.sql}`);
   expect(x.distinctIsEstimate).toBe(true);
-  expect(Math.abs(x.distinct / sql.n - 1)).toBeLessThan(0.01);
+  expect(Math.abs(x.distinct / sql.n - 1)).toBeLessThan(0.02);
   expect(x.std).toBeCloseTo(sql.std, 6);
   expect(x.quantiles[10] / sql.median).toBeCloseTo(1, 2);
   expect(x.histogram.counts.reduce((a, b) => a + b)).toBe(300_000);
@@ -44,8 +44,8 @@ test("a constant column has no spread, not rounding noise", async () => {
   expect(await profileTable(ws, table)).toMatchObject([{ distinct: 1, mean: 14.62, std: 0 }]);
 });
 
-test("up to 65,536 distinct numbers are counted exactly", async () => {
-  const query = "SELECT (i % 65536) / 7 AS x FROM range(200000) t(i)";
+test("in a long column, up to 16,384 distinct numbers are counted exactly", async () => {
+  const query = "SELECT (i % 16384) / 7 AS x FROM range(200000) t(i)";
   const [x] = await profileTable(ws, await createTable(ws, query, columnsOf({ x: "number" })));
-  expect([x.distinct, x.distinctIsEstimate]).toEqual([65_536, undefined]);
+  expect([x.distinct, x.distinctIsEstimate]).toEqual([16_384, undefined]);
 });

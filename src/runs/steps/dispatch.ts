@@ -71,9 +71,9 @@ async function perform(app: App, step: RunStep, record: RunRecord): Promise<Step
   const vigil = keepVigil(app, step);
   try {
     const { STEPS } = await import("./stages.js");
-    const { threads, memoryBytes, apiUrl, stores } = app;
+    const { threads, memoryBytes, scratchBytes, apiUrl, stores } = app;
     const { signal: abortSignal, onProgress } = vigil;
-    const run = { record, models: stores.models, threads, memoryBytes, apiUrl, abortSignal, onProgress };
+    const run = { record, models: stores.models, threads, memoryBytes, scratchBytes, apiUrl, abortSignal, onProgress };
     async function commit() {
       if (!(await showProgress(app, step, { stage: "finish", done: 0, total: 1 })))
         throw new Error("The run has ended.");

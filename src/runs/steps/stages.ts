@@ -9,6 +9,7 @@ import { createReadStream } from "node:fs";
 import { inBatches } from "../../batches.js";
 import { needsSurvey, surveySlice, type Survey } from "../../data/read/survey.js";
 import type { ColumnSchema } from "../../data/schema.js";
+import { withScratchFolder } from "../../data/scratch.js";
 import { exportTable, importTables } from "../../data/transfer.js";
 import { withWorkspace, type Workspace } from "../../data/workspace.js";
 import { storeAt } from "../../storage/locate.js";
@@ -17,9 +18,9 @@ import type { FitJob } from "../../tuning/jobs.js";
 import type { TaskSummary } from "../../tuning/summary.js";
 import type { App } from "../app.js";
 import type { Dispatch, RunRecord, Stage } from "../record.js";
-import { checkCapacity } from "../training/capacity.js";
+import { checkCapacity, workspaceOptions } from "../training/capacity.js";
 import { checkPlan, type CheckedPlan } from "../training/check.js";
-import { finish } from "../training/finish.js";
+import { finish as finishRun } from "../training/finish.js";
 import {
   allRefitJobs,
   allValidationJobs,
@@ -30,8 +31,9 @@ import {
 } from "../training/fit.js";
 import { filesOf, planRun, type RunPlan } from "../training/plan.js";
 import { addTallies, prepareSlice, type Tally } from "../training/prepare.js";
-import { makeReady, readAllSlices, withScratchFolder, type Ready } from "../training/ready.js";
-import { timed, workspaceOptions, type Run } from "../training/run.js";
+import { makeReady, readAllSlices, type Ready } from "../training/ready.js";
+import { timed, type Run } from "../training/run.js";
+import type { Kept } from "../training/sides.js";
 import type { Handoff, RunRequest } from "./handoff.js";
 import { framesOf, instancePool, loadReady, loadTasks, storeReady } from "./ready-handoff.js";
 
@@ -51,116 +53,131 @@ interface PreparedSlice {
   columns: ColumnSchema[];
 }
 
-export const STEPS: Record<Stage, (context: StepContext, index: number) => Promise<StepOutcome>> = {
-  plan: (context) =>
-    withScratchFolder(async (folder) => {
-      const { app, run, handoff } = context;
-      const planned = await withInputs(context, async (ws, files, request) => {
-        const plan = await timed(run, "plan", () =>
-          planRun(run, ws, files, { ...request, sliceBytes: app.sliceBytes }),
-        );
-        if (plan.layout.slices.length > 1) return plan;
-        return makeReady(run, ws, await readAllSlices(run, ws, filesOf(plan, files), plan), folder);
-      });
-      if ("tasks" in planned) return fitOrShare(context, planned);
-      await handoff.put("plan", planned);
-      return next("survey", needsSurvey(planned.layout) ? planned.layout.slices.length : 0);
-    }),
+type Step = (context: StepContext, index: number) => Promise<StepOutcome>;
 
-  survey: (context, slice) =>
-    withInputs(context, async (ws, files) => {
-      const plan = await context.handoff.get<RunPlan>("plan");
-      return { result: await surveySlice(ws, filesOf(plan, files), plan.layout, slice) };
-    }),
+export const STEPS: Record<Stage, Step> = { plan, survey, check, prepare, assemble, validate, choose, refit, finish };
 
-  check: (context) =>
-    withInputs(context, async (ws, files) => {
-      const { run, handoff } = context;
-      const plan = await handoff.get<RunPlan>("plan");
-      const { length } = plan.layout.slices;
-      const surveys = await handoff.results<Survey>("survey", needsSurvey(plan.layout) ? length : 0);
-      await handoff.put(
-        "checked",
-        await timed(run, "check", () => checkPlan(run, ws, filesOf(plan, files), plan, surveys)),
-      );
-      return next("prepare", length);
-    }),
+async function plan(context: StepContext): Promise<StepOutcome> {
+  const { app, run, handoff } = context;
+  const { files, ...request } = await requestOf(context);
+  const planned = await planRun(run, files, { ...request, sliceBytes: app.sliceBytes });
+  if (planned.layout.slices.length === 1) {
+    return fitOrShare(context, planned, (ws) => readAllSlices(run, ws, filesOf(planned, files), planned));
+  }
+  await handoff.put("plan", planned);
+  return next("survey", surveysOf(planned));
+}
 
-  prepare: (context, slice) =>
-    withInputs(context, async (ws, files) => {
-      const { run, handoff } = context;
-      const plan = await handoff.get<CheckedPlan>("checked");
-      const { table, tally } = await prepareSlice(ws, filesOf(plan, files), plan, slice);
-      const path = await exportTable(ws, table);
-      await handoff.putFile(`kept/${slice}`, () => createReadStream(path), { rows: String(tally.sampled) });
-      checkCapacity(
-        run,
-        plan,
-        (await handoff.list("kept/")).map(({ metadata }) => Number(metadata.rows)),
-      );
-      return { result: { tally, columns: table.columns } satisfies PreparedSlice };
-    }),
+function survey(context: StepContext, slice: number): Promise<StepOutcome> {
+  return withInputs<RunPlan>(context, "plan", async (ws, files, { layout }) => ({
+    result: await surveySlice(ws, files, layout, slice),
+  }));
+}
 
-  assemble: (context) =>
-    withScratchFolder(async (folder) => {
-      const { run, handoff } = context;
-      const plan = await handoff.get<CheckedPlan>("checked");
-      const slices = await handoff.results<PreparedSlice>("prepare", plan.layout.slices.length);
-      const files = await inBatches([...slices.keys()], (slice) => handoff.file(`kept/${slice}`));
-      const ready = await withWorkspace(workspaceOptions(run), async (ws) => {
-        const table = await timed(run, "assemble", () => importTables(ws, files, slices[0].columns));
-        return makeReady(
-          run,
-          ws,
-          { plan, rows: { table, tally: addTallies(slices.map(({ tally }) => tally)) } },
-          folder,
-        );
-      });
-      return fitOrShare(context, ready);
-    }),
+function check(context: StepContext): Promise<StepOutcome> {
+  const { run, handoff } = context;
+  return withInputs<RunPlan>(context, "plan", async (ws, files, planned) => {
+    const surveys = await handoff.results<Survey>("survey", surveysOf(planned));
+    await handoff.put("checked", await timed(run, "check", () => checkPlan(run, ws, files, planned, surveys)));
+    return next("prepare", planned.layout.slices.length);
+  });
+}
 
-  validate: async (context, index) => fitOne(context, allValidationJobs(await loadTasks(context.handoff))[index]),
+function prepare(context: StepContext, slice: number): Promise<StepOutcome> {
+  const { run, handoff } = context;
+  return withInputs<CheckedPlan>(context, "checked", async (ws, files, checked) => {
+    const { table, tally } = await prepareSlice(ws, files, checked, slice);
+    const others = (await handoff.list("kept/")).filter(({ path }) => !path.endsWith(`/${slice}`));
+    checkCapacity(run, checked, [...others.map(({ metadata }) => Number(metadata.rows)), tally.sampled]);
+    const path = await exportTable(ws, table);
+    await handoff.putFile(`kept/${slice}`, () => createReadStream(path), { rows: String(tally.sampled) });
+    return { result: { tally, columns: table.columns } satisfies PreparedSlice };
+  });
+}
 
-  async choose({ handoff }) {
-    const jobs = allRefitJobs(await loadTasks(handoff), await validationsOf(handoff));
-    await handoff.put("refits", jobs);
-    return next("refit", jobs.length);
-  },
+async function assemble(context: StepContext): Promise<StepOutcome> {
+  const { run, handoff } = context;
+  const checked = await handoff.get<CheckedPlan>("checked");
+  const slices = await handoff.results<PreparedSlice>("prepare", checked.layout.slices.length);
+  const tallies = slices.map(({ tally }) => tally);
+  // Slices that were prepared at the same time did not see each other.
+  checkCapacity(
+    run,
+    checked,
+    tallies.map(({ sampled }) => sampled),
+  );
+  const files = await inBatches([...slices.keys()], (slice) => handoff.file(`kept/${slice}`));
+  return fitOrShare(context, checked, async (ws) => {
+    const table = await timed(run, "assemble", () => importTables(ws, files, slices[0].columns));
+    return { plan: checked, rows: { table, tally: addTallies(tallies) } };
+  });
+}
 
-  refit: async (context, index) => fitOne(context, (await context.handoff.get<FitJob[]>("refits"))[index]),
+async function validate(context: StepContext, index: number): Promise<StepOutcome> {
+  return fitOne(context, allValidationJobs(await loadTasks(context.handoff))[index]);
+}
 
-  async finish(context) {
-    const { run, handoff } = context;
-    const ready = await loadReady(handoff, run.record);
-    const { length } = await handoff.get<FitJob[]>("refits");
-    const refits = await handoff.results<Refits[number]>("refit", length);
-    return conclude(context, ready, summarizeAll(ready.tasks, await validationsOf(handoff), refits));
-  },
-};
+async function choose({ handoff }: StepContext): Promise<StepOutcome> {
+  const jobs = allRefitJobs(await loadTasks(handoff), await validationsOf(handoff));
+  await handoff.put("refits", jobs);
+  return next("refit", jobs.length);
+}
+
+async function refit(context: StepContext, index: number): Promise<StepOutcome> {
+  return fitOne(context, (await context.handoff.get<FitJob[]>("refits"))[index]);
+}
+
+async function finish(context: StepContext): Promise<StepOutcome> {
+  const { run, handoff } = context;
+  const ready = await loadReady(handoff, run.record);
+  const { length } = await handoff.get<FitJob[]>("refits");
+  const refits = await handoff.results<Refits[number]>("refit", length);
+  return conclude(context, ready, summarizeAll(ready.tasks, await validationsOf(handoff), refits));
+}
 
 function next(stage: Stage, total: number): StepOutcome {
   return { next: { stage, total } };
 }
 
-async function withInputs<Result>(
-  { app, run, handoff }: StepContext,
-  work: (ws: Workspace, files: SourceFile[], request: RunRequest) => Promise<Result>,
-): Promise<Result> {
-  const request = await handoff.get<RunRequest>("request");
-  const store = await storeAt(request.root, app.access);
-  const files = request.entries.map((entry) => store.source(entry));
-  return withWorkspace(workspaceOptions(run), (ws) => work(ws, files, request));
+function surveysOf({ layout }: RunPlan): number {
+  return needsSurvey(layout) ? layout.slices.length : 0;
 }
 
-async function fitOrShare(context: StepContext, ready: Ready): Promise<StepOutcome> {
+async function requestOf({ app, handoff }: StepContext): Promise<RunRequest & { files: SourceFile[] }> {
+  const request = await handoff.get<RunRequest>("request");
+  const store = await storeAt(request.root, app.access);
+  return { ...request, files: request.entries.map((entry) => store.source(entry)) };
+}
+
+async function withInputs<Plan extends RunPlan>(
+  context: StepContext,
+  name: string,
+  work: (ws: Workspace, files: SourceFile[], plan: Plan) => Promise<StepOutcome>,
+): Promise<StepOutcome> {
+  const stored = await context.handoff.get<Plan>(name);
+  const files = filesOf(stored, (await requestOf(context)).files);
+  return withWorkspace(workspaceOptions(context.run), (ws) => work(ws, files, stored));
+}
+
+/** Makes the kept rows ready, and then either fits them here or hands them to the other instances. */
+function fitOrShare(
+  context: StepContext,
+  { layout }: RunPlan,
+  keep: (ws: Workspace) => Promise<Kept>,
+): Promise<StepOutcome> {
   const { app, run, handoff } = context;
-  const validations = allValidationJobs(ready.tasks).length;
-  const fits = validations + ready.tasks.flatMap(({ plan }) => plan.models).length;
-  if (fits === 1 || fits * ready.data.train.rowCount <= app.smallRunWork) {
-    return conclude(context, ready, await fitAll(run, instancePool(app), ready.tasks, ready.data));
-  }
-  await storeReady(handoff, ready);
-  return next("validate", validations);
+  return withScratchFolder(async (folder) => {
+    const ready = await withWorkspace(workspaceOptions(run, [], layout), async (ws) =>
+      makeReady(run, ws, await keep(ws), folder),
+    );
+    const validations = allValidationJobs(ready.tasks).length;
+    const fits = validations + ready.tasks.flatMap((task) => task.plan.models).length;
+    if (fits === 1 || fits * ready.data.train.rowCount <= app.smallRunWork) {
+      return conclude(context, ready, await fitAll(run, instancePool(app), ready.tasks, ready.data));
+    }
+    await storeReady(handoff, ready);
+    return next("validate", validations);
+  });
 }
 
 async function fitOne({ app, run, handoff }: StepContext, job: FitJob): Promise<StepOutcome> {
@@ -173,5 +190,5 @@ async function validationsOf(handoff: Handoff): Promise<Validations> {
 
 async function conclude(context: StepContext, ready: Ready, summaries: TaskSummary[]): Promise<StepOutcome> {
   await context.commit();
-  return { record: await finish(context.run, ready, summaries) };
+  return { record: await finishRun(context.run, ready, summaries) };
 }

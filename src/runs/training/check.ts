@@ -2,6 +2,7 @@ import { settleSchema, type Survey } from "../../data/read/survey.js";
 import type { ColumnSchema, Schema } from "../../data/schema.js";
 import { checkSelection, type CheckedSelection } from "../../data/selection.js";
 import type { Workspace } from "../../data/workspace.js";
+import { looseName } from "../../names.js";
 import { sum } from "../../numbers.js";
 import { recipeError } from "../../recipe/parse.js";
 import type { Recipe } from "../../recipe/recipe.js";
@@ -10,6 +11,7 @@ import type { SourceFile } from "../../storage/store.js";
 import { checkTask, columnsWanted } from "../../tuning/check.js";
 import { bytesPerRow } from "../../tuning/memory.js";
 import { championInputs } from "../promotion/contest.js";
+import { bytesInSql } from "./capacity.js";
 import type { RunPlan } from "./plan.js";
 import type { Run } from "./run.js";
 import { suggestFor } from "./suggestion.js";
@@ -19,7 +21,7 @@ export interface CheckedPlan extends RunPlan {
   schema: Schema;
   /** The raw and derived columns to keep. Absent for a table of one slice, all of which the report shows. */
   keep?: string[];
-  bytesPerRow: number;
+  bytesPerRow: { fitting: number; sql: number };
 }
 
 /** Settles the columns' types, and reports all the recipe's mistakes together. */
@@ -44,7 +46,9 @@ export async function checkPlan(
     throw await suggestFor(run, ws, files, recipeError([...problems, ...unreadable], plan.recipeName));
   }
   const keep = layout.slices.length > 1 ? await columnsToKeep(run, recipe, selection) : undefined;
-  return { ...plan, schema, keep, bytesPerRow: memoryPerRow(run, recipe, selection.columns) };
+  const wanted = keep && new Set(keep.map(looseName));
+  const sql = bytesInSql(selection.columns.filter(({ name }) => wanted?.has(looseName(name)) ?? true));
+  return { ...plan, schema, keep, bytesPerRow: { fitting: memoryPerRow(run, recipe, selection.columns), sql } };
 }
 
 /** The tasks' columns and what they derive from, the charts' columns, and those that the champions will be given. */

@@ -1,13 +1,14 @@
 import { skipPartitions } from "../../data/partition-filter.js";
 import { layOut, type Layout } from "../../data/read/layout.js";
-import type { Workspace } from "../../data/workspace.js";
+import { withWorkspace, type Workspace } from "../../data/workspace.js";
 import { DropfitError } from "../../errors.js";
 import { BUILTIN_NAMES, builtinFor } from "../../recipe/builtins.js";
 import { recipeError, recipeForTarget } from "../../recipe/parse.js";
 import type { Recipe } from "../../recipe/recipe.js";
 import type { SourceFile } from "../../storage/store.js";
 import { parseSource, type RecipeSource } from "../recipe-source.js";
-import type { Run } from "./run.js";
+import { workspaceOptions } from "./capacity.js";
+import { timed, type Run } from "./run.js";
 import { suggestFor } from "./suggestion.js";
 
 export interface PlanOptions {
@@ -26,7 +27,11 @@ export interface RunPlan {
 }
 
 /** Chooses the recipe, and lays out the files that its `where` does not rule out. It reads only their heads. */
-export async function planRun(run: Run, ws: Workspace, files: SourceFile[], options: PlanOptions): Promise<RunPlan> {
+export function planRun(run: Run, files: SourceFile[], options: PlanOptions): Promise<RunPlan> {
+  return timed(run, "plan", () => withWorkspace(workspaceOptions(run, files), (ws) => planIn(run, ws, files, options)));
+}
+
+async function planIn(run: Run, ws: Workspace, files: SourceFile[], options: PlanOptions): Promise<RunPlan> {
   if (files.length === 0) {
     throw new DropfitError("NotFound", `${run.record.data} holds no data. Upload its parts before its _SUCCESS.`);
   }

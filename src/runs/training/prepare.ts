@@ -17,11 +17,30 @@ export interface Prepared {
   tally: Tally;
 }
 
+type Reading = Pick<CheckedPlan, "layout" | "schema" | "recipe" | "keep">;
+
+/** Every slice, as one table. `onSlice` sees each before it is added. */
+export async function prepareAll(
+  ws: Workspace,
+  files: SourceFile[],
+  plan: Reading,
+  onSlice?: (slice: Prepared) => void,
+): Promise<Prepared> {
+  async function prepare(slice: number): Promise<Prepared> {
+    const prepared = await prepareSlice(ws, files, plan, slice);
+    onSlice?.(prepared);
+    return prepared;
+  }
+  let all = await prepare(0);
+  for (let slice = 1; slice < plan.layout.slices.length; slice++) all = await gather(ws, all, await prepare(slice));
+  return all;
+}
+
 /** Reads one slice of the input, and derives, filters and samples it on the way. */
 export async function prepareSlice(
   ws: Workspace,
   files: SourceFile[],
-  plan: Pick<CheckedPlan, "layout" | "schema" | "recipe" | "keep">,
+  plan: Reading,
   slice: number,
 ): Promise<Prepared> {
   let prepared: Prepared | undefined;
@@ -46,7 +65,7 @@ export async function select(
 }
 
 /** Copies the rows of `more` to the end of `soFar`, so that whatever they were a view of can go. */
-export async function gather(ws: Workspace, soFar: Prepared | undefined, more: Prepared): Promise<Prepared> {
+async function gather(ws: Workspace, soFar: Prepared | undefined, more: Prepared): Promise<Prepared> {
   const table = soFar ? await appendRows(ws, soFar.table, more.table) : await storeTable(ws, more.table);
   await dropTable(ws, more.table);
   return { table, tally: soFar ? addTallies([soFar.tally, more.tally]) : more.tally };

@@ -1,6 +1,4 @@
-import type { WorkspaceOptions } from "../../data/workspace.js";
-import { LIMITS } from "../../limits.js";
-import type { SourceFile, Store } from "../../storage/store.js";
+import type { Store } from "../../storage/store.js";
 import type { Machine } from "../machine.js";
 import { addTiming, type Progress, type RunRecord } from "../record.js";
 
@@ -12,18 +10,6 @@ export interface Run extends Machine {
   apiUrl: string;
   abortSignal?: AbortSignal;
   onProgress(progress: Progress): void;
-}
-
-/** The share of an instance's memory that SQL may use. Most of the rest is for the columns that come out of it. */
-const SQL_MEMORY_SHARE = 1 / 4;
-
-export function workspaceOptions(
-  { threads, memoryBytes, abortSignal }: Machine & Pick<Run, "abortSignal">,
-  files: SourceFile[] = [],
-): WorkspaceOptions {
-  const sqlMemory = Math.min(LIMITS.sqlMemoryBytes, memoryBytes * SQL_MEMORY_SHARE);
-  const readable = files.flatMap((file) => file.localPath ?? []);
-  return { threads, memoryBytes: sqlMemory, abortSignal, readable };
 }
 
 /** Adds the time that `work` takes to one of the record's timings. */

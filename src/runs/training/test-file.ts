@@ -5,9 +5,9 @@ import type { Workspace } from "../../data/workspace.js";
 import { matchName } from "../../names.js";
 import type { SourceFile } from "../../storage/store.js";
 import { columnsWanted } from "../../tuning/check.js";
-import type { GivenTest } from "./assemble.js";
 import type { CheckedPlan } from "./check.js";
 import { select } from "./prepare.js";
+import type { GivenTest } from "./sides.js";
 
 /** Reads test rows by the training data's schema, and derives and filters them alike. They are never sampled. */
 export async function readTestFile(ws: Workspace, files: SourceFile[], plan: CheckedPlan): Promise<GivenTest> {
