@@ -1,22 +1,31 @@
 // Turning values into bins.
 
-import { Feature, featureAt, featureCount, packedRowBytes, packedRows, rowsIn, shardRows } from "./layout";
+import { Feature, featureAt, featureCount, packedRowBytes, packedRows, rowsIn, scratch, shardRows } from "./layout";
 
 /** Bins doubles, given 255 ascending thresholds padded with infinity. A bin is the count of thresholds below. */
 export function binNumbers(from: i32, to: i32, values: usize, thresholds: usize, missingBin: i32, column: usize): void {
-  for (let row = from; row < to; row++) {
-    const value = load<f64>(values + (row << 3));
-    // A binary search with no branch to mispredict, so the processor overlaps the searches of several rows.
-    let at = thresholds + (usize(value > load<f64>(thresholds, 127 * 8)) << 10);
-    at += usize(value > load<f64>(at, 63 * 8)) << 9;
-    at += usize(value > load<f64>(at, 31 * 8)) << 8;
-    at += usize(value > load<f64>(at, 15 * 8)) << 7;
-    at += usize(value > load<f64>(at, 7 * 8)) << 6;
-    at += usize(value > load<f64>(at, 3 * 8)) << 5;
-    at += usize(value > load<f64>(at, 1 * 8)) << 4;
-    at += usize(value > load<f64>(at)) << 3;
-    store<u8>(column + row, i32((at - thresholds) >> 3) | (missingBin & -i32(value != value)));
-  }
+  const keys = scratch;
+  for (let at = 0; at < 255 * 8; at += 8) store<i64>(keys + at, sortable(load<f64>(thresholds + at)));
+  do {
+    const value = load<f64>(values + (from << 3));
+    // A binary search with no branch to mispredict, on integers because they compare sooner. Adding 0 turns -0 to 0.
+    const key = sortable(value + 0);
+    let at = keys + (usize(key > load<i64>(keys, 127 * 8)) << 10);
+    at += usize(key > load<i64>(at, 63 * 8)) << 9;
+    at += usize(key > load<i64>(at, 31 * 8)) << 8;
+    at += usize(key > load<i64>(at, 15 * 8)) << 7;
+    at += usize(key > load<i64>(at, 7 * 8)) << 6;
+    at += usize(key > load<i64>(at, 3 * 8)) << 5;
+    at += usize(key > load<i64>(at, 1 * 8)) << 4;
+    at += usize(key > load<i64>(at)) << 3;
+    store<u8>(column + from, value != value ? missingBin : i32((at - keys) >> 3));
+  } while (++from < to);
+}
+
+/** An integer that compares as the number does. */
+export function sortable(value: f64): i64 {
+  const bits = reinterpret<i64>(value);
+  return bits ^ ((bits >> 63) >>> 1);
 }
 
 /** A level's bin is its code. Read as unsigned, the code of a missing value is larger than any other. */

@@ -26,7 +26,9 @@ import {
 const SPACING = 4096 + 64;
 /** The lanes whose tallies fit the first-level cache together. */
 const GROUP = 8;
-const BLOCK_ROWS: usize = 512;
+const BLOCK_ROWS: usize = 1024;
+/** A strip holds eight bytes of each of a block's rows: their pairs, or one group's lanes. */
+const STRIP_BYTES: usize = 8 * BLOCK_ROWS + 64;
 
 export function tallyRows(fromShard: i32, toShard: i32, node: usize): void {
   for (let shard = fromShard; shard < toShard; shard++) {
@@ -45,11 +47,10 @@ function tallyPacked(firstRow: i32, start: usize, end: usize): void {
   const shardPairs = pairs + (firstRow << 3);
   const isSparse = usize(load<u16>(end - 2) - load<u16>(start)) > end - start;
   if (isSparse) prefetch(rows, shardPairs, start, end);
-  let first = 0;
-  for (let groupsLeft = (laneCount + GROUP - 1) / GROUP; groupsLeft > 0; groupsLeft--) {
-    const size = (laneCount - first) / groupsLeft;
-    tallyGroup(rows + first, shardPairs, start, end, tally + first * SPACING, size);
-    first += size;
+  gather(rows, shardPairs, start, end);
+  for (let first = 0, strip = scratch; first < laneCount; first += GROUP) {
+    strip += STRIP_BYTES;
+    tallyGroup(strip, strip + 4 * (end - start), tally + first * SPACING, min(laneCount - first, GROUP));
   }
 }
 
@@ -65,13 +66,29 @@ function prefetch(rows: usize, shardPairs: usize, start: usize, end: usize): voi
   store<i32>(scratch, seen);
 }
 
-function tallyGroup(rows: usize, shardPairs: usize, start: usize, end: usize, cells: usize, size: i32): void {
+/** Deals a block's rows into strips, so that a pass over one group streams only what it needs through the cache. */
+function gather(rows: usize, shardPairs: usize, start: usize, end: usize): void {
   const rowBytes = packedRowBytes;
-  const one = oneRow();
+  const lanes = laneCount;
+  let pairAt = scratch;
   do {
     const row = i32(load<u16>(start));
-    const pair = i64x2.add(v128.load32x2_s(shardPairs + (row << 3)), one);
-    const bins = rows + row * rowBytes;
+    store<u64>(pairAt, load<u64>(shardPairs + (row << 3)));
+    let bins = rows + row * rowBytes;
+    const binsEnd = bins + lanes;
+    let target = pairAt;
+    do store<u64>((target += STRIP_BYTES), load<u64>(bins));
+    while ((bins += GROUP) < binsEnd);
+    pairAt += 8;
+  } while ((start += 2) < end);
+}
+
+function tallyGroup(bins: usize, end: usize, cells: usize, size: i32): void {
+  const one = oneRow();
+  let pairAt = scratch;
+  do {
+    const pair = i64x2.add(v128.load32x2_s(pairAt), one);
+    pairAt += 8;
     addTo(cells + (usize(load<u8>(bins, 0)) << 4), pair);
     if (size == 1) continue;
     addTo(cells + (usize(load<u8>(bins, 1)) << 4) + 1 * SPACING, pair);
@@ -87,7 +104,7 @@ function tallyGroup(rows: usize, shardPairs: usize, start: usize, end: usize, ce
     addTo(cells + (usize(load<u8>(bins, 6)) << 4) + 6 * SPACING, pair);
     if (size == 7) continue;
     addTo(cells + (usize(load<u8>(bins, 7)) << 4) + 7 * SPACING, pair);
-  } while ((start += 2) < end);
+  } while ((bins += 8) < end);
 }
 
 /** For what the packed rows do not serve: a node's own few features, two-byte bins, and a cell for each class. */

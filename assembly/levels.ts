@@ -1,5 +1,6 @@
 // Putting a category's levels in an order in which they can be cut like the bins of a number.
 
+import { sortable } from "./bins";
 import { impurityOf, sumOf, weightOf } from "./class-gain";
 import { CELL_BYTES, cellsPerBin } from "./layout";
 import { categorySmoothing, countOf, gradientOf, hessianOf, minRowsPerCategory } from "./rules";
@@ -31,12 +32,6 @@ export function binAt(order: usize, rank: i32): i32 {
 function keyOf(bin: usize): f64 {
   if (cellsPerBin == 1) return gradientOf(v128.load(bin)) / (hessianOf(v128.load(bin)) + categorySmoothing);
   return cellsPerBin == 2 ? hessianOf(v128.load(bin, CELL_BYTES)) / weightOf(bin) : impurityOf(bin);
-}
-
-/** An integer that compares as the number does. */
-function sortable(value: f64): i64 {
-  const bits = reinterpret<i64>(value);
-  return bits ^ ((bits >> 63) >>> 1);
 }
 
 function shellSort(items: usize, count: i32): void {

@@ -54,6 +54,8 @@ export interface Plot {
 
 export type Layout = ReturnType<typeof layOut>;
 
+/** As in assembly/histogram.ts. */
+const STRIP_BYTES = 8 * 1024 + 64;
 /** Beyond this, a node's children are tallied afresh rather than found by subtraction. */
 const KEPT_HISTOGRAM_BYTES = 256 * 1024 ** 2;
 
@@ -74,7 +76,12 @@ export function layOut(space: Space, matrix: FeatureMatrix, growth: Growth, seat
   const segmentBytes = 16 * shardCount;
   const slotCount = (growth.maxLeaves ?? growth.maxDepth) + 2;
   const histogramCount = subtracts ? Math.min(slotCount, 2 + Math.floor(KEPT_HISTOGRAM_BYTES / histogramBytes)) : 1;
-  const scratchBytes = Math.max(2 * shardRows + 16, 16_384 + (mostBins + 1) * cellsPerBin * CELL_BYTES);
+  // A thread's scratch space holds by turns a shard's right rows, a category's ordered bins, and a block's strips.
+  const scratchBytes = Math.max(
+    2 * shardRows + 16,
+    16_384 + (mostBins + 1) * cellsPerBin * CELL_BYTES,
+    (1 + Math.ceil(laneCount / 8)) * STRIP_BYTES,
+  );
 
   const layOutPlot = (): Plot => {
     const candidates = space.take(4 * featureCount);

@@ -61,6 +61,11 @@ describe("a single tree", () => {
     expect(missingLeft).toEqual([1]);
   });
 
+  it("takes -0 for 0, even beside the smallest number above it", async () => {
+    const data = trainingSet([numeric("x", [-Number.MIN_VALUE, -0, 0, Number.MIN_VALUE])], [0, 4, 4, 16]);
+    expect(largestDifference((await fitOne(randomForest, data, oneTree)).predictor, data.matrix, data.labels)).toBe(0);
+  });
+
   it("can part the missing values from all the others", async () => {
     const { predictor } = await fitOne(randomForest, trainingSet([numeric("x", [7, 7, NaN])], [1, 1, 4]), oneTree);
     expect([...compileTrees(predictor)({ rowCount: 2, features: [numeric("x", [1e300, NaN])] })]).toEqual([1, 4]);
