@@ -8,8 +8,8 @@ export function binNumbers(from: i32, to: i32, values: usize, thresholds: usize,
   for (let at = 0; at < 255 * 8; at += 8) store<i64>(keys + at, sortable(load<f64>(thresholds + at)));
   do {
     const value = load<f64>(values + (from << 3));
-    // A binary search with no branch to mispredict, on integers because they compare sooner. Adding 0 turns -0 to 0.
-    const key = sortable(value + 0);
+    // A binary search with no branch to mispredict, on integers because they compare sooner.
+    const key = sortable(value);
     let at = keys + (usize(key > load<i64>(keys, 127 * 8)) << 10);
     at += usize(key > load<i64>(at, 63 * 8)) << 9;
     at += usize(key > load<i64>(at, 31 * 8)) << 8;
