@@ -86,5 +86,3 @@ function collectGarbage(): void {
   (runInNewContext("gc") as () => void)();
   leastBytes = Infinity;
 }
-
-export default fit;

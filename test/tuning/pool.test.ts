@@ -50,3 +50,15 @@ it("does not keep an idle process alive", async () => {
   const script = `import("${built("tuning/pool")}").then(({ openPool }) => { openPool(2); console.log("open"); })`;
   expect(await promisify(execFile)(process.execPath, ["-e", script])).toMatchObject({ stdout: "open\n" });
 });
+
+it("can be closed at any moment of its threads' start", async () => {
+  const script = `import("${built("tuning/pool")}").then(async ({ openPool }) => {
+    for (let delay = 0; delay < 300; delay += 30) {
+      const pool = openPool(2);
+      await new Promise((resolve) => setTimeout(resolve, delay));
+      await pool.close();
+    }
+    console.log("closed");
+  })`;
+  expect(await promisify(execFile)(process.execPath, ["-e", script])).toMatchObject({ stdout: "closed\n" });
+});
