@@ -27,7 +27,7 @@ const split = z
   });
 
 /** The keys that may hold the rows: ours, MLflow's and Azure ML's. Each takes either records or a split table. */
-const ENVELOPES = ["rows", "dataframe_records", "dataframe_split", "input_data"];
+const ENVELOPES = ["rows", "dataframe_records", "dataframe_split", "instances", "input_data"];
 
 const batch = z.union([records, split]);
 

@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers/promises";
 import { brotliCompressSync, deflateSync, gzipSync } from "node:zlib";
 import { HttpRequest } from "@azure/functions";
 import { beforeAll, expect, it } from "vitest";
@@ -47,6 +48,7 @@ it.each([
   ["dataframe_split", json({ dataframe_split: { ...split, index: [0, 1] } })],
   ["input_data as a table", json({ input_data: { ...split, index: [0, 1] }, params: {} })],
   ["input_data as records", json({ input_data: rows })],
+  ["instances", json({ instances: rows })],
   ["a bare split table", json(split)],
   ["one object on each line", `${rows.map((row) => json(row)).join("\r\n")}\n`],
   ["Python's NaN", json(rows).replace("null", "NaN")],
@@ -105,6 +107,17 @@ it.each([
     status,
     error: { code: expect.any(String), message: expect.stringMatching(message) },
   });
+});
+
+it("lets other work in while it reads a long CSV body", async () => {
+  const order = [];
+  const failsAtItsEnd = `${csvText(orders(5000))}1\n`;
+  const answer = post(failsAtItsEnd).finally(() => order.push("answered"));
+  await post(csvText(rows));
+  await setImmediate();
+  order.push("other work");
+  expect((await answer).error.message).toContain("line 5,002");
+  expect(order).toEqual(["other work", "answered"]);
 });
 
 it("refuses a query that it cannot read", async () => {

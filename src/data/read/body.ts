@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers/promises";
 import { DropfitError } from "../../errors.js";
 import { limitExceeded, LIMITS } from "../../limits.js";
 import type { ColumnSchema, ReadOptions } from "../schema.js";
@@ -28,9 +29,13 @@ export interface DelimitedBody {
 }
 
 const NAME = "The request body";
+const CHARACTERS_PER_TURN = 32 * 1024;
 
-/** Reads CSV or TSV as the same bytes in a file would be read. */
-export function readDelimitedBody(bytes: Uint8Array, { columns, read, encoding }: BodyOptions): DelimitedBody {
+/** Reads CSV or TSV as the same bytes in a file would be read, letting other requests in as it goes. */
+export async function readDelimitedBody(
+  bytes: Uint8Array,
+  { columns, read, encoding }: BodyOptions,
+): Promise<DelimitedBody> {
   const text = withUnixLineEnds(decodeText(bytes, encoding ?? read.encoding));
   refuseOtherFormats(NAME, text);
   const wanted = columns.map(({ name }) => name);
@@ -51,7 +56,10 @@ export function readDelimitedBody(bytes: Uint8Array, { columns, read, encoding }
     },
   };
   const scanner = scanRows(dialect, sink, { name: NAME, startsFile: true, endsFile: true, skipBadRows: false });
-  scanner.push(text);
+  for (let at = 0; at < text.length && !scanner.result.fault; at += CHARACTERS_PER_TURN) {
+    if (at > 0) await setImmediate();
+    scanner.push(text.slice(at, at + CHARACTERS_PER_TURN));
+  }
   scanner.end();
   const { fault } = scanner.result;
   if (fault) throw new DropfitError(fault.code, `${describePlace(NAME, fault.line, fault.column)}: ${fault.problem}`);

@@ -61,7 +61,11 @@ export function fromDelimited(bytes: Uint8Array, encoding?: string): RowSource {
   return async (model) => {
     const { inputs, read } = model;
     const { readDelimitedBody } = await import("../../data/read/body.js");
-    const { header, rows, lines, columns } = readDelimitedBody(bytes, { columns: inputs.columns, read, encoding });
+    const { header, rows, lines, columns } = await readDelimitedBody(bytes, {
+      columns: inputs.columns,
+      read,
+      encoding,
+    });
     return { ...tableGrid(header, rows, model), columns, placeOf: (row) => `Line ${formatCount(lines[row])}` };
   };
 }

@@ -23,8 +23,8 @@ async function score(input, columns, read = {}, optional = []) {
   return { ...rest, typed: typed.flat(), original: original.flat(), batches: typed.length };
 }
 
-function parseBody(text, columns, read = {}) {
-  const body = readDelimitedBody(Buffer.from(text), { columns, read });
+async function parseBody(text, columns, read = {}) {
+  const body = await readDelimitedBody(Buffer.from(text), { columns, read });
   const places = placesOf(
     columns.map(({ name }) => name),
     body.header,
@@ -78,15 +78,15 @@ describe("a file and a request body parse alike", () => {
     ["no header, as in training", "1,2\n", [{ ...X1, name: "column2" }], {}, [[2]]],
   ])("%s", async (_, text, columns, read, rows) => {
     expect((await score(text, columns, read)).typed).toEqual(rows);
-    expect(parseBody(text, columns, read)).toEqual(rows);
+    expect(await parseBody(text, columns, read)).toEqual(rows);
   });
 
   it("and refuse alike", async () => {
     const [ambiguous, columns] = ["day,x1\n03/04/2024,1\n", [{ name: "day", type: "timestamp" }]];
     await expect(score(ambiguous, columns)).rejects.toMatchObject({ code: "AmbiguousDate" });
-    expect(() => parseBody(ambiguous, columns)).toThrow("day or its month first");
+    await expect(parseBody(ambiguous, columns)).rejects.toThrow("day or its month first");
     await expect(score("x1,x2\n1,2\n3\n", [X1], { onBadRow: "skip" })).rejects.toThrow('line 3, column "x2"');
-    expect(() => parseBody("x1,x2\n1,2\n3\n", [X1], { onBadRow: "skip" })).toThrow('line 3, column "x2"');
+    await expect(parseBody("x1,x2\n1,2\n3\n", [X1], { onBadRow: "skip" })).rejects.toThrow('line 3, column "x2"');
   });
 });
 
