@@ -1,13 +1,22 @@
 // `npm run demo [-- <file> [--target <column>] [--recipe <name|file>]]`: the whole product once, on this machine.
 
-import { mkdir, mkdtemp, rm, writeFile } from "node:fs/promises";
-import { tmpdir } from "node:os";
+import { mkdir, writeFile } from "node:fs/promises";
 import { join, resolve } from "node:path";
-import { parseArgs } from "node:util";
+import { Command } from "commander";
+import { runToExit } from "../src/cli/exit.js";
 import { withProgressBar } from "../src/cli/progress.js";
 import { describeRun } from "../src/cli/results.js";
-import { complain, print, warn } from "../src/cli/terminal.js";
-import { DropfitError, startDev, upload, waitForRun, type Dev, type RunRecord } from "../src/index.js";
+import { interruption, print, warn } from "../src/cli/terminal.js";
+import { withScratchFolder } from "../src/data/scratch.js";
+import {
+  DropfitError,
+  startDev,
+  upload,
+  waitForRun,
+  type Dev,
+  type RunRecord,
+  type UploadOptions,
+} from "../src/index.js";
 import { FREE_PORTS } from "../src/local/azurite.js";
 import { formatCount } from "../src/numbers.js";
 import { generateTrips } from "./trips.js";
@@ -16,36 +25,37 @@ const PROJECT = "demo";
 const GENERATED_TRIPS = 10_000;
 const REPORT = resolve(".dropfit/demo-report.html");
 
-const { positionals, values: flags } = parseArgs({
-  allowPositionals: true,
-  options: { target: { type: "string" }, recipe: { type: "string" } },
-});
+await runToExit(
+  new Command("npm run demo --")
+    .argument("[file]", "a taxi file, or any table with --target (default: generated trips)")
+    .option("--target <column>", "the column to predict")
+    .option("--recipe <name|file>", "a recipe file, or a built-in recipe's name")
+    .exitOverride()
+    .action((file: string | undefined, flags: UploadOptions) => withScratchFolder((dir) => demo(dir, file, flags))),
+);
 
-// npm runs scripts in the package's folder, and paths are meant from where the user typed them.
-process.chdir(process.env.INIT_CWD ?? ".");
-const dir = await mkdtemp(join(tmpdir(), "dropfit-demo-"));
-print("Starting Azurite and the functions...");
-// The demo stays out of any real account that the environment names.
-const dev = await startDev({
-  port: 0,
-  dir,
-  azuritePorts: FREE_PORTS,
-  settings: withoutAccount(),
-  log: () => undefined,
-});
-try {
-  const run = await dropAndWait(dev, positionals.at(0) ?? (await generatedFile()));
-  warn(run.warnings);
-  print(`\n${describeRun(run)}`);
-  for (const task of Object.keys(run.tasks)) await scoreOneRow(dev, run, task);
-  await saveReport(dev, run);
-} catch (error) {
-  if (!(error instanceof DropfitError)) throw error;
-  complain(`${error.code}: ${error.message}`);
-  process.exitCode = 2;
-} finally {
-  await dev.stop();
-  await rm(dir, { recursive: true, force: true });
+async function demo(dir: string, file: string | undefined, flags: UploadOptions): Promise<void> {
+  // npm runs scripts in the package's folder, and paths are meant from where the user typed them.
+  process.chdir(process.env.INIT_CWD ?? ".");
+  const abortSignal = interruption();
+  print("Starting Azurite and the functions...");
+  // The demo stays out of any real account that the environment names.
+  const dev = await startDev({
+    port: 0,
+    dir,
+    azuritePorts: FREE_PORTS,
+    settings: withoutAccount(),
+    log: () => undefined,
+  });
+  try {
+    const run = await dropAndWait(dev, file ?? (await generatedFile(dir)), flags, abortSignal);
+    warn(run.warnings);
+    print(`\n${describeRun(run)}`);
+    for (const task of Object.keys(run.tasks)) await scoreOneRow(dev, run, task);
+    await saveReport(dev, run);
+  } finally {
+    await dev.stop();
+  }
 }
 
 function withoutAccount(): Record<string, undefined> {
@@ -53,18 +63,28 @@ function withoutAccount(): Record<string, undefined> {
   return Object.fromEntries(names.map((name) => [name, undefined]));
 }
 
-async function generatedFile(): Promise<string> {
+async function generatedFile(dir: string): Promise<string> {
   const path = join(dir, "generated-trips.tsv");
   await writeFile(path, generateTrips(GENERATED_TRIPS));
   print(`The data is generated: ${formatCount(GENERATED_TRIPS)} made-up trips. For real ones: npm run demo -- <file>`);
   return path;
 }
 
-async function dropAndWait({ connectionString }: Dev, file: string): Promise<RunRecord> {
+async function dropAndWait(
+  { connectionString }: Dev,
+  file: string,
+  flags: UploadOptions,
+  abortSignal: AbortSignal,
+): Promise<RunRecord> {
   const settings = { AzureWebJobsStorage: connectionString };
   const { version, location } = await upload(file, PROJECT, { ...flags, settings });
   print(`Dropped it at ${location}`);
-  const run = await withProgressBar((onProgress) => waitForRun(PROJECT, version, { settings, onProgress }));
+  const run = await withProgressBar((onProgress) =>
+    waitForRun(PROJECT, version, { settings, abortSignal, onProgress }),
+  );
+  if (run.error?.code === "NoRecipe") {
+    throw new DropfitError("NoRecipe", "These are not taxi trips. Say what to predict: add --target <column>.");
+  }
   if (run.error) throw new DropfitError(run.error.code, run.error.message);
   return run;
 }

@@ -3,7 +3,8 @@ import { Command, InvalidArgumentError, Option } from "commander";
 
 const { version } = createRequire(import.meta.url)("dropfit/package.json") as { version: string };
 
-const DATA = "a file, folder or glob: a local path, or a wasb[s]://, abfs[s]:// or https:// location";
+const DATA =
+  "a file, folder or glob: a local path, or a wasb[s]://, abfs[s]:// or https:// location; - is standard input";
 const RECIPE = ["--recipe <name|file>", "a recipe file, or nyc-taxi-2013 or nyc-tlc-yellow"] as const;
 const TARGET = ["--target <column>", "the column to predict"] as const;
 const STORE = ["--store <location>", "where models live (default: the models container, else ./models)"] as const;

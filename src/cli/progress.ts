@@ -19,7 +19,10 @@ export async function withProgressBar<Result>(
 ): Promise<Result> {
   if (!process.stderr.isTTY) return work(() => undefined);
   const { SingleBar, Presets } = await import("cli-progress");
-  const bar = new SingleBar({ format: "{bar} {duration}s  {activity}", clearOnComplete: true }, Presets.shades_classic);
+  const bar = new SingleBar(
+    { format: "{bar} {duration}s  {activity}", barsize: 24, clearOnComplete: true },
+    Presets.shades_classic,
+  );
   bar.start(100, 0, { activity: "Starting" });
   try {
     return await work(({ stage, done, total }) => {

@@ -5,7 +5,7 @@ import { AWAITS_DATA, currentRecipe, dropOf } from "../runs/drops/drop.js";
 import { claimVersion } from "../runs/drops/receipts.js";
 import { newVersion } from "../runs/version.js";
 import { locateFiles, type Access, type LocatedFiles } from "../storage/locate.js";
-import { checkName, splitPath } from "../storage/paths.js";
+import { checkName, isHiddenPath, splitPath } from "../storage/paths.js";
 import type { Store, WriteOptions } from "../storage/store.js";
 import { accessFor, connectToApp, type ConnectOptions } from "./connect.js";
 
@@ -26,6 +26,10 @@ export interface Upload {
 /** Drops a file, or a folder as one table, in the `datasets` container. The app then trains on it. */
 export async function upload(data: string, project: string, options: UploadOptions = {}): Promise<Upload> {
   checkName("project", project);
+  if (isHiddenPath(`${project}/`)) {
+    const cause = 'a folder whose name starts with "." or "_" is passed over';
+    throw new DropfitError("BadName", `"${project}" cannot name an upload's project: ${cause}. Choose another name.`);
+  }
   const access = await accessFor(options);
   const { datasets, state } = (await connectToApp(access)).stores;
   const located = await locateFiles(data, access);

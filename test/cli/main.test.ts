@@ -1,9 +1,12 @@
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { spawnSync } from "node:child_process";
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { fileURLToPath } from "node:url";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { ordersCsv, QUICK_RECIPE, SEARCH_RECIPE } from "../support/app.js";
 import { spawnDev } from "../support/azurite.js";
+import { built } from "../support/built.js";
 import { dropfit } from "../support/cli.js";
 import { tempFolder } from "../support/temp-folder.js";
 
@@ -46,6 +49,18 @@ test("score --out writes a file, which a later failure leaves as it was", async 
   expect(readFileSync(join(cwd, "scored.tsv"), "utf8")).toBe(written);
 });
 
+test("- stands for standard input and output", async () => {
+  const args = [fileURLToPath(built("cli/main")), "score", "orders", "-", "--out", "-", "--store", "models"];
+  const piped = spawnSync(process.execPath, args, { cwd, input: readFileSync(join(cwd, "new.csv")), encoding: "utf8" });
+  expect(piped).toMatchObject({ status: 0, stdout: (await run("score orders new.csv")).stdout });
+});
+
+test("score --out writes through a link, and leaves it a link", async () => {
+  symlinkSync("linked.csv", join(cwd, "link.csv"));
+  await run("score orders new.csv --out link.csv");
+  expect(readFileSync(join(cwd, "linked.csv"), "utf8")).toMatch(/^note,kind,size,prediction\n/);
+});
+
 test("explore profiles, queries and reports on the rows that a recipe keeps", async () => {
   const { rows, columns } = JSON.parse((await run("explore orders.csv --json --report page.html")).stdout);
   expect(rows).toBe(400);
@@ -66,6 +81,9 @@ describe("bad input exits with 2, a remedy and no stack trace", () => {
     ["score nobody new.csv", /NotFound/],
     ["explore orders.csv --sql FROM'orders.csv'", /BadSql/],
     ["upload orders.csv p", /dropfit dev/],
+    ["score orders new.csv --out models", /BadLocation.*is a folder/],
+    ["score orders new.csv --out scored.xlsx", /UnsupportedFormat/],
+    ["upload orders.csv _hidden", /BadName.*passed over/],
     ["trian", /Did you mean train/],
   ])("%s", async (line, message) => {
     const { code, stdout, stderr } = await run(line);

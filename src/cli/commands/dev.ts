@@ -1,5 +1,6 @@
 import { once } from "node:events";
 import { redact } from "../../errors.js";
+import { findDevConnection } from "../../local/connection.js";
 import { startDev, type DevOptions } from "../../local/dev.js";
 import { complain, interruption, print } from "../terminal.js";
 
@@ -12,7 +13,9 @@ export async function devCommand({ visibilityTimeout, ...options }: Flags): Prom
   print(`dropfit is listening on ${dev.url}/api`);
   // Azurite's key is the same for everyone, so only the user's own is a secret.
   print(`Storage: ${isOwnAccount ? dev.connectionString : redact(dev.connectionString)}`);
-  print("Drop a file with: dropfit upload <file> <project> --target <column> --wait");
+  const isFound = isOwnAccount && (await findDevConnection()) === dev.connectionString;
+  const how = isFound ? "From this folder" : "With AzureWebJobsStorage set to that account";
+  print(`${how}, drop a file with: npx dropfit upload <file> <project> --target <column> --wait`);
   await interrupted;
   await dev.stop();
   // A step that is still running has been handed back to its queue, and is not waited for.

@@ -1,7 +1,7 @@
 import type { ColumnProfile } from "../../data/profile.js";
 import { explore, query, type ExploreOptions } from "../../library/explore.js";
 import { formatCount } from "../../numbers.js";
-import { writeTo } from "../output-file.js";
+import { withInput, writeTo } from "../files.js";
 import { complain, interruption, print, printJson, table, warn } from "../terminal.js";
 
 interface Flags extends ExploreOptions {
@@ -14,7 +14,11 @@ interface Flags extends ExploreOptions {
 const VALUES_SHOWN = 4;
 const LONGEST_VALUE_SHOWN = 24;
 
-export async function exploreCommand(data: string, { sql, report: path, json, ...flags }: Flags): Promise<void> {
+export function exploreCommand(data: string, flags: Flags): Promise<void> {
+  return withInput(data, (input) => show(input, flags));
+}
+
+async function show(data: string, { sql, report: path, json, ...flags }: Flags): Promise<void> {
   const options = { ...flags, abortSignal: interruption() };
   if (sql !== undefined) return warn((await query(data, sql, process.stdout, options)).warnings);
 

@@ -1,18 +1,24 @@
-import type { Writable } from "node:stream";
 import type { StoreOptions } from "../../library/connect.js";
 import { openScorer, type ScoreOptions } from "../../library/score.js";
 import { formatCount } from "../../numbers.js";
 import { formatOfName } from "../../runs/scoring/file.js";
-import { writeTo } from "../output-file.js";
+import { withInput, writeTo } from "../files.js";
 import { complain, figure, warn } from "../terminal.js";
 
 type Flags = StoreOptions & ScoreOptions & { out?: string };
 
-export async function scoreCommand(name: string, data: string, { store, out, ...options }: Flags): Promise<void> {
+export async function scoreCommand(name: string, data: string, { store, out = "-", ...options }: Flags): Promise<void> {
   const scorer = await openScorer({ store });
-  const score = (output: Writable) =>
-    scorer.scoreFile(name, data, output, { ...options, format: formatOfName(out ?? "") });
-  const { rows, version, model, metrics = {}, warnings } = await (out ? writeTo(out, score) : score(process.stdout));
+  const format = formatOfName(out);
+  const {
+    rows,
+    version,
+    model,
+    metrics = {},
+    warnings,
+  } = await withInput(data, (input) =>
+    writeTo(out, (output) => scorer.scoreFile(name, input, output, { ...options, format })),
+  );
   warn(warnings);
   const figures = Object.entries(metrics).map(([metric, value]) => `${metric} ${figure(value)}`);
   const scored = `Scored ${formatCount(rows)} ${rows === 1 ? "row" : "rows"} with ${model} from ${version}`;

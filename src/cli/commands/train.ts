@@ -1,6 +1,7 @@
 import { openModels } from "../../library/connect.js";
 import { train, type TrainOptions } from "../../library/train.js";
 import type { RunRecord } from "../../runs/record.js";
+import { withInput } from "../files.js";
 import { withProgressBar } from "../progress.js";
 import { showRun } from "../results.js";
 import { interruption } from "../terminal.js";
@@ -9,11 +10,11 @@ export async function trainCommand(
   data: string,
   { json, ...options }: TrainOptions & { json?: boolean },
 ): Promise<void> {
-  const abortSignal = interruption();
   let record: RunRecord | undefined;
+  const onFailure = (failed: RunRecord) => (record = failed);
   try {
-    record = await withProgressBar((onProgress) =>
-      train(data, { ...options, abortSignal, onProgress, onFailure: (failed) => (record = failed) }),
+    record = await withInput(data, (input) =>
+      withProgressBar((onProgress) => train(input, { ...options, abortSignal: interruption(), onProgress, onFailure })),
     );
   } finally {
     if (record) showRun(record, await openModels(options), json);

@@ -2,6 +2,7 @@ import { DropfitError } from "../../errors.js";
 import { openModels } from "../../library/connect.js";
 import { waitForRun } from "../../library/runs.js";
 import { upload, type UploadOptions } from "../../library/upload.js";
+import { withInput } from "../files.js";
 import { withProgressBar } from "../progress.js";
 import { showRun } from "../results.js";
 import { complain, interruption, print, printJson } from "../terminal.js";
@@ -12,7 +13,7 @@ interface Flags extends UploadOptions {
 }
 
 export async function uploadCommand(data: string, project: string, { wait, json, ...options }: Flags): Promise<void> {
-  const uploaded = await upload(data, project, options);
+  const uploaded = await withInput(data, (input) => upload(input, project, options));
   const news = `Uploaded to ${uploaded.location}. Its run is ${uploaded.version}.`;
   if (!wait) return json ? printJson(uploaded) : print(news);
 

@@ -2,6 +2,7 @@ import type { Writable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import type { FileFormat } from "../../data/read/scoring.js";
 import { withWorkspace } from "../../data/workspace.js";
+import { DropfitError } from "../../errors.js";
 import type { SourceFile } from "../../storage/store.js";
 import type { TaskSummary } from "./batch.js";
 import type { Catalog, ModelRef } from "./catalog.js";
@@ -34,6 +35,10 @@ export interface ScoreSummary extends TaskSummary {
 
 /** The format that a file's extension asks for, or else CSV. */
 export function formatOfName(fileName: string): OutputFormat {
+  if (/\.(jsonl?|xlsx?|zip)$/i.test(fileName)) {
+    const remedy = "End its name with .csv, .tsv, either with .gz, or .parquet.";
+    throw new DropfitError("UnsupportedFormat", `Predictions cannot be written as ${fileName}. ${remedy}`);
+  }
   const formats = Object.keys(FORMATS) as OutputFormat[];
   return formats.find((extension) => fileName.toLowerCase().endsWith(`.${extension}`)) ?? "csv";
 }

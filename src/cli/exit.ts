@@ -1,0 +1,35 @@
+import { CommanderError, type Command } from "commander";
+import { DropfitError, messageOf, redact } from "../errors.js";
+import { complain } from "./terminal.js";
+
+const EXIT = { ourFault: 1, badInput: 2, interrupted: 130 };
+
+/** Runs a command on the process's arguments. A failure becomes a message and an exit code. */
+export async function runToExit(command: Command): Promise<void> {
+  // Whoever was reading, such as `head`, has seen enough.
+  process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+    if (error.code !== "EPIPE") throw error;
+  });
+  try {
+    await command.parseAsync();
+  } catch (error) {
+    process.exitCode = exitCodeFor(error);
+    // The command has tidied up, and work that it had begun is not waited for.
+    if (process.exitCode === EXIT.interrupted) process.exit();
+  }
+}
+
+function exitCodeFor(error: unknown): number {
+  // Commander has printed its own message.
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT.badInput;
+  const { name, code } = error as NodeJS.ErrnoException;
+  if (code === "EPIPE") return 0;
+  if (name === "AbortError") return EXIT.interrupted;
+  if (error instanceof DropfitError) {
+    complain(`${error.code}: ${redact(error.message)}`);
+    return EXIT.badInput;
+  }
+  const isBug = error instanceof Error && name !== "StorageUnavailable";
+  complain(redact((isBug && error.stack) || messageOf(error)));
+  return EXIT.ourFault;
+}
