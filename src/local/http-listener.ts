@@ -32,7 +32,10 @@ export function httpListener(functions: HttpFunction[], options: HttpOptions): R
       );
       return;
     }
-    refuse(response, 404, "NotFound", `No function answers ${method} ${path}.`);
+    // As in Azure, the wrong method is a 404 too.
+    const others = routes.filter((route) => route.match(path)).flatMap(({ target }) => target.trigger.methods ?? []);
+    const remedy = others.length > 0 ? ` Use ${others.join(" or ")}.` : "";
+    refuse(response, 404, "NotFound", `No function answers ${method} ${path}.${remedy}`);
   };
 }
 

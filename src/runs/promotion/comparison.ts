@@ -8,7 +8,7 @@ import type { Answers } from "../../model/answers.js";
 import { labelsOf, UNKNOWN_CLASS } from "../../model/labels.js";
 import { columnsOf, type Model, type Target } from "../../model/model.js";
 import { compileModel } from "../../model/predict.js";
-import { looseName } from "../../names.js";
+import { looseName, matchName } from "../../names.js";
 import { formatCount } from "../../numbers.js";
 import type { Metric } from "../../recipe/recipe.js";
 import type { Store } from "../../storage/store.js";
@@ -37,6 +37,7 @@ export function predictsTheSame(challenger: Model, champion: Model): boolean {
 export async function compare(models: Store, match: Match): Promise<NonNullable<Promotion["comparison"]>> {
   const { metric, test } = match;
   const { target } = match.challenger;
+  requireInputs(match.champion, test);
   const challenger = await contender(match.challenger, test);
   const champion = await contender(match.champion, test);
   const allLabels = labelsOf(columnOf(challenger.frame, target.name), target);
@@ -57,6 +58,13 @@ export async function compare(models: Store, match: Match): Promise<NonNullable<
     );
   }
   return { metric, rows: rows.length, challenger: ours, champion: theirs, championVersion: match.champion.version };
+}
+
+function requireInputs({ inputs }: Model, { table }: TestRows): void {
+  const present = table.columns.map(({ name }) => name);
+  const gone = inputs.columns.filter(({ name }) => matchName(name, present) === undefined);
+  if (gone.length === 0) return;
+  throw new DropfitError("MissingColumn", `The new data lacks ${gone.map(({ name }) => `"${name}"`).join(", ")}.`);
 }
 
 /** Each model derives its columns by its own SQL, since the recipe may have changed. */

@@ -42,7 +42,9 @@ describe("a run against its task's champion", () => {
   it("stays out if the champion cannot score the new data, and says which column is gone", async () => {
     const first = await train("narrower", rows, TASKS.price);
     const narrower = rows.map(({ size, price }) => ({ size, price }));
-    expect(verdictOf(await train("narrower", narrower, weak)).reason).toMatch(/cannot score the new data.*kind/s);
+    expect(verdictOf(await train("narrower", narrower, weak)).reason).toMatch(
+      /cannot score the new data.*lacks "kind", "items"/,
+    );
     expect(await championOf("narrower")).toBe(first.version);
   });
 
