@@ -45,8 +45,7 @@ export function tallyRows(fromShard: i32, toShard: i32, node: usize): void {
 function tallyPacked(firstRow: i32, start: usize, end: usize): void {
   const rows = packedRows + firstRow * packedRowBytes;
   const shardPairs = pairs + (firstRow << 3);
-  const isSparse = usize(load<u16>(end - 2) - load<u16>(start)) > end - start;
-  if (isSparse) prefetch(rows, shardPairs, start, end);
+  if (isSparserThan(2, start, end)) prefetch(rows, shardPairs, start, end);
   gather(rows, shardPairs, start, end);
   for (let first = 0, strip = scratch; first < laneCount; first += GROUP) {
     strip += STRIP_BYTES;
@@ -54,10 +53,15 @@ function tallyPacked(firstRow: i32, start: usize, end: usize): void {
   }
 }
 
+/** Whether the rows are on average more than `spacing` apart. */
+function isSparserThan(spacing: usize, start: usize, end: usize): bool {
+  return usize(load<u16>(end - 2) - load<u16>(start)) > spacing * ((end - start) >> 1);
+}
+
 /** WebAssembly has no prefetch instruction, but a loop this short keeps dozens of cache misses in flight. */
 function prefetch(rows: usize, shardPairs: usize, start: usize, end: usize): void {
   const rowBytes = packedRowBytes;
-  const lastLanes = rows + laneCount - 1;
+  const lastLanes = rows + rowBytes - 1;
   let seen = 0;
   do {
     const row = i32(load<u16>(start));
@@ -107,21 +111,27 @@ function tallyGroup(bins: usize, end: usize, cells: usize, size: i32): void {
   } while ((bins += 8) < end);
 }
 
-/** For what the packed rows do not serve: a node's own few features, two-byte bins, and a cell for each class. */
+/** For what the lanes' tallies do not serve: a node's own few features, two-byte bins, and a cell for each class. */
 function tallyColumns(firstRow: i32, start: usize, end: usize): void {
   const shardPairs = pairs + (firstRow << 3);
   const shardLabels = labels + (firstRow << 2);
+  // Scattered rows cost a cache miss in each column, but only one for all features in the packed rows.
+  const rows = packedRows + firstRow * packedRowBytes;
+  const byRow = laneCount == 0 && packedRowBytes > 0 && isSparserThan(packedRowBytes / unpackedCount, start, end);
+  if (byRow) prefetch(rows, shardPairs, start, end);
   for (let index = 0; index < unpackedCount; index++) {
     const feature = featureAt(load<i32>(unpacked + (index << 2)));
     const column = feature.column + (firstRow << feature.wide);
     const cells = tally + feature.tallyOffset;
-    if (feature.wide) tallyColumn<u16>(column, shardPairs, shardLabels, start, end, cells);
-    else tallyColumn<u8>(column, shardPairs, shardLabels, start, end, cells);
+    if (feature.wide) tallyColumn<u16>(column, 2, shardPairs, shardLabels, start, end, cells);
+    else if (byRow) tallyColumn<u8>(rows + feature.lane, packedRowBytes, shardPairs, shardLabels, start, end, cells);
+    else tallyColumn<u8>(column, 1, shardPairs, shardLabels, start, end, cells);
   }
 }
 
 function tallyColumn<Bin>(
   column: usize,
+  step: i32,
   shardPairs: usize,
   classes: usize,
   start: usize,
@@ -132,7 +142,7 @@ function tallyColumn<Bin>(
   const classCount = cellsPerBin;
   do {
     const row = i32(load<u16>(start));
-    let cell = i32(load<Bin>(column + row * sizeof<Bin>()));
+    let cell = i32(load<Bin>(column + row * step));
     if (classCount > 1) cell = cell * classCount + i32(load<f32>(classes + (row << 2)));
     addTo(cells + (cell << 4), i64x2.add(v128.load32x2_s(shardPairs + (row << 3)), one));
   } while ((start += 2) < end);

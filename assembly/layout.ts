@@ -16,6 +16,7 @@ export let features: usize = 0;
 export let featureCount: i32 = 0;
 export let packedRows: usize = 0;
 export let packedRowBytes: i32 = 0;
+/** The bytes of a packed row that are tallied for every node: all, or none. */
 export let laneCount: i32 = 0;
 export let labels: usize = 0;
 export let cellsPerBin: i32 = 0;

@@ -28,20 +28,23 @@ export function layOutFeatures(
   space: Space,
   { rowCount, features: given }: FeatureMatrix,
   { maxBins, cellsPerBin }: { maxBins: number; cellsPerBin: number },
-  packs: boolean,
+  talliesLanes: boolean,
 ) {
   const features = given.map((feature) => binnedOf(feature, maxBins));
-  const packed = packs ? features.filter(({ wide }) => !wide) : [];
-  const lanes = shareLanes(packed, Math.min(rowCount / ROWS_PER_SHARED_BIN, BYTE_VALUES));
+  const packed = features.filter(({ wide }) => !wide);
+  // Where each node tallies its own few features, the packed rows only spare cache misses, and no lane is shared.
+  const lanes = shareLanes(packed, talliesLanes ? Math.min(rowCount / ROWS_PER_SHARED_BIN, BYTE_VALUES) : 0);
+  const laneCount = talliesLanes ? lanes.length : 0;
   let histogramBytes = 0;
-  let tallyBytes = lanes.length * LANE_SPACING;
+  let tallyBytes = laneCount * LANE_SPACING;
   for (const feature of features) {
     const bytes = wholeLines(feature.bins * cellsPerBin * CELL_BYTES);
+    const inLane = talliesLanes && !feature.wide;
     feature.column = space.take(rowCount * (feature.wide ? 2 : 1));
     feature.histogramOffset = histogramBytes;
-    feature.tallyOffset = feature.lane < 0 ? tallyBytes : feature.lane * LANE_SPACING;
+    feature.tallyOffset = inLane ? feature.lane * LANE_SPACING : tallyBytes;
     histogramBytes += bytes;
-    if (feature.lane < 0) tallyBytes += bytes;
+    if (!inLane) tallyBytes += bytes;
   }
   // A row that lies within cache lines is quicker to fetch, which is worth some padding.
   const padded = Math.ceil(lanes.length / 32) * 32;
@@ -49,7 +52,7 @@ export function layOutFeatures(
     features,
     histogramBytes,
     tallyBytes,
-    laneCount: lanes.length,
+    laneCount,
     packedRowBytes: padded <= 1.5 * lanes.length ? padded : lanes.length,
     /** Shared lanes come first in a tally, and end here. */
     sharedLaneBytes: lanes.filter((lane) => lane.length > 1).length * LANE_SPACING,

@@ -62,8 +62,8 @@ export function fillBins(site: Site, run: RunKernel, matrix: FeatureMatrix): voi
   const { features, variables, plots, subtracts } = site.layout;
   site.ints.set(features.flatMap(recordOf), variables.features / 4);
   matrix.features.forEach((feature, index) => fillColumn(site, run, feature, index));
-  if (!subtracts) return;
   run("packRows", variables.shardCount, variables.rowCount * variables.featureCount);
+  if (!subtracts) return;
   const wideFeatures = [...features.keys()].filter((index) => features[index].wide);
   for (const plot of plots) site.ints.set(wideFeatures, plot.variables.unpacked / 4);
 }
