@@ -1,3 +1,4 @@
+import type { Predictor } from "../learners/learner.js";
 import type { Link } from "../learners/link.js";
 import { softmax } from "../learners/softmax.js";
 
@@ -9,7 +10,7 @@ export interface Answers {
 }
 
 /** Turns raw outputs, which it may overwrite, into answers. */
-export function answersOf(raw: Float64Array, link: Link, classCount: number): Answers {
+export function answersOf(raw: Float64Array, link: Link, classCount: number, threshold?: number): Answers {
   if (link === "identity") return { values: raw };
   const probabilities = probabilitiesOf(raw, link, classCount);
   const values = new Float64Array(probabilities.length / classCount);
@@ -19,9 +20,13 @@ export function answersOf(raw: Float64Array, link: Link, classCount: number): An
     for (let label = 1; label < classCount; label++) {
       if (probabilities[first + label] > probabilities[first + best]) best = label;
     }
-    values[row] = best;
+    values[row] = threshold === undefined ? best : Number(probabilities[first + 1] > threshold);
   }
   return { values, probabilities };
+}
+
+export function thresholdOf(predictor: Predictor): number | undefined {
+  return predictor.kind === "linear" ? predictor.threshold : undefined;
 }
 
 function probabilitiesOf(raw: Float64Array, link: Link, classCount: number): Float64Array {

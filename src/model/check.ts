@@ -44,6 +44,7 @@ const linear = z.object({
   kind: z.literal("linear"),
   link: z.enum(["identity", "logistic", "softmax"]),
   intercepts: z.array(z.number()),
+  threshold: z.number().min(0).max(1).optional(),
   terms: z.array(
     z.object({ factors: z.array(factor).min(1), weights: z.array(z.array(z.number())), means: z.array(z.number()) }),
   ),

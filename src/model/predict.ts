@@ -4,7 +4,7 @@ import { compileEncoding, tallyUnseen, unseenWarnings, type UnseenTally } from "
 import type { FeatureMatrix } from "../features/matrix.js";
 import type { Predictor } from "../learners/learner.js";
 import type { Link } from "../learners/link.js";
-import { answersOf, type Answers } from "./answers.js";
+import { answersOf, thresholdOf, type Answers } from "./answers.js";
 import { explainLinear, predictLinear } from "./linear.js";
 import { columnsOf, type FittedModel } from "./model.js";
 import { compileTrees } from "./trees/predict.js";
@@ -46,7 +46,12 @@ export function compileModel(fitted: FittedModel): CompiledModel {
   return {
     predict(frame, tally) {
       const { matrix, unseen } = encode(frame);
-      const answers = answersOf(rawOutputs(matrix), predictor.link, target.classes?.length ?? 0);
+      const answers = answersOf(
+        rawOutputs(matrix),
+        predictor.link,
+        target.classes?.length ?? 0,
+        thresholdOf(predictor),
+      );
       return { rowCount: frame.rowCount, ...answers, warnings: unseenWarnings(tallyUnseen(unseen, tally)) };
     },
     explain(frame) {

@@ -10,6 +10,7 @@ import { formatCount } from "../numbers.js";
 import type { ModelRecipe, TaskKind, TaskRecipe } from "../recipe/recipe.js";
 import { resolveColumns, unknownColumns } from "./columns.js";
 import { expandGrid, gridSize } from "./grid.js";
+import { inOwnNames, ownName } from "./params.js";
 import { statedKind } from "./target.js";
 import { usableColumns } from "./usable.js";
 
@@ -99,6 +100,9 @@ function checkGrid(model: ModelRecipe, { validation }: TaskRecipe): string[] {
 function checkParams(model: ModelRecipe, learner: Learner): string[] {
   const placeOf = (name: string) => `${Object.hasOwn(model.grid, name) ? "grid" : "params"}.${name}`;
   const known = Object.keys(learner.params.shape);
+  const written = Object.keys({ ...model.params, ...model.grid });
+  const namesFor = (own: string) => written.filter((name) => ownName(learner, name) === own);
+  const repeats = known.map(namesFor).filter((names) => names.length > 1);
   const describe = (issue: z.core.$ZodIssue, given: Record<string, unknown>) => {
     if (issue.code === "unrecognized_keys") {
       return issue.keys.map(
@@ -106,11 +110,13 @@ function checkParams(model: ModelRecipe, learner: Learner): string[] {
       );
     }
     if (issue.path.length === 0) return [`params: ${issue.message}`];
-    const name = String(issue.path[0]);
+    const [name = String(issue.path[0])] = namesFor(String(issue.path[0]));
     return [`${placeOf(name)}: ${issue.message}. It is ${JSON.stringify(given[name])}.`];
   };
   const problems = expandGrid(model).flatMap(
-    (point) => learner.params.safeParse(point).error?.issues.flatMap((issue) => describe(issue, point)) ?? [],
+    (point) =>
+      learner.params.safeParse(inOwnNames(learner, point)).error?.issues.flatMap((issue) => describe(issue, point)) ??
+      [],
   );
-  return [...new Set(problems)];
+  return [...repeats.map((names) => `params: Give ${names.join(" or ")}, not both.`), ...new Set(problems)];
 }

@@ -7,6 +7,7 @@ import type { FittedModel } from "../model/model.js";
 import type { Metric, Params } from "../recipe/recipe.js";
 import { choosePoints } from "./choose.js";
 import { foldCount, type Fold } from "./folds.js";
+import { parseParams } from "./params.js";
 import type { TaskPlan, TaskSetup } from "./plan.js";
 import type { ModelResult } from "./result.js";
 
@@ -93,7 +94,7 @@ function groupsOf(type: string, points: Params[]): ValidateJob["points"][] {
   const learner = learnerOf(type);
   const groups = new Map<string, ValidateJob["points"]>();
   points.forEach((params, index) => {
-    const key = learner.groupKey(learner.params.parse(params));
+    const key = learner.groupKey(parseParams(learner, params));
     groups.set(key, [...(groups.get(key) ?? []), { index, params }]);
   });
   return [...groups.values()];
@@ -101,7 +102,7 @@ function groupsOf(type: string, points: Params[]): ValidateJob["points"][] {
 
 /** About how many passes over the rows a fit makes: one for each level of each tree. It only orders jobs. */
 function roughLength(type: string, params: Params): number {
-  const { numTrees, maxIter, maxDepth, maxLeaves } = learnerOf(type).params.parse(params) as Partial<Params>;
+  const { numTrees, maxIter, maxDepth, maxLeaves } = parseParams(learnerOf(type), params) as Partial<Params>;
   const depth = maxLeaves ? Math.log2(Number(maxLeaves)) : Number(maxDepth ?? 0);
   return Number(numTrees ?? maxIter ?? 1) * depth;
 }

@@ -4,7 +4,7 @@ import type { Fit, FitContext, Predictor } from "../learners/learner.js";
 import { learnerOf } from "../learners/table.js";
 import { evaluate, type Scored } from "../metrics/evaluation.js";
 import { measure, measureAll } from "../metrics/metrics.js";
-import { answersOf } from "../model/answers.js";
+import { answersOf, thresholdOf } from "../model/answers.js";
 import { describeModel } from "../model/describe.js";
 import { UNKNOWN_CLASS } from "../model/labels.js";
 import { compilePredictor } from "../model/predict.js";
@@ -12,6 +12,7 @@ import { formatCount } from "../numbers.js";
 import type { Params } from "../recipe/recipe.js";
 import { baselineOf } from "./baseline.js";
 import type { FitJob, JobResult, RefitJob, Refitted, TaskData, Validated, ValidateJob } from "./jobs.js";
+import { parseParams } from "./params.js";
 import { successiveOutputs } from "./prefixes.js";
 import { trialOf, type Trial } from "./trial.js";
 
@@ -62,12 +63,16 @@ async function refit(job: RefitJob, data: TaskData, context: JobContext): Promis
 
 function fitPoints({ type, setup }: FitJob, trial: Trial, points: Params[], context: JobContext): Promise<Fit[]> {
   const learner = learnerOf(type);
-  const parsed = points.map((params) => learner.params.parse(params));
+  const parsed = points.map((params) => parseParams(learner, params));
   return learner.fit(trial.fitted, parsed, { ...context, seed: setup.seed });
 }
 
-function scoredOf(raw: Float64Array, { link }: Predictor, { fitted: { classCount }, held: { labels } }: Trial): Scored {
-  return { labels, classCount, ...answersOf(raw, link, classCount) };
+function scoredOf(
+  raw: Float64Array,
+  predictor: Predictor,
+  { fitted: { classCount }, held: { labels } }: Trial,
+): Scored {
+  return { labels, classCount, ...answersOf(raw, predictor.link, classCount, thresholdOf(predictor)) };
 }
 
 function describeTestRows({ fitted, held: { labels, unseen } }: Trial, { test }: TaskData): Refitted["test"] {

@@ -1,24 +1,35 @@
+import { z } from "zod";
+import { DropfitError } from "../../errors.js";
 import { sum } from "../../numbers.js";
 import { logShares } from "../class-sizes.js";
 import type { Learner, TrainingSet } from "../learner.js";
 import { designOf } from "./design.js";
-import {
-  codingOf,
-  elasticNetParams,
-  fitByQuasiNewton,
-  pathKey,
-  penalise,
-  type ElasticNetParams,
-} from "./elastic-net.js";
+import { codingOf, elasticNetParams, fitByQuasiNewton, pathKey, penalise } from "./elastic-net.js";
 import { binomialLoss, lossOverRows, multinomialLoss } from "./losses.js";
 import { sampleCorrection, unitVarianceFactors } from "./scaling.js";
 
+const params = elasticNetParams.extend({
+  threshold: z
+    .number()
+    .min(0)
+    .max(1)
+    .default(0.5)
+    .describe("Of two classes, predict the positive one above this probability."),
+  family: z
+    .enum(["auto", "binomial", "multinomial"])
+    .default("auto")
+    .describe("`binomial` for two classes, `multinomial` for more."),
+});
+
+type Params = z.output<typeof params>;
+
 /** Minimises the mean log loss plus an elastic-net penalty, as MLlib's LogisticRegression does. */
-export const logisticRegression: Learner<ElasticNetParams> = {
+export const logisticRegression: Learner<Params> = {
   problems: ["binary", "multiclass"],
-  params: elasticNetParams,
+  params,
   groupKey: pathKey,
   fit(data, points) {
+    checkClassCount(points[0], data);
     const coding = codingOf(data, points[0]);
     const { fitIntercept } = coding;
     const design = designOf(data, coding);
@@ -28,9 +39,20 @@ export const logisticRegression: Learner<ElasticNetParams> = {
       data.problem === "binary" ? (["logistic", binomialLoss] as const) : (["softmax", multinomialLoss] as const);
     const penalties = penalise(scaling, points[0], priorIntercepts(data));
     const problem = { design, scaling, link, loss: lossOverRows(design, chunkLoss), ...penalties };
-    return Promise.resolve(fitByQuasiNewton(problem, points));
+    const { threshold } = points[0];
+    const fits = fitByQuasiNewton(problem, points);
+    return Promise.resolve(
+      threshold === 0.5 ? fits : fits.map((fit) => ({ ...fit, predictor: { ...fit.predictor, threshold } })),
+    );
   },
 };
+
+function checkClassCount({ threshold, family }: Params, { classCount }: TrainingSet): void {
+  const misfit = (setting: string) =>
+    new DropfitError("BadRecipe", `\`${setting}\` does not suit a target of ${classCount} classes. Remove it.`);
+  if (family === (classCount === 2 ? "multinomial" : "binomial")) throw misfit(`family: ${family}`);
+  if (threshold !== 0.5 && classCount > 2) throw misfit("threshold");
+}
 
 /** The intercepts that predict each class's share. */
 function priorIntercepts({ labels, classCount }: TrainingSet): number[] {

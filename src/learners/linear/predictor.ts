@@ -24,4 +24,6 @@ export interface LinearPredictor {
   /** [output] */
   intercepts: number[];
   terms: LinearTerm[];
+  /** Of two classes, the probability above which the positive one is predicted, if not a half. */
+  threshold?: number;
 }

@@ -9,34 +9,21 @@ import { leastSquares, lossOverRows, squaredLoss } from "./losses.js";
 import { sampleCorrection, scaledLoss, unitVarianceFactors, weightsAt } from "./scaling.js";
 import { difference, dot, norm, total } from "./vectors.js";
 
-const DEFAULT_ITERATIONS = 100;
-const DEFAULT_STEP = 1;
-
 /** A descent may climb a long way and still come down, so only where it ends is judged: against where it began. */
 const DIVERGED_ABOVE = 10;
 
-const iterations = z.int().min(0).max(100_000).optional();
-const step = z.number().positive().optional();
-
-const params = z
-  .strictObject({
-    iterations: iterations.describe(`The most iterations. Default: ${DEFAULT_ITERATIONS}.`),
-    maxIter: iterations.describe("Another name for `iterations`."),
-    step: step.describe(`Iteration t moves by step / sqrt(t). Default: ${DEFAULT_STEP}.`),
-    stepSize: step.describe("Another name for `step`."),
-    regType: z.enum(["none", "l1", "l2"]).default("none").describe("The kind of penalty: `none`, `l1` or `l2`."),
-    regParam: z.number().min(0).default(0).describe("The strength of the penalty."),
-    fitIntercept: z.boolean().default(false).describe("Fit an intercept, which starts at 1 and is penalised."),
-    miniBatchFraction: z.number().positive().max(1).default(1).describe("The share of rows that each iteration sees."),
-    tol: z.number().min(0).default(0.001).describe("Stop once the weights move by less than this share of their size."),
-    scaleFeatures: z.boolean().default(false).describe("Scale each column to unit variance, without centring it."),
-    dropLast,
-  })
-  .refine(
-    (given) => !(given.iterations !== undefined && given.maxIter !== undefined),
-    "Give iterations or maxIter, not both.",
-  )
-  .refine((given) => !(given.step && given.stepSize), "Give step or stepSize, not both.");
+const params = z.strictObject({
+  iterations: z.int().min(0).max(100_000).default(100).describe("The most iterations."),
+  step: z.number().positive().default(1).describe("Iteration t moves by step / sqrt(t)."),
+  regType: z.enum(["none", "l1", "l2"]).default("none").describe("The kind of penalty: `none`, `l1` or `l2`."),
+  regParam: z.number().min(0).default(0).describe("The strength of the penalty."),
+  fitIntercept: z.boolean().default(false).describe("Fit an intercept, which starts at 1 and is penalised."),
+  miniBatchFraction: z.number().positive().max(1).default(1).describe("The share of rows that each iteration sees."),
+  tol: z.number().min(0).default(0.001).describe("Stop once the weights move by less than this share of their size."),
+  scaleFeatures: z.boolean().default(false).describe("Scale each column to unit variance, without centring it."),
+  dropLast,
+  seed: z.int().default(0).describe("Mixed with the run's seed, for another draw of mini-batches."),
+});
 
 type Params = z.output<typeof params>;
 
@@ -59,7 +46,9 @@ function fitPoint(data: TrainingSet, params: Params, seed: number): Fit {
   const loss = scaledLoss(leastSquares(design), design, scaling);
   const { miniBatchFraction } = params;
   const batchLoss =
-    miniBatchFraction < 1 ? scaledLoss(miniBatchLoss(design, miniBatchFraction, seed), design, scaling) : loss;
+    miniBatchFraction < 1
+      ? scaledLoss(miniBatchLoss(design, miniBatchFraction, seed + params.seed), design, scaling)
+      : loss;
 
   const start = new Float64Array(design.width + 1).fill(Number(coding.fitIntercept), design.width);
   const { point, history } = descend(batchLoss, start, params);
@@ -78,14 +67,14 @@ function descend(loss: Objective, start: Float64Array, params: Params): Stop {
   const [l1, l2] = [regType === "l1" ? regParam : 0, regType === "l2" ? regParam : 0];
   const history: number[] = [];
   let point = start;
-  for (let t = 1; t <= (params.iterations ?? params.maxIter ?? DEFAULT_ITERATIONS); t++) {
+  for (let t = 1; t <= params.iterations; t++) {
     const { value, gradient } = loss(point);
     if (!Number.isFinite(value)) throw diverged(params);
     // An empty batch has nothing to teach, and must not pass for convergence.
     if (value === 0 && params.miniBatchFraction < 1) continue;
     history.push(value + l1 * total(point.map(Math.abs)) + (l2 * dot(point, point)) / 2);
 
-    const rate = stepOf(params) / Math.sqrt(t);
+    const rate = params.step / Math.sqrt(t);
     const previous = point;
     point = previous.map((weight, at) => softThreshold((1 - rate * l2) * weight - rate * gradient[at], rate * l1));
     if (t > 1 && norm(difference(point, previous)) < tol * Math.max(norm(point), 1)) break;
@@ -112,16 +101,12 @@ function miniBatchLoss(design: Design, fraction: number, seed: number): Objectiv
   };
 }
 
-function stepOf(params: Params): number {
-  return params.step ?? params.stepSize ?? DEFAULT_STEP;
-}
-
 function diverged(params: Params): DropfitError {
   const remedy = params.scaleFeatures
     ? "Reduce `step`"
     : "Scale the features with `scaleFeatures: true`, reduce `step`";
   return new DropfitError(
     "Diverged",
-    `Gradient descent diverged with a step of ${stepOf(params)}. ${remedy}, or use linearRegression, which needs no step.`,
+    `Gradient descent diverged with a step of ${params.step}. ${remedy}, or use linearRegression, which needs no step.`,
   );
 }

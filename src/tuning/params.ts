@@ -1,0 +1,41 @@
+// MLlib's APIs disagree on what to call a parameter. A recipe may use the name from any of them.
+
+import type { Learner } from "../learners/learner.js";
+import type { Params } from "../recipe/recipe.js";
+
+const SYNONYMS = [
+  ["maxIter", "iterations", "numIterations"],
+  ["stepSize", "step", "learningRate"],
+  ["fitIntercept", "intercept"],
+  ["tol", "convergenceTol"],
+  ["lossType", "loss"],
+  ["maxLeaves", "numLeaves"],
+  ["minGain", "minInfoGain"],
+];
+
+/** These change how Spark works but not the model, as does a seed where nothing is drawn. */
+const WITHOUT_EFFECT = [
+  "aggregationDepth",
+  "cacheNodeIds",
+  "checkpointInterval",
+  "maxBlockSizeInMB",
+  "maxMemoryInMB",
+  "seed",
+];
+
+/** What the learner calls a parameter. A name that it does not know stays as it is. */
+export function ownName({ params: { shape } }: Learner, name: string): string {
+  return SYNONYMS.find((names) => names.includes(name))?.find((own) => own in shape) ?? name;
+}
+
+export function inOwnNames(learner: Learner, given: Params): Params {
+  const effective = Object.entries(given).filter(
+    ([name]) => name in learner.params.shape || !WITHOUT_EFFECT.includes(name),
+  );
+  return Object.fromEntries(effective.map(([name, value]) => [ownName(learner, name), value]));
+}
+
+/** With the defaults filled in. `given` has passed `checkTask`. */
+export function parseParams(learner: Learner, given: Params): object {
+  return learner.params.parse(inOwnNames(learner, given));
+}
