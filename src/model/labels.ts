@@ -30,6 +30,14 @@ export function findClass(classes: string[], name: string): number {
   return spelling ? classes.findIndex((own) => spelling.test(own)) : UNKNOWN_CLASS;
 }
 
+/** Where the names are just a yes and a no, however typed (Y, y, yes), the first spelling of each. */
+export function yesAndNo(names: string[]): string[] | undefined {
+  const initials = new Set(names.map((name) => name.charAt(0).toLowerCase()));
+  const pair = SPELLINGS.flatMap((spelling) => names.find((name) => spelling.test(name)) ?? []);
+  const areAnswers = names.every((name) => SPELLINGS.some((spelling) => spelling.test(name)));
+  return areAnswers && initials.size === 2 && pair.length === 2 ? pair : undefined;
+}
+
 function classIndexes(column: Column, classes: string[]): Float64Array {
   const { codes, levels } =
     column.type === "boolean" ? { codes: column.values, levels: column.labels.map(levelName) } : categoriesOf(column);

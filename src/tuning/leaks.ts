@@ -43,7 +43,8 @@ export function leakWarnings({ target, features, seed }: TaskSetup, train: Label
   if (rows.length < FEWEST_ROWS) return [];
   shuffle(rows, seededRandom(seed));
   const { frame, labels } = pickRows(train, features.columns, rows);
-  const encoding = fitEncoding(frame, features);
+  // An amount that follows the calendar has a trend or a season, which is no leak.
+  const encoding = fitEncoding(frame, features).filter(({ part }) => classCount > 0 || !part);
   const encoded = compileEncoding(encoding)(frame).matrix.features;
 
   const lone = encoding.filter((_, at) => leftUnexplained(encoded[at], labels, classCount) <= LEFT_BY_LONE_LEAK);

@@ -4,7 +4,7 @@ import { categoriesOf, countLevels, distinctNumbers, levelName } from "../featur
 import { LEARNERS } from "../learners/table.js";
 import { limitExceeded, LIMITS } from "../limits.js";
 import { metricsFor } from "../metrics/metrics.js";
-import { findClass } from "../model/labels.js";
+import { findClass, yesAndNo } from "../model/labels.js";
 import type { Target } from "../model/model.js";
 import { matchName, suggestName } from "../names.js";
 import type { TaskKind, TaskRecipe } from "../recipe/recipe.js";
@@ -42,7 +42,7 @@ export function inferTarget(task: TaskRecipe, name: string, column: Column): { t
   const isGuess = !stated && column.type === "number" && classes.length > 2;
   return {
     target: { name, kind: "classification", classes },
-    warnings: isGuess ? [guessedClasses(name, classes)] : [],
+    warnings: isGuess ? [guessedClasses(name, classes)] : similarClasses(name, classes.map(String)),
   };
 }
 
@@ -55,7 +55,9 @@ function distinctValues(column: Column): Label[] | undefined {
   const levels = countLevels(categoriesOf(column)).map(({ level }) => level);
   if (levels.length > LIMITS.classes) return undefined;
   const spellings = column.levels.toSorted();
-  return levels.sort().map((level) => spellings.find((spelling) => levelName(spelling) === level) ?? level);
+  return (yesAndNo(levels) ?? levels)
+    .sort()
+    .map((level) => spellings.find((spelling) => levelName(spelling) === level) ?? level);
 }
 
 function likelyKind(column: Column, values: Label[] | undefined): TaskKind {
@@ -91,6 +93,21 @@ function nothingToLearn(name: string, values: Label[]): DropfitError {
         "OneClass",
         `"${name}" has only one class in the training rows, "${values[0]}", so there is nothing to learn. ${remedy}`,
       );
+}
+
+/** Case can matter, as in the genotypes Aa and AA, so such classes are not merged. */
+function similarClasses(name: string, classes: string[]): Notice[] {
+  const alike = classes.filter((own) =>
+    classes.some((other) => other !== own && other.toLowerCase() === own.toLowerCase()),
+  );
+  if (alike.length === 0) return [];
+  const remedy = "If they mean the same, predict its `lower(...)`, made under `derive`.";
+  return [
+    {
+      code: "SimilarClasses",
+      message: `"${name}" has classes that differ only in case: "${alike.join('", "')}". ${remedy}`,
+    },
+  ];
 }
 
 function guessedClasses(name: string, classes: Label[]): Notice {

@@ -27,6 +27,16 @@ async function profileOf(columns) {
 }
 
 describe("the target", () => {
+  it("has two classes however its yes and no are typed", () => {
+    const plan = planOf({ x, y: column((row) => ["Y", "N", "y", "Y", "N", "no"][row % 6]) });
+    expect([plan.target.classes, plan.rows.train]).toEqual([["N", "Y"], 300]);
+  });
+
+  it("keeps other classes that differ in case apart, and says so", () => {
+    const plan = planOf({ x, y: column((row) => ["AA", "Aa", "aa"][row % 3]) });
+    expect([plan.target.classes.length, codesOf(plan)]).toEqual([3, ["SimilarClasses"]]);
+  });
+
   it.each([
     ["text", (row) => ["b", "c", "a"][row % 3], ["a", "b", "c"]],
     ["booleans", (row) => row % 2 === 0, ["No", "Yes"]],
@@ -129,6 +139,10 @@ describe("warnings", () => {
 
   it("name a total of which the target is a part", () => {
     expect(leaksIn({ fare, x, total, y: tip })).toEqual([expect.stringMatching(/^"total" nearly.*with "fare"/)]);
+  });
+
+  it("pass a date that an amount follows", () => {
+    expect(leaksIn({ day: column((row) => new Date(row * 86_400_000)), y: column((row) => row + x[row]) })).toEqual([]);
   });
 
   it("pass features that are merely good", () => {

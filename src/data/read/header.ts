@@ -32,6 +32,7 @@ interface JudgedRow extends HeadRow {
 
 const MOST_ROWS_ABOVE = 50;
 const ROWS_FOR_TYPES = 25;
+const UNIT = /^(\(.*\)|\[.*\]|[%$€£]|°[CF]?|[kcmµ]?(g|m|s|l|Pa|Hz|W|Wh)[23²³]?(\/\w+)?|min|lbs?|ft|EUR|USD|GBP)$/;
 
 /** The row that has the most of the `wanted` names, if any row has one. */
 export function findNamedHeader(head: HeadRow[], wanted: string[]): { start: TableStart; matches: number } | undefined {
@@ -120,8 +121,8 @@ function headerAboveData(rows: JudgedRow[], width: number): JudgedRow | undefine
 function startBelow(header: HeadRow, rows: JudgedRow[]): TableStart {
   const next = rows.find(({ line }) => line === header.lastLine + 1);
   const units = next?.cells.filter((cell) => cell !== "" && cell !== "-") ?? [];
-  const areBracketed = units.every((cell) => /^(\(.*\)|\[.*\])$/.test(cell));
-  const isUnits = next?.values === 0 && next.words >= (areBracketed ? 1 : Math.max(2, units.length));
+  const areEvident = units.every((cell) => UNIT.test(cell));
+  const isUnits = next?.values === 0 && next.words >= (areEvident ? 1 : Math.max(2, units.length));
   return { header, linesAbove: (isUnits ? next : header).lastLine };
 }
 
@@ -140,11 +141,10 @@ function countsUp(row: HeadRow, rows: HeadRow[]): boolean {
   return isFirst && isRun(row) && rows.every((other) => areSame(other, row) || !isRun(other));
 }
 
-/** Whether most of a row's cells turn up again in their columns, as values do and names do not. */
+/** Whether a row has a cell that turns up again in its column, as values do and names do not. */
 function recurs(row: HeadRow, rows: HeadRow[]): boolean {
   const others = rows.filter((other) => !areSame(other, row));
-  const recurring = row.cells.filter((cell, at) => cell !== "" && others.some(({ cells }) => cells[at] === cell));
-  return recurring.length * 2 > row.filled;
+  return row.cells.some((cell, at) => cell !== "" && others.some(({ cells }) => cells[at] === cell));
 }
 
 /** Of equally common values, the greatest. */

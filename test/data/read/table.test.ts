@@ -93,6 +93,17 @@ describe("headers", () => {
     expect((await read("red,big\nred,small\nblue,big\n")).rows).toHaveLength(3);
   });
 
+  it("keeps the first row of a text table if any of its cells recurs", async () => {
+    expect((await read("Ann,Paris,red\nBob,Rome,blue\nCy,Oslo,red\n")).rows).toHaveLength(3);
+  });
+
+  it("passes over the unit of a table's only number column", async () => {
+    expect(await read("name,weight\n-,kg\nAl,2\nBo,4\n")).toMatchObject({
+      types: ["text", "number"],
+      rows: { length: 2 },
+    });
+  });
+
   it("takes years in a row, and a data frame's 0, 1, 2, for names", async () => {
     expect((await read("land,2019,2020\nPeru,5,7\nChad,1,4\n")).names).toEqual(["land", "2019", "2020"]);
     expect((await read("0,1,2\n5.5,7,1\n1.5,4,0\n")).names).toEqual(["0", "1", "2"]);
