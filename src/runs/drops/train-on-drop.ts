@@ -1,9 +1,11 @@
 import type { Notice } from "../../errors.js";
 import { dataEntries } from "../../storage/locate.js";
 import { splitPath } from "../../storage/paths.js";
+import type { Store } from "../../storage/store.js";
 import type { App } from "../app.js";
+import { readAliases } from "../promotion/aliases.js";
 import { readRecipe } from "../recipe-source.js";
-import { createRecord, newRecord } from "../records.js";
+import { createRecord, findRun, newRecord } from "../records.js";
 import { queueRun } from "../start.js";
 import { failRun } from "../steps/ending.js";
 import { AWAITS_DATA, currentRecipe, newestData, type Drop } from "./drop.js";
@@ -18,14 +20,24 @@ export async function trainOnDrop(app: App, drop: Drop): Promise<void> {
   if (!data) return;
   const recipe = await currentRecipe(datasets, drop.project);
   const id = { project: drop.project, version: await claimVersion(state, data.entry, recipe) };
-  const { target } = data.entry.metadata;
+  // Metadata can hold ASCII only, so other names are percent-encoded.
+  const target = percentDecoded(data.entry.metadata.target ?? "");
   await queueRun(app, newRecord(id, datasets.describe(dataPath(data))), {
     root: "wasb:///",
     entries: data.kind === "file" ? [data.entry] : await dataEntries(datasets, dataPath(data)),
     recipe: recipe && (await readRecipe(datasets.source(recipe))),
-    // Metadata can hold ASCII only, so other names are percent-encoded.
-    target: target ? percentDecoded(target) : undefined,
+    target: target || (recipe ? undefined : await standingTarget(app.stores.models, drop.project)),
   });
+}
+
+/** A project that was trained from a target alone keeps it, so that later uploads need not name it again. */
+async function standingTarget(models: Store, project: string): Promise<string | undefined> {
+  const { champions } = await readAliases(models, project);
+  const newest = Array.from(champions.values(), ({ version }) => version)
+    .sort()
+    .at(-1);
+  const run = newest === undefined ? undefined : await findRun(models, project, newest);
+  return /^target: (.+)/s.exec(run?.recipeSource ?? "")?.[1];
 }
 
 export async function failDrop(app: App, drop: Drop, error: Notice): Promise<void> {

@@ -125,3 +125,12 @@ test("a poisoned event leaves a failed run, and is not announced again", async (
   await settle();
   expect(statuses(await runs("poisoned"))).toEqual(["Poisoned"]);
 });
+
+test("a later upload keeps the target that the champion was given", async () => {
+  const { drop, settle, runs } = appOn(azurite);
+  await drop("standing/a.csv", ordersCsv(60), { target: "price" });
+  await settle();
+  await drop("standing/b.csv", ordersCsv(80));
+  await settle();
+  expect((await runs("standing")).map(({ tasks }) => Object.keys(tasks))).toEqual([["price"], ["price"]]);
+});
