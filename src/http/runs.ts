@@ -18,6 +18,8 @@ const REPORT_HEADERS = {
 
 export async function start({ request, params, app }: Call<unknown>): Promise<HttpResponseInit> {
   const wanted = await readJson(request, startRunBody, '{ "data": "wasb:///<project>/<file>", "target": "<column>" }');
+  // Checked before it is copied, since deep nesting would overflow the stack.
+  if (wanted.recipe instanceof Object) (await import("../recipe/document.js")).readDocument(wanted.recipe);
   const { startRun } = await import("../runs/start.js");
   const run = await startRun(await app(), { project: params.project, ...wanted });
   const { origin, pathname } = new URL(request.url);

@@ -133,6 +133,13 @@ it.each([
   ["POST", "runs/shop", {}, 400, "BadRequest"],
   ["POST", "runs/shop", { data: "./orders.csv" }, 403, "LocationNotAllowed"],
   ["POST", "runs/shop", { data: "wasb:///nothing.csv" }, 404, "NotFound"],
+  [
+    "POST",
+    "runs/shop",
+    { data: "wasb:///a.csv", recipe: JSON.parse("[".repeat(99) + "]".repeat(99)) },
+    413,
+    "LimitExceeded",
+  ],
 ])("refuses %s %s (%#)", async (method, path, body, status, code) => {
   expect(await refusal(method, path, body)).toEqual([status, code]);
 });

@@ -45,7 +45,8 @@ describe("HTTP", () => {
     const { call } = await host();
     expect((await (await call("echo/a/", { method: "PATCH" })).json()).params).toEqual({ first: "a" });
     expect(await (await call("echo/a/b/c", { method: "PATCH" })).json()).toEqual({ rest: "echo/a/b/c" });
-    expect((await call("echo/a")).status).toBe(404);
+    const refused = await call("echo/a");
+    expect([refused.status, (await refused.json()).error.message]).toEqual([404, expect.stringMatching(/Use .*PATCH/)]);
   });
 
   it("asks for the key, when it has one, on all but anonymous functions", async () => {
