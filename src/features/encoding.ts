@@ -1,6 +1,7 @@
 import type { Column, Frame } from "../data/frame.js";
 import { DropfitError, type Notice } from "../errors.js";
 import { formatCount } from "../numbers.js";
+import { hoursIn } from "./clock.js";
 import { categoriesOf } from "./levels.js";
 import type { Feature, FeatureMatrix } from "./matrix.js";
 import { timePart, type TimePart } from "./time-parts.js";
@@ -10,6 +11,8 @@ export interface FeatureEncoding {
   name: string;
   column: string;
   part?: TimePart;
+  /** Set where the column is text that tells a time, and the feature is its hours. */
+  clock?: true;
   /** Present for a category: the most frequent in training first. */
   levels?: string[];
   /** Where training had too many levels to keep, the one that stands for all the rest. */
@@ -53,7 +56,11 @@ export function columnOf(frame: Frame, name: string): Column {
 /** Number columns pass through without a copy. */
 export function compileEncoding(encoding: Encoding): (frame: Frame) => Encoded {
   const encoders = encoding.map((feature) =>
-    feature.levels ? categoryEncoder(feature, feature.levels) : numberEncoder(feature),
+    feature.levels
+      ? categoryEncoder(feature, feature.levels)
+      : feature.clock
+        ? clockEncoder(feature)
+        : numberEncoder(feature),
   );
   return (frame) => {
     const unseen: Unseen[] = [];
@@ -101,12 +108,23 @@ function numberEncoder(feature: FeatureEncoding): FeatureEncoder {
   };
 }
 
+function clockEncoder({ name }: FeatureEncoding): FeatureEncoder {
+  return (column, unseen) => {
+    const { codes, levels } = categoriesOf(column);
+    const hours = levels.map(hoursIn);
+    const strays = codes.filter((code) => Number.isNaN(hours[code]));
+    const examples = [...new Set(strays)].slice(0, MOST_EXAMPLES).map((code) => levels[code]);
+    if (strays.length > 0) unseen.push({ name, rows: strays.length, examples, pooled: false });
+    return { kind: "numeric", name, values: Float64Array.from(codes, (code) => hours[code] ?? NaN) };
+  };
+}
+
 function categoryEncoder(feature: FeatureEncoding, levels: string[]): FeatureEncoder {
-  const codeOf = new Map(levels.map((level, code) => [level, code]));
+  const codeOf = codeFinder(levels);
   const fallback = feature.pooled ?? -1;
   return (column, unseen) => {
     const given = categoriesOf(column);
-    const known = Int32Array.from(given.levels, (level) => codeOf.get(level) ?? -1);
+    const known = Int32Array.from(given.levels, codeOf);
     const codes = new Int32Array(given.codes.length);
     const examples = new Set<string>();
     let rows = 0;
@@ -121,6 +139,14 @@ function categoryEncoder(feature: FeatureEncoding, levels: string[]): FeatureEnc
     if (rows > 0) unseen.push({ name: feature.name, rows, examples: [...examples], pooled: fallback >= 0 });
     return { kind: "categorical", name: feature.name, codes, levels };
   };
+}
+
+/** A level's code, else that of the only level that differs from it in case, else -1. */
+function codeFinder(levels: string[]): (level: string) => number {
+  const exact = new Map(levels.map((level, code) => [level, code]));
+  const anyCase = new Map<string, number>();
+  levels.forEach((level, code) => anyCase.set(level.toLowerCase(), anyCase.has(level.toLowerCase()) ? -1 : code));
+  return (level) => exact.get(level) ?? anyCase.get(level.toLowerCase()) ?? -1;
 }
 
 function wrongType({ column }: FeatureEncoding, expected: string): DropfitError {

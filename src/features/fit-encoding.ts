@@ -1,6 +1,7 @@
 import type { Column, Frame } from "../data/frame.js";
 import { LIMITS } from "../limits.js";
 import { sum } from "../numbers.js";
+import { areClockTimes } from "./clock.js";
 import { columnOf, sourceOf, type Encoding, type FeatureEncoding } from "./encoding.js";
 import { categoriesOf, countLevels, distinctNumbers } from "./levels.js";
 import { PART_RULES, TIME_PARTS } from "./time-parts.js";
@@ -20,11 +21,18 @@ export function fitEncoding(frame: Frame, { columns, categorical, maxCategories 
   return columns.flatMap((name) => {
     const column = columnOf(frame, name);
     const feature = { name, column: name };
-    if (categorical.includes(name) || column.type === "text") return withLevels(feature, column);
+    if (categorical.includes(name)) return withLevels(feature, column);
+    if (column.type === "text") return textFeature(feature, column);
     if (column.type === "timestamp") return timeFeatures(frame, name);
     const isCategory = maxCategories !== undefined && distinctNumbers(column.values, maxCategories);
     return isCategory ? withLevels(feature, column) : feature;
   });
+}
+
+function textFeature(feature: FeatureEncoding, column: Column): FeatureEncoding {
+  const category = withLevels(feature, column);
+  const levels = category.levels?.filter((level) => level !== POOLED_LEVEL) ?? [];
+  return areClockTimes(levels) ? { ...feature, clock: true } : category;
 }
 
 /** The parts that vary: dates have no hour worth keeping, and one week's rows no month. */

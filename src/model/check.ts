@@ -29,6 +29,7 @@ const feature = z
     name: z.string(),
     column: z.string(),
     part: z.enum(TIME_PARTS).optional(),
+    clock: z.literal(true).optional(),
     levels: z.array(z.string()).optional(),
     pooled: index.optional(),
   })

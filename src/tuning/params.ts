@@ -13,6 +13,21 @@ const SYNONYMS = [
   ["minGain", "minInfoGain"],
 ];
 
+/** MLlib's other words for a loss, in lower case. */
+const OTHER_WORDS = new Map(
+  Object.entries({
+    logloss: "logistic",
+    squarederror: "squared",
+    leastsquareserror: "squared",
+    leastabsoluteerror: "absolute",
+  }),
+);
+
+/** MLlib takes a word in any case. */
+function ownValue(value: Params[string]): Params[string] {
+  return typeof value === "string" ? (OTHER_WORDS.get(value.toLowerCase()) ?? value.toLowerCase()) : value;
+}
+
 /** These change how Spark works but not the model, as does a seed where nothing is drawn. */
 const WITHOUT_EFFECT = [
   "aggregationDepth",
@@ -32,7 +47,7 @@ export function inOwnNames(learner: Learner, given: Params): Params {
   const effective = Object.entries(given).filter(
     ([name]) => name in learner.params.shape || !WITHOUT_EFFECT.includes(name),
   );
-  return Object.fromEntries(effective.map(([name, value]) => [ownName(learner, name), value]));
+  return Object.fromEntries(effective.map(([name, value]) => [ownName(learner, name), ownValue(value)]));
 }
 
 /** With the defaults filled in. `given` has passed `checkTask`. */

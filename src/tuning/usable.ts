@@ -1,4 +1,5 @@
 import type { ColumnProfile } from "../data/profile.js";
+import { areClockTimes } from "../features/clock.js";
 import type { TaskColumns } from "./columns.js";
 import type { TaskResult } from "./result.js";
 
@@ -39,7 +40,8 @@ function flawOf(profile: ColumnProfile, candidateCount: number): string | undefi
   return type === "number" && isNumberedId(profile, candidateCount) ? "an id" : undefined;
 }
 
-function flawOfText({ rows, missing, distinct, meanWords = 1 }: ColumnProfile): string | undefined {
+function flawOfText({ rows, missing, distinct, meanWords = 1, top = [] }: ColumnProfile): string | undefined {
+  if (areClockTimes(top.map(({ value }) => String(value)))) return undefined;
   const isProse = meanWords >= FEWEST_WORDS_IN_PROSE;
   const share = distinct / (rows - missing);
   if (share > MOST_DISTINCT_SHARE_OF_CATEGORY) return isProse ? "free text" : "an id";

@@ -77,3 +77,15 @@ it("names a column that is missing or of the wrong type", () => {
   expect(() => encode(encoding, { other: [1] })).toThrow(/needs the column "fare"/);
   expect(() => encode(encoding, { fare: ["high"] })).toThrow(/numbers in "fare"/);
 });
+
+it("turns many times of day into hours, however they are written, and reports other text", () => {
+  const encoding = fit({ at: Array.from({ length: 30 }, (_, minute) => `9:${minute + 10}`) });
+  const encoded = encode(encoding, { at: ["14:30", "2:30:00 PM", "12:15 am", null, "noon"] });
+  expect(cellsOf(encoded)).toEqual([[14.5, 14.5, 0.25, NaN, NaN]]);
+  expect(encoded.unseen).toMatchObject([{ rows: 1, examples: ["noon"] }]);
+});
+
+it("finds a level typed in another case, unless case tells levels apart", () => {
+  const encoding = fit({ kind: ["Oslo", "Oslo", "AA", "Aa"] });
+  expect(cellsOf(encode(encoding, { kind: ["OSLO", "Aa", "aa"] }))).toEqual([[0, 2, -1]]);
+});

@@ -67,7 +67,7 @@ describe.each([...LEARNERS])("%s", (type, learner) => {
     });
 
     it("fits points in a group exactly as it fits them alone", async () => {
-      const length = "numTrees" in learner.params.shape ? "numTrees" : "maxIter";
+      const length = ["numTrees", "iterations"].find((name) => name in learner.params.shape) ?? "maxIter";
       const points = [7, 2, 4].map((count) => learner.params.parse({ ...params, [length]: count }));
       const group = points.filter((point) => learner.groupKey(point) === learner.groupKey(points[0]));
       const data = () => mixedTable(300, CLASS_COUNTS[problem]);

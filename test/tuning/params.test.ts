@@ -9,7 +9,8 @@ const tableFor = (problem) => ({ size: features.size, y: targets[problem] });
 
 it.each([
   ["gbt", { numIterations: 3, learningRate: 0.5, cacheNodeIds: true }, { maxIter: 3, stepSize: 0.5 }],
-  ["linearRegression", { intercept: false, seed: 1 }, { fitIntercept: false }],
+  ["gbt", { loss: "leastAbsoluteError", impurity: "Variance" }, { lossType: "absolute" }],
+  ["linearRegression", { intercept: false, seed: 1, loss: "squaredError" }, { fitIntercept: false }],
   ["linearRegressionWithSGD", { numIterations: 2, intercept: true }, { iterations: 2, fitIntercept: true }],
 ])("%s takes the names of MLlib's other APIs", async (type, written, own) => {
   const fitted = async (params) => (await learnOne(type, params, tableFor("regression"))).model;

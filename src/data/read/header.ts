@@ -117,13 +117,14 @@ function headerAboveData(rows: JudgedRow[], width: number): JudgedRow | undefine
   return candidates.sort((a, b) => rank(b) - rank(a) || (a.words > 0 ? fullestFirst(a, b) : 0)).at(0);
 }
 
-/** A row of units, such as "kg" or "(m/s)", belongs to the header above it. */
+/** A row of units, such as "kg", "(m/s)" or "-" for none, belongs to the header above it. */
 function startBelow(header: HeadRow, rows: JudgedRow[]): TableStart {
   const next = rows.find(({ line }) => line === header.lastLine + 1);
   const units = next?.cells.filter((cell) => cell !== "" && cell !== "-") ?? [];
   const areEvident = units.every((cell) => UNIT.test(cell));
   const isUnits = next?.values === 0 && next.words >= (areEvident ? 1 : Math.max(2, units.length));
-  return { header, linesAbove: (isUnits ? next : header).lastLine };
+  const isDashes = next && next.cells.length > 1 && next.filled > 0 && units.length === 0;
+  return { header, linesAbove: (isUnits || isDashes ? next : header).lastLine };
 }
 
 const isComment = ({ cells }: HeadRow) => /^#[ #]/.test(cells[0]);

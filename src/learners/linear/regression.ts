@@ -25,6 +25,7 @@ const JITTER = 1e-10;
 const REFINEMENTS = 4;
 
 const params = elasticNetParams.extend({
+  lossType: z.enum(["squared"]).default("squared").describe("Only squared error is offered, not Huber's loss."),
   solver: z
     .enum(["auto", "normal", "l-bfgs"])
     .default("auto")

@@ -44,6 +44,7 @@ describe("a file as people save it reads as the clean one does", () => {
     ["export details", `Exported,2024-01-31\nRows,3\n\n${CLEAN}`],
     ["group names above the header", `Where,How much,\n${CLEAN}`],
     ["units below the header", CLEAN.replace("\n", "\n,(EUR),(people)\n")],
+    ["dashes for units", CLEAN.replace("\n", "\n,-,-\n")],
     ["comments", `# made, by, us\n${beforeOslo("# checked\n")}`],
     ["empty rows", `${beforeOslo("\n  \n,,\n")},,\n\n`],
     ["an empty column", eachLine((line) => line.replace(",", ",,"))],
