@@ -9,7 +9,7 @@ import type { RunRecord } from "../src/runs/record.js";
 import type { Contender, Settings } from "./benchmark.js";
 import { measurePython, ROOT } from "./processes.js";
 
-export const CLI = join(ROOT, "dist/src/cli/main.js");
+export const CLI = join(ROOT, "dist/src/bundles/dropfit.js");
 
 const WATCH_MS = 20;
 

@@ -17,7 +17,7 @@ export interface FitPool {
  */
 export function openPool(threads: number): FitPool {
   const workers = new Piscina({
-    filename: createRequire(import.meta.url).resolve("#dist/src/tuning/worker-entry.js"),
+    filename: createRequire(import.meta.url).resolve("#dist/src/bundles/worker.js"),
     minThreads: threads,
     maxThreads: threads,
     // Waiting on a futex between tasks would stop a worker's timers.

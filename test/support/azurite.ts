@@ -64,7 +64,7 @@ export interface DevProcess {
 /** A real `dropfit dev` process on a free port, ready for requests. */
 export async function spawnDev(options: SpawnDevOptions = {}): Promise<DevProcess> {
   const { connectionString = "", visibilityTimeoutSeconds = 30, settings, args = [] } = options;
-  const bin = options.bin ?? createRequire(import.meta.url).resolve("#dist/src/cli/main.js");
+  const bin = options.bin ?? createRequire(import.meta.url).resolve("#dist/src/bundles/dropfit.js");
   const dir = options.dir ?? mkdtempSync(join(tmpdir(), "dropfit-dev-"));
   const flags = ["--port", "0", "--dir", dir, "--visibility-timeout", String(visibilityTimeoutSeconds), ...args];
   const inherited = Object.entries(process.env).filter(([name]) => !/^(AzureWebJobs|DROPFIT_)/.test(name));

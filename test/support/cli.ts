@@ -11,7 +11,7 @@ const environment = Object.fromEntries(
 export function dropfit(args: string[], { cwd, env }: { cwd?: string; env?: Record<string, string> } = {}) {
   const options = { cwd, env: { ...environment, ...env }, maxBuffer: 1 << 28 };
   return new Promise<{ code: number; stdout: string; stderr: string }>((resolve) => {
-    execFile(process.execPath, [fileURLToPath(built("cli/main")), ...args], options, (error, stdout, stderr) =>
+    execFile(process.execPath, [fileURLToPath(built("bundles/dropfit")), ...args], options, (error, stdout, stderr) =>
       resolve({ code: Number(error?.code ?? 0), stdout, stderr }),
     );
   });
