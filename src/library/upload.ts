@@ -82,7 +82,7 @@ async function uploadParts(
   await inBatches([...entries.entries()], async ([index, entry]) => {
     const { folder, name } = splitPath(entry.path);
     // Only files named as parts wait for _SUCCESS.
-    const part = /^part-\d/.test(name) ? name : `part-${String(index).padStart(5, "0")}-${name}`;
+    const part = name.startsWith("part-") ? name : `part-${String(index).padStart(5, "0")}-${name}`;
     await datasets.write(root + folder + part, await store.source(entry).open());
   });
   await datasets.write(`${root}_SUCCESS`, "", marks);

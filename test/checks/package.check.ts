@@ -83,7 +83,7 @@ describe("the deployment zip", () => {
   });
 
   it.runIf(process.platform === "linux" && process.arch === "x64")("loads its functions, trains and scores", () =>
-    expectMainJob({ bin: join(unpacked, "dist/src/cli/main.js"), connectionString: azurite.connectionString }),
+    expectMainJob({ bin: join(unpacked, "dist/src/bundles/dropfit.js"), connectionString: azurite.connectionString }),
   );
 });
 

@@ -50,7 +50,7 @@ test("score --out writes a file, which a later failure leaves as it was", async 
 });
 
 test("- stands for standard input and output", async () => {
-  const args = [fileURLToPath(built("cli/main")), "score", "orders", "-", "--out", "-", "--store", "models"];
+  const args = [fileURLToPath(built("bundles/dropfit")), "score", "orders", "-", "--out", "-", "--store", "models"];
   const piped = spawnSync(process.execPath, args, { cwd, input: readFileSync(join(cwd, "new.csv")), encoding: "utf8" });
   expect(piped).toMatchObject({ status: 0, stdout: (await run("score orders new.csv")).stdout });
 });

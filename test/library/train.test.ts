@@ -41,6 +41,16 @@ test("broken rows are skipped and counted when the recipe says so", async () => 
   expect(run.warnings.map(({ code }) => code)).toContain("SkippedRows");
 });
 
+test("an upload whose target is noise does not replace a champion, though it fits that noise better", async () => {
+  const { train } = project();
+  await train(ordersCsv(400), { recipe: QUICK_RECIPE });
+  const others = orders(400, 3);
+  const noise = orders(400, 2).map((order, row) => ({ ...order, price: others[row].price }));
+  const { promotion } = (await train(csvText(noise), { recipe: QUICK_RECIPE })).tasks.price;
+  expect(promotion.comparison.challenger).toBeLessThan(promotion.comparison.champion);
+  expect(promotion).toMatchObject({ promoted: false, reason: expect.stringContaining("baseline") });
+});
+
 test("an aborted run leaves nothing", async () => {
   const { store, train } = project();
   const controller = new AbortController();

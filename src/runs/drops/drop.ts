@@ -21,7 +21,7 @@ export function dropOf(entry: Entry): Drop | undefined {
   if (name === "_SUCCESS") return folder && !isHiddenPath(folder) ? { kind: "folder", project, entry } : undefined;
   if (entry.size === 0 || isHiddenPath(entry.path)) return undefined;
   if (folder === `${project}/` && RECIPE_NAMES.includes(name)) return { kind: "recipe", project, entry };
-  const isPart = /^part-\d/.test(name) || /\/[^/]+=[^/]*\//.test(folder);
+  const isPart = name.startsWith("part-") || /\/[^/]+=[^/]*\//.test(folder);
   return isPart || !isTablePath(entry.path) ? undefined : { kind: "file", project, entry };
 }
 

@@ -15,6 +15,8 @@ export interface Challenge {
   model: Model;
   metric: Metric;
   policy: Recipe["promote"];
+  /** Set if its test rows cannot tell it from a constant answer. */
+  isNoBetterThanBaseline?: boolean;
   /** Called only if there is a champion to compare with. */
   test: () => Promise<TestRows>;
 }
@@ -93,6 +95,10 @@ async function judgeByTest(models: Store, challenge: Challenge, champion: Model,
   const reason =
     `It is ${standing} the champion (${champion.version}${late ? ", a later run" : ""}): ${metric} ${ours} against ` +
     `${theirs}, on ${formatCount(comparison.rows)} test rows that trained neither.`;
+  if (better && challenge.isNoBetterThanBaseline) {
+    const doubt = "But it is no better than the baseline, which suggests that the new data is at fault.";
+    return { promoted: false, reason: `${reason} ${doubt} ${BY_HAND}`, comparison };
+  }
   return { promoted: late ? better : !worse, reason, comparison };
 }
 

@@ -52,8 +52,10 @@ async function saveAndPromote(
 
   const results: [string, TaskRecord][] = [];
   for (const [at, model] of best.entries()) {
-    const { result } = summaries[at];
-    const promotion = await contest(store, { model, metric: result.metric, policy: recipe.promote, test });
+    const { result, warnings } = summaries[at];
+    const isNoBetterThanBaseline = warnings.some(({ code }) => code === "NoBetterThanBaseline");
+    const challenge = { model, metric: result.metric, policy: recipe.promote, isNoBetterThanBaseline, test };
+    const promotion = await contest(store, challenge);
     const inputs = model.inputs.columns.map((column) => inputOf(column, record.profile));
     results.push([model.task, { ...result, promoted: promotion.promoted, promotion, inputs }]);
   }
