@@ -10,6 +10,8 @@ import { handoffOf, type RunRequest } from "./steps/handoff.js";
 import { beat } from "./steps/pulse.js";
 import { newVersion } from "./version.js";
 
+const OVERDUE_MS = 2000;
+
 export interface StartOptions {
   project: string;
   /** A location that the app may read. */
@@ -36,8 +38,11 @@ export async function queueRun(app: App, record: RunRecord, request: RunRequest)
   if (existing && existing.status !== "queued") return;
   await beat(app, record);
   await handoffOf(app, record).put("request", request);
-  if (await createRecord(app.stores.models, record)) app.log("run.queued", { project, version, data: record.data });
-  await app.queues.steps.send({ project, version, stage: "plan", index: 0 });
+  const isNew = await createRecord(app.stores.models, record);
+  if (isNew) app.log("run.queued", { project, version, data: record.data });
+  // Whoever has only just made the record is sending this too. Should they die first, the sweep revives the run.
+  const isOverdue = existing && Date.now() - Date.parse(existing.createdAt) > OVERDUE_MS;
+  if (isNew || isOverdue) await app.queues.steps.send({ project, version, stage: "plan", index: 0 });
 }
 
 async function projectRecipe({ stores: { datasets } }: App, project: string): Promise<RecipeSource | undefined> {
