@@ -32,7 +32,10 @@ const generated = (rows: number) => `generated CSV, ${formatCount(rows)} x ${GEN
 
 export async function* wholeProcess(settings: Settings): AsyncIterable<Contest> {
   const { scratch, given } = settings;
-  if (given) return yield race(settings, given.data, given.data, given.target);
+  if (given) {
+    yield race(settings, given.data, given.data, given.target);
+    return;
+  }
   const trips = await writeTrips(join(scratch, "trips.csv"), CSV_ROWS);
   if (trips) yield race(settings, `CSV of ${formatCount(CSV_ROWS)} real trips`, trips, "tip_amount");
   yield race(settings, generated(CSV_ROWS), await writeGenerated(join(scratch, "table.csv"), CSV_ROWS), "y");
