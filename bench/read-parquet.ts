@@ -17,7 +17,6 @@ interface ParquetJs {
 const { reader, folder, threads } = JSON.parse(process.argv[2]) as { reader: string; folder: string; threads: number };
 const store = folderStore(folder);
 const files = (await dataEntries(store, "")).map((entry) => store.source(entry));
-const readable = files.flatMap((file) => file.localPath ?? []);
 
 const start = performance.now();
 const rows = await (reader === "dropfit" ? withDropfit() : withParquetJs());
@@ -26,7 +25,7 @@ console.log(
 );
 
 function withDropfit(): Promise<number> {
-  return withWorkspace({ readable, threads }, async (ws) => {
+  return withWorkspace({ files, threads }, async (ws) => {
     const { table } = await readTable(ws, files, {});
     return (
       await readFrame(
@@ -41,7 +40,7 @@ function withDropfit(): Promise<number> {
 async function withParquetJs(): Promise<number> {
   const { ParquetReader } = createRequire(import.meta.url)("parquetjs-lite") as ParquetJs;
   const records: object[] = [];
-  for (const path of readable) {
+  for (const { localPath: path = "" } of files) {
     const file = await ParquetReader.openFile(path);
     const cursor = file.getCursor();
     for (let record = await cursor.next(); record; record = await cursor.next()) records.push(record);

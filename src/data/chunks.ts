@@ -1,5 +1,7 @@
 import type { DuckDBDataChunk } from "@duckdb/node-api";
 import duckdb from "@duckdb/node-bindings";
+import type { ColumnSchema } from "./schema.js";
+import { quoteName } from "./sql.js";
 import type { Table, Workspace } from "./workspace.js";
 
 /** Streams some expressions over a table's rows, as they are stored. `start` counts the rows before the chunk. */
@@ -34,6 +36,12 @@ export async function* chunksOf(
 async function explainEarlyEnd(ws: Workspace, table: Table, expressions: string[]): Promise<never> {
   await ws.run(`SELECT max(hash(${expressions.join(", ")})) FROM ${table.sql}`);
   throw new Error(`A table of ${table.rowCount} rows ended early.`);
+}
+
+/** A column that is not text, as doubles: NaN where it is missing, and a timestamp in seconds. */
+export function numberSql({ name, type }: ColumnSchema): string {
+  const value = type === "timestamp" ? `epoch_us(${quoteName(name)}::TIMESTAMP) / 1e6` : `${quoteName(name)}::DOUBLE`;
+  return `coalesce(${value}, 'NaN'::DOUBLE)`;
 }
 
 /** DuckDB's own memory for a column of 8-byte values. It is valid only while the chunk is held. */

@@ -1,5 +1,3 @@
-import { inBlocks } from "./blocks.js";
-
 export interface ValueCount {
   value: number;
   count: number;
@@ -17,30 +15,41 @@ interface Held {
   sieve: number;
 }
 
+export interface DistinctCounter {
+  /** `values` holds no NaN or -0. */
+  add(values: Float64Array): void;
+  /** `top` is there when at most `mostTop` values differ. */
+  finish(mostTop: number): { distinct: number; isEstimate: boolean; top?: ValueCount[] };
+}
+
 /**
  * Counts distinct numbers in bounded memory. Whenever its table fills, it keeps only the half whose hashes pass a
  * finer sieve, and each of those then stands for twice as many. That is within about two percent, in any order of
- * the rows. `top` is there when at most `mostTop` values differ. `values` holds no NaN or -0.
+ * the rows.
  */
-export async function countDistinct(
-  values: Float64Array,
-  mostTop: number,
-): Promise<{ distinct: number; isEstimate: boolean; top?: ValueCount[] }> {
-  const most = values.length <= MOST_ROWS_HELD ? values.length : MOST_VALUES_HELD;
+export function distinctCounter(rowCount: number): DistinctCounter {
+  const most = rowCount <= MOST_ROWS_HELD ? rowCount : MOST_VALUES_HELD;
   let held = emptyTable(2 ** Math.ceil(Math.log2(2 * most + 1)), 0);
-  await inBlocks(values.length, (start, end) => {
-    for (let row = start; row < end;) {
-      row = addUntilFull(held, values, row, end, most);
-      while (held.size > most) held = halved(held);
-    }
-  });
-  const distinct = Math.min(held.size * (held.sieve + 1), values.length);
-  if (distinct > mostTop) return { distinct, isEstimate: held.sieve > 0 };
+  return {
+    add(values) {
+      for (let row = 0; row < values.length;) {
+        row = addUntilFull(held, values, row, values.length, most);
+        while (held.size > most) held = halved(held);
+      }
+    },
+    finish(mostTop) {
+      const distinct = Math.min(held.size * (held.sieve + 1), rowCount);
+      return { distinct, isEstimate: held.sieve > 0, top: distinct > mostTop ? undefined : commonestFirst(held) };
+    },
+  };
+}
+
+function commonestFirst({ values, counts, size }: Held): ValueCount[] {
   const top: ValueCount[] = [];
-  for (let slot = 0; top.length < distinct; slot++) {
-    if (held.counts[slot] > 0) top.push({ value: held.values[slot], count: held.counts[slot] });
+  for (let slot = 0; top.length < size; slot++) {
+    if (counts[slot] > 0) top.push({ value: values[slot], count: counts[slot] });
   }
-  return { distinct, isEstimate: false, top: top.sort((a, b) => b.count - a.count || a.value - b.value) };
+  return top.sort((a, b) => b.count - a.count || a.value - b.value);
 }
 
 function emptyTable(slots: number, sieve: number): Held {

@@ -1,5 +1,5 @@
-import { inBlocks } from "./blocks.js";
-import { countDistinct, type ValueCount } from "./distinct.js";
+import { sortNumbers } from "../sort.js";
+import type { Extent } from "./extent.js";
 
 export interface NumberSummary {
   min: number;
@@ -15,75 +15,79 @@ export interface NumberSummary {
   histogram: { edges: number[]; counts: number[] };
 }
 
+export interface Summarizer {
+  /** Takes the next of the present values. */
+  add(values: Float64Array): void;
+  finish(): NumberSummary;
+}
+
+interface Bins {
+  from: number;
+  width: number;
+  bins: number;
+}
+
 const QUANTILE_STEPS = 20;
 const QUANTILE_SAMPLE = 20_000;
 const HISTOGRAM_BINS = 30;
 const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
 
-/** NaN is missing. `top` is there when at most `mostTop` values differ. Overwrites `column`. */
-export async function summarizeNumbers(
-  column: Float64Array,
-  mostTop: number,
-): Promise<{ missing: number; distinct: number; isEstimate?: boolean; summary?: NumberSummary; top?: ValueCount[] }> {
-  const values = packPresent(column);
-  const missing = column.length - values.length;
-  if (values.length === 0) return { missing, distinct: 0, top: [] };
-
-  const range = await rangeOf(values);
-  const summary = { ...range, ...(await spreadOf(values, range)), quantiles: quantilesOf(values, range) };
-  return { missing, summary, ...(await countDistinct(values, mostTop)) };
+/** The summary does not depend on where the values are cut into batches. There must be at least one value. */
+export function summarizer(extent: Extent): Summarizer {
+  const { min, max, integer, present } = extent;
+  const bins = binsFor(extent);
+  const counts = new Uint32Array(bins.bins);
+  const sampled = rowsToSample(present);
+  const sample = new Float64Array(sampled.length);
+  // The first value, then the sums of the differences from it and of their squares. Sums of the values themselves
+  // would lose a small spread around a large mean.
+  const moments = new Float64Array(3);
+  let seen = 0;
+  let taken = 0;
+  return {
+    add(values) {
+      if (seen === 0) moments[0] = values[0];
+      accumulate(values, moments, bins, counts);
+      const end = seen + values.length;
+      for (; taken < sample.length && sampled[taken] < end; taken++) sample[taken] = values[sampled[taken] - seen];
+      seen = end;
+    },
+    finish() {
+      const [first, total, squares] = moments;
+      const variance = (squares - total * (total / present)) / Math.max(present - 1, 1);
+      const edges = Array.from({ length: bins.bins + 1 }, (_, bin) => bins.from + bin * bins.width);
+      return {
+        min,
+        max,
+        // Overflow must not carry these out of JSON.
+        mean: Math.min(Math.max(first + (total / present || 0), min), max),
+        std: Number.isFinite(variance) ? Math.sqrt(Math.max(variance, 0)) : Number.MAX_VALUE,
+        integer,
+        histogram: { edges, counts: [...counts] },
+        quantiles: quantilesOf(sample, extent),
+      };
+    },
+  };
 }
 
-function packPresent(values: Float64Array): Float64Array {
-  let present = 0;
+function accumulate(values: Float64Array, moments: Float64Array, { from, width }: Bins, counts: Uint32Array): void {
+  const first = moments[0];
+  const last = counts.length - 1;
+  let total = moments[1];
+  let squares = moments[2];
   for (let row = 0; row < values.length; row++) {
-    // Adding zero turns -0 into 0, so that equal values have equal bits.
-    if (!Number.isNaN(values[row])) values[present++] = values[row] + 0;
+    const difference = values[row] - first;
+    total += difference;
+    squares += difference * difference;
+    const bin = (values[row] - from) / width;
+    counts[bin < last ? bin | 0 : last]++;
   }
-  return values.subarray(0, present);
-}
-
-type Range = Pick<NumberSummary, "min" | "max" | "mean" | "integer">;
-
-async function rangeOf(values: Float64Array): Promise<Range> {
-  const range = { min: Infinity, max: -Infinity, mean: 0, integer: true };
-  await inBlocks(values.length, (start, end) => {
-    let { min, max, integer } = range;
-    let total = 0;
-    for (let row = start; row < end; row++) {
-      const value = values[row];
-      if (value < min) min = value;
-      if (value > max) max = value;
-      integer &&= Number.isInteger(value);
-      total += value;
-    }
-    Object.assign(range, { min, max, integer, mean: range.mean + total / values.length });
-  });
-  // Rounding must not carry a constant column's mean off its one value, nor overflow carry it out of JSON.
-  return { ...range, mean: Math.min(Math.max(range.mean || 0, range.min), range.max) };
-}
-
-async function spreadOf(values: Float64Array, range: Range): Promise<Pick<NumberSummary, "std" | "histogram">> {
-  const { mean } = range;
-  const { from, width, bins } = binsFor(range);
-  const counts = new Uint32Array(bins);
-  let squares = 0;
-  await inBlocks(values.length, (start, end) => {
-    let blockSquares = 0;
-    for (let row = start; row < end; row++) {
-      const deviation = values[row] - mean;
-      blockSquares += deviation * deviation;
-      counts[Math.min((values[row] - from) / width, bins - 1) | 0]++;
-    }
-    squares += blockSquares;
-  });
-  const edges = Array.from({ length: bins + 1 }, (_, bin) => from + bin * width);
-  const std = Math.min(Math.sqrt(squares / Math.max(values.length - 1, 1)), Number.MAX_VALUE);
-  return { std, histogram: { edges, counts: [...counts] } };
+  moments[1] = total;
+  moments[2] = squares;
 }
 
 /** Whole numbers get bins of whole width, or some bins would hold more possible values than others. */
-function binsFor({ min, max, integer }: Range): { from: number; width: number; bins: number } {
+function binsFor({ min, max, integer }: Extent): Bins {
   if (min === max) return { from: min, width: 1, bins: 1 };
   const width = max / HISTOGRAM_BINS - min / HISTOGRAM_BINS;
   if (!integer || max - min > Number.MAX_SAFE_INTEGER) return { from: min, width, bins: HISTOGRAM_BINS };
@@ -91,8 +95,8 @@ function binsFor({ min, max, integer }: Range): { from: number; width: number; b
   return { from: min, width: wholeWidth, bins: Math.ceil((max - min + 1) / wholeWidth) };
 }
 
-function quantilesOf(values: Float64Array, { min, max }: Range): number[] {
-  const sorted = sampleOf(values).sort();
+function quantilesOf(sample: Float64Array, { min, max }: Extent): number[] {
+  const sorted = sortNumbers(sample);
   sorted[0] = min;
   sorted[sorted.length - 1] = max;
   return Array.from({ length: QUANTILE_STEPS + 1 }, (_, step) => {
@@ -102,13 +106,13 @@ function quantilesOf(values: Float64Array, { min, max }: Range): number[] {
   });
 }
 
-/** Irrational strides cover the rows evenly and fall in step with no period in them. */
-function sampleOf(values: Float64Array): Float64Array {
-  if (values.length <= QUANTILE_SAMPLE) return values.slice();
-  const sample = new Float64Array(QUANTILE_SAMPLE);
-  for (let i = 0; i < sample.length; i++) {
-    const turns = i * GOLDEN_RATIO;
-    sample[i] = values[Math.floor((turns - Math.floor(turns)) * values.length)];
+/** One row from each of equal stretches, ascending. Irrational offsets fall in step with no period in the rows. */
+function rowsToSample(rowCount: number): Uint32Array {
+  const rows = new Uint32Array(Math.min(rowCount, QUANTILE_SAMPLE));
+  const stretch = rowCount / rows.length;
+  for (let at = 0; at < rows.length; at++) {
+    const turns = at * GOLDEN_RATIO;
+    rows[at] = stretch === 1 ? at : (at + turns - Math.floor(turns)) * stretch;
   }
-  return sample;
+  return rows;
 }

@@ -1,6 +1,6 @@
-import type { Column, ColumnType, Frame, Label } from "./frame.js";
-import { summarizeNumbers, type NumberSummary } from "./number-summary.js";
-import { readValues } from "./read-frame.js";
+import { arrayOf, type Column, type ColumnType, type Frame, type Label } from "./frame.js";
+import { MOST_TOP_VALUES, profileNumbers, profileValues } from "./number-profile.js";
+import type { NumberSummary } from "./number-summary.js";
 import type { ColumnSchema } from "./schema.js";
 import { quoteName } from "./sql.js";
 import type { Table, Workspace } from "./workspace.js";
@@ -24,21 +24,33 @@ export interface ColumnProfile extends Partial<NumberSummary> {
   meanWords?: number;
 }
 
-const MOST_TOP_VALUES = 32;
 const LONGEST_TOP_VALUE = 200;
-const CELLS_READ_AT_ONCE = 8_000_000;
+/** Each column that is being read holds a table of its distinct values. */
+const COLUMNS_READ_AT_ONCE = 32;
 
-/** The same for any number of threads, and, for a side of a split, for any order of the input. */
-export async function profileTable(ws: Workspace, table: Table): Promise<ColumnProfile[]> {
-  const profiles = new Map<ColumnSchema, ColumnProfile>();
-  const numeric = table.columns.filter(({ type }) => type !== "text");
-  const width = Math.ceil(CELLS_READ_AT_ONCE / Math.max(table.rowCount, 1));
-  for await (const { column, values } of readValues(ws, table, numeric, width)) {
-    profiles.set(column, await profileNumbers(column, values));
+/** What has been learnt of a table already, so that it need not be read again. */
+export interface Known {
+  profiles?: ColumnProfile[];
+  /** Some of its columns, with all their rows. */
+  frame?: Frame;
+}
+
+/** The same for any number of threads. */
+export async function profileTable(ws: Workspace, table: Table, known: Known = {}): Promise<ColumnProfile[]> {
+  const profiles = [...(known.profiles ?? [])];
+  const done = new Set(profiles.map(({ name }) => name));
+  const unread: ColumnSchema[] = [];
+  for (const column of table.columns.filter(({ name }) => !done.has(name))) {
+    const held = known.frame?.columns.get(column.name);
+    const values = held && arrayOf(held);
+    if (column.type === "text") profiles.push(await profileText(ws, table, column));
+    // Single precision would blur the values that make an id or a category.
+    else if (values instanceof Float64Array) profiles.push(await profileValues(column, values));
+    else unread.push(column);
   }
-  const ordered: ColumnProfile[] = [];
-  for (const column of table.columns) ordered.push(profiles.get(column) ?? (await profileText(ws, table, column)));
-  return ordered;
+  while (unread.length > 0) profiles.push(...(await profileNumbers(ws, table, unread.splice(0, COLUMNS_READ_AT_ONCE))));
+  const places = new Map(table.columns.map(({ name }, place) => [name, place]));
+  return profiles.sort((a, b) => (places.get(a.name) ?? 0) - (places.get(b.name) ?? 0));
 }
 
 /** As much of a profile as drift needs: text has no lengths. */
@@ -46,7 +58,7 @@ export async function profileFrame({ columns }: Frame): Promise<ColumnProfile[]>
   const profiles: ColumnProfile[] = [];
   for (const [name, column] of columns) {
     if (column.type === "text") profiles.push(profileLevels(name, column));
-    else profiles.push(await profileNumbers({ name, ...column }, new Float64Array(column.values)));
+    else profiles.push(await profileValues({ name, ...column }, new Float64Array(column.values)));
   }
   return profiles;
 }
@@ -60,20 +72,6 @@ function profileLevels(name: string, { type, codes, levels }: Column & { type: "
     .sort((a, b) => b.count - a.count || (a.value < b.value ? -1 : 1))
     .slice(0, MOST_TOP_VALUES);
   return { name, type, rows: codes.length, missing, distinct: counts.size, top };
-}
-
-async function profileNumbers({ name, type, labels }: ColumnSchema, values: Float64Array): Promise<ColumnProfile> {
-  const { missing, distinct, isEstimate, summary, top } = await summarizeNumbers(values, MOST_TOP_VALUES);
-  const counts = {
-    name,
-    type,
-    rows: values.length,
-    missing,
-    distinct,
-    ...(isEstimate && { distinctIsEstimate: isEstimate }),
-  };
-  if (type !== "boolean") return { ...counts, ...summary, ...(top && { top }) };
-  return { ...counts, top: top?.map(({ value, count }) => ({ value: labels?.[value] ?? value === 1, count })) };
 }
 
 async function profileText(ws: Workspace, table: Table, { name, type }: ColumnSchema): Promise<ColumnProfile> {

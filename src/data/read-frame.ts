@@ -1,5 +1,5 @@
 import type { DuckDBDataChunk } from "@duckdb/node-api";
-import { chunksOf, viewOf } from "./chunks.js";
+import { chunksOf, numberSql, viewOf } from "./chunks.js";
 import { numberColumn, sharedArray, type Column, type Frame, type Numbers } from "./frame.js";
 import { readPositions } from "./row-ids.js";
 import { findColumns } from "./find-columns.js";
@@ -49,23 +49,6 @@ export async function readFrame(
   return { rowCount, columns };
 }
 
-/** Each column's values in turn, as readFrame gives them, but holding only `width` columns, whose arrays it reuses. */
-export async function* readValues(
-  ws: Workspace,
-  table: Table,
-  columns: ColumnSchema[],
-  width: number,
-): AsyncIterable<{ column: ColumnSchema; values: Float64Array }> {
-  const positions = await readPositions(ws, table);
-  const arrays = columns.slice(0, width).map(() => new Float64Array(table.rowCount));
-  for (let first = 0; first < columns.length; first += width) {
-    const group = columns.slice(first, first + width).map((column, index) => ({ column, values: arrays[index] }));
-    const fillers = group.map(({ column, values }) => numberFiller(column, values));
-    await fillAll(ws, table, fillers, positions);
-    yield* group;
-  }
-}
-
 async function fillAll(ws: Workspace, table: Table, fillers: Filler[], order: Uint32Array | undefined): Promise<void> {
   const expressions = fillers.flatMap((filler) => filler.expressions);
   for await (const { chunk, start } of chunksOf(ws, table, expressions)) {
@@ -84,10 +67,9 @@ function countFrom(start: number, length: number): Uint32Array {
   return counted;
 }
 
-function numberFiller({ name, type }: ColumnSchema, values: Numbers): Filler {
-  const value = type === "timestamp" ? `epoch_us(${quoteName(name)}::TIMESTAMP) / 1e6` : `${quoteName(name)}::DOUBLE`;
+function numberFiller(column: ColumnSchema, values: Numbers): Filler {
   return {
-    expressions: [`coalesce(${value}, 'NaN'::DOUBLE)`],
+    expressions: [numberSql(column)],
     fill(chunk, expression, positions) {
       const source = viewOf(Float64Array, chunk, expression);
       // x - x is NaN for an infinity, and otherwise 0, which also turns -0 into 0.

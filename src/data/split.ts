@@ -14,7 +14,7 @@ export interface Split {
   test: Table;
   trainIds: BigUint64Array;
   /** Reads both sides in one pass. */
-  readFrames(names: string[], options?: FrameOptions): Promise<{ train: Frame; test: Frame }>;
+  readFrames(names: string[], options?: FrameOptions): Promise<{ train: Frame; test: Frame; whole: Frame }>;
 }
 
 /** A row's side follows from the seed and its id alone. */
@@ -33,8 +33,9 @@ export async function splitRows(ws: Workspace, table: Table, split: Recipe["spli
     test: side(`NOT ${trains}`, table.rowCount - trainIds.length),
     trainIds,
     async readFrames(names, options) {
-      const both = await readFrame(ws, table, names, { ...options, positions });
-      return { train: sliceRows(both, 0, trainIds.length), test: sliceRows(both, trainIds.length, both.rowCount) };
+      const whole = await readFrame(ws, table, names, { ...options, positions });
+      const cut = trainIds.length;
+      return { train: sliceRows(whole, 0, cut), test: sliceRows(whole, cut, whole.rowCount), whole };
     },
   };
 }

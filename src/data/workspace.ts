@@ -1,5 +1,6 @@
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
+import type { SourceFile } from "../storage/store.js";
 import { openDatabase, type Database, type DatabaseOptions } from "./database.js";
 import type { ColumnSchema } from "./schema.js";
 import { newScratchFolder } from "./scratch.js";
@@ -7,8 +8,8 @@ import { newScratchFolder } from "./scratch.js";
 export interface WorkspaceOptions extends DatabaseOptions {
   /** How much of what does not fit in memory may go to the scratch folder. */
   spillBytes?: number;
-  /** Absolute paths of local files that may be read where they are, with no copy. */
-  readable?: string[];
+  /** Those of these that are local may be read where they are, with no copy. */
+  files?: Pick<SourceFile, "localPath">[];
 }
 
 /** A private database and a scratch folder. Besides the `readable` files, that is all it can reach on disk. */
@@ -31,19 +32,18 @@ export interface Table {
 const DEFAULT_SPILL_BYTES = 8 * 1024 ** 3;
 
 export async function openWorkspace(options: WorkspaceOptions = {}): Promise<Workspace> {
-  const { spillBytes = DEFAULT_SPILL_BYTES, readable = [] } = options;
+  const { spillBytes = DEFAULT_SPILL_BYTES, files = [] } = options;
+  const readable = files.flatMap((file) => file.localPath ?? []);
   const folder = await newScratchFolder();
   const database = await openDatabase(options, { folder, spillBytes, files: readable });
   let serial = 0;
+  let closing: Promise<void> | undefined;
   return {
     ...database,
     readable: new Set(readable),
     newName: (hint) => `${hint}_${++serial}`,
     newFile: (extension) => join(folder, `${++serial}.${extension}`),
-    close: async () => {
-      await database.close();
-      await rm(folder, { recursive: true, force: true });
-    },
+    close: () => (closing ??= database.close().then(() => rm(folder, { recursive: true, force: true }))),
   };
 }
 

@@ -1,5 +1,6 @@
 import type { Numbers } from "../data/frame.js";
 import { seededRandom } from "../random.js";
+import { sortNumbers } from "../sort.js";
 
 /** With one more for missing values, a bin's number fits a byte. */
 export const MOST_BINS = 255;
@@ -38,7 +39,7 @@ function sortedSample(values: Numbers, size: number): Float64Array {
     const value = values[stretch === 1 ? index : Math.floor((index + random()) * stretch)];
     if (Number.isFinite(value)) sample[present++] = value;
   }
-  return sample.subarray(0, present).sort();
+  return sortNumbers(sample.subarray(0, present));
 }
 
 function countRuns(sorted: Float64Array): { distinct: Float64Array; counts: Int32Array } {

@@ -1,7 +1,7 @@
 import { promisify } from "node:util";
 import { brotliDecompress, unzip } from "node:zlib";
 import type { HttpRequest } from "@azure/functions";
-import type { z } from "zod";
+import type * as z from "zod";
 import { decodeText } from "../data/read/encoding.js";
 import { DropfitError, messageOf } from "../errors.js";
 import { limitExceeded, LIMITS } from "../limits.js";

@@ -1,5 +1,5 @@
 import { createRequire } from "node:module";
-import { z } from "zod";
+import * as z from "zod";
 import type { Route } from "./route.js";
 import { errorAnswer } from "./schemas.js";
 

@@ -1,5 +1,5 @@
 import type { HttpRequest, HttpResponseInit } from "@azure/functions";
-import type { z } from "zod";
+import type * as z from "zod";
 import { DropfitError } from "../errors.js";
 import type { App } from "../runs/app.js";
 

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { json, route, type Route } from "./route.js";
 import * as schemas from "./schemas.js";
 import { SCORE_BODIES } from "./score-body.js";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { ChampionChange } from "../runs/promotion/aliases.js";
 import type { ScoreAnswer } from "../runs/scoring/rows.js";
 

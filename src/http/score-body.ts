@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { decodeText } from "../data/read/encoding.js";
 import { DropfitError } from "../errors.js";
 import { limitExceeded, LIMITS } from "../limits.js";

@@ -1,5 +1,5 @@
 import type { HttpResponseInit } from "@azure/functions";
-import type { z } from "zod";
+import type * as z from "zod";
 import { promote } from "../runs/promotion/aliases.js";
 import { describeModels } from "../runs/promotion/overview.js";
 import type { ListOptions } from "../runs/records.js";

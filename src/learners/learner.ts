@@ -1,4 +1,4 @@
-import type { z } from "zod";
+import type * as z from "zod";
 import type { Notice } from "../errors.js";
 import type { FeatureMatrix } from "../features/matrix.js";
 import type { LinearPredictor } from "./linear/predictor.js";

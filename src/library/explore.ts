@@ -65,8 +65,7 @@ async function withRows<Result>(
   const located = await locateFiles(data, access);
   const recipe = await findRecipe(options.recipe ?? {}, access);
   const files = filesIn(located);
-  const readable = files.flatMap((file) => file.localPath ?? []);
-  return withWorkspace({ readable, abortSignal: options.abortSignal }, async (ws) =>
+  return withWorkspace({ files, abortSignal: options.abortSignal }, async (ws) =>
     work(ws, await openRows(ws, files, recipe, options.target), located.name),
   );
 }

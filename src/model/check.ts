@@ -1,6 +1,6 @@
 // What a saved model must hold. Whatever passes can be scored without a crash or a NaN.
 
-import { z } from "zod";
+import * as z from "zod";
 import type { ColumnProfile } from "../data/profile.js";
 import type { Encoding } from "../features/encoding.js";
 import { TIME_PARTS } from "../features/time-parts.js";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Label } from "../data/frame.js";
 import type { ColumnProfile } from "../data/profile.js";
 import type { Lineage, ReadOptions } from "../data/schema.js";

@@ -2,7 +2,7 @@
 // later checks can add their mistakes to the same list, and it accepts what plainly means the same: `train_ratio`
 // for `trainRatio`, "yes" for true, "25%" for 0.25, a key with nothing after it.
 
-import { z } from "zod";
+import * as z from "zod";
 import { looseName, suggestName } from "../names.js";
 
 type Schema = z.core.$ZodType;

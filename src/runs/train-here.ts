@@ -1,5 +1,4 @@
-import { withScratchFolder } from "../data/scratch.js";
-import { withWorkspace } from "../data/workspace.js";
+import type { Workspace } from "../data/workspace.js";
 import { noticeOf } from "../errors.js";
 import type { SourceFile } from "../storage/store.js";
 import type { FitPool } from "../tuning/pool.js";
@@ -10,7 +9,7 @@ import { workspaceOptions } from "./training/capacity.js";
 import { finish } from "./training/finish.js";
 import { fitAll } from "./training/fit.js";
 import { filesOf, planRun, type PlanOptions } from "./training/plan.js";
-import { makeReady, readAllSlices } from "./training/ready.js";
+import { readAllSlices, withReady } from "./training/ready.js";
 import { timed, type Run } from "./training/run.js";
 import { readTestFile } from "./training/test-file.js";
 
@@ -26,7 +25,7 @@ export interface Inputs extends PlanOptions {
  */
 export async function trainHere(run: Run, pool: FitPool, inputs: Inputs): Promise<RunRecord> {
   try {
-    const record = await withScratchFolder((folder) => passThroughStages(run, pool, inputs, folder));
+    const record = await passThroughStages(run, pool, inputs);
     await createRecord(run.models, record);
     return record;
   } catch (error) {
@@ -39,18 +38,18 @@ export async function trainHere(run: Run, pool: FitPool, inputs: Inputs): Promis
   }
 }
 
-async function passThroughStages(run: Run, pool: FitPool, inputs: Inputs, folder: string): Promise<RunRecord> {
+async function passThroughStages(run: Run, pool: FitPool, inputs: Inputs): Promise<RunRecord> {
   const { files, testFiles } = inputs;
-  const readable = [...files, ...(testFiles ?? [])];
   const plan = await planRun(run, files, inputs);
-  const ready = await withWorkspace(workspaceOptions(run, readable, plan.layout), async (ws) => {
+  async function keep(ws: Workspace) {
     const kept = await readAllSlices(run, ws, filesOf(plan, files), plan);
-    const test = testFiles && (await timed(run, "prepare", () => readTestFile(ws, testFiles, kept.plan)));
-    return makeReady(run, ws, { ...kept, test }, folder);
+    return { ...kept, test: testFiles && (await timed(run, "prepare", () => readTestFile(ws, testFiles, kept.plan))) };
+  }
+  return withReady(run, workspaceOptions(run, [...files, ...(testFiles ?? [])], plan.layout), keep, async (ready) => {
+    // The main thread is idle while the pool fits. A failure here is met again, and handled, when the report is drawn.
+    import("../report/report.js").catch(() => undefined);
+    const summaries = await fitAll(run, pool, ready.tasks, ready.data);
+    run.onProgress({ stage: "finish", done: 0, total: 1 });
+    return finish(run, ready, summaries);
   });
-  // The main thread is idle while the pool fits. A failure here is met again, and handled, when the report is drawn.
-  import("../report/report.js").catch(() => undefined);
-  const summaries = await fitAll(run, pool, ready.tasks, ready.data);
-  run.onProgress({ stage: "finish", done: 0, total: 1 });
-  return finish(run, ready, summaries);
 }

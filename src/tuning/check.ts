@@ -1,4 +1,4 @@
-import type { z } from "zod";
+import type * as z from "zod";
 import type { ColumnProfile } from "../data/profile.js";
 import type { ColumnSchema } from "../data/schema.js";
 import type { Learner } from "../learners/learner.js";

@@ -68,7 +68,8 @@ function sidesOf({ train, test }: TaskData, setup: TaskSetup, fold?: Fold): [Lab
 }
 
 function withTarget(rows: LabelledRows, columns: string[]): LabelledRows {
-  return rows.labels.every(Number.isFinite) ? rows : pickRows(rows, columns, labelledRows(rows.labels));
+  const labelled = labelledRows(rows.labels);
+  return labelled.length === rows.labels.length ? rows : pickRows(rows, columns, labelled);
 }
 
 function encodeTrial({ target, features, formula }: TaskSetup, fitted: LabelledRows, held: LabelledRows): Trial {

@@ -9,8 +9,8 @@ const MiB = 1024 ** 2;
 
 afterEach(() => vi.useRealTimers());
 
-test("only the files named readable can be read, and no setting can be changed", async () => {
-  await withWorkspace({ readable: [import.meta.filename] }, async (ws) => {
+test("only the files given can be read, and no setting can be changed", async () => {
+  await withWorkspace({ files: [{ localPath: import.meta.filename }] }, async (ws) => {
     expect(await ws.rows(`SELECT size > 0 AS found FROM read_text('${import.meta.filename}')`)).toEqual([
       { found: true },
     ]);

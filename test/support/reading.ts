@@ -57,7 +57,7 @@ export function useReader() {
 
     /** As steps on separate instances do it, with all that passes between them stored as JSON. */
     async readInSlices(files, sliceBytes, read = {}) {
-      const layout = throughJson(await layOut(reader.ws, files, read, { sliceBytes }));
+      const layout = throughJson(await layOut(files, read, { sliceBytes }));
       const schema = throughJson(settleSchema(layout, throughJson(await surveyAll(reader.ws, files, layout))));
       const batches = [];
       let skipped = 0;

@@ -1,7 +1,6 @@
 import { DropfitError } from "../../errors.js";
 import type { ByteRange, SourceFile } from "../../storage/store.js";
 import type { ReadOptions } from "../schema.js";
-import type { Workspace } from "../workspace.js";
 import { corruptFile, readBytes } from "./bytes.js";
 import { checkColumnCount, placesOf } from "./column-names.js";
 import { joinRowGroups, PARQUET_MAGIC, readFooter, type ParquetFormat, type RowGroups } from "./parquet-footer.js";
@@ -52,12 +51,7 @@ const SLICE_BYTES = 128 * 1024 ** 2;
 const USUAL_GZIP_RATIO = 5;
 const FILES_SNIFFED_AT_ONCE = 16;
 
-export async function layOut(
-  _ws: Workspace,
-  files: SourceFile[],
-  read: ReadOptions,
-  options: LayoutOptions = {},
-): Promise<Layout> {
+export async function layOut(files: SourceFile[], read: ReadOptions, options: LayoutOptions = {}): Promise<Layout> {
   const { sliceBytes = SLICE_BYTES, wanted } = options;
   const sniffed: SniffedFile[] = [];
   for (const some of pack(files, () => 1, FILES_SNIFFED_AT_ONCE)) {
@@ -71,6 +65,11 @@ export async function layOut(
   const slices = pack(pieces, ({ weight }) => weight, sliceBytes).map((pieces) => ({ pieces }));
   const columns = columnsOf(entries, formats);
   return { read, sliceBytes, columns, formats, files: entries, slices: slices.length > 0 ? slices : [{ pieces: [] }] };
+}
+
+/** A range can run a row past its share. Only text that cannot be cut at all is too big to copy. */
+export function fitsScratch({ sliceBytes }: Layout, { range, weight }: Omit<Piece, "file">): boolean {
+  return range !== undefined || weight <= sliceBytes;
 }
 
 export function formatOf(layout: Layout, file: number): Format {

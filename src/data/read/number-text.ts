@@ -26,8 +26,8 @@ const LONGEST_NUMBER = 400;
  * Signs are only dropped, so "12%" is 12.
  */
 export function parseNumber(text: string, decimal: DecimalMark): number | undefined {
-  if (text.length > LONGEST_NUMBER) return undefined;
   if (decimal === "." && BARE.test(text)) return Number(text);
+  if (text.length > LONGEST_NUMBER) return undefined;
   const parts = DECORATED.exec(withPlainCharacters(text));
   if (!parts) return undefined;
   const sign = SIGNS.get(parts[1] + parts[2] + parts[4] + parts[5]);

@@ -32,9 +32,9 @@ const LEAP_DAY = "(?:19|20)(?:0[48]|[2468][048]|[13579][26])-02-29";
 
 export const ISO_TIMESTAMP = String.raw`(?:[12]\d{3}-(?:${MONTH_AND_DAY})|${LEAP_DAY})(?:[ T](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{1,6})?Z?)?`;
 
-// These bounds keep every plain number finite.
+// These bounds keep every plain number finite. The fraction has none, because V8 matches a counted loop half as fast.
 export const DIGITS = String.raw`-?\d{1,40}`;
-export const FRACTION = String.raw`(?:\.\d{1,40})?(?:[eE][-+]?\d\d?)?`;
+export const FRACTION = String.raw`(?:\.\d+)?(?:[eE][-+]?\d\d?)?`;
 
 // V8 refuses to compile an expression of thousands of cells.
 const CELLS_PER_EXPRESSION = 64;

@@ -49,7 +49,7 @@ export async function readForScoring(
 ): Promise<ScoringInput> {
   const extras = optional.filter(({ name }) => !columns.some((column) => column.name === name));
   const wanted = [...columns, ...extras].map(({ name }) => name);
-  const layout = await layOut(ws, [file], { ...read, onBadRow: "fail" }, { sliceBytes: SLICE_BYTES, wanted });
+  const layout = await layOut([file], { ...read, onBadRow: "fail" }, { sliceBytes: SLICE_BYTES, wanted });
   const surveys = await surveyAll(ws, [file], layout);
   const places = placesOf(wanted, layout.columns).slice(columns.length);
   const there = extras.filter((_, index) => places[index] >= 0);

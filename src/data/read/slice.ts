@@ -4,7 +4,7 @@ import { emptyTableSql } from "../sql.js";
 import { dropTable } from "../transfer.js";
 import type { Table, Workspace } from "../workspace.js";
 import { checkUnchanged, pathInPlace } from "./bytes.js";
-import { formatOf, type Layout, type Piece } from "./layout.js";
+import { fitsScratch, formatOf, type Layout, type Piece } from "./layout.js";
 import { columnsInFile, type FileColumn, type Load, type LoadOptions } from "./load.js";
 import { canCast, loadParquet, type ParquetRun } from "./parquet-load.js";
 import { dropCopies, textSource } from "./text-file.js";
@@ -77,7 +77,8 @@ export async function* loadPieces(
     const columns = columnsInFile(layout, schema, file);
     if (format.kind === "text") {
       const isPlain = schema.plain?.some((piece) => piece.file === file && piece.start === (range?.start ?? 0));
-      yield* loadText(ws, { ...textSource(ws, files[file], format, range), isPlain }, columns, options);
+      const source = { ...textSource(ws, files[file], format, range), isPlain };
+      yield* loadText(ws, { ...source, fitsScratch: fitsScratch(layout, { range, weight }) }, columns, options);
       continue;
     }
     // One query for many parts lets DuckDB read them side by side.

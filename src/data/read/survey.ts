@@ -2,7 +2,7 @@ import type { SourceFile } from "../../storage/store.js";
 import type { ReadOptions } from "../schema.js";
 import type { Workspace } from "../workspace.js";
 import { gatherEvidence, type Evidence, type Example } from "./evidence.js";
-import { formatOf, type Layout } from "./layout.js";
+import { fitsScratch, formatOf, type Layout } from "./layout.js";
 import type { ScanResult } from "./rows.js";
 import { dropCopies, keepCopy, scanSource, textSource, type TextSource } from "./text-file.js";
 
@@ -37,8 +37,7 @@ export async function surveySlice(ws: Workspace, files: SourceFile[], layout: La
   for (const { file, range, weight } of layout.slices[slice].pieces) {
     const format = formatOf(layout, file);
     if (format.kind !== "text") continue;
-    // A range can run a row past its share. Only what cannot be cut at all is too big to keep.
-    if (!files[file].localPath && (range || weight <= layout.sliceBytes)) await keepCopy(ws, files[file], range);
+    if (!files[file].localPath && fitsScratch(layout, { range, weight })) await keepCopy(ws, files[file], range);
     const source = textSource(ws, files[file], format, range);
     pieces.push({ file, start: range?.start ?? 0, ...(await surveyText(source, layout.read)) });
   }

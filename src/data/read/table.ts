@@ -21,7 +21,7 @@ export async function readTable(
 ): Promise<Batch & { schema: Schema }> {
   // Slices only bound what is fetched to scratch at one time.
   const sliceBytes = files.every((file) => pathInPlace(ws, file)) ? Number.MAX_SAFE_INTEGER : undefined;
-  const layout = await layOut(ws, files, read, { sliceBytes, wanted: expected?.map(({ name }) => name) });
+  const layout = await layOut(files, read, { sliceBytes, wanted: expected?.map(({ name }) => name) });
   const schema = settleSchema(layout, await surveyAll(ws, files, layout), expected);
   const batch = await emptyBatch(ws, schema.columns);
   for (const { pieces } of layout.slices) {

@@ -32,6 +32,8 @@ export interface TextSource {
   path?: string;
   /** Set if a survey has found that DuckDB can read it as it is. */
   isPlain?: boolean;
+  /** Set if it is small enough to be copied whole. */
+  fitsScratch?: boolean;
   /** Set by a scan that meets a carriage return or a very long line. */
   hasOddLines?: boolean;
   open(): Promise<Readable>;
@@ -71,10 +73,15 @@ export async function sniffText(
 const copies = new WeakMap<Workspace, Map<string, string>>();
 const keyOf = (file: SourceFile, range?: ByteRange) => `${range?.start ?? 0}:${file.name}`;
 
+export async function copyToScratch(ws: Workspace, bytes: Readable): Promise<string> {
+  const path = ws.newFile("txt");
+  await pipeline(bytes, createWriteStream(path));
+  return path;
+}
+
 /** Fetches text that is about to be scanned twice. The copy lasts until `dropCopies`. */
 export async function keepCopy(ws: Workspace, file: SourceFile, range?: ByteRange): Promise<void> {
-  const path = ws.newFile("txt");
-  await pipeline(await file.open(range), createWriteStream(path));
+  const path = await copyToScratch(ws, await file.open(range));
   copies.set(ws, (copies.get(ws) ?? new Map<string, string>()).set(keyOf(file, range), path));
 }
 

@@ -1,8 +1,9 @@
 /**
  * DuckDB parses and casts quickly but forgivingly, so it only sees text that has been checked. Plain rows go to it as
  * they are. Any other row is parsed here, by the code that parses requests, and is written again in plain form. Where
- * the survey has found every row plain, DuckDB reads the file where it lies.
+ * the survey has found every row plain, DuckDB reads the file where it lies, or a copy of its bytes.
  */
+import { rm } from "node:fs/promises";
 import type { ReadOptions } from "../schema.js";
 import { SQL_TYPES } from "../sql.js";
 import type { Workspace } from "../workspace.js";
@@ -23,7 +24,7 @@ import {
 } from "./row-pattern.js";
 import type { RowSink } from "./rows.js";
 import { BOOLEAN_SHAPES } from "./shapes.js";
-import { scanSource, type TextFormat, type TextSource } from "./text-file.js";
+import { copyToScratch, scanSource, type TextFormat, type TextSource } from "./text-file.js";
 
 /** Where the rows of one load are written. */
 interface Output {
@@ -47,9 +48,11 @@ export async function* loadText(
   const select = (from: string) =>
     `SELECT ${columns.map(({ place, constant }) => (place < 0 ? constant : `c${place}`)).join(", ") || "NULL"} FROM ${from}`;
   const needsParsing = columns.some(({ decimal, dateFormat, verbatim }) => decimal ?? dateFormat ?? verbatim);
-  if (source.isPlain && source.path !== undefined && !needsParsing) {
+  if (source.isPlain && !needsParsing && (source.path !== undefined || source.fitsScratch)) {
+    const path = source.path ?? (await copyToScratch(ws, await source.open()));
     const skip = source.startsFile ? format.linesAbove : 0;
-    yield { typed: select(readPlain(source.path, { delimiter, types, nulls }, { skip })), skipped: 0, weight: 0 };
+    yield { typed: select(readPlain(path, { delimiter, types, nulls }, { skip })), skipped: 0, weight: 0 };
+    if (path !== source.path) await rm(path);
     return;
   }
 

@@ -1,6 +1,6 @@
 // What logistic and linear regression have in common: MLlib's parameters, its penalty and its optimiser.
 
-import { z } from "zod";
+import * as z from "zod";
 import type { Fit, TrainingSet } from "../learner.js";
 import type { Link } from "../link.js";
 import { predictorOf, type Design } from "./design.js";

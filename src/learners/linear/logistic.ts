@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { DropfitError } from "../../errors.js";
 import { sum } from "../../numbers.js";
 import { logShares } from "../class-sizes.js";

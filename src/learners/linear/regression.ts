@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { DropfitError } from "../../errors.js";
 import { formatCount } from "../../numbers.js";
 import type { Learner, TrainingSet } from "../learner.js";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { DropfitError } from "../../errors.js";
 import { seededRandom } from "../../random.js";
 import type { Fit, Learner, TrainingSet } from "../learner.js";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { mixSeed } from "../../random.js";
 import { logShares } from "../class-sizes.js";
 import type { Fit, FitContext, Learner, TrainingSet } from "../learner.js";

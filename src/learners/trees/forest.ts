@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { MOST_BINS } from "../../features/binning.js";
 import { mixSeed } from "../../random.js";
 import { DropfitError } from "../../errors.js";

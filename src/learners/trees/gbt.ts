@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { DropfitError } from "../../errors.js";
 import { mixSeed } from "../../random.js";
 import type { Learner, TrainingSet } from "../learner.js";

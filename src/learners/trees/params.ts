@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { MOST_BINS } from "../../features/binning.js";
 import { DEEPEST } from "./ensemble.js";
 import type { Growth } from "./layout.js";

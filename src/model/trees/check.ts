@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { LINKS } from "../../learners/link.js";
 import { DEEPEST, rootOf, type Tree, type TreeEnsemble } from "../../learners/trees/ensemble.js";
 import { LIMITS } from "../../limits.js";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { BlobEvent } from "../app.js";
 import { WATCHED_CONTAINERS } from "../resources.js";
 

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { DropfitError } from "../../errors.js";
 import { matchName, suggestName } from "../../names.js";
 import type { Store } from "../../storage/store.js";

@@ -5,15 +5,16 @@ import { mixSeed } from "../../random.js";
 
 /** A hash of each row's features and target. Runs save these, so changing it makes every training row look new. */
 export function fingerprintRows(frame: Frame, model: FittedModel): Uint32Array {
-  const hashes = new Uint32Array(frame.rowCount);
-  for (const name of [...columnsOf(model), model.target.name]) {
-    const words = wordsOf(columnOf(frame, name));
-    for (let row = 0; row < hashes.length; row++) {
-      const mixed = Math.imul(hashes[row] ^ words[row], 0x9e3779b1);
-      hashes[row] = mixed ^ (mixed >>> 15);
-    }
+  const hashes = new Int32Array(frame.rowCount);
+  for (const name of [...columnsOf(model), model.target.name]) mixInto(hashes, wordsOf(columnOf(frame, name)));
+  return new Uint32Array(hashes.buffer);
+}
+
+function mixInto(hashes: Int32Array, words: Int32Array): void {
+  for (let row = 0; row < hashes.length; row++) {
+    const mixed = Math.imul(hashes[row] ^ words[row], 0x9e3779b1);
+    hashes[row] = mixed ^ (mixed >>> 15);
   }
-  return hashes;
 }
 
 const MISSING = -1;
@@ -26,7 +27,10 @@ function wordsOf(column: Column): Int32Array {
   }
   if (column.type === "timestamp") return new Int32Array(column.values);
   // Single precision, since that is all that a very large frame has.
-  const singles = new Float32Array(column.values);
+  return wordsOfSingles(new Float32Array(column.values));
+}
+
+function wordsOfSingles(singles: Float32Array): Int32Array {
   const words = new Int32Array(singles.buffer);
   for (let row = 0; row < words.length; row++) {
     if (singles[row] === 0) words[row] = 0;

@@ -52,7 +52,7 @@ export async function scoreFiles(
   output: Writable,
 ): Promise<ScoreSummary> {
   const served = await catalog.resolve(ref);
-  return withWorkspace({ readable: files.flatMap(({ localPath }) => localPath ?? []) }, async (ws) => {
+  return withWorkspace({ files }, async (ws) => {
     const scored = await scoredTables(ws, [served], files, { explain });
     const bytes = encodeTables(ws, scored.tables, format === "same" ? scored.format : FORMATS[format]);
     await pipeline(bytes, output, { end: false });

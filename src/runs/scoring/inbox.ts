@@ -68,7 +68,7 @@ async function score({ stores }: InboxApp, ws: Workspace, entry: Entry) {
 async function sortOut(ws: Workspace, champions: ServedModel[], file: SourceFile) {
   if (champions.length === 1) return { able: champions, skipped: [] };
   const namesOf = ({ model }: ServedModel) => model.inputs.columns.map(({ name }) => name);
-  const { columns } = await layOut(ws, [file], champions[0].model.read, { wanted: champions.flatMap(namesOf) });
+  const { columns } = await layOut([file], champions[0].model.read, { wanted: champions.flatMap(namesOf) });
   const able: ServedModel[] = [];
   const skipped: Notice[] = [];
   for (const champion of champions) {

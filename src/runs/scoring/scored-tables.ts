@@ -42,7 +42,7 @@ export async function scoredTables(
   const open = (file: SourceFile) => readForScoring(ws, file, required, read, optional);
   const first = await open(files[0]);
   const wanted = required.map(({ name }) => name);
-  const header = files.length > 1 ? (await layOut(ws, files, read, { wanted })).columns : first.header;
+  const header = files.length > 1 ? (await layOut(files, read, { wanted })).columns : first.header;
 
   const scorers = served.map((one) => batchScorer(one, explain));
   const usual = scorers.flatMap(({ columns }, index) =>

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { DropfitError, noticeOf, type Notice } from "../../errors.js";
 import type { App, RunStep, Step } from "../app.js";
 import { isFinished, STAGES, type RunRecord } from "../record.js";

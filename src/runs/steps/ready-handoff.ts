@@ -9,9 +9,10 @@ import type { Machine } from "../machine.js";
 import type { RunId } from "../records.js";
 import type { ReadyTask } from "../training/assemble.js";
 import type { Ready } from "../training/ready.js";
+import { parkTestRows, type ParkedTestRows } from "../training/test-rows.js";
 import type { Handoff } from "./handoff.js";
 
-type Finishing = Pick<Ready, "recipe" | "charts" | "trainScheme"> & { test: Omit<Ready["test"], "file"> };
+type Finishing = Pick<Ready, "recipe" | "charts" | "trainScheme"> & { test: Omit<ParkedTestRows, "file"> };
 
 const KEEP_FRAMES_MS = 20_000;
 
@@ -24,7 +25,7 @@ export function instancePool({ threads }: Machine): FitPool {
 
 export async function storeReady(handoff: Handoff, ready: Ready): Promise<void> {
   const { tasks, data, trainIds, test, recipe, charts, trainScheme } = ready;
-  const { file, ...parked } = test;
+  const { file, ...parked } = await parkTestRows(test);
   await handoff.putFile("train.frame", () => frameToBytes(data.train));
   await handoff.putFile("test.frame", () => frameToBytes(data.test));
   await handoff.putFile("train.ids", () =>

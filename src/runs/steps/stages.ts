@@ -9,7 +9,6 @@ import { createReadStream } from "node:fs";
 import { inBatches } from "../../batches.js";
 import { needsSurvey, surveySlice, type Survey } from "../../data/read/survey.js";
 import type { ColumnSchema } from "../../data/schema.js";
-import { withScratchFolder } from "../../data/scratch.js";
 import { exportTable, importTables } from "../../data/transfer.js";
 import { withWorkspace, type Workspace } from "../../data/workspace.js";
 import { storeAt } from "../../storage/locate.js";
@@ -31,7 +30,7 @@ import {
 } from "../training/fit.js";
 import { filesOf, planRun, type RunPlan } from "../training/plan.js";
 import { addTallies, prepareSlice, type Tally } from "../training/prepare.js";
-import { makeReady, readAllSlices, type Ready } from "../training/ready.js";
+import { readAllSlices, withReady, type Ready } from "../training/ready.js";
 import { timed, type Run } from "../training/run.js";
 import type { Kept } from "../training/sides.js";
 import type { Handoff, RunRequest } from "./handoff.js";
@@ -166,10 +165,7 @@ function fitOrShare(
   keep: (ws: Workspace) => Promise<Kept>,
 ): Promise<StepOutcome> {
   const { app, run, handoff } = context;
-  return withScratchFolder(async (folder) => {
-    const ready = await withWorkspace(workspaceOptions(run, [], layout), async (ws) =>
-      makeReady(run, ws, await keep(ws), folder),
-    );
+  return withReady(run, workspaceOptions(run, [], layout), keep, async (ready) => {
     const validations = allValidationJobs(ready.tasks).length;
     const fits = validations + ready.tasks.flatMap((task) => task.plan.models).length;
     if (fits === 1 || fits * ready.data.train.rowCount <= app.smallRunWork) {

@@ -1,8 +1,8 @@
-import { sliceRows } from "../../data/frame.js";
-import { profileFrame, profileTable } from "../../data/profile.js";
+import { sliceRows, type Frame } from "../../data/frame.js";
+import { profileFrame, profileTable, type ColumnProfile } from "../../data/profile.js";
 import type { ColumnSchema } from "../../data/schema.js";
 import { checkSelection } from "../../data/selection.js";
-import type { Workspace } from "../../data/workspace.js";
+import type { Table, Workspace } from "../../data/workspace.js";
 import type { Model } from "../../model/model.js";
 import { matchName } from "../../names.js";
 import type { Recipe } from "../../recipe/recipe.js";
@@ -33,9 +33,8 @@ const REFERENCE_ROWS = 20_000;
 export async function assemble({ record }: Run, ws: Workspace, kept: Kept, sides: Sides): Promise<Assembly> {
   const { recipe } = kept.plan;
   const { table, tally } = kept.rows;
-  const profile = (record.profile = await profileTable(ws, table));
-  const wanted = recipe.tasks.flatMap((task) => columnsWanted(task, table.columns, profile));
-  const data = await sides.readFrames(wanted, { exact: exactColumns(recipe, table.columns) });
+  const { profile, data } = await readAndProfile(ws, table, sides, recipe);
+  record.profile = profile;
   const plans = blamingWhere(tally, () =>
     recipe.tasks.map((task) => planTask(task, data.train, profile, recipe.split.seed)),
   );
@@ -49,6 +48,22 @@ export async function assemble({ record }: Run, ws: Workspace, kept: Kept, sides
   const charts = await gatherDataCharts(ws, table, { profile, charts: recipe.charts, targets });
   record.warnings.push(...charts.warnings);
   return { tasks: await readyTasks(ws, kept, plans, data), data, charts };
+}
+
+/** Text is profiled first, so that ids and prose never leave SQL. Numbers come out first, and are profiled from there. */
+async function readAndProfile(ws: Workspace, table: Table, sides: Sides, recipe: Recipe) {
+  const wantedBy = (known: ColumnProfile[]) =>
+    recipe.tasks.flatMap((task) => columnsWanted(task, table.columns, known));
+  const profiles = await profileTable(ws, { ...table, columns: table.columns.filter(({ type }) => type === "text") });
+  const exact = exactColumns(recipe, table.columns);
+  const { whole, train, test } = await sides.readFrames(wantedBy(profiles), { exact });
+  const profile = await profileTable(ws, table, { profiles, frame: whole });
+  const wanted = new Set(wantedBy(profile));
+  const trimmed = (side: Frame) => ({
+    ...side,
+    columns: new Map([...side.columns].filter(([name]) => wanted.has(name))),
+  });
+  return { profile, data: { train: trimmed(train), test: trimmed(test) } };
 }
 
 async function readyTasks(

@@ -27,6 +27,10 @@ const AMPLE_DISK_BYTES = 8192 * MiB;
 const LEAN_SQL_BYTES = 192 * MiB;
 const LEAN_SQL_BYTES_PER_COLUMN = 4 * MiB;
 
+/** Rows this few are cheaper to leave in SQL while the models are fitted than to put away. */
+const IDLE_SQL_BYTES = 128 * MiB;
+const IDLE_SQL_SHARE_OF_MEMORY = 1 / 16;
+
 const BYTES_IN_SQL = { number: 8, timestamp: 8, boolean: 1, text: 32 };
 const HASH_AND_ID_BYTES = 16;
 
@@ -34,12 +38,15 @@ const HASH_AND_ID_BYTES = 16;
 const MARGIN = 0.9;
 
 export function workspaceOptions(run: Run, files: SourceFile[] = [], layout?: Layout): WorkspaceOptions {
-  const readable = files.flatMap((file) => file.localPath ?? []);
-  return { ...sqlRoom(run, layout), threads: run.threads, abortSignal: run.abortSignal, readable };
+  return { ...sqlRoom(run, layout), threads: run.threads, abortSignal: run.abortSignal, files };
 }
 
 export function bytesInSql(columns: ColumnSchema[]): number {
   return HASH_AND_ID_BYTES + sum(columns.map(({ type }) => BYTES_IN_SQL[type]));
+}
+
+export function canStayInSql({ memoryBytes }: Machine, { bytesPerRow }: CheckedPlan, rowCount: number): boolean {
+  return rowCount * bytesPerRow.sql <= Math.min(IDLE_SQL_BYTES, memoryBytes * IDLE_SQL_SHARE_OF_MEMORY);
 }
 
 /**

@@ -56,7 +56,7 @@ export async function layOutFor(
 ): Promise<Layout> {
   const wanted = await skipPartitions(ws, files, recipe.where, recipe.derive);
   // Were none left, one is still read, so that the error can say which condition removed its rows.
-  return layOut(ws, wanted.length > 0 ? wanted : files.slice(0, 1), recipe.read, { sliceBytes });
+  return layOut(wanted.length > 0 ? wanted : files.slice(0, 1), recipe.read, { sliceBytes });
 }
 
 /** The files that the plan reads, in its order. */
@@ -66,7 +66,7 @@ export function filesOf({ layout }: Pick<RunPlan, "layout">, files: SourceFile[]
 }
 
 async function recognise(run: Run, ws: Workspace, files: SourceFile[]): Promise<RecipeSource> {
-  const name = builtinFor((await layOut(ws, files.slice(0, 1), {})).columns);
+  const name = builtinFor((await layOut(files.slice(0, 1), {})).columns);
   if (name) return { name };
   const message =
     `Nothing says what to predict, and the columns are not those of ${BUILTIN_NAMES.join(" or ")}. ` +

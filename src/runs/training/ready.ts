@@ -1,21 +1,22 @@
 import { surveySlice, type Survey } from "../../data/read/survey.js";
-import type { Workspace } from "../../data/workspace.js";
+import { withScratchFolder } from "../../data/scratch.js";
+import { withWorkspace, type Workspace, type WorkspaceOptions } from "../../data/workspace.js";
 import type { Recipe } from "../../recipe/recipe.js";
 import type { SourceFile } from "../../storage/store.js";
 import { assemble, type Assembly } from "./assemble.js";
-import { checkCapacity } from "./capacity.js";
+import { canStayInSql, checkCapacity } from "./capacity.js";
 import { checkPlan } from "./check.js";
 import { noRows, skippedWarnings } from "./lost-rows.js";
 import type { RunPlan } from "./plan.js";
 import { prepareAll, type Prepared } from "./prepare.js";
 import { timed, type Run } from "./run.js";
 import { sidesOf, type Kept, type Sides } from "./sides.js";
-import { parkTestRows, type ParkedTestRows } from "./test-rows.js";
+import { isParked, parkTestRows, type WaitingTestRows } from "./test-rows.js";
 
-/** All that fitting and finishing need. None of it is in SQL any more. */
+/** All that fitting and finishing need. */
 export interface Ready extends Assembly, Pick<Sides, "trainIds" | "trainScheme"> {
   recipe: Recipe;
-  test: ParkedTestRows;
+  test: WaitingTestRows;
 }
 
 /** Surveys, checks and prepares every slice in turn, in one workspace. */
@@ -36,8 +37,23 @@ export async function readAllSlices(run: Run, ws: Workspace, files: SourceFile[]
   return { plan, rows: await timed(run, "prepare", () => prepareAll(ws, files, plan, onSlice)) };
 }
 
-/** `folder` is where the test rows are parked. It must outlive the workspace. */
-export function makeReady(run: Run, ws: Workspace, kept: Kept, folder: string): Promise<Ready> {
+/** Lends `work` the rows that `keep` reads, ready to fit. A large table has left SQL by then. */
+export function withReady<Result>(
+  run: Run,
+  options: WorkspaceOptions,
+  keep: (ws: Workspace) => Promise<Kept>,
+  work: (ready: Ready) => Promise<Result>,
+): Promise<Result> {
+  return withScratchFolder((folder) =>
+    withWorkspace(options, async (ws) => {
+      const ready = await makeReady(run, ws, await keep(ws), folder);
+      if (isParked(ready.test)) await ws.close();
+      return work(ready);
+    }),
+  );
+}
+
+function makeReady(run: Run, ws: Workspace, kept: Kept, folder: string): Promise<Ready> {
   const { record } = run;
   const { recipe, schema } = kept.plan;
   const { sampled, ...counts } = kept.rows.tally;
@@ -50,8 +66,10 @@ export function makeReady(run: Run, ws: Workspace, kept: Kept, folder: string): 
     const sides = await sidesOf(ws, kept);
     const { trainIds, trainScheme } = sides;
     record.rows = { ...counts, train: trainIds.length, test: sides.test.rowCount };
+    const testRows = { workspace: ws, table: sides.test, scheme: sides.testScheme };
+    const canStay = canStayInSql(run, kept.plan, trainIds.length + sides.test.rowCount);
     // One keeps this thread busy, and the other one of SQL's. Neither may be running when the workspace closes.
-    const both = [assemble(run, ws, kept, sides), parkTestRows(ws, sides, folder)] as const;
+    const both = [assemble(run, ws, kept, sides), canStay ? testRows : parkTestRows(testRows, folder)] as const;
     await Promise.allSettled(both);
     const [assembly, test] = await Promise.all(both);
     return { ...assembly, recipe, trainIds, trainScheme, test };

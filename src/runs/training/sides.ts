@@ -29,7 +29,7 @@ export async function sidesOf(ws: Workspace, { plan, rows, test: given }: Kept):
   const all = await splitRows(ws, rows.table, { ...split, train: 1 });
   const { test } = await splitRows(ws, given.table, { ...split, train: 0 });
   const readFrames = async (names: string[], options?: FrameOptions) => ({
-    train: (await all.readFrames(names, options)).train,
+    ...(await all.readFrames(names, options)),
     test: await readFrame(ws, test, names, options),
   });
   return { ...all, test, readFrames, trainScheme, testScheme: await rowIdScheme(ws, given.rawColumns) };

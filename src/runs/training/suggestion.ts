@@ -20,7 +20,7 @@ export async function suggestFor(
 ): Promise<DropfitError> {
   const { record } = run;
   try {
-    const layout = await layOut(ws, files, record.recipe?.read ?? {});
+    const layout = await layOut(files, record.recipe?.read ?? {});
     const schema = settleSchema(layout, [await surveySlice(ws, files, layout, 0)]);
     for await (const { table } of readSlice(ws, files, layout, schema, 0)) {
       record.rows = { ...record.rows, read: table.rowCount, kept: table.rowCount };

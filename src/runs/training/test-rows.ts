@@ -2,43 +2,49 @@ import { createReadStream } from "node:fs";
 import { rename, stat } from "node:fs/promises";
 import { join } from "node:path";
 import type { ColumnSchema } from "../../data/schema.js";
-import { exportTable, importTables } from "../../data/transfer.js";
+import { exportTable, importTables, storeTable } from "../../data/transfer.js";
 import { openWorkspace, type Workspace } from "../../data/workspace.js";
 import type { SourceFile } from "../../storage/store.js";
 import type { TestRows } from "../promotion/untouched.js";
 import { workspaceOptions } from "./capacity.js";
 import type { Run } from "./run.js";
-import type { Sides } from "./sides.js";
 
-/** The test rows, put away as Parquet so that SQL holds no memory while the models are fitted. */
+/** The test rows, put away as Parquet: so that SQL holds no memory while the models are fitted, or for another instance. */
 export interface ParkedTestRows {
   file: SourceFile;
   columns: ColumnSchema[];
   scheme: string;
 }
 
-export async function parkTestRows(
-  ws: Workspace,
-  { test, testScheme }: Sides,
-  folder: string,
-): Promise<ParkedTestRows> {
-  const path = join(folder, "test.parquet");
-  await rename(await exportTable(ws, test), path);
+/** Only a contest with a champion needs them. */
+export type WaitingTestRows = TestRows | ParkedTestRows;
+
+export function isParked(rows: WaitingTestRows): rows is ParkedTestRows {
+  return "file" in rows;
+}
+
+/** The file lasts as long as `folder` does or, without one, the rows' workspace. */
+export async function parkTestRows(rows: WaitingTestRows, folder?: string): Promise<ParkedTestRows> {
+  if (isParked(rows)) return rows;
+  const exported = await exportTable(rows.workspace, rows.table);
+  const path = folder === undefined ? exported : join(folder, "test.parquet");
+  await rename(exported, path);
   const file = { name: path, size: (await stat(path)).size, open: () => Promise.resolve(createReadStream(path)) };
-  return { file, columns: test.columns, scheme: testScheme };
+  return { file, columns: rows.table.columns, scheme: rows.scheme };
 }
 
 /** Lends `work` a function that loads the rows when it is first called. */
 export async function withTestRows(
   run: Run,
-  { file, columns, scheme }: ParkedTestRows,
+  rows: WaitingTestRows,
   work: (test: () => Promise<TestRows>) => Promise<void>,
 ): Promise<void> {
   let workspace: Workspace | undefined;
   let loaded: Promise<TestRows> | undefined;
   async function load(): Promise<TestRows> {
+    if (!isParked(rows)) return { ...rows, table: await storeTable(rows.workspace, rows.table) };
     workspace = await openWorkspace(workspaceOptions(run));
-    return { workspace, table: await importTables(workspace, [file], columns), scheme };
+    return { workspace, table: await importTables(workspace, [rows.file], rows.columns), scheme: rows.scheme };
   }
   try {
     await work(() => (loaded ??= load()));

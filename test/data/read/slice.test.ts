@@ -39,7 +39,7 @@ describe("slices of text", () => {
 
   it("are found without fetching the file, and are fetched once to be surveyed and read", async () => {
     const file = watched(fileOf(table(240_000, () => "n".repeat(110))));
-    const layout = await layOut(reader.ws, [file], {}, { sliceBytes: 10 * 1024 ** 2 });
+    const layout = await layOut([file], {}, { sliceBytes: 10 * 1024 ** 2 });
     expect(layout.slices).toHaveLength(3);
     expect(bytesFetched(file)).toBeLessThan(file.size / 20);
 
@@ -77,7 +77,7 @@ describe("slices of Parquet", () => {
   it("need no survey, and fetch only the footer and their own row groups", async () => {
     const query = "SELECT range AS id, md5(range::VARCHAR) AS note FROM range(40960)";
     const file = watched(await parquet(query, "big.parquet", ", ROW_GROUP_SIZE 4096"));
-    const layout = await layOut(reader.ws, [file], {}, { sliceBytes: 400_000 });
+    const layout = await layOut([file], {}, { sliceBytes: 400_000 });
     expect([needsSurvey(layout), layout.slices.length]).toEqual([false, 5]);
     expect(bytesFetched(file)).toBeLessThan(file.size / 10);
 

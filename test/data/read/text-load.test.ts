@@ -163,7 +163,7 @@ it("scans a clean local file once, and has DuckDB read it in place", async () =>
   const content = `\uFEFF"a",b\n${"1.5,x\n".repeat(50_000)}`;
   await writeFile(localPath, content);
   const file = watched({ ...fileOf(content), localPath });
-  const { table } = await withWorkspace({ readable: [localPath] }, (ws) => readTable(ws, [file], {}));
+  const { table } = await withWorkspace({ files: [file] }, (ws) => readTable(ws, [file], {}));
   expect(table.rowCount).toBe(50_000);
   expect(file.fetched.filter(({ end }) => end === file.size)).toHaveLength(1);
 });
