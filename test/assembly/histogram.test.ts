@@ -1,0 +1,69 @@
+import { expect, test } from "vitest";
+import { category, countTo, drawn, measure, tableRig } from "../support/kernel-rig.js";
+
+const ROWS = 9001;
+const pairs = drawn(ROWS, 1, (luck) => [Math.round((2 * luck - 1) * 2 ** 30), 1 + (Math.floor(1e6 * luck) % 1000)]);
+const labels = drawn(ROWS, 2, (luck) => Math.floor(3 * luck));
+/** Three that share a byte, one that needs two bytes, and then some with a byte each. */
+const featuresOf = (count) => [
+  ...[2, 3, 4, 400].map((levels, seed) => category(ROWS, levels, seed)),
+  ...countTo(count).map((index) => measure(ROWS, 100 + 20 * index, 10 + index)),
+];
+
+/** [feature][cell]: the gradient, hessian and count. */
+function plainHistogram({ layout, variables: { cellsPerBin }, bins }, rows) {
+  return layout.features.map((feature, index) => {
+    const cells = countTo(feature.bins * cellsPerBin).map(() => [0, 0, 0]);
+    for (const row of rows) {
+      const cell = cells[bins[index][row] * cellsPerBin + (cellsPerBin > 1 ? labels[row] : 0)];
+      [...pairs[row], 1].forEach((amount, at) => (cell[at] += amount));
+    }
+    return cells;
+  });
+}
+
+function readHistogram({ layout, variables: { cellsPerBin, countShift }, read }, histogram) {
+  const oneRow = 1n << BigInt(countShift);
+  return layout.features.map(({ histogramOffset, bins }) =>
+    countTo(bins * cellsPerBin).map((cell) => {
+      const [gradient, both] = read(BigInt64Array, histogram + histogramOffset + 16 * cell, 2);
+      return [gradient, BigInt.asUintN(64, both) % oneRow, BigInt.asUintN(64, both) / oneRow].map(Number);
+    }),
+  );
+}
+
+/** Tallies a share of the rows into the first histogram, and gives those rows. */
+function tallyRoot(rig, share) {
+  const { kernels, variables, plot } = rig;
+  const root = plot.slots[0].segments;
+  kernels.drawShare(0, variables.shardCount, root, 1, share, 0);
+  kernels.tallyRows(0, variables.shardCount, root);
+  kernels.proposeSplits(0, variables.featureCount, 1, plot.histograms[0], 0);
+  return rig.rowsOf(root, variables);
+}
+
+test.each([
+  ...[0, 1, 2, 3, 4, 5, 6, 7, 22].map((count) => [`${count + 1} bytes of packed rows`, count, 1, {}]),
+  ["scattered packed rows", 9, 0.05, {}],
+  ["columns, by class", 3, 1, { cellsPerBin: 3 }],
+  ["scattered rows, by class", 3, 0.05, { cellsPerBin: 3 }],
+])("tallyRows sums each bin's pairs from %s", (_, count, share, growth) => {
+  const rig = tableRig(featuresOf(count), { pairs, labels, ...growth });
+  const rows = tallyRoot(rig, share);
+  expect(readHistogram(rig, rig.plot.histograms[0])).toEqual(plainHistogram(rig, rows));
+});
+
+test("a sibling's histogram, found by subtraction, is the sum of its own rows", () => {
+  const rig = tableRig(featuresOf(3), { pairs });
+  const { kernels, variables, plot } = rig;
+  const [[left, right], [parent, own]] = [plot.slots.map(({ segments }) => segments), plot.histograms];
+  tallyRoot(rig, 1);
+  kernels.clear(variables.tallies, rig.layout.sharedLaneBytes);
+
+  rig.write(plot.slots[0].sides, Uint8Array.of(0, 1, 0, 0, 1));
+  kernels.divideRows(0, variables.shardCount, left, right, 2, plot.slots[0].sides, left);
+  kernels.proposeSplits(0, variables.featureCount, 1, own, parent);
+  expect([own, parent].map((histogram) => readHistogram(rig, histogram))).toEqual(
+    [left, right].map((node) => plainHistogram(rig, rig.rowsOf(node, variables))),
+  );
+});

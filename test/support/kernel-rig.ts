@@ -1,0 +1,100 @@
+// Places to call one kernel in, apart from any learner.
+import { createMemory, loadKernels, openSpace, SHUFFLES_BYTES } from "../../src/learners/trees/kernels.js";
+import { layOut } from "../../src/learners/trees/layout.js";
+import { fillBins, openSite } from "../../src/learners/trees/site.js";
+import { runAlone } from "../../src/learners/trees/team.js";
+import { seededRandom } from "../../src/random.js";
+
+/** Three shards, of which the last is short and ends in the middle of a vector. */
+export const SHARDS = { rowCount: 301, shardRows: 128, shardCount: 3 };
+
+export const countTo = (length) => Array.from({ length }, (_, index) => index);
+
+/** The rows of each shard. */
+export function rowsByShard({ rowCount, shardRows, shardCount } = SHARDS) {
+  return countTo(shardCount).map((shard) => countTo(rowCount).slice(shard * shardRows, (shard + 1) * shardRows));
+}
+
+export function drawn(length, seed, valueOf) {
+  const random = seededRandom(seed);
+  return Array.from({ length }, () => valueOf(random()));
+}
+
+function accessTo({ buffer }, space) {
+  return {
+    take: space.take,
+    read: (Type, address, length) => Array.from(new Type(buffer, address, length)),
+    write: (address, values) => new values.constructor(buffer, address, values.length).set(values),
+    put(values) {
+      const address = space.take(values.byteLength);
+      this.write(address, values);
+      return address;
+    },
+    /** The row numbers of a node's segments, counted from the table's first row. */
+    rowsOf(node, { shardRows, shardCount }, side = 0) {
+      const bounds = this.read(Int32Array, node + 8 * side * shardCount, 2 * shardCount);
+      return countTo(shardCount).flatMap((shard) => {
+        const [start, end] = bounds.slice(2 * shard);
+        return this.read(Uint16Array, start, (end - start) / 2).map((row) => shard * shardRows + row);
+      });
+    },
+  };
+}
+
+/** For kernels that need no features. */
+export function bareRig(labels = []) {
+  const [memory, space] = [createMemory(2 ** 22), openSpace()];
+  const access = accessTo(memory, space);
+  const [pairs, rowLists, scratch, ownLabels] = countTo(4).map(() => space.take(2 ** 17 + 64));
+  access.write(ownLabels, Float32Array.from(labels));
+  const variables = { ...SHARDS, pairs, rowLists, scratch, labels: ownLabels, shuffles: space.take(SHUFFLES_BYTES) };
+  const kernels = loadKernels(memory, variables);
+  kernels.writeShuffles();
+  function readPairs() {
+    const words = access.read(Int32Array, pairs, 2 * SHARDS.rowCount);
+    return countTo(SHARDS.rowCount).map((row) => words.slice(2 * row, 2 * row + 2));
+  }
+  return { ...access, variables, kernels, readPairs };
+}
+
+const RULES = {
+  minRows: 1,
+  minHessian: 1,
+  l2: 0,
+  categoryL2: 0,
+  categorySmoothing: 0,
+  minRowsPerCategory: 1,
+  absentLevelsGoRight: false,
+  mostLevelsEnumerated: 0,
+  entropy: false,
+};
+
+/** A binned table, laid out as for a fit, with each row's pair and label written. */
+export function tableRig(features, { pairs = [], labels = [], rules = {}, ...given } = {}) {
+  const matrix = { features, rowCount: (features[0].values ?? features[0].codes).length };
+  const growth = { maxBins: 255, maxDepth: 3, candidateCount: features.length, drawnFor: "tree", cellsPerBin: 1 };
+  const space = openSpace();
+  const layout = layOut(space, matrix, { ...growth, ...given, rules: { ...RULES, ...rules } }, 1, 1);
+  const site = openSite(layout, space.size());
+  const access = accessTo(site.memory, space);
+  fillBins(site, runAlone(site.kernels, 0), matrix);
+  access.write(site.plot.variables.candidates, Int32Array.from(features.keys()));
+  access.write(site.plot.variables.pairs, Int32Array.from(pairs.flat()));
+  access.write(layout.variables.labels, Float32Array.from(labels));
+  const bins = layout.features.map(({ column, wide }) =>
+    access.read(wide ? Uint16Array : Uint8Array, column, matrix.rowCount),
+  );
+  return { ...access, ...site, variables: layout.variables, bins };
+}
+
+/** A feature of `levels` levels, with a tenth of its values missing. */
+export function category(rowCount, levels, seed) {
+  const codes = Int32Array.from(drawn(rowCount, seed, (luck) => Math.max(Math.floor((luck * 1.1 - 0.1) * levels), -1)));
+  return { kind: "categorical", name: `c${seed}`, levels: countTo(levels).map(String), codes };
+}
+
+/** A feature of `distinct` numbers, with a tenth of its values missing. */
+export function measure(rowCount, distinct, seed) {
+  const values = Float64Array.from(category(rowCount, distinct, seed).codes, (code) => (code < 0 ? NaN : code / 4 - 3));
+  return { kind: "numeric", name: `n${seed}`, values };
+}
