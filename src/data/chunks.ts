@@ -41,7 +41,8 @@ async function explainEarlyEnd(ws: Workspace, table: Table, expressions: string[
 /** A column that is not text, as doubles: NaN where it is missing, and a timestamp in seconds. */
 export function numberSql({ name, type }: ColumnSchema): string {
   const value = type === "timestamp" ? `epoch_us(${quoteName(name)}::TIMESTAMP) / 1e6` : `${quoteName(name)}::DOUBLE`;
-  return `coalesce(${value}, 'NaN'::DOUBLE)`;
+  // Adding zero turns -0 into 0, so that equal values have equal bits.
+  return `coalesce(${value} + 0, 'NaN'::DOUBLE)`;
 }
 
 /** DuckDB's own memory for a column of 8-byte values. It is valid only while the chunk is held. */

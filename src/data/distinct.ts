@@ -7,12 +7,13 @@ export interface ValueCount {
 const MOST_ROWS_HELD = 2 ** 17;
 const MOST_VALUES_HELD = 2 ** 14;
 
-/** An open-addressed table of the values whose hashes have none of the bits of `sieve`. */
+const REGISTER_BITS = 15;
+
+/** An open-addressed table of values. */
 interface Held {
   values: Float64Array;
   counts: Uint32Array;
   size: number;
-  sieve: number;
 }
 
 export interface DistinctCounter {
@@ -23,23 +24,28 @@ export interface DistinctCounter {
 }
 
 /**
- * Counts distinct numbers in bounded memory. Whenever its table fills, it keeps only the half whose hashes pass a
- * finer sieve, and each of those then stands for twice as many. That is within about two percent, in any order of
- * the rows.
+ * Counts distinct numbers in bounded memory. Once they are too many to hold, a HyperLogLog sketch takes over. That is
+ * within about two percent, in any order of the rows.
  */
 export function distinctCounter(rowCount: number): DistinctCounter {
   const most = rowCount <= MOST_ROWS_HELD ? rowCount : MOST_VALUES_HELD;
-  let held = emptyTable(2 ** Math.ceil(Math.log2(2 * most + 1)), 0);
+  const slots = 2 ** Math.ceil(Math.log2(Math.max(2 * most, 2)));
+  const held = { values: new Float64Array(slots), counts: new Uint32Array(slots), size: 0 };
+  let registers: Uint8Array | undefined;
   return {
     add(values) {
-      for (let row = 0; row < values.length;) {
-        row = addUntilFull(held, values, row, values.length, most);
-        while (held.size > most) held = halved(held);
+      if (!registers && !holdAll(held, values, most)) {
+        registers = new Uint8Array(2 ** REGISTER_BITS);
+        mark(
+          registers,
+          held.values.filter((_, slot) => held.counts[slot] > 0),
+        );
       }
+      if (registers) mark(registers, values);
     },
     finish(mostTop) {
-      const distinct = Math.min(held.size * (held.sieve + 1), rowCount);
-      return { distinct, isEstimate: held.sieve > 0, top: distinct > mostTop ? undefined : commonestFirst(held) };
+      if (registers) return { distinct: Math.min(estimateFrom(registers), rowCount), isEstimate: true };
+      return { distinct: held.size, isEstimate: false, top: held.size > mostTop ? undefined : commonestFirst(held) };
     },
   };
 }
@@ -52,32 +58,48 @@ function commonestFirst({ values, counts, size }: Held): ValueCount[] {
   return top.sort((a, b) => b.count - a.count || a.value - b.value);
 }
 
-function emptyTable(slots: number, sieve: number): Held {
-  return { values: new Float64Array(slots), counts: new Uint32Array(slots), size: 0, sieve };
-}
-
-/** Returns the first row that it has not added. */
-function addUntilFull(held: Held, column: Float64Array, start: number, end: number, most: number): number {
-  const { values, counts, sieve } = held;
-  const words = new Int32Array(column.buffer, column.byteOffset, 2 * column.length);
+/** Stops, and returns false, as soon as more than `most` values differ. */
+function holdAll(held: Held, column: Float64Array, most: number): boolean {
+  const { values, counts } = held;
+  const words = wordsOf(column);
   const shift = Math.clz32(counts.length) + 1;
-  for (let row = start; row < end; row++) {
-    const hash = hashOf(words[2 * row], words[2 * row + 1]);
-    if ((hash & sieve) !== 0) continue;
-    let slot = hash >>> shift;
+  for (let row = 0; row < column.length; row++) {
+    let slot = hashOf(words[2 * row], words[2 * row + 1]) >>> shift;
     while (counts[slot] > 0 && values[slot] !== column[row]) slot = (slot + 1) & (counts.length - 1);
     values[slot] = column[row];
-    if (counts[slot]++ === 0 && ++held.size > most) return row + 1;
+    if (counts[slot]++ === 0 && ++held.size > most) return false;
   }
-  return end;
+  return true;
 }
 
-function halved({ values, counts, sieve }: Held): Held {
-  const half = emptyTable(counts.length, 2 * sieve + 1);
-  let kept = 0;
-  for (let slot = 0; slot < counts.length; slot++) if (counts[slot] > 0) values[kept++] = values[slot];
-  addUntilFull(half, values, 0, kept, kept);
-  return half;
+/** A hash's low bits pick a register, which keeps the latest place at which any of its hashes had their first 1. */
+function mark(registers: Uint8Array, column: Float64Array): void {
+  const words = wordsOf(column);
+  const mask = registers.length - 1;
+  for (let at = 0; at < words.length; at += 2) {
+    const hash = hashOf(words[at], words[at + 1]);
+    const place = Math.clz32(hash | mask) + 1;
+    if (place > registers[hash & mask]) registers[hash & mask] = place;
+  }
+}
+
+/** A harmonic mean, with Ertl's series standing in for the empty registers, so that it holds for small counts too. */
+function estimateFrom(registers: Uint8Array): number {
+  const { length } = registers;
+  let empty = 0;
+  let total = 0;
+  for (const place of registers) {
+    if (place === 0) empty++;
+    else total += 1 / (1 << place);
+  }
+  total += empty;
+  for (let power = (empty / length) ** 2, weight = length; power > 0; power *= power, weight *= 2)
+    total += weight * power;
+  return Math.round((length * length) / (2 * Math.LN2 * total));
+}
+
+function wordsOf(column: Float64Array): Int32Array {
+  return new Int32Array(column.buffer, column.byteOffset, 2 * column.length);
 }
 
 function hashOf(low: number, high: number): number {

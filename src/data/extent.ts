@@ -12,7 +12,7 @@ export interface Extent {
 
 export async function readExtents(ws: Workspace, table: Table, columns: ColumnSchema[]): Promise<Extent[]> {
   const values = columns.map((column, at) => `${numberSql(column)} AS v${at}`);
-  const finite = columns.map((_, at) => `CASE WHEN isfinite(v${at}) THEN v${at} + 0 END AS x${at}`);
+  const finite = columns.map((_, at) => `CASE WHEN isfinite(v${at}) THEN v${at} END AS x${at}`);
   const extents = columns.map(
     (_, at) =>
       `{present: count(x${at})::DOUBLE, min: min(x${at}), max: max(x${at}), integer: bool_and(x${at} = trunc(x${at}))}`,

@@ -30,7 +30,7 @@ export async function profileNumbers(ws: Workspace, table: Table, columns: Colum
   return profilers.map((profiler) => profiler.finish());
 }
 
-/** Takes a column's values in batches, in which whatever is not finite is missing. */
+/** Takes a column's values in batches, in which whatever is not finite is missing and no zero is negative. */
 function numberProfiler({ name, type, labels }: ColumnSchema, rows: number, extent: Extent) {
   const counter = distinctCounter(extent.present);
   const summary = type !== "boolean" && extent.present > 0 ? summarizer(extent) : undefined;
@@ -38,7 +38,7 @@ function numberProfiler({ name, type, labels }: ColumnSchema, rows: number, exte
   return {
     add(batch: Float64Array): void {
       if (room.length < batch.length) room = new Float64Array(batch.length);
-      const values = packPresent(batch, room);
+      const values = extent.present === rows ? batch : packPresent(batch, room);
       counter.add(values);
       summary?.add(values);
     },
@@ -61,9 +61,6 @@ function numberProfiler({ name, type, labels }: ColumnSchema, rows: number, exte
 
 function packPresent(batch: Float64Array, room: Float64Array): Float64Array {
   let present = 0;
-  for (let row = 0; row < batch.length; row++) {
-    // Adding zero turns -0 into 0, so that equal values have equal bits.
-    if (Number.isFinite(batch[row])) room[present++] = batch[row] + 0;
-  }
+  for (let row = 0; row < batch.length; row++) if (Number.isFinite(batch[row])) room[present++] = batch[row];
   return room.subarray(0, present);
 }

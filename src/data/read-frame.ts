@@ -72,7 +72,7 @@ function numberFiller(column: ColumnSchema, values: Numbers): Filler {
     expressions: [numberSql(column)],
     fill(chunk, expression, positions) {
       const source = viewOf(Float64Array, chunk, expression);
-      // x - x is NaN for an infinity, and otherwise 0, which also turns -0 into 0.
+      // x - x is NaN for an infinity, and otherwise 0.
       for (let row = 0; row < source.length; row++) values[positions[row]] = source[row] + (source[row] - source[row]);
     },
   };

@@ -18,19 +18,9 @@ import type { Table, Workspace } from "./workspace.js";
 const COPY_STRIDE = 0x9e3779b97f4a7c15n;
 const ROWS_PER_BUCKET = 4;
 
-/** A side of a split is read several times: for its profile, its frame and its ids. */
-const ranked = new WeakMap<Workspace, Map<string, Uint32Array>>();
-
 /** The rows' ids, in the order in which readFrame gives the rows. */
 export async function readRowIds(ws: Workspace, table: Table): Promise<BigUint64Array> {
-  if (!(await hasColumn(ws, table, ROW_ID))) return numberRows(ws, table);
-  const ids = await readWords(ws, table, ROW_ID);
-  const positions = await rankOnce(ws, table, () => Promise.resolve(ids));
-  const ordered = new BigUint64Array(ids.length);
-  await inBlocks(ids.length, (start, end) => {
-    for (let row = start; row < end; row++) ordered[positions[row]] = ids[row];
-  });
-  return ordered;
+  return (await hasColumn(ws, table, ROW_ID)) ? (await readWords(ws, table, ROW_ID)).sort() : numberRows(ws, table);
 }
 
 /** Equal for two tables only if the same row would get the same id in both. */
@@ -65,19 +55,7 @@ export function drawSql(purpose: string, seed: number, share: number): string {
 
 /** Where each stored row comes in the table's order. Absent for a table without ids, whose order is as stored. */
 export async function readPositions(ws: Workspace, table: Table): Promise<Uint32Array | undefined> {
-  return (await hasColumn(ws, table, ROW_ID)) ? rankOnce(ws, table, () => readWords(ws, table, ROW_ID)) : undefined;
-}
-
-export async function rankOnce(
-  ws: Workspace,
-  table: Table,
-  readIds: () => Promise<BigUint64Array>,
-): Promise<Uint32Array> {
-  const known = ranked.get(ws) ?? new Map<string, Uint32Array>();
-  const key = `${table.rowCount} ${table.sql}`;
-  const positions = known.get(key) ?? (await rank(await readIds()));
-  ranked.set(ws, known.set(key, positions));
-  return positions;
+  return (await hasColumn(ws, table, ROW_ID)) ? rank(await readWords(ws, table, ROW_ID)) : undefined;
 }
 
 async function hasColumn(ws: Workspace, table: Table, wanted: string): Promise<boolean> {

@@ -41,11 +41,11 @@ export async function train(data: string, options: TrainOptions = {}): Promise<R
   const models = await modelsAt(options.store, access);
   const run = { ...machine, threads, record, models, apiUrl: apiUrlFrom(settings), abortSignal, onProgress };
 
-  // The threads start first, so that they warm up while the rest loads and the data is read.
+  const { findRecipe } = await import("../runs/recipe-source.js");
+  const { trainHere } = await import("../runs/train-here.js");
+  // The threads start now, so that they warm up while the data is read.
   const pool = (await import("../tuning/pool.js")).openPool(threads);
   try {
-    const { findRecipe } = await import("../runs/recipe-source.js");
-    const { trainHere } = await import("../runs/train-here.js");
     const recipe = options.recipe === undefined ? undefined : await findRecipe(options.recipe, access);
     const sliceBytes = numberSetting(settings, SETTINGS.sliceBytes);
     return await trainHere(run, pool, { files: filesIn(located), testFiles, recipe, target, sliceBytes });

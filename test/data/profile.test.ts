@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { profileTable } from "../../src/data/profile.js";
+import { readFrame } from "../../src/data/read-frame.js";
 import { createTable } from "../../src/data/transfer.js";
 import { columnsOf, tableOf, useWorkspace } from "../support/tables.js";
 
@@ -48,4 +49,21 @@ test("in a long column, up to 16,384 distinct numbers are counted exactly", asyn
   const query = "SELECT (i % 16384) / 7 AS x FROM range(200000) t(i)";
   const [x] = await profileTable(ws, await createTable(ws, query, columnsOf({ x: "number" })));
   expect([x.distinct, x.distinctIsEstimate]).toEqual([16_384, undefined]);
+});
+
+test("a column is profiled alike from SQL and from a frame, with gaps, infinities and negative zeros", async () => {
+  const gappy = "CASE i % 7 WHEN 0 THEN NULL WHEN 1 THEN 'inf'::DOUBLE ELSE sqrt(i) END";
+  const query = `SELECT ${gappy} AS gappy, (i % 3 - 1) * 0::DOUBLE AS zero, 1e9 + i % 5 / 8 AS far FROM range(150000) t(i)`;
+  const table = await createTable(ws, query, columnsOf({ gappy: "number", zero: "number", far: "number" }));
+  const profile = await profileTable(ws, table);
+  const frame = await readFrame(ws, table, ["far", "gappy", "zero"]);
+  expect(await profileTable(ws, { ...table, sql: "nowhere" }, { frame })).toEqual(profile);
+  expect(profile).toMatchObject([{ missing: 42_858 }, { distinct: 1, min: 0, max: 0 }, { mean: 1e9 + 0.25 }]);
+  expect(profile[2].std).toBeCloseTo(Math.SQRT2 / 8, 5);
+});
+
+test.each([17_000, 90_000, 1_000_000])("a count of %i distinct numbers is estimated within 2%%", async (count) => {
+  const query = `SELECT (i % ${count}) / 100 AS x FROM range(1000000) t(i)`;
+  const [x] = await profileTable(ws, await createTable(ws, query, columnsOf({ x: "number" })));
+  expect(Math.abs(x.distinct / count - 1)).toBeLessThan(0.02);
 });

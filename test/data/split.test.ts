@@ -27,10 +27,12 @@ test("the split of a known table never changes", async () => {
   expect(await xsOf(train)).toEqual([15, 9, 8, 10, 1, 12, 2, 3, 0, 4]);
 });
 
-test("both sides, and their profiles, are the same for any order of rows and any number of threads", async () => {
+test("the sides, and the profile, are the same for any order of rows and any number of threads", async () => {
   const sidesOf = async (on, order) => {
-    const { train, test } = await splitRows(on, await generate(on, 260_000, { x: "i % 100003 / 7", order }), usual);
-    return JSON.stringify([await cellsOfTable(on, test), await profileTable(on, train)]);
+    const table = await generate(on, 260_000, { x: "i % 100003 / 7", order });
+    const { test, readFrames } = await splitRows(on, table, usual);
+    const { whole } = await readFrames(["x"]);
+    return JSON.stringify([await cellsOfTable(on, test), await profileTable(on, table, { frame: whole })]);
   };
   const shuffled = await withWorkspace({ threads: 1 }, (other) => sidesOf(other, "hash(i)"));
   expect((await sidesOf(ws, "i")) === shuffled).toBe(true);
