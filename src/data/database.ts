@@ -51,8 +51,8 @@ export async function openDatabase(options: DatabaseOptions, disk?: DiskAccess):
   await connection.run(`
     SET GLOBAL TimeZone = 'UTC';
     SET GLOBAL Calendar = 'gregorian';
-    -- It lifts a repeated part out of the TRY around it, so that an error in one row fails the statement.
-    SET disabled_optimizers = 'common_subexpressions';
+    -- They lift a repeated part, or a long IN, out of the TRY around it, so that one row's error fails the statement.
+    SET disabled_optimizers = 'common_subexpressions,in_clause';
     ${disk ? diskSettings(disk) : ""}
     SET enable_external_access = false;
     SET lock_configuration = true`);

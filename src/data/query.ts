@@ -9,6 +9,7 @@ import { coerce, type Types } from "./user-sql/coerce.js";
 import { checkQuery } from "./user-sql/sandbox.js";
 import { translateSpark } from "./user-sql/spark.js";
 import { badSql, explainSqlError, nodesOf, parseSelect, printSelect, type SqlNode } from "./user-sql/tree.js";
+import { shieldTry } from "./user-sql/try.js";
 import type { Table, Workspace } from "./workspace.js";
 
 const DATA = `${HIDDEN}_query_0`;
@@ -43,6 +44,7 @@ async function compileQuery(ws: Workspace, sql: string, columns: ColumnSchema[])
   for (const node of nodes) {
     translateSpark(node, types);
     coerce(node, types);
+    shieldTry(node);
   }
   const printed = await printSelect(ws, query);
   // Printing must not have turned a name or a constant into something else.

@@ -9,6 +9,7 @@ import { coerce, type Types, type ValueType } from "./coerce.js";
 import { checkExpression, NOT_ROW_WISE } from "./sandbox.js";
 import { translateSpark } from "./spark.js";
 import { badSql, explainSqlError, nodesOf, parseSelect, printSelect, QUOTING_ADVICE, type SqlNode } from "./tree.js";
+import { shieldTry, trySql } from "./try.js";
 
 /** A column that an expression may use. It is `name` to the user, and `sqlName` in the SQL that runs. */
 export interface Binding extends ColumnSchema {
@@ -31,6 +32,7 @@ export async function compileExpression(db: Database, source: string, scope: Bin
     for (const node of nodesOf(expression)) {
       translateSpark(node, types);
       coerce(node, types);
+      shieldTry(node);
     }
     for (const node of nodesOf(expression)) {
       const binding = node.column_names && scope.find(({ name }) => name === node.column_names?.[0]);
@@ -97,8 +99,8 @@ async function settleType(db: Database, sql: string, uses: Binding[]): Promise<P
   const [{ typeId }] = await db.describe(`SELECT ${sql} FROM ${row} WHERE (${sql}) IS NULL`).catch((error: unknown) => {
     throw /WHERE clause cannot|UNNEST not supported/.test(String(error)) ? badSql(NOT_ROW_WISE) : error;
   });
-  if (typeId === DuckDBTypeId.INTERVAL) return { sql: `TRY(epoch(${sql}))`, type: "number" };
+  if (typeId === DuckDBTypeId.INTERVAL) return { sql: trySql(`epoch(${sql})`), type: "number" };
   const type = columnTypeOf(typeId);
-  if (type) return { sql: `TRY(CAST(${sql} AS ${SQL_TYPES[type]}))`, type };
+  if (type) return { sql: trySql(`CAST(${sql} AS ${SQL_TYPES[type]})`), type };
   throw badSql(`It gives a ${DuckDBTypeId[typeId]}, but a column holds numbers, text, timestamps or booleans.`);
 }
