@@ -25,7 +25,7 @@ export async function openStorage(scratch: string): Promise<{ settings: AppSetti
   return { settings, close: () => azurite.stop().then(() => rmSync(folder, { recursive: true })) };
 }
 
-async function startHost(settings: AppSettings): Promise<Host> {
+export async function startHost(settings: AppSettings): Promise<Host> {
   const child = spawn(process.execPath, [CLI, "dev", "--port", "0"], { env: { ...process.env, ...settings } });
   let log = "";
   child.stderr.on("data", (chunk) => (log += String(chunk)));

@@ -2,11 +2,11 @@ import { writeFile } from "node:fs/promises";
 import { Agent, request } from "node:http";
 import { join } from "node:path";
 import { generateTrips } from "../../demo/trips.js";
-import { train } from "../../src/index.js";
+import { train, type Recipe } from "../../src/index.js";
 import { formatCount } from "../../src/numbers.js";
 import type { Contender, Contest, Settings } from "../benchmark.js";
 import { median } from "../contest.js";
-import { openStorage, withHosts, type AppSettings } from "../hosts.js";
+import { openStorage, startHost, withHosts, type AppSettings } from "../hosts.js";
 
 interface Call {
   name: string;
@@ -14,16 +14,23 @@ interface Call {
   body?: string;
 }
 
-const WARM_UP_CALLS = 3000;
+const WARM_UP_CALLS = 5000;
 const TIMED_CALLS = 3000;
 const CLIENTS = 32;
 
 const TRIP = { payment_type: "CRD", vendor_id: "VTS", rate_code: 1, pickup_hour: 18, weekday: 3, passenger_count: 1 };
 const METERED = { ...TRIP, trip_time_in_secs: 900, trip_distance: 4, fare_amount: 15 };
 
-// The recipe derives TrafficTimeBins from the hour. A missing hour takes the slower way, through DuckDB.
+/** One row's CASE is computed in JavaScript, but a logarithm is left to DuckDB. */
+const LOGARITHM: Recipe = {
+  target: "tip_amount",
+  derive: { log_distance: "ln(1 + trip_distance)" },
+  features: [...Object.keys(METERED), "log_distance"],
+  models: { forest: { type: "randomForest", params: { numTrees: 25, maxDepth: 10 } } },
+};
+
 const SCORE = { name: "score", route: "score/taxi/tip_amount?model=forest", body: JSON.stringify(METERED) };
-const BY_SQL = { ...SCORE, name: "score, derived by DuckDB", body: JSON.stringify({ ...METERED, pickup_hour: null }) };
+const BY_SQL = { ...SCORE, name: "score, derived by DuckDB", route: "score/logarithm/tip_amount?model=forest" };
 const HEALTH = { name: "health", route: "health" };
 
 const agent = new Agent({ keepAlive: true });
@@ -34,17 +41,9 @@ export async function* serving({ scratch }: Settings): AsyncIterable<Contest> {
   try {
     await writeFile(join(scratch, "taxi.tsv"), generateTrips(20_000));
     await train(join(scratch, "taxi.tsv"), { settings });
+    await train(join(scratch, "taxi.tsv"), { settings, project: "logarithm", recipe: LOGARITHM });
     const title = "one trip, 25 trees of depth 10";
-    for (const score of [SCORE, BY_SQL]) {
-      yield {
-        title: `Median warm request: ${title}`,
-        contenders: [score, HEALTH].map((call) => latency(settings, call)),
-      };
-    }
-    yield {
-      title: `${formatCount(TIMED_CALLS)} requests from ${CLIENTS} clients: ${title}`,
-      contenders: [SCORE, HEALTH].map((call) => throughput(settings, call)),
-    };
+    yield* whileWarm(settings, title);
     yield {
       title: "From the start of a host's process to its first answer",
       contenders: [SCORE, HEALTH].map((call) => coldStart(settings, call)),
@@ -55,32 +54,48 @@ export async function* serving({ scratch }: Settings): AsyncIterable<Contest> {
   }
 }
 
-function latency(settings: AppSettings, call: Call): Contender {
-  const measure = () =>
-    withHosts(1, settings, async ([{ url }]) => {
-      const times: number[] = [];
-      while (times.length < WARM_UP_CALLS + TIMED_CALLS) times.push(await send(url, call));
-      return { seconds: median(times.slice(WARM_UP_CALLS)) };
-    });
+async function* whileWarm(settings: AppSettings, title: string): AsyncIterable<Contest> {
+  const host = await startHost(settings);
+  try {
+    for (const call of [SCORE, BY_SQL, HEALTH]) await crowd(host.url, call, WARM_UP_CALLS);
+    for (const score of [SCORE, BY_SQL]) {
+      const contenders = [score, HEALTH].map((call) => latency(host.url, call));
+      yield { title: `Median warm request: ${title}`, contenders };
+    }
+    yield {
+      title: `${formatCount(TIMED_CALLS)} requests from ${CLIENTS} clients: ${title}`,
+      contenders: [SCORE, BY_SQL, HEALTH].map((call) => throughput(host.url, call)),
+    };
+  } finally {
+    await host.stop();
+  }
+}
+
+function latency(url: string, call: Call): Contender {
+  async function measure() {
+    const times: number[] = [];
+    while (times.length < TIMED_CALLS) times.push(await send(url, call));
+    return { seconds: median(times) };
+  }
   return { name: call.name, measure };
 }
 
-function throughput(settings: AppSettings, call: Call): Contender {
-  async function crowd(url: string, calls: number): Promise<number> {
-    const start = performance.now();
-    const client = async () => {
-      while (calls-- > 0) await send(url, call);
-    };
-    await Promise.all(Array.from({ length: CLIENTS }, client));
-    return (performance.now() - start) / 1000;
+function throughput(url: string, call: Call): Contender {
+  async function measure() {
+    const seconds = await crowd(url, call, TIMED_CALLS);
+    return { seconds, note: `${formatCount(TIMED_CALLS / seconds)} a second` };
   }
-  const measure = () =>
-    withHosts(1, settings, async ([{ url }]) => {
-      await crowd(url, WARM_UP_CALLS);
-      const seconds = await crowd(url, TIMED_CALLS);
-      return { seconds, note: `${formatCount(TIMED_CALLS / seconds)} a second` };
-    });
   return { name: call.name, measure };
+}
+
+/** Resolves to the seconds that all the calls took. */
+async function crowd(url: string, call: Call, calls: number): Promise<number> {
+  const start = performance.now();
+  const client = async () => {
+    while (calls-- > 0) await send(url, call);
+  };
+  await Promise.all(Array.from({ length: CLIENTS }, client));
+  return (performance.now() - start) / 1000;
 }
 
 function coldStart(settings: AppSettings, call: Call): Contender {

@@ -10,7 +10,8 @@ import { columnOfCells, type Cell, type Column, type ColumnType } from "./frame.
 import type { ColumnSchema, Lineage } from "./schema.js";
 import { quoteName } from "./sql.js";
 import type { Binding } from "./user-sql/expression.js";
-import { shortcutFor, type Values } from "./user-sql/shortcut.js";
+import type { Values } from "./user-sql/shortcut-terms.js";
+import { shortcutFor } from "./user-sql/shortcut.js";
 
 export interface PreparedDerive {
   /** Those of the outputs that are derived. */
@@ -36,28 +37,19 @@ export async function prepareDerive(lineage: Lineage, outputs: string[]): Promis
   const names = outputs.filter((name) => !plan.raw.includes(findColumns(plan.scope, [name])[0]));
   const results = findColumns(plan.scope, names);
   const { raw, steps } = needsOf(plan, names);
-  const inputs = raw.map((column) => ({ at: plan.raw.indexOf(column), type: CELL_TYPES[column.type] }));
+  const inputs = raw.map((column) => ({ at: plan.raw.indexOf(column), type: LIST(CELL_TYPES[column.type]) }));
 
   const items = results.map(({ sqlName, type }) => (type === "timestamp" ? `epoch_us(${sqlName}) / 1e6` : sqlName));
-  const runner = (source: string) => statementPool(db, `SELECT ${items.join(", ")} FROM ${derivedSql(source, steps)}`);
-  // Binding lists costs more than computing one row does, so one row has a statement of its own.
-  const runOne = runner(parametersSql(raw, (parameter, type) => `${parameter}::${type}`));
-  const runMany = runner(parametersSql(raw, (parameter, type) => `unnest(${parameter}::${type}[])`));
-
+  const run = statementPool(db, `SELECT ${items.join(", ")} FROM ${derivedSql(parametersSql(raw), steps)}`);
   const shortcut = shortcutThrough(plan.raw, steps, results);
 
   const computeCells = async (rows: Cell[][]): Promise<Cell[][]> => {
     const cells = rows.length === 1 && shortcut(rows[0]);
     if (cells) return cells.map((cell) => [cell]);
-    if (inputs.length === 0) return (await runOne(() => undefined)).map(([constant]) => rows.map(() => constant));
-    if (rows.length === 1) {
-      return runOne((statement) => inputs.forEach(({ at, type }, i) => statement.bindValue(i + 1, rows[0][at], type)));
-    }
-    return runMany((statement) =>
-      inputs.forEach(({ at, type }, i) =>
-        statement.bindValue(i + 1, listValue(rows.map((row) => row[at])), LIST(type)),
-      ),
+    const columns = await run((statement) =>
+      inputs.forEach(({ at, type }, i) => statement.bindValue(i + 1, listValue(rows.map((row) => row[at])), type)),
     );
+    return inputs.length > 0 ? columns : columns.map(([constant]) => rows.map(() => constant));
   };
   return {
     names,
@@ -84,9 +76,10 @@ function shortcutThrough(raw: Binding[], steps: DerivePlan["steps"], results: Bi
   };
 }
 
-function parametersSql(columns: ColumnSchema[], read: (parameter: string, type: string) => string): string {
+/** Even one row is bound as lists: a bare NULL has a type of its own, for which DuckDB would plan the statement again. */
+function parametersSql(columns: ColumnSchema[]): string {
   const items = columns.map(({ name, type }, index) => {
-    const cell = read(`$${index + 1}`, CELL_TYPES[type].toString());
+    const cell = `unnest($${index + 1}::${CELL_TYPES[type].toString()}[])`;
     return `${type === "timestamp" ? `make_timestamp(TRY_CAST(${cell} * 1e6 AS BIGINT))` : cell} AS ${quoteName(name)}`;
   });
   return `(SELECT ${items.join(", ") || "1"})`;

@@ -18,36 +18,46 @@ const written = (template, ...parts) =>
   fc.tuple(...parts).map((values) => values.reduce((sql, value) => sql.replace("_", () => value), template));
 const oneOf = (words) => fc.constantFrom(...words.split(" "));
 
-const { number, condition } = fc.letrec((tie) => ({
+const { number, text, condition } = fc.letrec((tie) => ({
   number: fc.oneof(
     { maxDepth: 3 },
-    oneOf("x y x y 0 3 -7 2000000000 0.1 2.675 code::INTEGER epoch(t) strftime(t,'%H')::INTEGER"),
-    written("_(t)", oneOf("year month day dayofweek isodow hour minute")),
-    written("(_ _ _)", tie("number"), oneOf("+ - * / //"), tie("number")),
-    written("_(_)", oneOf("abs floor ceil sqrt"), tie("number")),
+    oneOf("x y x y 0 3 -7 2000000000 0.1 2.675 code::INTEGER epoch(t) strftime(t,'%H')::INTEGER length(code)"),
+    written("_(t)", oneOf("year quarter month day dayofweek isodow hour minute")),
+    written("(_ _ _)", tie("number"), oneOf("+ - * / // %"), tie("number")),
+    written("_(_)", oneOf("abs floor ceil sqrt round -"), tie("number")),
+    written("_(_, _)", oneOf("least greatest coalesce nullif"), tie("number"), tie("number")),
     written("CASE WHEN _ THEN _ _ END", tie("condition"), tie("number"), fc.constantFrom("", "ELSE x", "ELSE 1")),
+  ),
+  text: fc.oneof(
+    { maxDepth: 2 },
+    fc.constantFrom("code", "'b'", "strftime(t, '%A')"),
+    written("_(_)", oneOf("lower upper trim"), tie("text")),
+    written("(_ || _)", tie("text"), tie("text")),
+    written("_(_, _)", oneOf("coalesce nullif"), tie("text"), tie("text")),
   ),
   condition: fc.oneof(
     { maxDepth: 2 },
-    fc.constantFrom("code IN ('07', 'b')", "strftime(t, '%A') <> 'Sunday'", "extract(hour FROM t) > 11", "x = 0.1"),
+    fc.constantFrom("code IN ('07', 'b')", "x NOT IN (3, y)", "extract(hour FROM t) > 11", "x = 0.1", "x <> NULL"),
     written("(_ _ _)", tie("number"), oneOf("= <> < <= > >="), tie("number")),
+    written("(_ _ _)", tie("text"), oneOf("= <> <"), tie("text")),
     written("(_ BETWEEN _ AND _)", tie("number"), tie("number"), tie("number")),
+    written("(_ IS _ NULL)", tie("number"), fc.constantFrom("", "NOT")),
     written("(_ _ _)", tie("condition"), oneOf("AND OR"), tie("condition")),
+    written("(NOT _)", tie("condition")),
   ),
 }));
 
 test("wherever a shortcut gives an answer, it is exactly DuckDB's", async () => {
-  const amount = fc.oneof(fc.constantFrom(null, 0, 0.1, 3, -7, 1e300), fc.double({ min: -99, max: 99, noNaN: true }));
-  const seconds = fc.integer({ min: -2e9, max: 2e9 });
-  const rows = fc.sample(fc.tuple(amount, amount, fc.constantFrom("07", "12", "b", null), seconds), {
-    seed: 1,
-    numRuns: 40,
-  });
-  const stored = rows.map(([x, y, code, t]) => [x, y, code, new Date(1000 * t).toISOString()]);
+  const edges = fc.constantFrom(null, null, 0, 0.1, 2.5, -2.5, 3, -7, 1e300);
+  const amount = fc.oneof(edges, fc.double({ min: -99, max: 99, noNaN: true }));
+  const code = fc.constantFrom("07", "12", "b", " B ", "İß", null);
+  const seconds = fc.option(fc.integer({ min: -2e9, max: 2e9 }));
+  const rows = fc.sample(fc.tuple(amount, amount, code, seconds), { seed: 1, numRuns: 40 });
+  const stored = rows.map(([x, y, code, t]) => [x, y, code, t === null ? null : new Date(1000 * t).toISOString()]);
   const table = await tableOf(ws, types, stored);
 
   let answered = 0;
-  for (const source of fc.sample(fc.oneof(number, condition), { seed: 1, numRuns: 200 })) {
+  for (const source of fc.sample(fc.oneof(number, number, text, condition, condition), { seed: 1, numRuns: 400 })) {
     const { sql, shortcut } = await compile(source);
     const expected = await ws.rows(`SELECT ${sql} AS value FROM ${table.sql}`);
     rows.forEach((row, at) => {
@@ -57,7 +67,7 @@ test("wherever a shortcut gives an answer, it is exactly DuckDB's", async () => 
       expect(value === expected[at].value, `${source} on ${row}: ${value}, not ${expected[at].value}`).toBe(true);
     });
   }
-  expect(answered).toBeGreaterThan(2000);
+  expect(answered).toBeGreaterThan(8000);
 });
 
 test("all that the built-in recipes derive has a shortcut", async () => {
@@ -70,4 +80,10 @@ test("all that the built-in recipes derive has a shortcut", async () => {
   for (const { sql } of ["nyc-taxi-2013", "nyc-tlc-yellow"].flatMap((name) => builtinRecipe(name).derive)) {
     expect((await compile(sql, columns)).shortcut, sql).toBeDefined();
   }
+});
+
+test("a missing value needs no DuckDB", async () => {
+  const { shortcut } = await compile("CASE WHEN x > 1 OR y > 1 THEN coalesce(x, -y) END");
+  const of = (x, y) => shortcut(new Map(Object.entries({ x, y })));
+  expect([of(null, 2), of(null, 0), of(null, null)]).toEqual([-2, null, null]);
 });
