@@ -38,6 +38,8 @@ export interface Learner<Params extends object = object> {
   problems: readonly Problem[];
   /** Strict, with a default and a description for each parameter. */
   params: z.ZodType<Params> & { shape: z.ZodRawShape };
+  /** For a value that suits only the other kind of task: the parameter, and what it may be instead. */
+  unsuited?(params: Params, isRegression: boolean): { name: string; choices: string } | undefined;
   /** Grid points with one key are fitted in one call, because they share work. */
   groupKey(params: Params): string;
   /** One fit for each point, each exactly what fitting that point alone would give. */

@@ -52,7 +52,14 @@ export function recipeForTarget(target: string): Recipe {
   return expand({}, [defaultTask(target)], []);
 }
 
-export function recipeError(problems: string[], sourceName: string): DropfitError {
+/** With no `sourceName`, the user wrote no recipe, so a place in one would only puzzle them. */
+export function recipeError(problems: string[], sourceName: string | undefined): DropfitError {
+  if (sourceName === undefined) {
+    return new DropfitError(
+      "BadRecipe",
+      problems.map((problem) => problem.replace(/^tasks\..*?\.target: /, "")).join("\n"),
+    );
+  }
   const count = problems.length === 1 ? "a mistake" : `${problems.length} mistakes`;
   const lines = problems.slice(0, MOST_PROBLEMS_LISTED).map((problem) => `  - ${problem}`);
   return new DropfitError("BadRecipe", [`${sourceName} has ${count}:`, ...lines].join("\n"));

@@ -156,5 +156,6 @@ function explain(error: unknown): unknown {
   if (["EEXIST", "ENOTDIR"].includes(code)) {
     return new DropfitError("BadLocation", `${path} cannot be a folder: a file is in the way. Choose another place.`);
   }
+  if (code === "ENOENT") return new DropfitError("BadLocation", `${path} cannot be made. Choose another place.`);
   return error;
 }

@@ -27,12 +27,13 @@ interface Place {
   open(folder: string): Pick<LocatedFiles, "store" | "root">;
 }
 
-/** The store whose root is the folder that `location` names. A bad location rejects; it does not throw. */
-export function storeAt(location: string, access: Access): Promise<Store> {
-  return Promise.resolve().then(() => {
-    const place = placeOf(location, access);
-    return place.open(asFolder(place.path)).store;
-  });
+/** The store whose root is the folder that `location` names. */
+export async function storeAt(location: string, access: Access): Promise<Store> {
+  const place = placeOf(location, access);
+  // Found now, rather than when a run's models are ready to be saved.
+  const file = parseLocation(location).kind === "local" && (await findFile(place));
+  if (file) throw new DropfitError("BadLocation", `${location} is a file. Name a folder.`);
+  return place.open(asFolder(place.path)).store;
 }
 
 /** The data files that a file, folder or glob names, in order. A name is taken literally before it is as a glob. */

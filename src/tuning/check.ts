@@ -2,7 +2,7 @@ import type * as z from "zod";
 import type { ColumnProfile } from "../data/profile.js";
 import type { ColumnSchema } from "../data/schema.js";
 import type { Learner } from "../learners/learner.js";
-import { LEARNERS } from "../learners/table.js";
+import { learnerOf, LEARNERS } from "../learners/table.js";
 import { limitExceeded, LIMITS } from "../limits.js";
 import { metricsFor } from "../metrics/metrics.js";
 import { suggestName } from "../names.js";
@@ -10,7 +10,7 @@ import { formatCount } from "../numbers.js";
 import type { ModelRecipe, TaskKind, TaskRecipe } from "../recipe/recipe.js";
 import { resolveColumns, unknownColumns } from "./columns.js";
 import { expandGrid, gridSize } from "./grid.js";
-import { inOwnNames, ownName } from "./params.js";
+import { inOwnNames, ownName, parseParams } from "./params.js";
 import { statedKind } from "./target.js";
 import { usableColumns } from "./usable.js";
 
@@ -34,6 +34,20 @@ export function columnsWanted(task: TaskRecipe, columns: ColumnSchema[], profile
   const features = profile ? usableColumns(resolved, profile).features : resolved.candidates;
   // A formula that subtracts a column cannot be read without it.
   return [...new Set([resolved.target, ...features, ...(resolved.formula ? resolved.named : [])])];
+}
+
+/** Values that suit only the other kind of task. A task's kind may not be known until its rows are. */
+export function checkSuited(model: ModelRecipe, kind: TaskKind): string[] {
+  const learner = learnerOf(model.type);
+  const problems = expandGrid(model).flatMap((point) => {
+    const unsuited = learner.unsuited?.(parseParams(learner, point), kind === "regression");
+    return unsuited ? [`${placeIn(model, unsuited.name)}: For ${kind}, use ${unsuited.choices}.`] : [];
+  });
+  return [...new Set(problems)];
+}
+
+function placeIn({ grid }: ModelRecipe, name: string): string {
+  return `${Object.hasOwn(grid, name) ? "grid" : "params"}.${name}`;
 }
 
 function checkColumns(task: TaskRecipe, kind: TaskKind | undefined, columns: ColumnSchema[]): string[] {
@@ -66,11 +80,12 @@ function checkModel(model: ModelRecipe, task: TaskRecipe, kind: TaskKind | undef
   if (!learner)
     return [`type: There is no model type "${model.type}". ${suggestName(model.type, [...LEARNERS.keys()])}`];
   const suits = learner.problems.some((problem) => (problem === "regression") === (kind === "regression"));
-  return [
+  const problems = [
     ...(!kind || suits ? [] : [`type: ${model.type} is not for ${kind}. ${suggestLearners(kind)}`]),
     ...checkGrid(model, task),
     ...(gridSize(model) <= LIMITS.gridPoints ? checkParams(model, learner) : []),
   ];
+  return kind && problems.length === 0 ? checkSuited(model, kind) : problems;
 }
 
 function suggestLearners(kind: TaskKind): string {
@@ -98,7 +113,6 @@ function checkGrid(model: ModelRecipe, { validation }: TaskRecipe): string[] {
 }
 
 function checkParams(model: ModelRecipe, learner: Learner): string[] {
-  const placeOf = (name: string) => `${Object.hasOwn(model.grid, name) ? "grid" : "params"}.${name}`;
   const known = Object.keys(learner.params.shape);
   const written = Object.keys({ ...model.params, ...model.grid });
   const namesFor = (own: string) => written.filter((name) => ownName(learner, name) === own);
@@ -106,12 +120,12 @@ function checkParams(model: ModelRecipe, learner: Learner): string[] {
   const describe = (issue: z.core.$ZodIssue, given: Record<string, unknown>) => {
     if (issue.code === "unrecognized_keys") {
       return issue.keys.map(
-        (name) => `${placeOf(name)}: ${model.type} has no parameter "${name}". ${suggestName(name, known)}`,
+        (name) => `${placeIn(model, name)}: ${model.type} has no parameter "${name}". ${suggestName(name, known)}`,
       );
     }
     if (issue.path.length === 0) return [`params: ${issue.message}`];
     const [name = String(issue.path[0])] = namesFor(String(issue.path[0]));
-    return [`${placeOf(name)}: ${issue.message}. It is ${JSON.stringify(given[name])}.`];
+    return [`${placeIn(model, name)}: ${issue.message}. It is ${JSON.stringify(given[name])}.`];
   };
   const problems = expandGrid(model).flatMap(
     (point) =>

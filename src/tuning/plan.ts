@@ -7,6 +7,7 @@ import { learnerOf } from "../learners/table.js";
 import type { Target } from "../model/model.js";
 import { formatCount } from "../numbers.js";
 import type { Metric, ModelRecipe, Params, TaskRecipe, Validation } from "../recipe/recipe.js";
+import { checkSuited } from "./check.js";
 import { resolveColumns } from "./columns.js";
 import { dataWarnings } from "./data-warnings.js";
 import { defaultSearch, type Search } from "./default-search.js";
@@ -108,6 +109,10 @@ function statedSearch(models: ModelRecipe[], target: Target): Search {
         "Use logisticRegression, randomForest or boosting.",
     );
   }
+  const unsuited = models.flatMap((model) =>
+    checkSuited(model, target.kind).map((own) => `models.${model.name}.${own}`),
+  );
+  if (unsuited.length > 0) throw new DropfitError("BadRecipe", unsuited.join("\n"));
   const hasChoice = models.length > 1 || gridSize(models[0]) > 1;
   return { models, validation: hasChoice ? { folds: DEFAULT_FOLDS } : "none" };
 }

@@ -13,6 +13,9 @@ const MOST_STOCK_PHRASES = 100;
 const FEWEST_ROWS_FOR_NUMBERED_ID = 20;
 const LEAST_DISTINCT_SHARE_OF_ID = 0.95;
 const ID_WORD = /\b(id|key|index|idx|serial|row|rownames|no|nr|number|code|unnamed)\W*\d*$|^(id|column ?[01]|c0)\b/i;
+/** With no break before its "id", a name needs a noun to tell it from "amountpaid". */
+const JOINED_ID =
+  /(account|client|customer|employee|invoice|item|member|order|patient|product|record|session|transaction|user)id$/i;
 
 /** A count of all the rows has gaps where rows went to the test side, but no more than this many times as many. */
 const WIDEST_ROW_COUNT = 2;
@@ -58,5 +61,5 @@ function isNumberedId(profile: ColumnProfile, candidateCount: number): boolean {
     .trim();
   const countsRows =
     (distinctIsEstimate ?? distinct === rows) && min >= 0 && min <= LATEST_FIRST_ROW && max <= WIDEST_ROW_COUNT * rows;
-  return ID_WORD.test(words) || (countsRows && candidateCount > 1);
+  return ID_WORD.test(words) || JOINED_ID.test(words) || (countsRows && candidateCount > 1);
 }

@@ -74,7 +74,8 @@ describe("bad input exits with 2, a remedy and no stack trace", () => {
   test.each([
     ["train nothing.csv --target a", /NotFound.*nothing\.csv/],
     ["train orders.csv --project bare", /target: \w+[^]*NoRecipe/],
-    ["train orders.csv --project typo --target prise", /Did you mean "price"/],
+    ["train orders.csv --project typo --target prise", /BadRecipe\W+There is no column "prise". Did you mean "price"/],
+    ["train orders.csv --target price --store new.csv", /^[^\n]*BadLocation.*is a file/],
     ["train orders.csv --recipe nyc-taxi", /built-in recipes are nyc-taxi-2013/],
     ["train orders.csv --project ../out --target price", /BadName/],
     ["train orders.csv --threads none", /whole number/],

@@ -53,3 +53,12 @@ it("allows more memory for more features, and for the copies that folds make", (
   expect(bytes({ features: ["vendor"] })).toBeLessThan(bytes({}));
   expect(bytes({})).toBeLessThan(bytes({ validation: { folds: 3 } }));
 });
+
+it("refuses an impurity or a loss of the other kind of task", () => {
+  const models = [modelOf("randomForest", {}, { impurity: ["Gini", "entropy"] }), modelOf("gbt", { loss: "logLoss" })];
+  expect(problemsOf({ kind: "classification", models })).toEqual([]);
+  expect(problemsOf({ kind: "regression", models })).toEqual([
+    "tasks.task.models.randomForest.grid.impurity: For regression, use variance.",
+    "tasks.task.models.gbt.params.lossType: For regression, use squared or absolute.",
+  ]);
+});

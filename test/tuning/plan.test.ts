@@ -90,6 +90,7 @@ it("leaves out ids, free text and constants and says so, unless the recipe names
     x,
     customer: column((row) => `C-${row}`),
     OrderID: column((row) => 7000 + 13 * row),
+    customerid: column((row) => 9000 + 17 * row),
     instant: column((row) => row + 1),
     paid: column((row) => 7000 + 13 * row),
     note: column((row) => `the parcel came on day ${row % 150}`),
@@ -103,6 +104,7 @@ it("leaves out ids, free text and constants and says so, unless the recipe names
   const plan = planOf(table, {}, profile);
   expect(plan.columns).toEqual(["y", "x", "paid", "city", "ticked"]);
   expect(plan.leftOut.map(({ reason }) => reason)).toEqual([
+    "an id",
     "an id",
     "an id",
     "an id",
@@ -175,4 +177,11 @@ describe("the default models", () => {
     expect([small.validation, huge.validation]).toEqual([{ folds: 5 }, { trainRatio: 0.75 }]);
     expect(huge.rowLimit).toBeLessThan(1_000_000);
   });
+});
+
+it("refuses a loss that does not suit the kind that the rows show, before anything is fitted", () => {
+  const table = { x, y: column((row) => (row % 2 ? "a" : "b")) };
+  expect(() => planOf(table, { models: [modelOf("gbt", { lossType: "absolute" })] })).toThrow(
+    "models.gbt.params.lossType: For classification, use logistic.",
+  );
 });

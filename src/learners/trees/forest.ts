@@ -1,7 +1,6 @@
 import * as z from "zod";
 import { MOST_BINS } from "../../features/binning.js";
 import { mixSeed } from "../../random.js";
-import { DropfitError } from "../../errors.js";
 import type { Fit, FitContext, Learner, TrainingSet } from "../learner.js";
 import { growForest, type ForestOrder } from "./bagging.js";
 import type { GrownTree } from "./grow.js";
@@ -36,6 +35,10 @@ export type ForestParams = z.infer<typeof params>;
 export const randomForest: Learner<ForestParams> = {
   problems: ["regression", "binary", "multiclass"],
   params,
+  unsuited({ impurity }, isRegression) {
+    if (impurity === "auto" || (impurity === "variance") === isRegression) return undefined;
+    return { name: "impurity", choices: isRegression ? "variance" : "gini or entropy" };
+  },
   // A forest is the first trees of any larger one. A single tree is apart, because `auto` means more to it.
   groupKey: (point) => JSON.stringify({ ...point, numTrees: point.numTrees === 1 }),
   async fit(data, points, context) {
@@ -55,10 +58,6 @@ async function grow(data: TrainingSet, point: ForestParams, { seed, crew }: FitC
 function orderOf({ problem, matrix, classCount }: TrainingSet, point: ForestParams, seed: number): ForestOrder {
   const { numTrees, impurity, subsamplingRate, bootstrap, minInfoGain } = point;
   const isRegression = problem === "regression";
-  if (impurity !== "auto" && (impurity === "variance") !== isRegression) {
-    const choices = isRegression ? "regression takes variance" : "classification takes gini or entropy";
-    throw new DropfitError("BadRecipe", `A forest's impurity cannot be ${impurity} here: ${choices}.`);
-  }
   const auto = numTrees === 1 ? "all" : isRegression ? "onethird" : "sqrt";
   const growth = mllibGrowth(point, subsetSize(point.featureSubsetStrategy, auto, matrix.features.length));
   const entropy = impurity === "entropy";

@@ -1,5 +1,4 @@
 import * as z from "zod";
-import { DropfitError } from "../../errors.js";
 import { mixSeed } from "../../random.js";
 import type { Learner, TrainingSet } from "../learner.js";
 import { withBooster, type BoostingOrder } from "./booster.js";
@@ -26,6 +25,10 @@ type GbtParams = z.infer<typeof params>;
 export const gbt: Learner<GbtParams> = {
   problems: ["regression", "binary"],
   params,
+  unsuited({ lossType }, isRegression) {
+    if (lossType === "auto" || (lossType === "logistic") !== isRegression) return undefined;
+    return { name: "lossType", choices: isRegression ? "squared or absolute" : "logistic" };
+  },
   groupKey: (point) => JSON.stringify({ ...point, maxIter: 0 }),
   fit(data, points, { seed, crew }) {
     const longest = points.reduce((a, b) => (b.maxIter > a.maxIter ? b : a));
@@ -41,10 +44,6 @@ export const gbt: Learner<GbtParams> = {
 function orderOf(data: TrainingSet, point: GbtParams, seed: number): BoostingOrder {
   const { lossType, stepSize } = point;
   const isRegression = data.problem === "regression";
-  if (lossType !== "auto" && (lossType === "logistic") === isRegression) {
-    const choices = isRegression ? "regression takes squared or absolute" : "classification takes logistic";
-    throw new DropfitError("BadRecipe", `The lossType of gbt cannot be ${lossType} here: ${choices}.`);
-  }
   return {
     growth: mllibGrowth(point, subsetSize(point.featureSubsetStrategy, "all", data.matrix.features.length)),
     seed,

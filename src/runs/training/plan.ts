@@ -20,7 +20,8 @@ export interface PlanOptions {
 /** What a run will read, and by which recipe. It is plain data. */
 export interface RunPlan {
   recipe: Recipe;
-  recipeName: string;
+  /** Absent where a target alone was given. */
+  recipeName?: string;
   /** Mistakes found so far. They wait to be reported together with those that only the columns can show. */
   problems: string[];
   layout: Layout;
@@ -37,11 +38,11 @@ async function planIn(run: Run, ws: Workspace, files: SourceFile[], options: Pla
   }
   const { recipe: source, target, sliceBytes } = options;
   const chosen = source ?? (target === undefined ? await recognise(run, ws, files) : undefined);
-  const recipeName = chosen?.name ?? `target: ${target}`;
+  const recipeName = chosen?.name;
   const { recipe, problems } = chosen
     ? parseSource(chosen, { target })
     : { recipe: recipeForTarget(target ?? ""), problems: [] };
-  run.record.recipeSource = recipeName;
+  run.record.recipeSource = recipeName ?? `target: ${target}`;
   if (!recipe) throw await suggestFor(run, ws, files, recipeError(problems, recipeName));
   run.record.recipe = recipe;
 

@@ -114,10 +114,7 @@ describe("a forest's draws", () => {
   });
 });
 
-it("refuses an impurity of the other kind of task, and a strategy that means nothing", async () => {
-  await expect(fitOne(randomForest, mixedTable(20, 0), { impurity: "gini" })).rejects.toMatchObject({
-    code: "BadRecipe",
-  });
+it("refuses a strategy that means nothing", () => {
   for (const featureSubsetStrategy of ["half", 0, 2.5, "constructor"]) {
     expect(randomForest.params.safeParse({ featureSubsetStrategy }).success).toBe(false);
   }

@@ -53,7 +53,3 @@ it("keeps its scores right through trees of many hundred leaves", async () => {
   expect(predictor.trees[0].rows.length).toBeGreaterThan(1000);
   expect(largestDifference(predictor, data.matrix, data.labels)).toBeLessThan(1e-5);
 });
-
-it("refuses a loss of the other kind of task", async () => {
-  await expect(fitOne(gbt, mixedTable(20, 2), { lossType: "absolute" })).rejects.toMatchObject({ code: "BadRecipe" });
-});
