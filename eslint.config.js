@@ -17,23 +17,22 @@ const layers = [
   ["storage"],
 ];
 
-const importsRunDownward = layers.slice(1).map((folders, index) => ({
-  files: folders.map((folder) => `src/${folder}/**`),
-  rules: {
-    "no-restricted-imports": [
-      "error",
-      {
-        patterns: [
-          {
-            regex: `^(\\.\\./)+(${["functions", ...layers.slice(0, index + 1).flat()].join("|")})/`,
-            allowTypeImports: true,
-            message: "Imports run downward only: see docs/architecture.md.",
-          },
-        ],
-      },
-    ],
-  },
-}));
+function forbidImports(files, regex) {
+  const pattern = { regex, allowTypeImports: true, message: "Imports run downward only: see docs/architecture.md." };
+  return { files, ignores: ["src/index.ts"], rules: { "no-restricted-imports": ["error", { patterns: [pattern] }] } };
+}
+
+const importsRunDownward = [
+  ...layers.map((folders, index) => {
+    const above = ["functions", "bench", "demo", "scripts", ...layers.slice(0, index).flat()];
+    return forbidImports(
+      folders.map((folder) => `src/${folder}/**`),
+      `^(\\.\\./)+(${above.join("|")})/`,
+    );
+  }),
+  // The files beside the folders are below them all.
+  forbidImports(["src/*.ts"], "^\\.+/.*/"),
+];
 
 export default defineConfig(
   globalIgnores(["dist", ".dropfit"]),

@@ -19,7 +19,7 @@ export function sortNumbers(values: Float64Array): Float64Array {
 }
 
 /** Value i's high word is at 2i + 1. */
-function wordsOf(values: Float64Array): Int32Array {
+export function wordsOf(values: Float64Array): Int32Array {
   return new Int32Array(values.buffer, values.byteOffset, 2 * values.length);
 }
 

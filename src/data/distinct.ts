@@ -1,3 +1,5 @@
+import { wordsOf } from "../sort.js";
+
 export interface ValueCount {
   value: number;
   count: number;
@@ -96,10 +98,6 @@ function estimateFrom(registers: Uint8Array): number {
   for (let power = (empty / length) ** 2, weight = length; power > 0; power *= power, weight *= 2)
     total += weight * power;
   return Math.round((length * length) / (2 * Math.LN2 * total));
-}
-
-function wordsOf(column: Float64Array): Int32Array {
-  return new Int32Array(column.buffer, column.byteOffset, 2 * column.length);
 }
 
 function hashOf(low: number, high: number): number {

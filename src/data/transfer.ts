@@ -7,7 +7,7 @@ import { emptyTableSql, quoteText } from "./sql.js";
 import type { Table, Workspace } from "./workspace.js";
 
 /** `from` is whatever may follow FROM. */
-export async function countRows(ws: Workspace, from: string): Promise<number> {
+async function countRows(ws: Workspace, from: string): Promise<number> {
   const [{ count }] = await ws.rows<{ count: number }>(`SELECT count(*)::DOUBLE AS count FROM ${from}`);
   return count;
 }

@@ -1,9 +1,11 @@
 import * as z from "zod";
+import { once } from "../once.js";
 import { json, route, type Route } from "./route.js";
 import * as schemas from "./schemas.js";
 import { SCORE_BODIES } from "./score-body.js";
 
 // Each handler imports its code when first called, so an instance that only scores never loads the rest.
+// Importing a loaded module still costs more than scoring a row does.
 const scoring = once(() => import("./scoring.js"));
 const runs = () => import("./runs.js");
 
@@ -105,9 +107,3 @@ export const ROUTES: Route[] = [
     handle: () => json({ status: "ok" }),
   }),
 ];
-
-/** Importing a loaded module still costs more than scoring a row does. */
-function once<Module>(load: () => Promise<Module>): () => Promise<Module> {
-  let loaded: Promise<Module> | undefined;
-  return () => (loaded ??= load());
-}

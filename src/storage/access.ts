@@ -13,7 +13,7 @@ export interface Access {
 }
 
 /** The setting that holds a SAS token for an account that is not ours. */
-export function sasSettingOf(account: string): string {
+function sasSettingOf(account: string): string {
   return `DROPFIT_SAS_${account.toUpperCase()}`;
 }
 

@@ -1,6 +1,7 @@
 import type { TokenCredential } from "@azure/identity";
 import type { QueueClient } from "@azure/storage-queue";
 import { DropfitError } from "../errors.js";
+import { once } from "../once.js";
 import { blobStore, type BlobStoreOptions } from "./blob.js";
 import { ownConnection, type Connection, type Settings } from "./connection.js";
 import { ignoring, retrying } from "./faults.js";
@@ -89,9 +90,4 @@ async function credentialOf({ managed, clientId }: NonNullable<Connection["ident
   return managed
     ? new ManagedIdentityCredential({ clientId })
     : new DefaultAzureCredential({ managedIdentityClientId: clientId });
-}
-
-function once<Value>(make: () => Promise<Value>): () => Promise<Value> {
-  let made: Promise<Value> | undefined;
-  return () => (made ??= make());
 }

@@ -73,7 +73,8 @@ const ROWS_BESIDE_DATA = 1000;
 const SHORT_AND_WIDE = { work: 100, rows: 20_000, bins: 64 };
 
 const FEWEST_SAMPLED_ROWS = 2000;
-const WIDEST_FOR_NORMAL = 300;
+/** The normal equations can solve far wider, but take longer than L-BFGS to. */
+const WIDEST_WORTH_NORMAL = 300;
 
 export function defaultSearch(task: TaskRecipe, setup: TaskSetup, profile: ColumnProfile[], rowCount: number): Search {
   const columns = profile.filter(({ name }) => setup.features.columns.includes(name));
@@ -117,7 +118,7 @@ function linear({ target, features }: TaskSetup, profile: ColumnProfile[], isHug
   return {
     name: "linear",
     type: "linearRegression",
-    params: { solver: width > WIDEST_FOR_NORMAL ? "l-bfgs" : "auto" },
+    params: { solver: width > WIDEST_WORTH_NORMAL ? "l-bfgs" : "auto" },
     grid: { regParam },
   };
 }

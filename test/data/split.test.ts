@@ -6,7 +6,7 @@ import { selectRows } from "../../src/data/selection.js";
 import { readRowIds, rowIdScheme, splitRows } from "../../src/data/split.js";
 import { appendRows, createTable, exportTable, importTables, storeTable } from "../../src/data/transfer.js";
 import { withWorkspace } from "../../src/data/workspace.js";
-import { fileOfBytes } from "../../src/storage/memory-file.js";
+import { fileOfBytes } from "../support/memory-file.js";
 import { cellsIn, cellsOfTable, columnsOf, selectionOf, useWorkspace } from "../support/tables.js";
 
 const ws = useWorkspace({ threads: 2 });

@@ -1,7 +1,6 @@
 import { Readable } from "node:stream";
-import type { SourceFile } from "./store.js";
 
-export function fileOfBytes(name: string, bytes: Uint8Array): SourceFile {
+export function fileOfBytes(name, bytes) {
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
   return {
     name,

@@ -6,7 +6,7 @@ import { readSlice } from "../../src/data/read/slice.js";
 import { settleSchema, surveyAll } from "../../src/data/read/survey.js";
 import { readTable } from "../../src/data/read/table.js";
 import { openWorkspace } from "../../src/data/workspace.js";
-import { fileOfBytes } from "../../src/storage/memory-file.js";
+import { fileOfBytes } from "./memory-file.js";
 
 export const fileOf = (content, name = "data.csv") => fileOfBytes(name, Buffer.from(content));
 

@@ -33,7 +33,7 @@ export function scoringPart(run: RunRecord, taskName: string, { scoreUrl, models
   </div>`;
 }
 
-export function curlLine({ project, version, tasks }: RunRecord, taskName: string, scoreUrl: string): string {
+function curlLine({ project, version, tasks }: RunRecord, taskName: string, scoreUrl: string): string {
   const path = [project, taskName].map(encodeURIComponent).join("/");
   const url = `${scoreUrl.replace(/\/$/, "")}/score/${path}?version=${encodeURIComponent(version)}`;
   const isLocal = /^https?:\/\/(127\.0\.0\.1|localhost)[:/]/.test(url);

@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { decodeLeniently } from "../../storage/location.js";
 import type { BlobEvent } from "../app.js";
 import { WATCHED_CONTAINERS } from "../resources.js";
 
@@ -38,16 +39,8 @@ export function announcedBy(message: unknown): Announced[] {
     const [, name, path] = SUBJECT.exec(event.subject) ?? [];
     const container = WATCHED_CONTAINERS.find((watched) => watched === name);
     if (!container || OPENING_APIS.includes(event.data?.api ?? "")) return [];
-    return [{ container, paths: [...new Set([path, percentDecoded(path)])] }];
+    return [{ container, paths: [...new Set([path, decodeLeniently(path)])] }];
   });
-}
-
-export function percentDecoded(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
-  }
 }
 
 function decode(message: unknown): unknown {

@@ -1,5 +1,6 @@
 import type { Notice } from "../../errors.js";
 import { dataEntries } from "../../storage/locate.js";
+import { decodeLeniently } from "../../storage/location.js";
 import { splitPath } from "../../storage/paths.js";
 import type { Store } from "../../storage/store.js";
 import type { App } from "../app.js";
@@ -9,7 +10,6 @@ import { createRecord, findRun, newRecord } from "../records.js";
 import { queueRun } from "../start.js";
 import { failRun } from "../steps/ending.js";
 import { AWAITS_DATA, currentRecipe, newestData, type Drop } from "./drop.js";
-import { percentDecoded } from "./event-message.js";
 import { claimVersion } from "./receipts.js";
 
 /** Data trains with the project's recipe, and a recipe with the project's newest data. Safe to repeat. */
@@ -21,7 +21,7 @@ export async function trainOnDrop(app: App, drop: Drop): Promise<void> {
   const recipe = await currentRecipe(datasets, drop.project);
   const id = { project: drop.project, version: await claimVersion(state, data.entry, recipe) };
   // Metadata can hold ASCII only, so other names are percent-encoded.
-  const target = percentDecoded(data.entry.metadata.target ?? "");
+  const target = decodeLeniently(data.entry.metadata.target ?? "");
   await queueRun(app, newRecord(id, datasets.describe(dataPath(data))), {
     root: "wasb:///",
     entries: data.kind === "file" ? [data.entry] : await dataEntries(datasets, dataPath(data)),

@@ -1,4 +1,4 @@
-import { takeRows, type Frame, type Label } from "../../data/frame.js";
+import { sliceRows, type Frame, type Label } from "../../data/frame.js";
 import { applyLineage } from "../../data/lineage.js";
 import { readFrame } from "../../data/read-frame.js";
 import { placesOf } from "../../data/read/column-names.js";
@@ -52,10 +52,7 @@ export function batchScorer(served: ServedModel, explain: boolean): BatchScorer 
       const labels = await readLabels(ws, batch, model);
       const values = new Float64Array(frame.rowCount * columns.length);
       for await (const { start, end } of turns(frame.rowCount)) {
-        const some = takeRows(
-          frame,
-          new Uint32Array(end - start).map((_, row) => start + row),
-        );
+        const some = sliceRows(frame, start, end);
         const predicted = served.predict(some, unseen);
         const lines = values.subarray(start * columns.length, end * columns.length);
         fillAnswers(lines, columns.length, predicted);

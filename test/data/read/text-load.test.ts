@@ -173,10 +173,11 @@ it("does not depend on the machine's time zone or locale", async () => {
   const script = `
     import { readTable } from ${built("data/read/table")};
     import { withWorkspace } from ${built("data/workspace")};
-    import { fileOfBytes } from ${built("storage/memory-file")};
+    import { Readable } from "node:stream";
     const text = "at,n\\n2024-03-31 02:30:00,1.5\\n03/31/2024 2:30 AM,\\"1,234.5\\"\\n2024-03-31T04:30+02:00,1\\n";
     await withWorkspace({}, async (ws) => {
-      const { table } = await readTable(ws, [fileOfBytes("a.csv", Buffer.from(text))], {});
+      const file = { name: "a.csv", size: text.length, open: async () => Readable.from([Buffer.from(text)]) };
+      const { table } = await readTable(ws, [file], {});
       console.log(JSON.stringify(await ws.rows('SELECT epoch("at") AS "at", n FROM ' + table.sql)));
     });`;
   // In Berlin the clocks skipped that hour.

@@ -13,7 +13,7 @@ import { formatOfName, scoreFiles } from "../../../src/runs/scoring/file.js";
 import { encodeTables } from "../../../src/runs/scoring/output.js";
 import { scoreRows } from "../../../src/runs/scoring/rows.js";
 import { scoredTables } from "../../../src/runs/scoring/scored-tables.js";
-import { fileOfBytes } from "../../../src/storage/memory-file.js";
+import { fileOfBytes } from "../../support/memory-file.js";
 import { csvText, orders, TASKS, useModels } from "../../support/trained.js";
 
 const { store, train } = useModels();

@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { beforeAll, beforeEach, expect, it } from "vitest";
 import { scoreInboxFile } from "../../../src/runs/scoring/inbox.js";
 import { folderStore } from "../../../src/storage/folder.js";
-import { fileOfBytes } from "../../../src/storage/memory-file.js";
+import { fileOfBytes } from "../../support/memory-file.js";
 import { collect } from "../../support/collect.js";
 import { tempFolder } from "../../support/temp-folder.js";
 import { csvText, orders, TASKS, useModels } from "../../support/trained.js";
