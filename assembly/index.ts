@@ -38,6 +38,7 @@ export {
   minHessian,
   minRows,
   minRowsPerCategory,
+  mostLevelsApart,
   mostLevelsEnumerated,
 } from "./rules";
 export { drawShare, drawWeighted, listAll } from "./sampling";

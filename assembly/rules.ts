@@ -11,6 +11,7 @@ export let l2: f64 = 0;
 export let categoryL2: f64 = 0;
 export let categorySmoothing: f64 = 0;
 export let minRowsPerCategory: i32 = 0;
+export let mostLevelsApart: i32 = 0;
 export let absentLevelsGoRight: i32 = 0;
 export let mostLevelsEnumerated: i32 = 0;
 export let entropy: i32 = 0;

@@ -12,6 +12,7 @@ import {
   gradientOf,
   hessianOf,
   l2,
+  mostLevelsApart,
   mostLevelsEnumerated,
   Proposal,
 } from "./rules";
@@ -48,6 +49,7 @@ function propose(feature: Feature, bins: usize, total: usize, proposal: Proposal
   if (feature.categorical) {
     count = orderLevels(bins, feature.bins, scratch + ORDER);
     bins = arrange(bins, count, total);
+    if (!isEnumerated(feature)) joinMiddle(bins, count);
   }
   const penalty = feature.categorical && feature.bins - 1 > FEW_LEVELS ? l2 + categoryL2 : l2;
   if (cellsPerBin == 1) proposeByGradient(bins, count, v128.load(total), penalty, proposal);
@@ -69,6 +71,16 @@ function arrange(bins: usize, count: i32, total: usize): usize {
     v128.store(arranged + count * binBytes + at, rest);
   }
   return arranged;
+}
+
+/** Moves the levels that are far from both ends into the last of their bins, so that no cut parts them. */
+function joinMiddle(bins: usize, count: i32): void {
+  const binBytes = cellsPerBin * CELL_BYTES;
+  const last = count - 1 - mostLevelsApart;
+  for (let rank = mostLevelsApart; rank < last; rank++) {
+    addBin(bins + last * binBytes, bins + rank * binBytes);
+    clearBin(bins + rank * binBytes);
+  }
 }
 
 /**

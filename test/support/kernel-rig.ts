@@ -64,6 +64,7 @@ const RULES = {
   categoryL2: 0,
   categorySmoothing: 0,
   minRowsPerCategory: 1,
+  mostLevelsApart: 1000,
   absentLevelsGoRight: false,
   mostLevelsEnumerated: 0,
   entropy: false,

@@ -53,7 +53,8 @@ export function growPlainly({ rowCount, features }, criterion, options) {
 
 const better = (first, next) => (next.gain > first.gain + 1e-9 ? next : first);
 
-function leftSidesOf(feature, rows, criterion, { maxBins, smoothing = 0, categoryL2 = 0, mostEnumerated = 0 }) {
+function leftSidesOf(feature, rows, criterion, options) {
+  const { maxBins, smoothing = 0, categoryL2 = 0, mostEnumerated = 0, mostApart = Infinity } = options;
   if (feature.kind === "numeric") {
     const bounds = [...findThresholds(feature.values, maxBins), Infinity];
     const ranges = bounds.map((bound) => rows.filter((row) => feature.values[row] <= bound));
@@ -70,7 +71,9 @@ function leftSidesOf(feature, rows, criterion, { maxBins, smoothing = 0, categor
   const ordered = levels
     .filter((level) => level.length >= Math.max(smoothing, 1))
     .sort((a, b) => criterion.keyOf(a, smoothing) - criterion.keyOf(b, smoothing));
-  const prefixes = ordered.map((_, last) => ordered.slice(0, last + 1).flat());
+  const prefixes = ordered
+    .map((_, last) => ordered.slice(0, last + 1).flat())
+    .filter((_, last) => Math.min(last + 1, ordered.length - last - 1) <= mostApart);
   const moreL2 = feature.levels.length > 4 ? categoryL2 : 0;
   return [...prefixes, ...prefixes.map((prefix) => [...prefix, ...rare])].map((left) => ({ left, moreL2 }));
 }

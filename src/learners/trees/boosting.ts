@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { LIMITS } from "../../limits.js";
 import { mixSeed } from "../../random.js";
 import { logShares } from "../class-sizes.js";
 import type { Fit, FitContext, Learner, TrainingSet } from "../learner.js";
@@ -40,6 +41,12 @@ const params = z.strictObject({
     .min(0)
     .default(10)
     .describe("More L2 penalty when judging splits of a category with over four levels."),
+  maxCategoriesApart: z
+    .int()
+    .min(1)
+    .max(LIMITS.categories)
+    .default(32)
+    .describe("The most levels that one split sets apart from a category's others."),
   earlyStopping: z
     .union([z.boolean(), z.int().min(0)])
     .default(false)
@@ -129,6 +136,7 @@ function orderOf(data: TrainingSet, point: BoostingParams, seed: number): Boosti
         categoryL2: point.categoryRegParam * hessianUnit,
         categorySmoothing: point.categorySmoothing * hessianUnit,
         minRowsPerCategory: Math.min(Math.max(1, Math.ceil(point.categorySmoothing)), rowCount),
+        mostLevelsApart: point.maxCategoriesApart,
         absentLevelsGoRight: false,
         mostLevelsEnumerated: 0,
         entropy: false,

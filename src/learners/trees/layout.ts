@@ -15,6 +15,8 @@ export type SplitRules = {
   categorySmoothing: number;
   /** Rarer levels stay together. */
   minRowsPerCategory: number;
+  /** A cut through the ordered levels is no further than this from one end. */
+  mostLevelsApart: number;
   /** Else they go with most of the node's rows. */
   absentLevelsGoRight: boolean;
   /** A category with no more levels than this has all its subsets tried. Needs a cell for each class. */

@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { MOST_BINS } from "../../features/binning.js";
+import { LIMITS } from "../../limits.js";
 import { DEEPEST } from "./ensemble.js";
 import type { Growth } from "./layout.js";
 
@@ -70,6 +71,7 @@ export function mllibGrowth(
       categoryL2: 0,
       categorySmoothing: 0,
       minRowsPerCategory: 1,
+      mostLevelsApart: LIMITS.categories + 1,
       absentLevelsGoRight: true,
       mostLevelsEnumerated: 0,
       entropy: false,

@@ -16,7 +16,7 @@ function outcomeOf(scores, label, classCount) {
 }
 
 describe.each([0, 2, 3])("with %d classes", (classCount) => {
-  it("takes the Newton steps of its plain twin", async () => {
+  it.each([32, 3])("takes the Newton steps of its plain twin, with up to %i levels apart", async (mostApart) => {
     const data = mixedTable(300, classCount, 3, 20);
     const params = {
       maxIter: 3,
@@ -26,9 +26,10 @@ describe.each([0, 2, 3])("with %d classes", (classCount) => {
       regParam: 2,
       categoryRegParam: 3,
       categorySmoothing: 6,
+      maxCategoriesApart: mostApart,
     };
     const { predictor } = await fitOne(boosting, data, params);
-    const rules = { maxLeaves: 7, maxBins: 16, minRows: 20, categoryL2: 3, smoothing: 6 };
+    const rules = { maxLeaves: 7, maxBins: 16, minRows: 20, categoryL2: 3, smoothing: 6, mostApart };
     const damping = classCount > 2 ? classCount / (classCount - 1) : 1;
     const scores = Array.from(data.labels, () => [...predictor.base]);
     for (let round = 0; round < 3; round++) {
