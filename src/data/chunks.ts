@@ -4,6 +4,10 @@ import type { ColumnSchema } from "./schema.js";
 import { quoteName } from "./sql.js";
 import type { Table, Workspace } from "./workspace.js";
 
+const ROW_GROUP_ROWS = 122_880;
+/** Each of DuckDB's threads takes a row group, and can work ahead of the first only while the buffer has room for it. */
+const STREAM_BUFFER = "32MB";
+
 /** Streams some expressions over a table's rows, as they are stored. `start` counts the rows before the chunk. */
 export async function* chunksOf(
   ws: Workspace,
@@ -15,6 +19,7 @@ export async function* chunksOf(
   const connection = await ws.connect();
   let fetching: Promise<DuckDBDataChunk | null> | undefined;
   try {
+    if (table.rowCount > ROW_GROUP_ROWS) await connection.run(`SET streaming_buffer_size = '${STREAM_BUFFER}'`);
     const result = await ws.guard(connection, () => connection.stream(sql));
     const fetch = () => ws.guard(connection, () => result.fetchChunk());
     for (let start = 0; start < table.rowCount;) {

@@ -21,7 +21,7 @@ export interface DiskAccess {
   files: string[];
 }
 
-/** A private, in-memory DuckDB database that can load no extension, reach no network and change no setting. */
+/** A private, in-memory DuckDB database that can load no extension, reach no network and loosen no limit. */
 export interface Database {
   connection: DuckDBConnection;
   /** Another connection, for the caller to close. */
@@ -54,6 +54,7 @@ export async function openDatabase(options: DatabaseOptions, disk?: DiskAccess):
     -- They lift a repeated part, or a long IN, out of the TRY around it, so that one row's error fails the statement.
     SET disabled_optimizers = 'common_subexpressions,in_clause';
     ${disk ? diskSettings(disk) : ""}
+    SET allowed_configs = ['streaming_buffer_size'];
     SET enable_external_access = false;
     SET lock_configuration = true`);
 

@@ -29,7 +29,7 @@ import {
   type Validations,
 } from "../training/fit.js";
 import { filesOf, planRun, type RunPlan } from "../training/plan.js";
-import { addTallies, prepareSlice, type Tally } from "../training/prepare.js";
+import { addTallies, prepareSlices, type Tally } from "../training/prepare.js";
 import { readAllSlices, withReady, type Ready } from "../training/ready.js";
 import { timed, type Run } from "../training/run.js";
 import type { Kept } from "../training/sides.js";
@@ -85,7 +85,7 @@ function check(context: StepContext): Promise<StepOutcome> {
 function prepare(context: StepContext, slice: number): Promise<StepOutcome> {
   const { run, handoff } = context;
   return withInputs<CheckedPlan>(context, "checked", async (ws, files, checked) => {
-    const { table, tally } = await prepareSlice(ws, files, checked, slice);
+    const { table, tally } = await prepareSlices(ws, files, checked, [slice]);
     const others = (await handoff.list("kept/")).filter(({ path }) => !path.endsWith(`/${slice}`));
     checkCapacity(run, checked, [...others.map(({ metadata }) => Number(metadata.rows)), tally.sampled]);
     const path = await exportTable(ws, table);

@@ -19,37 +19,36 @@ export interface Prepared {
 
 type Reading = Pick<CheckedPlan, "layout" | "schema" | "recipe" | "keep">;
 
-/** Every slice, as one table. `onSlice` sees each before it is added. */
-export async function prepareAll(
+/** Every slice, as one table. `onSlice` sees each one's tally before its last rows are added. */
+export function prepareAll(
   ws: Workspace,
   files: SourceFile[],
   plan: Reading,
-  onSlice?: (slice: Prepared) => void,
+  onSlice?: (tally: Tally) => void,
 ): Promise<Prepared> {
-  async function prepare(slice: number): Promise<Prepared> {
-    const prepared = await prepareSlice(ws, files, plan, slice);
-    onSlice?.(prepared);
-    return prepared;
-  }
-  let all = await prepare(0);
-  for (let slice = 1; slice < plan.layout.slices.length; slice++) all = await gather(ws, all, await prepare(slice));
-  return all;
+  return prepareSlices(ws, files, plan, [...plan.layout.slices.keys()], onSlice);
 }
 
-/** Reads one slice of the input, and derives, filters and samples it on the way. */
-export async function prepareSlice(
+/** Reads some slices of the input into one table, and derives, filters and samples them on the way. */
+export async function prepareSlices(
   ws: Workspace,
   files: SourceFile[],
   plan: Reading,
-  slice: number,
+  slices: number[],
+  onSlice?: (tally: Tally) => void,
 ): Promise<Prepared> {
   let prepared: Prepared | undefined;
-  for await (const batch of readSlice(ws, files, plan.layout, plan.schema, slice)) {
-    const selected = await select(ws, batch, plan.recipe, plan.keep);
-    // The only batch of an only slice needs no copy.
-    if (!prepared && batch.isLast && plan.layout.slices.length === 1) return selected;
-    prepared = await gather(ws, prepared, selected);
-    if (batch.isLast) await dropTable(ws, batch.table);
+  for (const slice of slices) {
+    const tallies: Tally[] = [];
+    for await (const batch of readSlice(ws, files, plan.layout, plan.schema, slice)) {
+      const selected = await select(ws, batch, plan.recipe, plan.keep);
+      tallies.push(selected.tally);
+      if (batch.isLast) onSlice?.(addTallies(tallies));
+      // The only batch of an only slice needs no copy.
+      if (!prepared && batch.isLast && plan.layout.slices.length === 1) return selected;
+      prepared = await gather(ws, prepared, selected);
+      if (batch.isLast) await dropTable(ws, batch.table);
+    }
   }
   return prepared as Prepared;
 }

@@ -8,7 +8,7 @@ import { canStayInSql, checkCapacity } from "./capacity.js";
 import { checkPlan } from "./check.js";
 import { noRows, skippedWarnings } from "./lost-rows.js";
 import type { RunPlan } from "./plan.js";
-import { prepareAll, type Prepared } from "./prepare.js";
+import { prepareAll, type Tally } from "./prepare.js";
 import { timed, type Run } from "./run.js";
 import { sidesOf, type Kept, type Sides } from "./sides.js";
 import { isParked, parkTestRows, type WaitingTestRows } from "./test-rows.js";
@@ -30,7 +30,7 @@ export async function readAllSlices(run: Run, ws: Workspace, files: SourceFile[]
   const plan = await timed(run, "check", () => checkPlan(run, ws, files, unchecked, surveys));
 
   const sampled: number[] = [];
-  function onSlice({ tally }: Prepared): void {
+  function onSlice(tally: Tally): void {
     run.onProgress({ stage: "prepare", done: sampled.push(tally.sampled), total });
     checkCapacity(run, plan, sampled);
   }
