@@ -69,9 +69,9 @@ function makeReady(run: Run, ws: Workspace, kept: Kept, folder: string): Promise
     const testRows = { workspace: ws, table: sides.test, scheme: sides.testScheme };
     const canStay = canStayInSql(run, kept.plan, trainIds.length + sides.test.rowCount);
     // One keeps this thread busy, and the other one of SQL's. Neither may be running when the workspace closes.
-    const both = [assemble(run, ws, kept, sides), canStay ? testRows : parkTestRows(testRows, folder)] as const;
-    await Promise.allSettled(both);
-    const [assembly, test] = await Promise.all(both);
-    return { ...assembly, recipe, trainIds, trainScheme, test };
+    const assembly = assemble(run, ws, kept, sides);
+    const test = canStay ? Promise.resolve(testRows) : parkTestRows(testRows, folder);
+    await Promise.allSettled([assembly, test]);
+    return { ...(await assembly), recipe, trainIds, trainScheme, test: await test };
   });
 }
