@@ -1,8 +1,9 @@
+import { openModels, type StoreOptions } from "../library/connect.js";
+import { findDev } from "../local/connection.js";
 import { formatCount } from "../numbers.js";
 import type { Metric } from "../recipe/recipe.js";
 import { reportPath } from "../runs/paths.js";
 import type { RunRecord, TaskRecord } from "../runs/record.js";
-import type { Store } from "../storage/store.js";
 import { complain, figure, print, printJson, table, warn } from "./terminal.js";
 
 const SHOWN: Record<TaskRecord["kind"], Metric[]> = {
@@ -11,8 +12,8 @@ const SHOWN: Record<TaskRecord["kind"], Metric[]> = {
 };
 
 /** Shows a finished run, apart from its error, which is the caller's to throw. */
-export function showRun(record: RunRecord, models: Store, json = false): void {
-  const report = `Report: ${models.describe(reportPath(record.project, record.version))}`;
+export async function showRun(record: RunRecord, options: StoreOptions, json = false): Promise<void> {
+  const report = `Report: ${await reportLocation(record, options)}`;
   warn(record.warnings);
   if (json) printJson(record);
   else if (record.status === "succeeded") print(`${describeRun(record)}\n\n${report}`);
@@ -20,6 +21,14 @@ export function showRun(record: RunRecord, models: Store, json = false): void {
     if (record.error?.code === "NoRecipe") complain(`A recipe to start from:\n\n${record.suggestedRecipe ?? ""}`);
     if (record.profile) complain(report);
   }
+}
+
+/** A browser cannot open a private blob, so one that a dev host serves is given by its route. */
+async function reportLocation({ project, version }: RunRecord, options: StoreOptions): Promise<string> {
+  const blobIn = async (store: StoreOptions) => (await openModels(store)).describe(reportPath(project, version));
+  const [blob, dev] = [await blobIn(options), await findDev()];
+  const isServed = dev?.url && blob === (await blobIn({ settings: { AzureWebJobsStorage: dev.connectionString } }));
+  return isServed ? `${dev.url}/api/runs/${encodeURIComponent(project)}/${version}/report` : blob;
 }
 
 /** A run that succeeded, for people: its rows, and a table of models for each task. */

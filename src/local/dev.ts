@@ -51,7 +51,7 @@ export async function startDev(options: DevOptions = {}): Promise<Dev> {
     undos.push(applySettings({ ...localDefaults(leaseSeconds), ...process.env, ...options.settings }));
     undos.push(applySettings({ WEBSITE_HOSTNAME: new URL(door.url).host }));
     if (!findConnection(process.env)) {
-      undos.push(applySettings({ AzureWebJobsStorage: await localAccount(options, undos) }));
+      undos.push(applySettings({ AzureWebJobsStorage: await localAccount(options, door.url, undos) }));
     }
     await createResources(openAccount(process.env));
 
@@ -75,12 +75,16 @@ export function createResources(account: Account): Promise<void> {
 }
 
 /** Two Azurites in one folder would corrupt it, so a second `dev` joins the first as another instance. */
-async function localAccount({ dir = DEFAULT_DEV_DIR, azuritePorts }: DevOptions, undos: Undo[]): Promise<string> {
+async function localAccount(
+  { dir = DEFAULT_DEV_DIR, azuritePorts }: DevOptions,
+  url: string,
+  undos: Undo[],
+): Promise<string> {
   const running = await findDevConnection(dir);
   if (running) return running;
   const azurite = await startAzurite({ folder: join(dir, "azurite"), ports: azuritePorts });
   undos.push(() => azurite.stop());
-  undos.push(await announceDev(dir, azurite.ports));
+  undos.push(await announceDev(dir, azurite.ports, url));
   return azurite.connectionString;
 }
 

@@ -105,6 +105,10 @@ test("upload finds the dev host of its folder, and a folder with a new recipe gi
 
   const one = await inFolder("upload", "months/1.csv", "shop", "--recipe", "quick.yaml", "--wait");
   expect(one).toMatchObject({ code: 0, stdout: expect.stringContaining("100 rows read") });
+  const report = await fetch(/^Report: (.*)/m.exec(one.stdout)[1]);
+  expect([report.status, await report.text()]).toEqual([200, expect.stringContaining("<html")]);
+  const local = await inFolder("train", "months/1.csv", "--recipe", "quick.yaml", "--store", "kept");
+  expect(local.stdout).toMatch(/^Report: .*kept.*report\.html$/m);
   const both = await inFolder("upload", "months", "shop", "--recipe", join(cwd, "search.yaml"), "--wait", "--json");
   expect(JSON.parse(both.stdout)).toMatchObject({ status: "succeeded", rows: { read: 200 } });
   expect(JSON.parse((await inFolder("runs", "shop", "--json")).stdout).runs).toHaveLength(2);

@@ -1,4 +1,3 @@
-import { openModels } from "../../library/connect.js";
 import { train, type TrainOptions } from "../../library/train.js";
 import type { RunRecord } from "../../runs/record.js";
 import { withInput } from "../files.js";
@@ -17,6 +16,6 @@ export async function trainCommand(
       withProgressBar((onProgress) => train(input, { ...options, abortSignal: interruption(), onProgress, onFailure })),
     );
   } finally {
-    if (record) showRun(record, await openModels(options), json);
+    if (record) await showRun(record, options, json);
   }
 }

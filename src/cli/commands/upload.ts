@@ -1,5 +1,4 @@
 import { DropfitError } from "../../errors.js";
-import { openModels } from "../../library/connect.js";
 import { waitForRun } from "../../library/runs.js";
 import { upload, type UploadOptions } from "../../library/upload.js";
 import { withInput } from "../files.js";
@@ -22,6 +21,6 @@ export async function uploadCommand(data: string, project: string, { wait, json,
   const record = await withProgressBar((onProgress) =>
     waitForRun(project, uploaded.version, { abortSignal, onProgress }),
   );
-  showRun(record, await openModels({}), json);
+  await showRun(record, {}, json);
   if (record.error) throw new DropfitError(record.error.code, record.error.message);
 }
