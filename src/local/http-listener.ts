@@ -17,8 +17,10 @@ export interface HttpOptions {
 type HttpFunction = HostedFunction<"httpTrigger">;
 
 export function httpListener(functions: HttpFunction[], options: HttpOptions): RequestListener {
+  const templateOf = ({ trigger, name }: HttpFunction) => `${options.routePrefix}/${trigger.route ?? name}`;
+  const listed = [...new Set(functions.map((target) => templateOf(target).replace(/^\/*/, "/")))].join(", ");
   const routes = functions
-    .map((target) => ({ target, ...compileRoute(`${options.routePrefix}/${target.trigger.route ?? target.name}`) }))
+    .map((target) => ({ target, ...compileRoute(templateOf(target)) }))
     .sort((a, b) => a.precedence.localeCompare(b.precedence));
 
   return (request, response) => {
@@ -34,8 +36,8 @@ export function httpListener(functions: HttpFunction[], options: HttpOptions): R
     }
     // As in Azure, the wrong method is a 404 too.
     const others = routes.filter((route) => route.match(path)).flatMap(({ target }) => target.trigger.methods ?? []);
-    const remedy = others.length > 0 ? ` Use ${others.join(" or ")}.` : "";
-    refuse(response, 404, "NotFound", `No function answers ${method} ${path}.${remedy}`);
+    const remedy = others.length > 0 ? `Use ${others.join(" or ")}.` : `The routes are: ${listed}.`;
+    refuse(response, 404, "NotFound", `No function answers ${method} ${path}. ${remedy}`);
   };
 }
 

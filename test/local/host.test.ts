@@ -47,6 +47,7 @@ describe("HTTP", () => {
     expect(await (await call("echo/a/b/c", { method: "PATCH" })).json()).toEqual({ rest: "echo/a/b/c" });
     const refused = await call("echo/a");
     expect([refused.status, (await refused.json()).error.message]).toEqual([404, expect.stringMatching(/Use .*PATCH/)]);
+    expect((await (await call("../elsewhere")).json()).error.message).toMatch(/The routes are: .*\/echo\/\{first/);
   });
 
   it("asks for the key, when it has one, on all but anonymous functions", async () => {
