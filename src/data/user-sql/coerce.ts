@@ -32,7 +32,10 @@ const TEXT_ARGUMENTS = new Map<string, number[] | undefined>([
 const ARITHMETIC = words("+ - * / // % ** ^ sum avg mean stddev median corr");
 const GIVES_ITS_ARGUMENT = words("abs ceil ceiling floor round trunc least greatest nullif ifnull min max");
 const GIVES_NUMBER = words("sqrt pow power exp ln log log2 log10 mod epoch");
-const GIVES_TEXT = words("substr substring left right lpad rpad trim split_part regexp_extract strftime || concat");
+const GIVES_TEXT = words(
+  "substr substring left right lpad rpad trim lower upper split_part regexp_extract strftime || concat",
+);
+const MATCHES_TEXT = words("~~ !~~ ~~* !~~* contains starts_with ends_with");
 const CAST_TYPES: Record<string, ValueType["type"] | undefined> = {
   DOUBLE: "number",
   FLOAT: "number",
@@ -54,6 +57,8 @@ export function coerce(node: SqlNode, types: Types): void {
     reconcile(subject, other, types);
     reconcile(other, subject, types);
   }
+  const isMatch = MATCHES_TEXT.includes(node.function_name?.toLowerCase() ?? "");
+  composeAccents(isMatch ? (node.children ?? []) : comparedIn(node), types);
   const type = typeOf(node, types);
   if (type) types.set(node, type);
   // On DOUBLEs, DuckDB's // is plain division.
@@ -114,7 +119,7 @@ function reconcile(value: SqlNode, other: SqlNode, types: Types): void {
   const refuse = (holds: string) =>
     badSql(`'${constant}' is compared with ${value.column_names?.join(".") ?? "a value"}, which holds ${holds}.`);
   if (type === "number" && Number.isNaN(Number(constant.trim() || NaN))) {
-    throw refuse("numbers. To find missing values, use IS NULL");
+    throw refuse("numbers, or no values at all. To find missing values, use IS NULL");
   }
   if (type === "timestamp" && !/^\d{4}[-/](0?[1-9]|1[0-2])[-/]\d\d?\b/.test(constant)) {
     throw refuse("dates. Write one as '2013-01-31' or '2013-01-31 18:30:00'");
@@ -125,6 +130,14 @@ function reconcile(value: SqlNode, other: SqlNode, types: Types): void {
     if (index >= 0) replace(other, () => text(String(index === 1)));
     else if (!/^(true|false|yes|no|[tfyn01])$/i.test(constant)) throw refuse(`only ${spellings.join(" and ")}`);
   }
+}
+
+/** "ã" is one character or two, and a recipe need not write it as the data does. */
+function composeAccents(operands: SqlNode[], types: Types): void {
+  const hasAccent = (constant = "") => constant.normalize("NFC") !== constant.normalize("NFD");
+  if (!operands.map(textOf).some(hasAccent)) return;
+  if (!operands.every((operand) => textOf(operand) !== undefined || types.get(operand)?.type === "text")) return;
+  for (const operand of operands) replace(operand, (value) => call("nfc_normalize", value));
 }
 
 /** Only as much as the conversions above need. Where the type is not plain to see, nothing is converted. */

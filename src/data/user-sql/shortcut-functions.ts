@@ -69,6 +69,7 @@ function extreme(pick: (...values: number[]) => number, terms: Term[]): Term {
 }
 
 function ofText(name: string, text: Term): Term {
+  if (name === "nfc_normalize") return strict<string>("text", [text], (value) => value.normalize("NFC"));
   const [kind, apply] = ofAscii(name);
   return strict<string>(kind, [text], (value) => (/^[ -~]*$/.test(value) ? apply(value) : giveUp()));
 }

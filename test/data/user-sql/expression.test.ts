@@ -70,6 +70,25 @@ describe("an expression gives the same value in training and in scoring", () => 
   });
 });
 
+describe.each(["NFC", "NFD"])("an accent in the SQL as %s matches either form in the data", (form) => {
+  test.each([
+    "city = 'São Paulo'",
+    "city NOT IN ('Zürich', 'Sao Paulo')",
+    "lower(city) LIKE 'são %'",
+    "starts_with(city, 'São')",
+    "CASE city WHEN 'São Paulo' THEN true ELSE false END",
+  ])("%s", async (sql) => {
+    const rows = [["São Paulo".normalize("NFC")], ["São Paulo".normalize("NFD")], ["Sao Paulo"]];
+    const table = await tableOf(ws, { city: "text" }, rows);
+    const selection = selectionOf({ derive: { result: sql.normalize(form) } });
+    const selected = await cellsOfTable(ws, (await selectRows(ws, table, selection)).table);
+    expect(selected).toMatchObject({ city: rows.flat(), result: [1, 1, 0] });
+
+    const score = await compileLineage({ columns: table.columns, derive: selection.derive }, ["result"]);
+    for (const [at, row] of rows.entries()) expect(cellsIn(await score([row])).result).toEqual([selected.result[at]]);
+  });
+});
+
 describe("an expression is refused, with the reason", () => {
   test.each([
     ["yaer + cod", /no column "yaer". Did you mean "year"\? There is no column "cod". Did you mean "code"/],
