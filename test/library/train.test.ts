@@ -79,6 +79,11 @@ describe("bad input", () => {
     await expect(failure).rejects.toMatchObject({ code, message: expect.stringMatching(message) });
   });
 
+  test("blames a file that has only a header, and not the recipe", async () => {
+    const failure = project().train("size,kind,big\n", { recipe: { target: "big", where: "kind = 'CRD'" } });
+    await expect(failure).rejects.toMatchObject({ code: "NoRows", message: expect.stringContaining("no rows") });
+  });
+
   test("is recorded as a failed run, and the earlier model keeps serving", async () => {
     const { store, train } = project();
     const good = await train(ordersCsv(100), { recipe: QUICK_RECIPE });

@@ -12,6 +12,7 @@ import { checkTask, columnsWanted } from "../../tuning/check.js";
 import { bytesPerRow } from "../../tuning/memory.js";
 import { championInputs } from "../promotion/contest.js";
 import { bytesInSql } from "./capacity.js";
+import { onlyHeader } from "./lost-rows.js";
 import type { RunPlan } from "./plan.js";
 import type { Run } from "./run.js";
 import { suggestFor } from "./suggestion.js";
@@ -42,6 +43,9 @@ export async function checkPlan(
     ...(await checkCharts(ws, selection.columns, recipe.charts)),
   ];
   if (problems.length > 0) {
+    // With no rows the columns' types are guesses, which the recipe is not to be blamed for.
+    const isAllText = layout.formats.every(({ kind }) => kind === "text");
+    if (isAllText && surveys.every(({ pieces }) => pieces.every(({ rows }) => rows === 0))) throw onlyHeader();
     const unreadable = schema.unreadable.map((name) => `The column "${name}" is nested or binary, so it is not read.`);
     throw await suggestFor(run, ws, files, recipeError([...problems, ...unreadable], plan.recipeName));
   }

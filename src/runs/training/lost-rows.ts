@@ -12,9 +12,13 @@ export function skippedWarnings(skipped: number): Notice[] {
   return [{ code: "SkippedRows", message: `Skipped ${rows}. To see the first, remove \`onBadRow: skip\`.` }];
 }
 
+export function onlyHeader(): DropfitError {
+  return new DropfitError("NoRows", "The data has a header but no rows. Give a table with some rows.");
+}
+
 export function noRows(tally: Tally): DropfitError {
   const { read, kept } = tally;
-  if (read === 0) return new DropfitError("NoRows", "The data has a header but no rows. Give a table with some rows.");
+  if (read === 0) return onlyHeader();
   if (kept > 0) {
     return new DropfitError(
       "NoRows",
