@@ -149,15 +149,15 @@ function tallyColumn<Bin>(
 }
 
 /**
- * Sums one feature's tallies, of the threads whose bits are set in `seats`, into `histogram`. If `parent` is given,
+ * Sums one feature's tallies, of the threads whose bits are set in `threads`, into `histogram`. If `parent` is given,
  * it is left holding the sibling's histogram, which is the parent's minus this one.
  */
-export function collect(feature: Feature, seats: i32, histogram: usize, parent: usize): void {
+export function collect(feature: Feature, threads: i32, histogram: usize, parent: usize): void {
   const bytes = feature.bins * cellsPerBin * CELL_BYTES;
   const target = histogram + feature.histogramOffset;
-  for (let left = seats; left != 0; left &= left - 1) {
+  for (let left = threads; left != 0; left &= left - 1) {
     const cells = tallies + ctz(left) * tallyBytes + feature.tallyOffset;
-    const kept = i32x4.splat(left == seats ? 0 : -1);
+    const kept = i32x4.splat(left == threads ? 0 : -1);
     if (feature.laneBins > feature.bins) addShareOfLane(feature, cells, target, kept);
     else moveCells(cells, target, bytes, kept);
   }

@@ -1,20 +1,20 @@
-// Drawing the rows of a tree's root. A row's luck is a hash of the seed and its number, so shards can go in any order.
+// Drawing the rows of a tree's root. A row's draw is a hash of the seed and its number, so shards can go in any order.
 
 import { labels, pairs, rowLists, rowsIn, scratch, segmentAt, shardCount, shardRows } from "./layout";
 import { copyFromScratch } from "./partition";
 
 /** Uniform in [0, 2³¹). */
-function luckOf(row: i32, seed: i32): i32 {
+function drawOf(row: i32, seed: i32): i32 {
   let mixed = seed + row * 0x9e3779b9;
   mixed = (mixed ^ (mixed >>> 16)) * 0x85ebca6b;
   mixed = (mixed ^ (mixed >>> 13)) * 0xc2b2ae35;
   return (mixed ^ (mixed >>> 16)) >>> 1;
 }
 
-const LUCKIEST = 0x7fffffff;
+const LARGEST_DRAW = 0x7fffffff;
 
 /**
- * For a forest. A row's weight is how many of the eight ascending integers at `odds` are below its luck, and its pair
+ * For a forest. A row's weight is how many of the eight ascending integers at `odds` are below its draw, and its pair
  * is its label times `scale`, and 1, both times that weight. Rows of no weight are left out.
  */
 export function drawWeighted(fromShard: i32, toShard: i32, root: usize, seed: i32, odds: usize, scale: f32): void {
@@ -27,33 +27,33 @@ export function drawWeighted(fromShard: i32, toShard: i32, root: usize, seed: i3
     const end = first + rowsIn(shard);
     let at = rowLists + (first << 1);
     for (let row = first; row < end; row++) {
-      const luck = i32x4.splat(luckOf(row, seed));
-      const weight = popcnt(i16x8.bitmask(i16x8.narrow_i32x4_s(i32x4.gt_s(luck, low), i32x4.gt_s(luck, high))));
+      const draw = i32x4.splat(drawOf(row, seed));
+      const weight = popcnt(i16x8.bitmask(i16x8.narrow_i32x4_s(i32x4.gt_s(draw, low), i32x4.gt_s(draw, high))));
       store<i32>(allPairs + (row << 3), i32(nearest(load<f32>(allLabels + (row << 2)) * scale)) * weight);
       store<i32>(allPairs + (row << 3), weight, 4);
       store<u16>(at, row - first);
       at += usize(weight > 0) << 1;
     }
-    plant(root, shard, at, at);
+    setRoot(root, shard, at, at);
   }
 }
 
 /** For boosting. The tree learns from a share `rate` of the rows not marked 1 in `heldOut`, and scores the others. */
 export function drawShare(fromShard: i32, toShard: i32, root: usize, seed: i32, rate: f64, heldOut: usize): void {
-  const luckiestDrawn = i32(rate * LUCKIEST);
+  const largestDrawn = i32(rate * LARGEST_DRAW);
   for (let shard = fromShard; shard < toShard; shard++) {
     const first = shard * shardRows;
     const count = rowsIn(shard);
     const start = rowLists + (first << 1);
     if (rate == 1 && !heldOut) {
       listAll(start, count);
-      plant(root, shard, start + (count << 1), start + (count << 1));
+      setRoot(root, shard, start + (count << 1), start + (count << 1));
       continue;
     }
     let drawn = start;
     let others = scratch;
     for (let row = 0; row < count; row++) {
-      let isDrawn = rate == 1 ? 1 : i32(luckOf(first + row, seed) <= luckiestDrawn);
+      let isDrawn = rate == 1 ? 1 : i32(drawOf(first + row, seed) <= largestDrawn);
       if (heldOut) isDrawn &= ~i32(load<u8>(heldOut + first + row));
       store<u16>(drawn, row);
       store<u16>(others, row);
@@ -61,7 +61,7 @@ export function drawShare(fromShard: i32, toShard: i32, root: usize, seed: i32, 
       others += (isDrawn ^ 1) << 1;
     }
     copyFromScratch(drawn, start + (count << 1));
-    plant(root, shard, drawn, start + (count << 1));
+    setRoot(root, shard, drawn, start + (count << 1));
   }
 }
 
@@ -73,7 +73,7 @@ export function listAll(start: usize, count: i32): void {
   }
 }
 
-function plant(root: usize, shard: i32, drawnEnd: usize, end: usize): void {
+function setRoot(root: usize, shard: i32, drawnEnd: usize, end: usize): void {
   segmentAt(root, shard).start = rowLists + ((shard * shardRows) << 1);
   segmentAt(root, shard).end = drawnEnd;
   segmentAt(root, shardCount + shard).start = drawnEnd;

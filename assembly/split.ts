@@ -30,10 +30,10 @@ const FEW_LEVELS = 4;
  * Builds a node's histogram from the tallies, and its sibling's in `parent` if that is given, for a range of the list
  * of features. The candidates, which come first in the list, then propose a split for each.
  */
-export function proposeSplits(from: i32, to: i32, seats: i32, histogram: usize, parent: usize): void {
+export function proposeSplits(from: i32, to: i32, threads: i32, histogram: usize, parent: usize): void {
   for (let index = from; index < to; index++) {
     const feature = candidateAt(index);
-    collect(feature, seats, histogram, parent);
+    collect(feature, threads, histogram, parent);
     if (index >= candidateCount) continue;
     // Every feature's bins have the same total, so the first one's serves for the rest.
     if (index == from) sumBins(histogram + feature.histogramOffset, feature.bins, scratch + TOTAL);
@@ -85,10 +85,10 @@ function joinMiddle(bins: usize, count: i32): void {
 
 /**
  * Takes the best proposal for the node (0) or its sibling (1), the first of equals, and returns its feature, or -1.
- * `sides` gets 1 for each bin that goes left. `verdict` gets doubles: the gain, the cut, and then the gradient,
+ * `sides` gets 1 for each bin that goes left. `decision` gets doubles: the gain, the cut, and then the gradient,
  * hessian and count in each cell of the left side, and of the right. With no split, everything is on the right.
  */
-export function decideSplit(which: i32, histogram: usize, sides: usize, verdict: usize): i32 {
+export function decideSplit(which: i32, histogram: usize, sides: usize, decision: usize): i32 {
   let best = 0;
   for (let index = 1; index < candidateCount; index++) {
     if (proposalAt(index, which).gain > proposalAt(best, which).gain) best = index;
@@ -104,9 +104,9 @@ export function decideSplit(which: i32, histogram: usize, sides: usize, verdict:
   const right = scratch + TOTAL;
   sumSides(bins, feature.bins, sides, left, right);
   if (proposal.gain > 0) placeEmptyBins(feature, bins, weightOf(left) > weightOf(right), sides);
-  store<f64>(verdict, proposal.gain);
-  store<f64>(verdict, proposal.cut, 8);
-  unpack(right, unpack(left, verdict + 16));
+  store<f64>(decision, proposal.gain);
+  store<f64>(decision, proposal.cut, 8);
+  unpack(right, unpack(left, decision + 16));
   return proposal.gain > 0 ? load<i32>(candidates + (best << 2)) : -1;
 }
 

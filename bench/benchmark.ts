@@ -14,12 +14,12 @@ export interface Measurement {
   note?: string;
 }
 
-/** Why a contender cannot run here. */
+/** Why a onTestRows cannot run here. */
 export interface Missing {
   missing: string;
 }
 
-export interface Contender {
+export interface ModelOnTestRows {
   name: string;
   measure(): Promise<Measurement | Missing>;
 }
@@ -27,7 +27,7 @@ export interface Contender {
 /** Contenders that do the same work on the same data. The first is the one that is compared with the others. */
 export interface Contest {
   title: string;
-  contenders: Contender[];
+  contenders: ModelOnTestRows[];
 }
 
 /** Contests are made one at a time, because making one may mean generating its data. */

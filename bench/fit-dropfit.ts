@@ -1,23 +1,23 @@
-// dropfit's side of bench/learners.ts: one fit, in a process of its own, with the pool's workers as its crew.
+// dropfit's side of bench/learners.ts: one fit, in a process of its own, with the pool's workers as its team.
 import { writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { Piscina } from "piscina";
 import { learnerOf } from "../src/learners/table.js";
-import type { Crew } from "../src/learners/trees/crew.js";
+import type { ThreadTeam } from "../src/learners/trees/thread-team.js";
 import { answersOf } from "../src/model/answers.js";
 import { compilePredictor } from "../src/model/predict.js";
-import type { Loan } from "../src/tuning/worker.js";
+import type { Loan } from "../src/search/worker.js";
 import type { LearnerRequest } from "./learners.js";
 import { peakBytes } from "./processes.js";
 import { answersPath, loadSide } from "./workloads/stored.js";
 
 const { workload, threads, type, params, timed } = JSON.parse(process.argv[2]) as LearnerRequest;
-const crew = threads > 1 ? startCrew(threads - 1) : undefined;
+const team = threads > 1 ? startTeam(threads - 1) : undefined;
 const train = loadSide(workload, "train");
 const learner = learnerOf(type);
 
 const started = performance.now();
-const [{ predictor }] = await learner.fit(train, [learner.params.parse(params)], { seed: 0, crew });
+const [{ predictor }] = await learner.fit(train, [learner.params.parse(params)], { seed: 0, team });
 const fitted = performance.now();
 const predict = compilePredictor(predictor);
 if (timed === "predict") predict(train.matrix);
@@ -32,14 +32,14 @@ const { values, probabilities = values } = answersOf(
 writeFileSync(answersPath(workload), classCount === 2 ? probabilities.filter((_, at) => at % 2 === 1) : probabilities);
 console.log(JSON.stringify({ seconds, peakBytes: peakBytes() }));
 
-function startCrew(size: number): Crew {
+function startTeam(size: number): ThreadTeam {
   const filename = createRequire(import.meta.url).resolve("#dist/src/bundles/worker.js");
   const workers = new Piscina({ filename, minThreads: size, maxThreads: size });
   return {
     size,
-    invite(envelope) {
-      const loan: Loan = { envelope, recall: new Int32Array(1) };
-      void workers.run(loan, { name: "lend", transferList: [envelope] });
+    invite(port) {
+      const loan: Loan = { port, recall: new Int32Array(1) };
+      void workers.run(loan, { name: "lend", transferList: [port] });
     },
   };
 }

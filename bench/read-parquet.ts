@@ -1,10 +1,10 @@
 // Reads a folder of Parquet parts in a process of its own, and prints the measurement.
 import { createRequire } from "node:module";
-import { readFrame } from "../src/data/read-frame.js";
-import { readTable } from "../src/data/read/table.js";
-import { withWorkspace } from "../src/data/workspace.js";
+import { readTable } from "../src/formats/read-table.js";
 import { folderStore } from "../src/storage/folder.js";
 import { dataEntries } from "../src/storage/locate.js";
+import { readFrame } from "../src/table/read-frame.js";
+import { withWorkspace } from "../src/table/workspace.js";
 import { peakBytes } from "./processes.js";
 
 /** As much of parquetjs-lite as is used here. It ships no types. */

@@ -7,7 +7,6 @@ import { runToExit } from "../src/cli/exit.js";
 import { withProgressBar } from "../src/cli/progress.js";
 import { describeRun } from "../src/cli/results.js";
 import { interruption, print, warn } from "../src/cli/terminal.js";
-import { withScratchFolder } from "../src/data/scratch.js";
 import {
   DropfitError,
   startDev,
@@ -19,6 +18,7 @@ import {
 } from "../src/index.js";
 import { FREE_PORTS } from "../src/local/azurite.js";
 import { formatCount } from "../src/numbers.js";
+import { withScratchFolder } from "../src/table/scratch.js";
 import { generateTrips } from "./trips.js";
 
 const PROJECT = "demo";

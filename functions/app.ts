@@ -1,12 +1,12 @@
 import type { InvocationContext } from "@azure/functions";
 import { redact } from "../src/errors.js";
-import type { App } from "../src/runs/app.js";
+import type { App } from "../src/service/app.js";
 
 let opened: Promise<App> | undefined;
 
 /** The instance's app, logging to this invocation. It opens on first use, so that start-up loads no storage SDK. */
 export async function appFor(context: InvocationContext): Promise<App> {
-  opened ??= import("../src/runs/app.js").then(({ openApp }) => openApp(process.env));
+  opened ??= import("../src/service/app.js").then(({ openApp }) => openApp(process.env));
   return {
     ...(await opened),
     log(event, fields) {

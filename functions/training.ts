@@ -1,5 +1,6 @@
 import { app, type InvocationContext } from "@azure/functions";
-import { poisonQueueOf, QUEUES, SETTINGS } from "../src/runs/resources.js";
+import { poisonQueueOf, QUEUES } from "../src/service/resources.js";
+import { SETTINGS } from "../src/settings.js";
 import { appFor } from "./app.js";
 
 // Each handler imports its code when first called, so an instance that only scores never loads it.
@@ -13,29 +14,29 @@ function onQueue(
 }
 
 onQueue("blobEvent", QUEUES.events, async (message, context) => {
-  const { handleEvent } = await import("../src/runs/drops/events.js");
+  const { handleEvent } = await import("../src/service/uploads/events.js");
   await handleEvent(await appFor(context), message);
 });
 
 onQueue("blobEventPoisoned", poisonQueueOf(QUEUES.events), async (message, context) => {
-  const { abandonEvent } = await import("../src/runs/drops/events.js");
+  const { abandonEvent } = await import("../src/service/uploads/events.js");
   await abandonEvent(await appFor(context), message);
 });
 
 onQueue("step", QUEUES.steps, async (message, context) => {
-  const { handleStep } = await import("../src/runs/steps/dispatch.js");
+  const { handleStep } = await import("../src/service/steps/dispatch.js");
   await handleStep(await appFor(context), message, Number(context.triggerMetadata?.dequeueCount ?? 1));
 });
 
 onQueue("stepPoisoned", poisonQueueOf(QUEUES.steps), async (message, context) => {
-  const { abandonStep } = await import("../src/runs/steps/dispatch.js");
+  const { abandonStep } = await import("../src/service/steps/dispatch.js");
   await abandonStep(await appFor(context), message);
 });
 
 app.timer("sweep", {
   schedule: process.env[SETTINGS.sweepSchedule] ?? "0 */5 * * * *",
   handler: async (_timer, context) => {
-    const { sweep } = await import("../src/runs/drops/sweep.js");
+    const { sweep } = await import("../src/service/sweep.js");
     await sweep(await appFor(context));
   },
 });

@@ -13,7 +13,7 @@ const { dependencies } = JSON.parse(readFileSync("package.json", "utf8")) as { d
 
 rmSync(OUTPUT, { recursive: true, force: true });
 await build({
-  entryPoints: { dropfit: "dist/src/cli/main.js", worker: "dist/src/tuning/worker-entry.js" },
+  entryPoints: { dropfit: "dist/src/cli/main.js", worker: "dist/src/search/worker-entry.js" },
   outdir: OUTPUT,
   bundle: true,
   splitting: true,

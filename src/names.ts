@@ -1,4 +1,9 @@
+// Matching the names that users write to those that exist, and suggesting the nearest.
+
 import { distance } from "fastest-levenshtein";
+
+/** What the names of our own columns start with. No user's column may. */
+export const HIDDEN = "__dropfit";
 
 /** The form in which two spellings of a column's name compare equal. */
 export function looseName(name: string): string {
@@ -25,4 +30,8 @@ export function suggestName(wanted: string, names: readonly string[]): string {
   if (least <= Math.max(2, loose.length / 2)) return `Did you mean "${names[distances.indexOf(least)]}"?`;
   const unlisted = names.length - MOST_CHOICES_LISTED;
   return `Choose from ${names.slice(0, MOST_CHOICES_LISTED).join(", ")}${unlisted > 0 ? ` and ${unlisted} more` : ""}.`;
+}
+
+export function noSuchColumn(name: string, names: string[]): string {
+  return `There is no column "${name}". ${suggestName(name, names)}`;
 }

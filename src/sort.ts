@@ -14,7 +14,7 @@ export function sortNumbers(values: Float64Array): Float64Array {
   moveByDigit(spare, values, 0);
   moveByDigit(values, spare, DIGIT_BITS);
   moveByDigit(spare, values, 2 * DIGIT_BITS);
-  settleNearTies(values);
+  sortNearTies(values);
   return values;
 }
 
@@ -36,7 +36,7 @@ function moveByDigit(from: Float64Array, to: Float64Array, shift: number): void 
   for (let at = 0; at < from.length; at++) to[starts[digitOf(words[2 * at + 1], shift)]++] = from[at];
 }
 
-function settleNearTies(values: Float64Array): void {
+function sortNearTies(values: Float64Array): void {
   const words = wordsOf(values);
   for (let at = 1; at < values.length; at++) {
     if (!(values[at] < values[at - 1])) continue;

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { sortNumbers } from "../src/sort.js";
 import { seededRandom } from "../src/random.js";
+import { sortNumbers } from "../src/sort.js";
 
 it("sorts as the built-in sort does, through signs, ties, near ties and extremes", () => {
   const centres = fc.array(fc.double({ noNaN: true }), { minLength: 1, maxLength: 200 });

@@ -1,14 +1,14 @@
 import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { takeRows } from "../../src/data/frame.js";
-import { profileTable } from "../../src/data/profile.js";
-import { readFrame } from "../../src/data/read-frame.js";
-import { readTable } from "../../src/data/read/table.js";
-import { withWorkspace } from "../../src/data/workspace.js";
+import { readTable } from "../../src/formats/read-table.js";
 import { formatCount } from "../../src/numbers.js";
+import { encodedFold } from "../../src/search/encoded-folds.js";
+import { planTask } from "../../src/search/plan.js";
 import { locateFiles } from "../../src/storage/locate.js";
-import { planTask } from "../../src/tuning/plan.js";
-import { trialOf } from "../../src/tuning/trial.js";
+import { takeRows } from "../../src/table/frame.js";
+import { profileTable } from "../../src/table/profile/profile.js";
+import { readFrame } from "../../src/table/read-frame.js";
+import { withWorkspace } from "../../src/table/workspace.js";
 import { ROOT } from "../processes.js";
 import { storeWorkload, type Workload } from "./stored.js";
 
@@ -59,7 +59,7 @@ export async function tableWorkload(
     rows.filter((row) => row % 4 === 3),
   );
   const { setup } = planTask({ name, target, features, categorical: [] }, train, profile, 0);
-  const { fitted, held } = trialOf({ train, test }, setup);
+  const { fitted, held } = encodedFold({ train, test }, setup);
   const title = `${name}, ${formatCount(fitted.matrix.rowCount)} x ${fitted.matrix.features.length}`;
   return storeWorkload(scratch, title, { train: fitted, test: { ...fitted, ...held } });
 }

@@ -4,10 +4,10 @@ import { createReadStream } from "node:fs";
 import { lstat, stat, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { addAbortSignal, PassThrough, type Readable, type Writable } from "node:stream";
-import { withScratchFolder } from "../data/scratch.js";
 import { DropfitError } from "../errors.js";
 import { accessFor } from "../library/connect.js";
 import { storeAt } from "../storage/locate.js";
+import { withScratchFolder } from "../table/scratch.js";
 import { interruption } from "./terminal.js";
 
 const absent = () => undefined;

@@ -1,4 +1,4 @@
-import type { Progress, Stage } from "../runs/record.js";
+import type { Progress, Stage } from "../registry/run-record.js";
 
 /** What each stage is called, and about how far through a run it starts and ends. */
 const SPANS: Record<Stage, [label: string, start: number, end: number]> = {

@@ -2,8 +2,8 @@ import { openModels, type StoreOptions } from "../library/connect.js";
 import { findDev } from "../local/connection.js";
 import { formatCount } from "../numbers.js";
 import type { Metric } from "../recipe/recipe.js";
-import { reportPath } from "../runs/paths.js";
-import type { RunRecord, TaskRecord } from "../runs/record.js";
+import { reportPath } from "../registry/paths.js";
+import type { RunRecord, TaskRecord } from "../registry/run-record.js";
 import { complain, figure, print, printJson, table, warn } from "./terminal.js";
 
 const SHOWN: Record<TaskRecord["kind"], Metric[]> = {

@@ -1,6 +1,6 @@
-import type { Numbers } from "../data/frame.js";
 import { seededRandom } from "../random.js";
 import { sortNumbers } from "../sort.js";
+import type { Numbers } from "../table/frame.js";
 
 /** With one more for missing values, a bin's number fits a byte. */
 export const MOST_BINS = 255;

@@ -1,6 +1,6 @@
-import type { Column, Frame } from "../data/frame.js";
 import { DropfitError, type Notice } from "../errors.js";
 import { formatCount } from "../numbers.js";
+import type { Column, Frame } from "../table/frame.js";
 import { hoursIn } from "./clock.js";
 import { categoriesOf } from "./levels.js";
 import type { Feature, FeatureMatrix } from "./matrix.js";

@@ -1,6 +1,6 @@
-import type { Column, Frame } from "../data/frame.js";
 import { LIMITS } from "../limits.js";
 import { sum } from "../numbers.js";
+import type { Column, Frame } from "../table/frame.js";
 import { areClockTimes } from "./clock.js";
 import { columnOf, sourceOf, type Encoding, type FeatureEncoding } from "./encoding.js";
 import { categoriesOf, countLevels, distinctNumbers } from "./levels.js";

@@ -1,4 +1,5 @@
-import type { Column, Label, Numbers } from "../data/frame.js";
+import type { Label } from "../recipe/recipe.js";
+import type { Column, Numbers } from "../table/frame.js";
 
 /** A column seen as categories. Codes index `levels`, which may repeat a name; -1 is missing. */
 export interface Categories {

@@ -1,4 +1,4 @@
-import type { Numbers } from "../data/frame.js";
+import type { Numbers } from "../table/frame.js";
 
 /** A missing value is NaN, or the code -1. So is a category that training never saw. */
 export type Feature =

@@ -2,9 +2,9 @@ import { promisify } from "node:util";
 import { brotliDecompress, unzip } from "node:zlib";
 import type { HttpRequest } from "@azure/functions";
 import type * as z from "zod";
-import { decodeText } from "../data/read/encoding.js";
 import { DropfitError, messageOf } from "../errors.js";
 import { limitExceeded, LIMITS } from "../limits.js";
+import { decodeText } from "../text-encoding.js";
 import { validate } from "./route.js";
 
 export interface Body {

@@ -1,6 +1,6 @@
 import type { HttpRequest, HttpResponseInit } from "@azure/functions";
 import { DropfitError, noticeOf, redact } from "../errors.js";
-import type { App } from "../runs/app.js";
+import type { App } from "../service/app.js";
 import { StorageUnavailable } from "../storage/faults.js";
 import { json, validate, type Route } from "./route.js";
 

@@ -1,7 +1,7 @@
 import type { HttpRequest, HttpResponseInit } from "@azure/functions";
 import type * as z from "zod";
 import { DropfitError } from "../errors.js";
-import type { App } from "../runs/app.js";
+import type { App } from "../service/app.js";
 
 /** What a handler is given. Path parameters are decoded, and those that the path marks with `?` may be absent. */
 export interface Call<Query> {

@@ -1,8 +1,8 @@
 import type { HttpResponseInit } from "@azure/functions";
 import { DropfitError } from "../errors.js";
-import { reportPath } from "../runs/paths.js";
-import { isFinished } from "../runs/record.js";
-import { listRuns, readRun, type ListOptions } from "../runs/records.js";
+import { reportPath } from "../registry/paths.js";
+import { isFinished } from "../registry/run-record.js";
+import { listRuns, readRun, type ListOptions } from "../registry/runs.js";
 import { readJson } from "./body.js";
 import { json, type Call } from "./route.js";
 import { startRunBody } from "./schemas.js";
@@ -20,7 +20,7 @@ export async function start({ request, params, app }: Call<unknown>): Promise<Ht
   const wanted = await readJson(request, startRunBody, '{ "data": "wasb:///<project>/<file>", "target": "<column>" }');
   // Checked before it is copied, since deep nesting would overflow the stack.
   if (wanted.recipe instanceof Object) (await import("../recipe/document.js")).readDocument(wanted.recipe);
-  const { startRun } = await import("../runs/start.js");
+  const { startRun } = await import("../service/start-run.js");
   const run = await startRun(await app(), { project: params.project, ...wanted });
   const { origin, pathname } = new URL(request.url);
   return json(run, 202, { location: `${origin}${pathname.replace(/\/$/, "")}/${run.version}` });
@@ -44,6 +44,6 @@ export async function getReport({ params: { project, version }, app }: Call<unkn
 }
 
 export async function cancel({ params, app }: Call<unknown>): Promise<HttpResponseInit> {
-  const { cancelRun } = await import("../runs/cancel.js");
+  const { cancelRun } = await import("../service/cancel-run.js");
   return json(await cancelRun(await app(), params.project, params.version));
 }

@@ -1,6 +1,6 @@
 import * as z from "zod";
-import type { ChampionChange } from "../runs/promotion/aliases.js";
-import type { ScoreAnswer } from "../runs/scoring/rows.js";
+import type { ChampionChange } from "../registry/aliases.js";
+import type { ScoreAnswer } from "../scoring/rows.js";
 
 const version = z.string().meta({ examples: ["20261220T101530Z-3fa9c1"] });
 const label = z.union([z.string(), z.number(), z.boolean()]);

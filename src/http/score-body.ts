@@ -1,9 +1,9 @@
 import * as z from "zod";
-import { decodeText } from "../data/read/encoding.js";
 import { DropfitError } from "../errors.js";
 import { limitExceeded, LIMITS } from "../limits.js";
 import { formatCount } from "../numbers.js";
-import { fromDelimited, fromRecords, fromTable, type Row, type RowSource } from "../runs/scoring/sources.js";
+import { fromDelimited, fromRecords, fromTable, type Row, type RowSource } from "../scoring/request-rows.js";
+import { decodeText } from "../text-encoding.js";
 import { parseJson, type Body } from "./body.js";
 import { validate } from "./route.js";
 

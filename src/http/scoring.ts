@@ -1,11 +1,11 @@
 import type { HttpResponseInit } from "@azure/functions";
 import type * as z from "zod";
-import { promote } from "../runs/promotion/aliases.js";
-import { describeModels } from "../runs/promotion/overview.js";
-import type { ListOptions } from "../runs/records.js";
-import { openCatalog, type Catalog } from "../runs/scoring/catalog.js";
-import { scoreRows, type ScoreAnswer } from "../runs/scoring/rows.js";
-import { turns } from "../runs/scoring/turns.js";
+import { promote } from "../registry/aliases.js";
+import { describeModels } from "../registry/overview.js";
+import type { ListOptions } from "../registry/runs.js";
+import { openCatalog, type Catalog } from "../scoring/catalog.js";
+import { scoreRows, type ScoreAnswer } from "../scoring/rows.js";
+import { timeSlices } from "../scoring/time-slices.js";
 import type { Store } from "../storage/store.js";
 import { readBody, readJson } from "./body.js";
 import { json, jsonText, type Call } from "./route.js";
@@ -45,10 +45,10 @@ function catalogOf(models: Store): Catalog {
   return catalog;
 }
 
-/** In turns, since writing out a large answer's numbers takes as long as working them out. */
+/** In time slices, since writing out a large answer's numbers takes as long as working them out. */
 async function serialize({ predictions, ...rest }: ScoreAnswer): Promise<string> {
   const parts: string[] = [];
-  for await (const { start, end } of turns(predictions.length)) {
+  for await (const { start, end } of timeSlices(predictions.length)) {
     parts.push(JSON.stringify(predictions.slice(start, end)).slice(1, -1));
   }
   return `${JSON.stringify(rest).slice(0, -1)},"predictions":[${parts.join()}]}`;

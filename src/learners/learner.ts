@@ -2,8 +2,8 @@ import type * as z from "zod";
 import type { Notice } from "../errors.js";
 import type { FeatureMatrix } from "../features/matrix.js";
 import type { LinearPredictor } from "./linear/predictor.js";
-import type { Crew } from "./trees/crew.js";
 import type { TreeEnsemble } from "./trees/ensemble.js";
+import type { ThreadTeam } from "./trees/thread-team.js";
 
 export type Problem = "regression" | "binary" | "multiclass";
 
@@ -21,7 +21,7 @@ export interface TrainingSet {
 export interface FitContext {
   seed: number;
   /** Other threads that may lend a hand. The result is the same with or without them. */
-  crew?: Crew;
+  team?: ThreadTeam;
 }
 
 /** What a learner makes, as plain data. Its `link` says how raw predictions become answers. */

@@ -1,8 +1,9 @@
 import type { TokenCredential } from "@azure/identity";
 import { DropfitError } from "../errors.js";
 import { findDevConnection } from "../local/connection.js";
-import type { App } from "../runs/app.js";
-import { findConnection, type Settings } from "../storage/connection.js";
+import type { App } from "../service/app.js";
+import type { Settings } from "../settings.js";
+import { findConnection } from "../storage/connection.js";
 import { storeAt, type Access, type LocatedFiles } from "../storage/locate.js";
 import type { SourceFile, Store } from "../storage/store.js";
 
@@ -39,7 +40,7 @@ export async function connectToApp({ settings, credential }: Access): Promise<Ap
     const remedy = "Start `dropfit dev` in this folder, or set AzureWebJobsStorage to the account's connection string.";
     throw new DropfitError("NoStorage", `There is no storage account to use. ${remedy}`);
   }
-  const { openApp } = await import("../runs/app.js");
+  const { openApp } = await import("../service/app.js");
   return openApp(settings, { credential });
 }
 

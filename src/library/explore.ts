@@ -1,11 +1,11 @@
 import type { Writable } from "node:stream";
 import { pipeline } from "node:stream/promises";
-import type { ColumnProfile } from "../data/profile.js";
-import type { Workspace } from "../data/workspace.js";
 import type { Notice } from "../errors.js";
 import type { RecipeInput } from "../recipe/schema.js";
-import type { Opened } from "../runs/exploration.js";
 import { locateFiles } from "../storage/locate.js";
+import type { ColumnProfile } from "../table/profile/column-profile.js";
+import type { Workspace } from "../table/workspace.js";
+import type { Opened } from "../training/exploration.js";
 import { accessFor, filesIn, type ConnectOptions } from "./connect.js";
 
 export interface ExploreOptions extends ConnectOptions {
@@ -29,8 +29,8 @@ export function explore(
   options: ExploreOptions & { report?: boolean; target?: string } = {},
 ): Promise<Exploration> {
   return withRows(data, options, async (ws, opened, name) => {
-    const { profileTable } = await import("../data/profile.js");
-    const { reportOnRows } = await import("../runs/exploration.js");
+    const { profileTable } = await import("../table/profile/profile.js");
+    const { reportOnRows } = await import("../training/exploration.js");
     const columns = await profileTable(ws, opened.table);
     const report = options.report ? await reportOnRows(ws, name, opened, columns) : undefined;
     return { rows: opened.table.rowCount, columns, warnings: opened.warnings, report };
@@ -45,8 +45,8 @@ export function query(
   options: ExploreOptions = {},
 ): Promise<{ rows: number; warnings: Notice[] }> {
   return withRows(data, options, async (ws, { table, warnings }) => {
-    const { queryTable } = await import("../data/query.js");
-    const { csvOf } = await import("../data/write.js");
+    const { queryTable } = await import("../sql/query.js");
+    const { csvOf } = await import("../formats/text/write-query.js");
     const result = await queryTable(ws, table, sql);
     await pipeline(csvOf(ws, result), output, { end: false });
     return { rows: result.rowCount, warnings };
@@ -58,9 +58,9 @@ async function withRows<Result>(
   options: ExploreOptions & { target?: string },
   work: (ws: Workspace, opened: Opened, name: string) => Promise<Result>,
 ): Promise<Result> {
-  const { withWorkspace } = await import("../data/workspace.js");
-  const { openRows } = await import("../runs/exploration.js");
-  const { findRecipe } = await import("../runs/recipe-source.js");
+  const { withWorkspace } = await import("../table/workspace.js");
+  const { openRows } = await import("../training/exploration.js");
+  const { findRecipe } = await import("../recipe/source.js");
   const access = await accessFor(options);
   const located = await locateFiles(data, access);
   const recipe = await findRecipe(options.recipe ?? {}, access);

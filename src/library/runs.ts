@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { cancelRun } from "../runs/cancel.js";
-import { promote as promoteByHand, type ChampionChange } from "../runs/promotion/aliases.js";
-import { isFinished, type Progress, type RunRecord } from "../runs/record.js";
-import * as records from "../runs/records.js";
+import { promote as promoteByHand, type ChampionChange } from "../registry/aliases.js";
+import { isFinished, type Progress, type RunRecord } from "../registry/run-record.js";
+import * as records from "../registry/runs.js";
+import { cancelRun } from "../service/cancel-run.js";
 import { accessFor, connectToApp, openModels, type ConnectOptions, type StoreOptions } from "./connect.js";
 
 export interface WaitOptions extends StoreOptions {

@@ -1,7 +1,7 @@
 import type { Writable } from "node:stream";
-import { openCatalog, type ModelRef } from "../runs/scoring/catalog.js";
-import type { ScoreFilesOptions, ScoreSummary } from "../runs/scoring/file.js";
-import type { ScoreAnswer } from "../runs/scoring/rows.js";
+import { openCatalog, type ModelRef } from "../scoring/catalog.js";
+import type { ScoreFilesOptions, ScoreSummary } from "../scoring/file.js";
+import type { ScoreAnswer } from "../scoring/rows.js";
 import { locateFiles } from "../storage/locate.js";
 import { accessFor, filesIn, modelsAt, type StoreOptions } from "./connect.js";
 import { splitName } from "./runs.js";
@@ -29,11 +29,11 @@ export async function openScorer(options: StoreOptions = {}): Promise<Scorer> {
   const catalog = openCatalog(await modelsAt(options.store, access));
   return {
     async score(name, rows, { version, model, explain } = {}) {
-      const { scoreRows } = await import("../runs/scoring/rows.js");
+      const { scoreRows } = await import("../scoring/rows.js");
       return scoreRows(catalog, { ...splitName(name), version, model }, rows, { explain });
     },
     async scoreFile(name, data, output, { version, model, ...rest } = {}) {
-      const { scoreFiles } = await import("../runs/scoring/file.js");
+      const { scoreFiles } = await import("../scoring/file.js");
       const files = filesIn(await locateFiles(data, access));
       return scoreFiles(catalog, { ...splitName(name), version, model }, files, rest, output);
     },

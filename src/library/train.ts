@@ -1,11 +1,11 @@
 import type { RecipeInput } from "../recipe/schema.js";
-import { apiUrlFrom, machineFrom, numberSetting } from "../runs/machine.js";
-import type { Progress, RunRecord } from "../runs/record.js";
-import { describeData, newRecord } from "../runs/records.js";
-import { SETTINGS } from "../runs/resources.js";
-import { newVersion } from "../runs/version.js";
+import type { Progress, RunRecord } from "../registry/run-record.js";
+import { describeData, newRecord } from "../registry/runs.js";
+import { newVersion } from "../registry/version.js";
+import { apiUrlFrom, numberSetting, SETTINGS } from "../settings.js";
 import { locateFiles } from "../storage/locate.js";
 import { checkName } from "../storage/paths.js";
+import { machineFrom } from "../training/machine.js";
 import { accessFor, filesIn, modelsAt, type StoreOptions } from "./connect.js";
 
 export interface TrainOptions extends StoreOptions {
@@ -41,14 +41,14 @@ export async function train(data: string, options: TrainOptions = {}): Promise<R
   const models = await modelsAt(options.store, access);
   const run = { ...machine, threads, record, models, apiUrl: apiUrlFrom(settings), abortSignal, onProgress };
 
-  const { findRecipe } = await import("../runs/recipe-source.js");
-  const { trainHere } = await import("../runs/train-here.js");
+  const { findRecipe } = await import("../recipe/source.js");
+  const { trainInProcess } = await import("../training/in-process.js");
   // The threads start now, so that they warm up while the data is read.
-  const pool = (await import("../tuning/pool.js")).openPool(threads);
+  const pool = (await import("../search/pool.js")).openPool(threads);
   try {
     const recipe = options.recipe === undefined ? undefined : await findRecipe(options.recipe, access);
     const sliceBytes = numberSetting(settings, SETTINGS.sliceBytes);
-    return await trainHere(run, pool, { files: filesIn(located), testFiles, recipe, target, sliceBytes });
+    return await trainInProcess(run, pool, { files: filesIn(located), testFiles, recipe, target, sliceBytes });
   } catch (error) {
     if (run.record.status === "failed") onFailure?.(run.record);
     throw error;

@@ -1,9 +1,9 @@
 import { inBatches } from "../batches.js";
 import { DropfitError } from "../errors.js";
 import type { RecipeInput } from "../recipe/schema.js";
-import { AWAITS_DATA, currentRecipe, dropOf } from "../runs/drops/drop.js";
-import { claimVersion } from "../runs/drops/receipts.js";
-import { newVersion } from "../runs/version.js";
+import { newVersion } from "../registry/version.js";
+import { AWAITS_DATA, currentRecipe, dropOf } from "../service/uploads/drop.js";
+import { claimVersion } from "../service/uploads/receipts.js";
 import { locateFiles, type Access, type LocatedFiles } from "../storage/locate.js";
 import { checkName, isHiddenPath, splitPath } from "../storage/paths.js";
 import type { Store, WriteOptions } from "../storage/store.js";
@@ -55,7 +55,7 @@ async function uploadRecipe(
   recipe: string | RecipeInput,
   access: Access,
 ): Promise<void> {
-  const { bytesOf, findRecipe } = await import("../runs/recipe-source.js");
+  const { bytesOf, findRecipe } = await import("../recipe/source.js");
   const path = (await currentRecipe(datasets, project))?.path ?? `${project}/recipe.yaml`;
   await datasets.write(path, bytesOf(await findRecipe(recipe, access)), { metadata: { [AWAITS_DATA]: "true" } });
 }

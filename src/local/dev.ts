@@ -1,11 +1,12 @@
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
-import { CONTAINERS, poisonQueueOf, QUEUES, SETTINGS } from "../runs/resources.js";
+import { CONTAINERS, poisonQueueOf, QUEUES } from "../service/resources.js";
+import { SETTINGS, type Settings } from "../settings.js";
 import { openAccount, type Account } from "../storage/account.js";
-import { findConnection, type Settings } from "../storage/connection.js";
+import { findConnection } from "../storage/connection.js";
 import { startAzurite, type AzuritePorts } from "./azurite.js";
 import { announceDev, DEFAULT_DEV_DIR, findDevConnection } from "./connection.js";
-import { openDoor, startHost } from "./host.js";
+import { reservePort, startHost } from "./host.js";
 import type { Log } from "./worker.js";
 
 export interface DevOptions {
@@ -46,18 +47,18 @@ export async function startDev(options: DevOptions = {}): Promise<Dev> {
   }
 
   try {
-    const door = await openDoor(port);
-    undos.push(() => door.close());
+    const reserved = await reservePort(port);
+    undos.push(() => reserved.close());
     undos.push(applySettings({ ...localDefaults(leaseSeconds), ...process.env, ...options.settings }));
-    undos.push(applySettings({ WEBSITE_HOSTNAME: new URL(door.url).host }));
+    undos.push(applySettings({ WEBSITE_HOSTNAME: new URL(reserved.url).host }));
     if (!findConnection(process.env)) {
-      undos.push(applySettings({ AzureWebJobsStorage: await localAccount(options, door.url, undos) }));
+      undos.push(applySettings({ AzureWebJobsStorage: await localAccount(options, reserved.url, undos) }));
     }
     await createResources(openAccount(process.env));
 
     const appRoot = dirname(createRequire(import.meta.url).resolve("dropfit/package.json"));
-    undos.push(await startHost(door, { appRoot, leaseSeconds, key, log }));
-    return { url: door.url, connectionString: process.env.AzureWebJobsStorage ?? "", stop };
+    undos.push(await startHost(reserved, { appRoot, leaseSeconds, key, log }));
+    return { url: reserved.url, connectionString: process.env.AzureWebJobsStorage ?? "", stop };
   } catch (error) {
     await stop();
     throw error;

@@ -22,7 +22,7 @@ export interface HostOptions {
 }
 
 /** A port that is held for the host. */
-export interface Door {
+export interface ReservedPort {
   server: Server;
   url: string;
   close(): Promise<void>;
@@ -32,7 +32,7 @@ const DEFAULT_BODY_LIMIT = 100 * 1024 ** 2;
 const KEEP_ALIVE_MS = 120_000;
 
 /** Takes the port before anything slow has started. Until a host is behind it, it answers 503. */
-export async function openDoor(port: number): Promise<Door> {
+export async function reservePort(port: number): Promise<ReservedPort> {
   if (!Number.isInteger(port) || port < 0 || port > 65535) {
     throw new DropfitError("BadPort", `${port} is not a port. Choose one up to 65535, or 0 for any that is free.`);
   }
@@ -53,7 +53,7 @@ export async function openDoor(port: number): Promise<Door> {
 }
 
 /** Runs the app with `process.env` as its settings. Resolves to a function that stops its queues and timers. */
-export async function startHost(door: Door, options: HostOptions): Promise<() => Promise<void>> {
+export async function startHost(reserved: ReservedPort, options: HostOptions): Promise<() => Promise<void>> {
   const { appRoot, leaseSeconds, key, log } = options;
   const config = await readHostJson(appRoot);
   const functions = (await loadFunctions(appRoot, config.functionTimeoutMs, log)).filter(isEnabled);
@@ -68,13 +68,13 @@ export async function startHost(door: Door, options: HostOptions): Promise<() =>
   timers.forEach((timer) => timer.resume());
 
   const listener = httpListener(triggeredBy("httpTrigger", functions), {
-    origin: door.url,
+    origin: reserved.url,
     routePrefix: config.routePrefix,
     bodyLimit: Number(process.env.FUNCTIONS_REQUEST_BODY_SIZE_LIMIT) || DEFAULT_BODY_LIMIT,
     key,
     onAccepted: wakeQueues,
   });
-  door.server.removeAllListeners("request").on("request", listener);
+  reserved.server.removeAllListeners("request").on("request", listener);
 
   return async () => {
     timers.forEach((timer) => timer.stop());

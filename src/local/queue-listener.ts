@@ -1,7 +1,7 @@
 import type { DequeuedMessageItem } from "@azure/storage-queue";
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "../errors.js";
-import { poisonQueueOf } from "../runs/resources.js";
+import { poisonQueueOf } from "../service/resources.js";
 import type { Account } from "../storage/account.js";
 import { retrying } from "../storage/faults.js";
 import type { QueueConfig } from "./host-json.js";

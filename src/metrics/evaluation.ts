@@ -7,8 +7,6 @@ import { rankingsOf } from "./ranking.js";
 import { actualAgainstPredicted, describeResiduals, type ActualAgainstPredicted, type Residuals } from "./residuals.js";
 import type { Scored } from "./scored.js";
 
-export type { MetricValues, Scored };
-
 /** All that a run records of one model on the test rows. Its size does not depend on their number. */
 export interface Evaluation {
   metrics: MetricValues;

@@ -1,7 +1,7 @@
 import { sum } from "../numbers.js";
+import { sortNumbers } from "../sort.js";
 import { boundedInterval, shareInterval, type Estimate } from "./intervals.js";
 import type { Scored } from "./scored.js";
-import { sortNumbers } from "../sort.js";
 
 /**
  * One class against the rest. Point 0 lets no row through; each later point lowers the threshold to the next distinct

@@ -1,9 +1,9 @@
 import { seededRandom } from "../random.js";
+import { sortNumbers } from "../sort.js";
 import type { Points } from "./curves.js";
 import { meanOf } from "./intervals.js";
 import { residualsOf } from "./losses.js";
 import type { Scored } from "./scored.js";
-import { sortNumbers } from "../sort.js";
 
 export interface ActualAgainstPredicted {
   /** Predicted and actual values of a few rows: for one seed, the same rows for every model. */

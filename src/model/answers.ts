@@ -1,3 +1,5 @@
+// Turns raw outputs into predicted values, classes and probabilities.
+
 import type { Predictor } from "../learners/learner.js";
 import type { Link } from "../learners/link.js";
 import { softmax } from "../learners/softmax.js";

@@ -1,9 +1,9 @@
-import type { Label } from "../data/frame.js";
 import type { Encoding } from "../features/encoding.js";
 import type { FeatureMatrix } from "../features/matrix.js";
 import type { LinearPredictor } from "../learners/linear/predictor.js";
 import { columnNames } from "../learners/linear/terms.js";
 import { sum } from "../numbers.js";
+import type { Label } from "../recipe/recipe.js";
 import { linearImportances } from "./linear.js";
 import type { FittedModel } from "./model.js";
 import { treeImportances, treesAsText } from "./trees/describe.js";

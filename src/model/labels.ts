@@ -1,6 +1,8 @@
-import type { Column } from "../data/frame.js";
+// Maps a target column's values to a model's classes.
+
 import { DropfitError } from "../errors.js";
 import { categoriesOf, levelName } from "../features/levels.js";
+import type { Column } from "../table/frame.js";
 import type { Target } from "./model.js";
 
 /** The label of a row whose class training never saw. Metrics count such a row as an error. */

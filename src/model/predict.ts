@@ -1,9 +1,9 @@
-import type { Frame } from "../data/frame.js";
 import type { Notice } from "../errors.js";
 import { compileEncoding, tallyUnseen, unseenWarnings, type UnseenTally } from "../features/encoding.js";
 import type { FeatureMatrix } from "../features/matrix.js";
 import type { Predictor } from "../learners/learner.js";
 import type { Link } from "../learners/link.js";
+import type { Frame } from "../table/frame.js";
 import { answersOf, thresholdOf, type Answers } from "./answers.js";
 import { explainLinear, predictLinear } from "./linear.js";
 import { columnsOf, type FittedModel } from "./model.js";

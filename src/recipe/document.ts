@@ -1,9 +1,9 @@
 import { isUtf8 } from "node:buffer";
 import { isPair, isScalar, parseDocument, visit, type Document } from "yaml";
-import { decodeText, detectEncoding } from "../data/read/encoding.js";
 import { DropfitError, messageOf } from "../errors.js";
-import { LIMITS, limitExceeded } from "../limits.js";
+import { limitExceeded, LIMITS } from "../limits.js";
 import { looseName } from "../names.js";
+import { decodeText, detectEncoding } from "../text-encoding.js";
 
 /** Under these keys, 007, 1.10 and null are names or cells, to be kept as they were typed. */
 const VERBATIM_KEYS = new Set(["target", "features", "exclude", "categorical", "missing", "x", "y", "column", "size"]);

@@ -5,10 +5,9 @@
 //   + and -     add and remove terms; `- 1` and `+ 0` remove the intercept
 // A lone `.` is every column but the target. A name with other signs in it goes in backticks.
 
-import { noSuchColumn } from "../data/find-columns.js";
 import { DropfitError } from "../errors.js";
-import { LIMITS, limitExceeded } from "../limits.js";
-import { matchName } from "../names.js";
+import { limitExceeded, LIMITS } from "../limits.js";
+import { matchName, noSuchColumn } from "../names.js";
 
 export interface ExpandedFormula {
   target: string;

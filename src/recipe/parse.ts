@@ -1,9 +1,8 @@
-import { HIDDEN } from "../data/hidden.js";
-import type { Derivation, ReadOptions } from "../data/schema.js";
 import { DropfitError } from "../errors.js";
+import { HIDDEN } from "../names.js";
 import { conform, isMapping } from "./conform.js";
 import { readDocument } from "./document.js";
-import type { Recipe, Sample, TaskRecipe } from "./recipe.js";
+import type { Derivation, ReadOptions, Recipe, Sample, TaskRecipe } from "./recipe.js";
 import { recipeSchema, type RecipeInput } from "./schema.js";
 import { defaultTask, listOf, tasksOf } from "./tasks.js";
 

@@ -1,6 +1,3 @@
-import type { Label } from "../data/frame.js";
-import type { Derivation, ReadOptions } from "../data/schema.js";
-
 export const METRICS = [
   "areaUnderROC",
   "areaUnderPR",
@@ -19,6 +16,32 @@ export type Metric = (typeof METRICS)[number];
 export type TaskKind = "classification" | "regression";
 
 export type Params = Record<string, string | number | boolean>;
+
+/** A class or category as the data spells it. */
+export type Label = string | number | boolean;
+
+export type ColumnType = "number" | "boolean" | "timestamp" | "text";
+
+/** A recipe's `read:` settings. Whatever is absent is detected. */
+export interface ReadOptions {
+  delimiter?: string;
+  encoding?: string;
+  /** Whether there is a header, or the number of the line that holds it, from 1. */
+  header?: boolean | number;
+  decimal?: "." | ",";
+  /** "dmy", "mdy" or "ymd", or a pattern such as "%d.%m.%Y" or "dd.MM.yyyy". */
+  dateFormat?: string;
+  /** Cells that mean "no value", in place of the usual ones. */
+  missing?: string[];
+  types?: Record<string, ColumnType>;
+  onBadRow?: "fail" | "skip";
+}
+
+/** One entry of a recipe's `derive:`. */
+export interface Derivation {
+  name: string;
+  sql: string;
+}
 
 export interface ModelRecipe {
   name: string;

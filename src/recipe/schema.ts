@@ -109,8 +109,3 @@ export type RecipeInput = z.input<typeof recipeSchema>;
 export type TaskInput = Pick<RecipeInput, keyof typeof task.shape>;
 
 export const TASK_KEYS = task.keyof().options;
-
-/** For editors that complete and check recipes. */
-export function recipeJsonSchema(): object {
-  return { title: "dropfit recipe", ...z.toJSONSchema(recipeSchema, { io: "input", target: "draft-7" }) };
-}

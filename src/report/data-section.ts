@@ -1,17 +1,19 @@
 // What the report needs from the rows themselves. It is gathered while they are at hand, as a small piece of JSON,
 // and drawn later, perhaps on another instance. Nothing here loads the chart library.
 
-import type { ColumnProfile } from "../data/profile.js";
-import type { ColumnSchema } from "../data/schema.js";
-import { emptyTableSql } from "../data/sql.js";
-import { dropTable } from "../data/transfer.js";
-import type { Table, Workspace } from "../data/workspace.js";
 import { messageOf, type Notice } from "../errors.js";
 import type { ChartRecipe } from "../recipe/recipe.js";
-import { resolveChart } from "./gather/chart-source.js";
+import type { ColumnProfile } from "../table/profile/column-profile.js";
+import type { ColumnSchema } from "../table/schema.js";
+import { emptyTableSql } from "../table/sql-text.js";
+import { dropTable } from "../table/stored-tables.js";
+import type { Table, Workspace } from "../table/workspace.js";
+import { resolveChart, type ChartSource } from "./gather/chart-source.js";
 import type { Chart } from "./gather/chart.js";
-import { gatherChart } from "./gather/recipe-charts.js";
+import { histogram, line, scatter } from "./gather/continuous-charts.js";
+import { bars, boxes, lineOverText, slices } from "./gather/grouped-charts.js";
 import { gatherRelations, type Target, type TargetRelations } from "./gather/relations.js";
+import { shorten } from "./text.js";
 
 export interface DataCharts {
   /** Those that the recipe asks for. */
@@ -62,4 +64,27 @@ export async function checkCharts(ws: Workspace, columns: ColumnSchema[], charts
 
 function problemWith(index: number, error: unknown): string {
   return `charts[${index}]: ${messageOf(error)}`;
+}
+
+const LONGEST_TITLE = 160;
+
+/** The work is done in SQL, so that only what is drawn leaves the database, whatever the size of the table. */
+async function gatherChart(ws: Workspace, source: ChartSource): Promise<Chart> {
+  const { recipe, x, y } = source;
+  const gather = {
+    bar: bars,
+    pie: slices,
+    box: boxes,
+    line: x.type === "text" ? lineOverText : line,
+    histogram,
+    scatter,
+  };
+  const drawing = await gather[recipe.type](ws, source);
+
+  const xName = shorten(x.name);
+  const isMean = recipe.sql === undefined && (recipe.type === "bar" || recipe.type === "line");
+  const isAlone = recipe.type === "histogram" || (recipe.type === "box" && !y);
+  const yName = y ? `${isMean ? "mean " : ""}${shorten(y.name)}` : isAlone ? xName : "rows";
+  const title = recipe.title ?? (isAlone ? xName : `${yName} ${recipe.type === "scatter" ? "against" : "by"} ${xName}`);
+  return { ...drawing, title: shorten(title, LONGEST_TITLE), xName, yName, xIsTime: x.type === "timestamp" };
 }

@@ -1,6 +1,6 @@
 // The pieces of layout that several sections share.
 
-import { PALETTE } from "./charts/plot.js";
+import { PALETTE } from "./charts/svg.js";
 import { html, type Content, type Html } from "./html.js";
 import type { Range } from "./range.js";
 import { shorten } from "./text.js";

@@ -2,7 +2,7 @@
 // budget of bytes (see `withinBudget`), and the budgets add up to less.
 
 import { formatCount } from "../numbers.js";
-import type { RunRecord } from "../runs/record.js";
+import type { RunRecord } from "../registry/run-record.js";
 import { rankedBars } from "./charts/categorical.js";
 import type { DataCharts } from "./data-section.js";
 import { html, withinBudget, type Content } from "./html.js";

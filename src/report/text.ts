@@ -1,5 +1,5 @@
-import type { Metric } from "../recipe/recipe.js";
 import { formatCount } from "../numbers.js";
+import type { Metric } from "../recipe/recipe.js";
 
 export const METRIC_NAMES: Record<Metric, string> = {
   areaUnderROC: "ROC area",

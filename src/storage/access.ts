@@ -1,6 +1,7 @@
 import type { TokenCredential } from "@azure/identity";
 import { DropfitError } from "../errors.js";
-import { findConnection, ownConnection, type Connection, type Settings } from "./connection.js";
+import type { Settings } from "../settings.js";
+import { findConnection, ownConnection, type Connection } from "./connection.js";
 import type { BlobLocation } from "./location.js";
 
 export interface Access {

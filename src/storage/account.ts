@@ -2,8 +2,9 @@ import type { TokenCredential } from "@azure/identity";
 import type { QueueClient } from "@azure/storage-queue";
 import { DropfitError } from "../errors.js";
 import { once } from "../once.js";
+import type { Settings } from "../settings.js";
 import { blobStore, type BlobStoreOptions } from "./blob.js";
-import { ownConnection, type Connection, type Settings } from "./connection.js";
+import { ownConnection, type Connection } from "./connection.js";
 import { ignoring, retrying } from "./faults.js";
 import type { Queue, Store } from "./store.js";
 

@@ -1,6 +1,5 @@
 import { DropfitError } from "../errors.js";
-
-export type Settings = Record<string, string | undefined>;
+import type { Settings } from "../settings.js";
 
 /** Where an account is and how to sign in to it. With no key, SAS token or identity, access is anonymous. */
 export interface Connection {

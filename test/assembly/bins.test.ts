@@ -4,7 +4,7 @@ import { bareRig, category, countTo, drawn, measure, tableRig } from "../support
 test.each([0, 1, 100, 254])("binNumbers counts how many of %i thresholds are below each value", (count) => {
   const thresholds = countTo(count).map((index) => (index - 40) / 8);
   const edges = [NaN, 0, 1e300, -1e300, Number.MIN_VALUE, -Number.MIN_VALUE, ...thresholds];
-  const values = [...edges, ...drawn(200, 1, (luck) => 40 * luck - 8)];
+  const values = [...edges, ...drawn(200, 1, (draw) => 40 * draw - 8)];
   const plain = values.map((x) => (Number.isNaN(x) ? count + 1 : thresholds.filter((limit) => limit < x).length));
 
   const rig = bareRig();

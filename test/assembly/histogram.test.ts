@@ -2,8 +2,8 @@ import { expect, test } from "vitest";
 import { category, countTo, drawn, measure, tableRig } from "../support/kernel-rig.js";
 
 const ROWS = 9001;
-const pairs = drawn(ROWS, 1, (luck) => [Math.round((2 * luck - 1) * 2 ** 30), 1 + (Math.floor(1e6 * luck) % 1000)]);
-const labels = drawn(ROWS, 2, (luck) => Math.floor(3 * luck));
+const pairs = drawn(ROWS, 1, (draw) => [Math.round((2 * draw - 1) * 2 ** 30), 1 + (Math.floor(1e6 * draw) % 1000)]);
+const labels = drawn(ROWS, 2, (draw) => Math.floor(3 * draw));
 /** Three that share a byte, one that needs two bytes, and then some with a byte each. */
 const featuresOf = (count) => [
   ...[2, 3, 4, 400].map((levels, seed) => category(ROWS, levels, seed)),
@@ -34,11 +34,11 @@ function readHistogram({ layout, variables: { cellsPerBin, countShift }, read },
 
 /** Tallies a share of the rows into the first histogram, and gives those rows. */
 function tallyRoot(rig, share) {
-  const { kernels, variables, plot } = rig;
-  const root = plot.slots[0].segments;
+  const { kernels, variables, buffers } = rig;
+  const root = buffers.slots[0].segments;
   kernels.drawShare(0, variables.shardCount, root, 1, share, 0);
   kernels.tallyRows(0, variables.shardCount, root);
-  kernels.proposeSplits(0, variables.featureCount, 1, plot.histograms[0], 0);
+  kernels.proposeSplits(0, variables.featureCount, 1, buffers.histograms[0], 0);
   return rig.rowsOf(root, variables);
 }
 
@@ -50,18 +50,18 @@ test.each([
 ])("tallyRows sums each bin's pairs from %s", (_, count, share, growth) => {
   const rig = tableRig(featuresOf(count), { pairs, labels, ...growth });
   const rows = tallyRoot(rig, share);
-  expect(readHistogram(rig, rig.plot.histograms[0])).toEqual(plainHistogram(rig, rows));
+  expect(readHistogram(rig, rig.buffers.histograms[0])).toEqual(plainHistogram(rig, rows));
 });
 
 test("a sibling's histogram, found by subtraction, is the sum of its own rows", () => {
   const rig = tableRig(featuresOf(3), { pairs });
-  const { kernels, variables, plot } = rig;
-  const [[left, right], [parent, own]] = [plot.slots.map(({ segments }) => segments), plot.histograms];
+  const { kernels, variables, buffers } = rig;
+  const [[left, right], [parent, own]] = [buffers.slots.map(({ segments }) => segments), buffers.histograms];
   tallyRoot(rig, 1);
   kernels.clear(variables.tallies, rig.layout.sharedLaneBytes);
 
-  rig.write(plot.slots[0].sides, Uint8Array.of(0, 1, 0, 0, 1));
-  kernels.divideRows(0, variables.shardCount, left, right, 2, plot.slots[0].sides, left);
+  rig.write(buffers.slots[0].sides, Uint8Array.of(0, 1, 0, 0, 1));
+  kernels.divideRows(0, variables.shardCount, left, right, 2, buffers.slots[0].sides, left);
   kernels.proposeSplits(0, variables.featureCount, 1, own, parent);
   expect([own, parent].map((histogram) => readHistogram(rig, histogram))).toEqual(
     [left, right].map((node) => plainHistogram(rig, rig.rowsOf(node, variables))),

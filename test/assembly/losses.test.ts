@@ -6,10 +6,10 @@ const SPACING = 4 * shardRows * shardCount;
 const SCALE = 2 ** 20;
 
 const sum = (values) => values.reduce((total, value) => total + value, 0);
-const classesOf = (count) => drawn(rowCount, 1, (luck) => Math.floor(luck * count));
+const classesOf = (count) => drawn(rowCount, 1, (draw) => Math.floor(draw * count));
 /** Quarters, which single precision holds exactly, and which often tie. */
-const quarters = (seed) => drawn(rowCount, seed, (luck) => Math.round(40 * luck - 20) / 4);
-const margins = (seed) => [-200, 200, ...drawn(rowCount - 2, seed, (luck) => Math.fround(16 * luck - 8))];
+const quarters = (seed) => drawn(rowCount, seed, (draw) => Math.round(40 * draw - 20) / 4);
+const margins = (seed) => [-200, 200, ...drawn(rowCount - 2, seed, (draw) => Math.fround(16 * draw - 8))];
 
 function putScores(rig, ...outputs) {
   const start = rig.take(outputs.length * SPACING);
@@ -77,7 +77,7 @@ describe("log loss", () => {
     [2, classesOf(2), (label, row) => Math.log1p(Math.exp((label ? -1 : 1) * outputs[0][row]))],
     [3, classesOf(3), (label, row) => normalisers[row] - outputs[label][row]],
   ])("heldOutLoss sums the marked rows' losses, with %i classes", (classes, labels, lossOf) => {
-    const marks = [1, 1, ...drawn(rowCount - 2, 5, (luck) => Number(luck < 0.3))];
+    const marks = [1, 1, ...drawn(rowCount - 2, 5, (draw) => Number(draw < 0.3))];
     const plain = rowsByShard().map((rows) => sum(rows.map((row) => marks[row] * lossOf(labels[row], row))));
 
     const rig = bareRig(labels);
@@ -90,7 +90,7 @@ describe("log loss", () => {
 test("addLeaves adds a leaf's value to the rows that it learned from, and to those that it only scores", () => {
   const [scores, values] = [quarters(1), [0.5, -2, 8]];
   // Each leaf has two sides. The last leaf gets no rows to score.
-  const sideOf = drawn(rowCount, 2, (luck) => Math.floor(luck * 5));
+  const sideOf = drawn(rowCount, 2, (draw) => Math.floor(draw * 5));
 
   const rig = bareRig();
   const segments = countTo(6).flatMap((side) =>

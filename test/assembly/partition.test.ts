@@ -25,7 +25,7 @@ describe.each([0, 1, 7, 8, 9, 16, 1003])("a list of %i rows", (length) => {
   });
 
   test("is divided by partitionCodes by its levels' sides", () => {
-    const codes = Uint16Array.from(drawn(65_536, 1, (luck) => 700 * luck));
+    const codes = Uint16Array.from(drawn(65_536, 1, (draw) => 700 * draw));
     const sides = Uint8Array.from(drawn(700, 2, Math.round));
     const rig = bareRig();
     const places = [rig.put(codes), rig.put(sides)];
@@ -37,14 +37,14 @@ describe.each([0, 1, 7, 8, 9, 16, 1003])("a list of %i rows", (length) => {
 
 test.each([30, 600])("divideRows divides the rows learned from, and those only scored, by %i levels", (levels) => {
   const rig = tableRig([measure(9001, 9, 1), category(9001, levels, 2)]);
-  const { kernels, variables, plot } = rig;
-  const [left, right] = plot.slots.map(({ segments }) => segments);
+  const { kernels, variables, buffers } = rig;
+  const [left, right] = buffers.slots.map(({ segments }) => segments);
   const sides = Uint8Array.from(drawn(levels + 1, 3, Math.round));
-  rig.write(plot.slots[0].sides, sides);
+  rig.write(buffers.slots[0].sides, sides);
   kernels.drawShare(0, variables.shardCount, left, 1, 0.7, 0);
   const before = [0, 1].map((side) => rig.rowsOf(left, variables, side));
 
-  kernels.divideRows(0, variables.shardCount, left, right, 1, plot.slots[0].sides, 0);
+  kernels.divideRows(0, variables.shardCount, left, right, 1, buffers.slots[0].sides, 0);
   expect([0, 1].map((side) => [left, right].map((node) => rig.rowsOf(node, variables, side)))).toEqual(
     before.map((rows) => plainPartition(rows, (row) => sides[rig.bins[1][row]])),
   );

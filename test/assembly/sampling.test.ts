@@ -5,16 +5,16 @@ const { rowCount, shardCount } = SHARDS;
 const SEED = 12_345;
 const rows = countTo(rowCount);
 
-function luckOf(row) {
+function drawOf(row) {
   const scramble = (word, shift, factor) => ((word ^ (word >> shift)) * factor) % 2n ** 32n;
   const start = (BigInt(SEED) + BigInt(row) * 0x9e3779b9n) % 2n ** 32n;
   return Number(scramble(scramble(scramble(start, 16n, 0x85ebca6bn), 13n, 0xc2b2ae35n), 16n, 1n) / 2n);
 }
 
-test("drawWeighted weighs each row by its luck, and lists those that have weight", () => {
-  const labels = drawn(rowCount, 1, (luck) => Math.round(64 * luck) / 8);
+test("drawWeighted weighs each row by its draw, and lists those that have weight", () => {
+  const labels = drawn(rowCount, 1, (draw) => Math.round(64 * draw) / 8);
   const odds = [0.3, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.95].map((share) => Math.floor(share * 2 ** 31));
-  const weights = rows.map((row) => odds.filter((limit) => limit < luckOf(row)).length);
+  const weights = rows.map((row) => odds.filter((limit) => limit < drawOf(row)).length);
   expect(new Set(weights).size).toBe(9);
 
   const rig = bareRig(labels);
@@ -30,8 +30,8 @@ test.each([
   [0.6, 0],
   [0.6, 0.2],
 ])("drawShare learns from %d of the rows, less the %d held out, and scores the others", (rate, heldShare) => {
-  const held = drawn(rowCount, 1, (luck) => Number(luck < heldShare));
-  const isDrawn = (row) => !held[row] && luckOf(row) < rate * 2 ** 31;
+  const held = drawn(rowCount, 1, (draw) => Number(draw < heldShare));
+  const isDrawn = (row) => !held[row] && drawOf(row) < rate * 2 ** 31;
 
   const rig = bareRig();
   const root = rig.take(16 * shardCount);

@@ -23,16 +23,16 @@ function plainGains({ layout, bins }, scoreOf, minRows) {
   });
 }
 
-function splitRoot({ kernels, variables, plot, read }) {
-  const [{ segments, sides }] = plot.slots;
+function splitRoot({ kernels, variables, buffers, read }) {
+  const [{ segments, sides }] = buffers.slots;
   kernels.drawShare(0, variables.shardCount, segments, 1, 1, 0);
   kernels.tallyRows(0, variables.shardCount, segments);
-  kernels.proposeSplits(0, variables.featureCount, 1, plot.histograms[0], 0);
+  kernels.proposeSplits(0, variables.featureCount, 1, buffers.histograms[0], 0);
   const gains = countTo(variables.featureCount).map(
-    (at) => read(Float64Array, plot.variables.proposals + 32 * at, 1)[0],
+    (at) => read(Float64Array, buffers.variables.proposals + 32 * at, 1)[0],
   );
-  const feature = kernels.decideSplit(0, plot.histograms[0], sides, plot.verdict);
-  const [gain, , ...sums] = read(Float64Array, plot.verdict, 2 + 6 * variables.cellsPerBin);
+  const feature = kernels.decideSplit(0, buffers.histograms[0], sides, buffers.decision);
+  const [gain, , ...sums] = read(Float64Array, buffers.decision, 2 + 6 * variables.cellsPerBin);
   return { gains, feature, gain, sums, goesLeft: (bin) => read(Uint8Array, sides + bin, 1)[0] };
 }
 
@@ -55,7 +55,7 @@ describe.each([1, 2, 3, 4, 5])("proposeSplits and decideSplit agree with trying 
     ["with categories", [...numbers, levels], { minRows: 1, l2: 0 }],
     ["with a penalty and a least size", numbers, { minRows: 60, l2: 25 }],
   ])("by gradients, %s", (_, features, rules) => {
-    const pairs = drawn(ROWS, seed, (luck) => [Math.round(200 * luck) - 90, 1 + (Math.floor(1e4 * luck) % 9)]);
+    const pairs = drawn(ROWS, seed, (draw) => [Math.round(200 * draw) - 90, 1 + (Math.floor(1e4 * draw) % 9)]);
     const cellsOf = (side) => [sum(side, (row) => pairs[row][0]), sum(side, (row) => pairs[row][1]), side.length];
     const scoreOf = (side) => cellsOf(side)[0] ** 2 / (cellsOf(side)[1] + rules.l2);
     expectPlainSplit(tableRig(features, { pairs, rules }), { scoreOf, cellsOf, minRows: rules.minRows });
@@ -65,7 +65,7 @@ describe.each([1, 2, 3, 4, 5])("proposeSplits and decideSplit agree with trying 
     ["Gini impurity", false, (share) => share * (1 - share)],
     ["entropy", true, (share) => (share > 0 ? -share * Math.log2(share) : 0)],
   ])("by %s", (_, entropy, termOf) => {
-    const labels = drawn(ROWS, seed, (luck) => Math.floor(3 * luck));
+    const labels = drawn(ROWS, seed, (draw) => Math.floor(3 * draw));
     const countsOf = (side) => [0, 1, 2].map((label) => side.filter((row) => labels[row] === label).length);
     const scoreOf = (side) => -side.length * sum(countsOf(side), (count) => termOf(count / side.length));
     const cellsOf = (side) => countsOf(side).flatMap((count) => [0, count, count]);

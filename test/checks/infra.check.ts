@@ -4,7 +4,8 @@ import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { parse } from "yaml";
-import { CONTAINERS, poisonQueueOf, QUEUES, SETTINGS, WATCHED_CONTAINERS } from "../../src/runs/resources.js";
+import { CONTAINERS, poisonQueueOf, QUEUES, WATCHED_CONTAINERS } from "../../src/service/resources.js";
+import { SETTINGS } from "../../src/settings.js";
 import { findConnection } from "../../src/storage/connection.js";
 import { findBicep } from "./bicep.js";
 

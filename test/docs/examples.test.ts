@@ -6,8 +6,8 @@ import typescript from "typescript";
 import { describe, expect, test } from "vitest";
 import { generateTrips } from "../../demo/trips.js";
 import { LIMITS, train } from "../../src/index.js";
-import { parseRecipe } from "../../src/recipe/parse.js";
 import { seededRandom } from "../../src/random.js";
+import { parseRecipe } from "../../src/recipe/parse.js";
 import { tempFolder } from "../support/temp-folder.js";
 import { csvText } from "../support/trained.js";
 

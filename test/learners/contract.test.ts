@@ -1,10 +1,10 @@
 import { beforeAll, describe, expect, it } from "vitest";
 import { z } from "zod";
-import { takeRows } from "../../src/data/frame.js";
 import { LEARNERS } from "../../src/learners/table.js";
-import { parseModel, serializeModel } from "../../src/model/model.js";
 import { compileModel } from "../../src/model/predict.js";
+import { parseModel, serializeModel } from "../../src/model/serialize.js";
 import { sum } from "../../src/numbers.js";
+import { takeRows } from "../../src/table/frame.js";
 import { fitOne, mixedTable } from "../support/generated-tables.js";
 import { frameOf, generatedVisits, largestGap, learn, learnOne, modelOf, savedModelOf } from "../support/tasks.js";
 

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { beforeAll, describe, expect, it, onTestFinished, vi } from "vitest";
-import { openDoor, startHost } from "../../src/local/host.js";
+import { reservePort, startHost } from "../../src/local/host.js";
 import { useAzurite } from "../support/azurite.js";
 import { startFaultyProxy } from "../support/faulty-proxy.js";
 
@@ -18,13 +18,13 @@ async function host({
   vi.stubEnv("TICK_SCHEDULE", "* * * * * *");
   vi.stubEnv("FUNCTIONS_REQUEST_BODY_SIZE_LIMIT", "1000");
   const lines: string[] = [];
-  const door = await openDoor(0);
-  const stop = await startHost(door, { appRoot, leaseSeconds: 2, key, log: (line) => lines.push(line) });
-  onTestFinished(() => stop().then(door.close));
+  const reserved = await reservePort(0);
+  const stop = await startHost(reserved, { appRoot, leaseSeconds: 2, key, log: (line) => lines.push(line) });
+  onTestFinished(() => stop().then(reserved.close));
   return {
     lines,
     stop,
-    call: (path: string, init?: RequestInit) => fetch(`${door.url}/api/${path}`, init),
+    call: (path: string, init?: RequestInit) => fetch(`${reserved.url}/api/${path}`, init),
     about: (id: string) => lines.filter((line) => line.startsWith(id)),
     logs: (line: string) => vi.waitFor(() => expect(lines).toContain(line), PATIENT),
   };
@@ -83,9 +83,9 @@ describe("HTTP", () => {
   });
 
   it("says which port is in use", async () => {
-    const door = await openDoor(0);
-    onTestFinished(door.close);
-    await expect(openDoor(Number(new URL(door.url).port))).rejects.toMatchObject({ code: "PortInUse" });
+    const reserved = await reservePort(0);
+    onTestFinished(reserved.close);
+    await expect(reservePort(Number(new URL(reserved.url).port))).rejects.toMatchObject({ code: "PortInUse" });
   });
 });
 

@@ -1,11 +1,11 @@
-import { dirname, basename } from "node:path";
+import { basename, dirname } from "node:path";
 import { expect, test } from "vitest";
-import { readTable } from "../../src/data/read/table.js";
-import { checkSelection, selectRows } from "../../src/data/selection.js";
+import { readTable } from "../../src/formats/read-table.js";
 import { BUILTIN_NAMES, builtinFor, builtinRecipe, builtinText } from "../../src/recipe/builtins.js";
 import { parseRecipe } from "../../src/recipe/parse.js";
+import { checkTask } from "../../src/search/recipe-problems.js";
+import { checkSelection, selectRows } from "../../src/sql/selection.js";
 import { folderStore } from "../../src/storage/folder.js";
-import { checkTask } from "../../src/tuning/check.js";
 import { describeWithRealData, shared } from "../support/shared-data.js";
 import { useWorkspace } from "../support/tables.js";
 

@@ -1,6 +1,6 @@
 import { format, resolveConfig } from "prettier";
 import { expect, it } from "vitest";
-import { recipeJsonSchema } from "../../src/recipe/schema.js";
+import { recipeJsonSchema } from "../support/recipe-json-schema.js";
 
 // After changing the schema, rewrite the file with `npx vitest run json-schema --update`.
 it("keeps recipe.schema.json, which editors read, the same as the schema that checks recipes", async () => {

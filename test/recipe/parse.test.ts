@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { parseRecipe, recipeError, recipeForTarget } from "../../src/recipe/parse.js";
-import { recipeJsonSchema } from "../../src/recipe/schema.js";
-import { suggestRecipe } from "../../src/recipe/suggest.js";
 import { checkName } from "../../src/storage/paths.js";
+import { suggestRecipe } from "../../src/training/suggest-recipe.js";
+import { recipeJsonSchema } from "../support/recipe-json-schema.js";
 
 function recipeOf(source, options) {
   const { recipe, problems } = parseRecipe(source, options);

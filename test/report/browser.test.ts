@@ -2,8 +2,8 @@ import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { chromium } from "playwright-core";
 import { expect, it, onTestFinished } from "vitest";
-import { quoteName, quoteText } from "../../src/data/sql.js";
 import { renderReport } from "../../src/report/report.js";
+import { quoteName, quoteText } from "../../src/table/sql-text.js";
 import { gatherFrom } from "../support/generated-charts.js";
 import { generateRun, generateTask, PLACES } from "../support/generated-run.js";
 

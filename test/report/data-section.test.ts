@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
-import { withWorkspace } from "../../src/data/workspace.js";
 import { sum } from "../../src/numbers.js";
 import { checkCharts } from "../../src/report/data-section.js";
+import { withWorkspace } from "../../src/table/workspace.js";
 import { gatherFrom, salesSql } from "../support/generated-charts.js";
 
 async function chartOf(chart, sql = salesSql(1000)) {

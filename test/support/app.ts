@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { openApp } from "../../src/runs/app.js";
-import { handleEvent } from "../../src/runs/drops/events.js";
-import { sweep } from "../../src/runs/drops/sweep.js";
-import { isFinished } from "../../src/runs/record.js";
-import { findRun, listVersions } from "../../src/runs/records.js";
-import { QUEUES } from "../../src/runs/resources.js";
-import { handleStep } from "../../src/runs/steps/dispatch.js";
+import { isFinished } from "../../src/registry/run-record.js";
+import { findRun, listVersions } from "../../src/registry/runs.js";
+import { openApp } from "../../src/service/app.js";
+import { QUEUES } from "../../src/service/resources.js";
+import { handleStep } from "../../src/service/steps/dispatch.js";
+import { sweep } from "../../src/service/sweep.js";
+import { handleEvent } from "../../src/service/uploads/events.js";
 import { collect } from "./collect.js";
 import { csvText, orders } from "./trained.js";
 

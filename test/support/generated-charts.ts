@@ -1,7 +1,7 @@
-import { profileTable } from "../../src/data/profile.js";
-import { queryTable } from "../../src/data/query.js";
-import { withWorkspace } from "../../src/data/workspace.js";
 import { gatherDataCharts } from "../../src/report/data-section.js";
+import { queryTable } from "../../src/sql/query.js";
+import { profileTable } from "../../src/table/profile/profile.js";
+import { withWorkspace } from "../../src/table/workspace.js";
 
 /** The profile and charts of the table that `sql` generates. */
 export function gatherFrom(sql: string, { charts = [], targets = [] }) {

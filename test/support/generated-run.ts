@@ -1,8 +1,8 @@
 // Run records made up for the report's tests. Their figures come from generated answers; no model is trained.
 
 import { evaluate } from "../../src/metrics/evaluation.js";
-import type { RunRecord, TaskRecord } from "../../src/runs/record.js";
-import type { ModelResult } from "../../src/tuning/result.js";
+import type { RunRecord, TaskRecord } from "../../src/registry/run-record.js";
+import type { ModelResult } from "../../src/search/result.js";
 import { generateScored } from "./scored.js";
 
 export const PLACES = { scoreUrl: "http://127.0.0.1:7071/api", modelsLocation: "/data/models" };

@@ -1,8 +1,8 @@
 // Places to call one kernel in, apart from any learner.
 import { createMemory, loadKernels, openSpace, SHUFFLES_BYTES } from "../../src/learners/trees/kernels.js";
 import { layOut } from "../../src/learners/trees/layout.js";
-import { fillBins, openSite } from "../../src/learners/trees/site.js";
-import { runAlone } from "../../src/learners/trees/team.js";
+import { runAlone } from "../../src/learners/trees/parallel-loops.js";
+import { fillBins, openFitMemory } from "../../src/learners/trees/shared-memory.js";
 import { seededRandom } from "../../src/random.js";
 
 /** Three shards, of which the last is short and ends in the middle of a vector. */
@@ -76,21 +76,21 @@ export function tableRig(features, { pairs = [], labels = [], rules = {}, ...giv
   const growth = { maxBins: 255, maxDepth: 3, candidateCount: features.length, drawnFor: "tree", cellsPerBin: 1 };
   const space = openSpace();
   const layout = layOut(space, matrix, { ...growth, ...given, rules: { ...RULES, ...rules } }, 1, 1);
-  const site = openSite(layout, space.size());
-  const access = accessTo(site.memory, space);
-  fillBins(site, runAlone(site.kernels, 0), matrix);
-  access.write(site.plot.variables.candidates, Int32Array.from(features.keys()));
-  access.write(site.plot.variables.pairs, Int32Array.from(pairs.flat()));
+  const shared = openFitMemory(layout, space.size());
+  const access = accessTo(shared.memory, space);
+  fillBins(shared, runAlone(shared.kernels, 0), matrix);
+  access.write(shared.buffers.variables.candidates, Int32Array.from(features.keys()));
+  access.write(shared.buffers.variables.pairs, Int32Array.from(pairs.flat()));
   access.write(layout.variables.labels, Float32Array.from(labels));
   const bins = layout.features.map(({ column, wide }) =>
     access.read(wide ? Uint16Array : Uint8Array, column, matrix.rowCount),
   );
-  return { ...access, ...site, variables: layout.variables, bins };
+  return { ...access, ...shared, variables: layout.variables, bins };
 }
 
 /** A feature of `levels` levels, with a tenth of its values missing. */
 export function category(rowCount, levels, seed) {
-  const codes = Int32Array.from(drawn(rowCount, seed, (luck) => Math.max(Math.floor((luck * 1.1 - 0.1) * levels), -1)));
+  const codes = Int32Array.from(drawn(rowCount, seed, (draw) => Math.max(Math.floor((draw * 1.1 - 0.1) * levels), -1)));
   return { kind: "categorical", name: `c${seed}`, levels: countTo(levels).map(String), codes };
 }
 

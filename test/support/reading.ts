@@ -1,11 +1,12 @@
 import { readFile } from "node:fs/promises";
 import { Readable } from "node:stream";
 import { afterAll, beforeAll } from "vitest";
-import { layOut } from "../../src/data/read/layout.js";
-import { readSlice } from "../../src/data/read/slice.js";
-import { settleSchema, surveyAll } from "../../src/data/read/survey.js";
-import { readTable } from "../../src/data/read/table.js";
-import { openWorkspace } from "../../src/data/workspace.js";
+import { inferSchema } from "../../src/formats/inference/infer-schema.js";
+import { surveyAll } from "../../src/formats/inference/survey.js";
+import { layOut } from "../../src/formats/layout.js";
+import { readSlice } from "../../src/formats/read-slice.js";
+import { readTable } from "../../src/formats/read-table.js";
+import { openWorkspace } from "../../src/table/workspace.js";
 import { fileOfBytes } from "./memory-file.js";
 
 export const fileOf = (content, name = "data.csv") => fileOfBytes(name, Buffer.from(content));
@@ -58,7 +59,7 @@ export function useReader() {
     /** As steps on separate instances do it, with all that passes between them stored as JSON. */
     async readInSlices(files, sliceBytes, read = {}) {
       const layout = throughJson(await layOut(files, read, { sliceBytes }));
-      const schema = throughJson(settleSchema(layout, throughJson(await surveyAll(reader.ws, files, layout))));
+      const schema = throughJson(inferSchema(layout, throughJson(await surveyAll(reader.ws, files, layout))));
       const batches = [];
       let skipped = 0;
       for (const slice of layout.slices.keys()) {

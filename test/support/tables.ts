@@ -1,8 +1,8 @@
 import { afterAll, beforeAll } from "vitest";
-import { readFrame } from "../../src/data/read-frame.js";
-import { quoteName, quoteText, SQL_TYPES } from "../../src/data/sql.js";
-import { createTable } from "../../src/data/transfer.js";
-import { openWorkspace } from "../../src/data/workspace.js";
+import { readFrame } from "../../src/table/read-frame.js";
+import { quoteName, quoteText, SQL_TYPES } from "../../src/table/sql-text.js";
+import { createTable } from "../../src/table/stored-tables.js";
+import { openWorkspace } from "../../src/table/workspace.js";
 
 /** One workspace for a test file. It is empty until the tests start. */
 export function useWorkspace(options = {}) {

@@ -1,8 +1,9 @@
 import { seededRandom } from "../../src/random.js";
-import { refitJobs, validationJobs } from "../../src/tuning/jobs.js";
-import { planTask } from "../../src/tuning/plan.js";
-import { runJob } from "../../src/tuning/run-job.js";
-import { summarizeTask } from "../../src/tuning/summary.js";
+import { refitJobs } from "../../src/search/choose.js";
+import { validationJobs } from "../../src/search/jobs.js";
+import { planTask } from "../../src/search/plan.js";
+import { runJob } from "../../src/search/run-job.js";
+import { summarizeTask } from "../../src/search/summary.js";
 
 /** Each column's type follows from its cells: numbers, text, booleans or Dates. Null is missing. */
 export function frameOf(columns) {

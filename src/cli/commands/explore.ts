@@ -1,6 +1,6 @@
-import type { ColumnProfile } from "../../data/profile.js";
 import { explore, query, type ExploreOptions } from "../../library/explore.js";
 import { formatCount } from "../../numbers.js";
+import type { ColumnProfile } from "../../table/profile/column-profile.js";
 import { withInput, writeTo } from "../files.js";
 import { complain, interruption, print, printJson, table, warn } from "../terminal.js";
 

@@ -1,8 +1,8 @@
 import { openModels, type StoreOptions } from "../../library/connect.js";
 import { cancel, listProjects, listRuns, promote } from "../../library/runs.js";
 import { formatCount } from "../../numbers.js";
-import { readAliases } from "../../runs/promotion/aliases.js";
-import type { RunSummary } from "../../runs/records.js";
+import { readAliases } from "../../registry/aliases.js";
+import type { RunSummary } from "../../registry/runs.js";
 import { complain, figure, print, printJson, table } from "../terminal.js";
 
 export async function runsCommand(only: string | undefined, options: StoreOptions & { json?: boolean }): Promise<void> {

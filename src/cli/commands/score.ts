@@ -1,7 +1,7 @@
 import type { StoreOptions } from "../../library/connect.js";
 import { openScorer, type ScoreOptions } from "../../library/score.js";
 import { formatCount } from "../../numbers.js";
-import { formatOfName } from "../../runs/scoring/file.js";
+import { formatOfName } from "../../scoring/file.js";
 import { withInput, writeTo } from "../files.js";
 import { complain, figure, warn } from "../terminal.js";
 

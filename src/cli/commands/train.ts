@@ -1,5 +1,5 @@
 import { train, type TrainOptions } from "../../library/train.js";
-import type { RunRecord } from "../../runs/record.js";
+import type { RunRecord } from "../../registry/run-record.js";
 import { withInput } from "../files.js";
 import { withProgressBar } from "../progress.js";
 import { showRun } from "../results.js";

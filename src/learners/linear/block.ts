@@ -2,8 +2,8 @@
 // them, so the block holds which. Numbers are read less a shift near their mean, which keeps the digits of a feature
 // such as latitude, and lets a missing value, imputed as the mean, simply add nothing.
 
-import type { Numbers } from "../../data/frame.js";
 import type { Feature, FeatureMatrix } from "../../features/matrix.js";
+import type { Numbers } from "../../table/frame.js";
 import type { Factor } from "./predictor.js";
 
 export interface DenseBlock {

@@ -1,7 +1,7 @@
-import type { Numbers } from "../../data/frame.js";
 import { DropfitError } from "../../errors.js";
 import type { Feature } from "../../features/matrix.js";
 import { formatCount, sum } from "../../numbers.js";
+import type { Numbers } from "../../table/frame.js";
 import type { TrainingSet } from "../learner.js";
 import { isMissing, widthOf } from "./block.js";
 import type { Factor } from "./predictor.js";

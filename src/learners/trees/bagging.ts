@@ -1,15 +1,15 @@
 // Growing a forest's trees, each on its own draw of the rows.
 import { mixSeed, seededRandom } from "../../random.js";
 import type { TrainingSet } from "../learner.js";
-import { seatsFor, withCrew, type Crew } from "./crew.js";
-import { growTree, hessianOf, type GrownTree, type TreeOrder } from "./grow.js";
+import { growTree, hessianOf, type GrownTree, type TreeConfig } from "./grower.js";
 import { openSpace, type Address } from "./kernels.js";
 import { fillLabels, rounderFor, scaleOf, type LabelScale } from "./labels.js";
 import { largestGradient, layOut, type Growth } from "./layout.js";
-import { fillBins, openSite, withAFeature, type RunKernel, type Site } from "./site.js";
-import { runAlone } from "./team.js";
+import { runAlone } from "./parallel-loops.js";
+import { fillBins, openFitMemory, withAFeature, type FitMemory, type RunKernel } from "./shared-memory.js";
+import { threadsFor, withTeam, type ThreadTeam } from "./thread-team.js";
 
-export interface ForestOrder {
+export interface ForestConfig {
   growth: Growth;
   treeCount: number;
   seed: number;
@@ -20,7 +20,7 @@ export interface ForestOrder {
 }
 
 /** What a thread needs to grow any tree of the forest. */
-export interface Bagging extends ForestOrder {
+export interface Bagging extends ForestConfig {
   scale: LabelScale;
   /** What labels, which are within ±1, are multiplied by in the pairs. */
   steps: number;
@@ -29,29 +29,29 @@ export interface Bagging extends ForestOrder {
 
 /** A Poisson weight is above this about once in a million rows. */
 const HEAVIEST = 8;
-/** Above this many rows threads share each tree, because a plot for each thread would take too much memory. */
+/** Above this many rows threads share each tree, because buffers for each thread would take too much memory. */
 const MOST_ROWS_APART = 2_000_000;
 
-export function growForest(data: TrainingSet, order: ForestOrder, crew: Crew | undefined): GrownTree[] {
+export function growForest(data: TrainingSet, config: ForestConfig, team: ThreadTeam | undefined): GrownTree[] {
   const matrix = withAFeature(data.matrix);
   const { rowCount } = matrix;
-  const seats = seatsFor(crew, rowCount * matrix.features.length * order.treeCount);
+  const threads = threadsFor(team, rowCount * matrix.features.length * config.treeCount);
   const apart = rowCount <= MOST_ROWS_APART;
   const space = openSpace();
-  const layout = layOut(space, matrix, order.growth, seats, apart ? seats : 1);
+  const layout = layOut(space, matrix, config.growth, threads, apart ? threads : 1);
   const steps = largestGradient(rowCount) / HEAVIEST;
-  const bagging = { ...order, scale: scaleOf(data), steps, odds: space.take(2 * 4 * HEAVIEST) };
-  const site = openSite(layout, space.size());
-  fillLabels(site, data.labels, bagging.scale);
-  site.ints.set([...oddsOf(order), ...oddsOf({ bootstrap: false, subsamplingRate: 1 })], bagging.odds / 4);
+  const bagging = { ...config, scale: scaleOf(data), steps, odds: space.take(2 * 4 * HEAVIEST) };
+  const shared = openFitMemory(layout, space.size());
+  fillLabels(shared, data.labels, bagging.scale);
+  shared.ints.set([...oddsOf(config), ...oddsOf({ bootstrap: false, subsamplingRate: 1 })], bagging.odds / 4);
 
-  const trees = new Array<GrownTree>(order.treeCount);
+  const trees = new Array<GrownTree>(config.treeCount);
   const keep = ({ index, grown }: Delivery) => (trees[index] = grown);
-  const tasks = baggingTasks(site, 0, bagging, keep);
-  return withCrew({ crew, seats, tasks, brief: { memory: site.memory, layout, bagging } }, (run, replies) => {
-    fillBins(site, run, matrix);
-    if (!apart) return Array.from(trees, (_, index) => growBagged(site, run, bagging, index));
-    run("growTrees", order.treeCount, Infinity);
+  const tasks = baggingTasks(shared, 0, bagging, keep);
+  return withTeam({ team, threads, tasks, payload: { memory: shared.memory, layout, bagging } }, (run, replies) => {
+    fillBins(shared, run, matrix);
+    if (!apart) return Array.from(trees, (_, index) => growBagged(shared, run, bagging, index));
+    run("growTrees", config.treeCount, Infinity);
     (replies() as Delivery[]).forEach(keep);
     return trees;
   });
@@ -63,30 +63,35 @@ interface Delivery {
 }
 
 /** The kernels' loops, and one over whole trees. */
-export function baggingTasks(site: Site, seat: number, bagging: Bagging, deliver: (delivery: Delivery) => void) {
-  const run = runAlone(site.kernels, seat);
+export function baggingTasks(
+  shared: FitMemory,
+  thread: number,
+  bagging: Bagging,
+  deliver: (delivery: Delivery) => void,
+) {
+  const run = runAlone(shared.kernels, thread);
   return {
-    ...site.kernels,
+    ...shared.kernels,
     growTrees: (from: number, to: number) => {
-      for (let index = from; index < to; index++) deliver({ index, grown: growBagged(site, run, bagging, index) });
+      for (let index = from; index < to; index++) deliver({ index, grown: growBagged(shared, run, bagging, index) });
     },
   };
 }
 
-function growBagged(site: Site, run: RunKernel, bagging: Bagging, index: number): GrownTree {
-  const { shardCount, rowCount } = site.layout.variables;
+function growBagged(shared: FitMemory, run: RunKernel, bagging: Bagging, index: number): GrownTree {
+  const { shardCount, rowCount } = shared.layout.variables;
   const seed = mixSeed(bagging.seed, index);
   const growOn = (odds: Address) => {
     const steps = bagging.growth.cellsPerBin === 1 ? bagging.steps : 0;
-    run("drawWeighted", shardCount, 2 * rowCount, site.plot.slots[0].segments, seed, odds, steps);
-    return growTree(site, run, treeOrder(bagging, seed));
+    run("drawWeighted", shardCount, 2 * rowCount, shared.buffers.slots[0].segments, seed, odds, steps);
+    return growTree(shared, run, treeConfig(bagging, seed));
   };
   const grown = growOn(bagging.odds);
   // A draw from very few rows can come up empty. That tree takes them all.
   return grown.tree.rows[0] > 0 ? grown : growOn(bagging.odds + 4 * HEAVIEST);
 }
 
-function treeOrder({ growth: { cellsPerBin }, scale, steps, minGainPerRow }: Bagging, seed: number): TreeOrder {
+function treeConfig({ growth: { cellsPerBin }, scale, steps, minGainPerRow }: Bagging, seed: number): TreeConfig {
   const round = rounderFor(scale);
   const least = minGainPerRow / scale.unit / scale.unit;
   return {
@@ -105,8 +110,8 @@ function treeOrder({ growth: { cellsPerBin }, scale, steps, minGainPerRow }: Bag
   };
 }
 
-/** For each weight from 0, the greatest luck, out of 2³¹, that gives a row no more than that weight. */
-function oddsOf({ bootstrap, subsamplingRate: rate }: Pick<ForestOrder, "bootstrap" | "subsamplingRate">): number[] {
+/** For each weight from 0, the greatest draw, out of 2³¹, that gives a row no more than that weight. */
+function oddsOf({ bootstrap, subsamplingRate: rate }: Pick<ForestConfig, "bootstrap" | "subsamplingRate">): number[] {
   let chance = Math.exp(-rate);
   let cumulative = 0;
   return Array.from({ length: HEAVIEST }, (_, weight) => {

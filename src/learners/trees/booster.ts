@@ -2,16 +2,16 @@
 // grow a tree for each output, add its leaves to the scores.
 import { mixSeed, seededRandom } from "../../random.js";
 import type { Fit, TrainingSet } from "../learner.js";
-import { seatsFor, withCrew, type Crew } from "./crew.js";
-import { countOf, growTree, type GrownTree } from "./grow.js";
+import { countOf, growTree, type GrownTree } from "./grower.js";
 import { importancesOf } from "./importances.js";
 import { openSpace } from "./kernels.js";
 import { fillLabels, rounderFor, scaleOf, type LabelScale } from "./labels.js";
 import { layOut, type Growth } from "./layout.js";
 import { layOutScores, openScores, type Loss, type Scores } from "./scores.js";
-import { fillBins, openSite, withAFeature, type RunKernel, type Site } from "./site.js";
+import { fillBins, openFitMemory, withAFeature, type FitMemory, type RunKernel } from "./shared-memory.js";
+import { threadsFor, withTeam, type ThreadTeam } from "./thread-team.js";
 
-export interface BoostingOrder {
+export interface BoostingConfig {
   growth: Growth;
   seed: number;
   subsamplingRate: number;
@@ -39,50 +39,50 @@ export interface Booster {
 /** `heldOut` marks with 1 the rows that no tree is to learn from. */
 export function withBooster<Result>(
   data: TrainingSet,
-  order: BoostingOrder,
-  { crew, heldOut }: { crew?: Crew; heldOut?: Uint8Array },
+  config: BoostingConfig,
+  { team, heldOut }: { team?: ThreadTeam; heldOut?: Uint8Array },
   work: (booster: Booster) => Result,
 ): Result {
   const matrix = withAFeature(data.matrix);
-  const seats = seatsFor(crew, matrix.rowCount * matrix.features.length * order.rounds);
+  const threads = threadsFor(team, matrix.rowCount * matrix.features.length * config.rounds);
   const space = openSpace();
-  const layout = layOut(space, matrix, order.growth, seats, 1);
-  const places = layOutScores(space, layout, order.base.length, heldOut !== undefined);
-  const site = openSite(layout, space.size());
+  const layout = layOut(space, matrix, config.growth, threads, 1);
+  const places = layOutScores(space, layout, config.base.length, heldOut !== undefined);
+  const shared = openFitMemory(layout, space.size());
   const scale = scaleOf(data);
-  return withCrew({ crew, seats, tasks: site.kernels, brief: { memory: site.memory, layout } }, (run) => {
-    fillLabels(site, data.labels, scale);
-    fillBins(site, run, matrix);
-    const start = order.base.map((value) => (value - scale.centre) / scale.unit);
-    const scores = openScores(site, run, places, { start, classCount: data.classCount, heldOut });
+  return withTeam({ team, threads, tasks: shared.kernels, payload: { memory: shared.memory, layout } }, (run) => {
+    fillLabels(shared, data.labels, scale);
+    fillBins(shared, run, matrix);
+    const start = config.base.map((value) => (value - scale.centre) / scale.unit);
+    const scores = openScores(shared, run, places, { start, classCount: data.classCount, heldOut });
     const grown: GrownTree[] = [];
     return work({
       advance() {
-        order.base.forEach(() => grown.push(growBoosted({ site, run, scores, scale }, order, grown.length)));
+        config.base.forEach(() => grown.push(growBoosted({ shared, run, scores, scale }, config, grown.length)));
         scores.endRound();
       },
       heldOutLoss: () => Math.min(scores.heldOutLoss() * scale.unit * scale.unit, Number.MAX_VALUE),
-      fitAfter: (rounds) => fitOf(data, order.base, grown.slice(0, rounds * order.base.length)),
+      fitAfter: (rounds) => fitOf(data, config.base, grown.slice(0, rounds * config.base.length)),
     });
   });
 }
 
 function growBoosted(
-  { site, run, scores, scale }: { site: Site; run: RunKernel; scores: Scores; scale: LabelScale },
-  order: BoostingOrder,
+  { shared, run, scores, scale }: { shared: FitMemory; run: RunKernel; scores: Scores; scale: LabelScale },
+  config: BoostingConfig,
   index: number,
 ): GrownTree {
-  const { growth, hessianUnit, minGain } = order;
-  const output = index % order.base.length;
-  const round = Math.floor(index / order.base.length);
-  const { loss, multiple, rate } = order.roundOf(round);
+  const { growth, hessianUnit, minGain } = config;
+  const output = index % config.base.length;
+  const round = Math.floor(index / config.base.length);
+  const { loss, multiple, rate } = config.roundOf(round);
   // What 1 in a pair's gradient stands for in the target. The sign that absolute error gives has no unit.
   const step = (scores.writePairs(loss, output, hessianUnit) * multiple) / (loss === "absolute" ? scale.unit : 1);
   const rounded = rounderFor(scale);
   const growOn = (share: number) => {
-    scores.drawRows(mixSeed(order.seed, round), share);
-    return growTree(site, run, {
-      random: seededRandom(mixSeed(order.seed, round, output)),
+    scores.drawRows(mixSeed(config.seed, round), share);
+    return growTree(shared, run, {
+      random: seededRandom(mixSeed(config.seed, round, output)),
       gainUnit: step * step * hessianUnit,
       isWorthSplitting: (gain, hessian) => gain >= (minGain.total + minGain.perRow * hessian) / scale.unit / scale.unit,
       needsRows: true,
@@ -94,7 +94,7 @@ function growBoosted(
       },
     });
   };
-  let grown = growOn(order.subsamplingRate);
+  let grown = growOn(config.subsamplingRate);
   scores.endTree(output);
   // A draw from very few rows can come up empty. That tree takes them all.
   if (grown.tree.rows[0] === 0) {

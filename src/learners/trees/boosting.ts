@@ -3,7 +3,7 @@ import { LIMITS } from "../../limits.js";
 import { mixSeed } from "../../random.js";
 import { logShares } from "../class-sizes.js";
 import type { Fit, FitContext, Learner, TrainingSet } from "../learner.js";
-import { withBooster, type Booster, type BoostingOrder } from "./booster.js";
+import { withBooster, type Booster, type BoostingConfig } from "./booster.js";
 import { DEEPEST } from "./ensemble.js";
 import { holdOut } from "./holdout.js";
 import { meanOf } from "./labels.js";
@@ -80,20 +80,20 @@ export const boosting: Learner<BoostingParams> = {
   fit: (data, points, context) => Promise.resolve().then(() => fitPrefixes(data, points, context)),
 };
 
-function fitPrefixes(data: TrainingSet, points: BoostingParams[], { seed, crew }: FitContext): Fit[] {
+function fitPrefixes(data: TrainingSet, points: BoostingParams[], { seed, team }: FitContext): Fit[] {
   const longest = points.reduce((a, b) => (b.maxIter > a.maxIter ? b : a));
-  const order = orderOf(data, longest, mixSeed(seed, longest.seed));
+  const config = configOf(data, longest, mixSeed(seed, longest.seed));
   const onAllRows = (lengths: number[]) =>
-    withBooster(data, order, { crew }, (booster) => {
+    withBooster(data, config, { team }, (booster) => {
       for (let left = Math.max(...lengths); left > 0; left--) booster.advance();
       return lengths.map((rounds) => booster.fitAfter(rounds));
     });
 
   const patience = longest.earlyStopping === true ? DEFAULT_PATIENCE : Number(longest.earlyStopping);
-  const heldOut = patience > 0 ? holdOut(data, longest.validationFraction, order.seed) : undefined;
+  const heldOut = patience > 0 ? holdOut(data, longest.validationFraction, config.seed) : undefined;
   if (!heldOut) return onAllRows(points.map(({ maxIter }) => maxIter));
 
-  const stopped = withBooster(data, order, { crew, heldOut }, (booster) => {
+  const stopped = withBooster(data, config, { team, heldOut }, (booster) => {
     const losses = advanceWhileImproving(booster, longest.maxIter, patience);
     return points.map(({ maxIter }) => {
       const objectiveHistory = losses.slice(0, maxIter);
@@ -116,7 +116,7 @@ function advanceWhileImproving(booster: Booster, maxIter: number, patience: numb
   return losses;
 }
 
-function orderOf(data: TrainingSet, point: BoostingParams, seed: number): BoostingOrder {
+function configOf(data: TrainingSet, point: BoostingParams, seed: number): BoostingConfig {
   const isRegression = data.problem === "regression";
   const { rowCount, features } = data.matrix;
   // The log loss's hessian is at most a half. That of squared error is 1 for every row.

@@ -2,8 +2,8 @@ import * as z from "zod";
 import { MOST_BINS } from "../../features/binning.js";
 import { mixSeed } from "../../random.js";
 import type { Fit, FitContext, Learner, TrainingSet } from "../learner.js";
-import { growForest, type ForestOrder } from "./bagging.js";
-import type { GrownTree } from "./grow.js";
+import { growForest, type ForestConfig } from "./bagging.js";
+import type { GrownTree } from "./grower.js";
 import { importancesOf } from "./importances.js";
 import { featureSubsetStrategy, mllibGrowth, mllibTreeParams, MOST_TREES, subsetSize } from "./params.js";
 
@@ -48,14 +48,14 @@ export const randomForest: Learner<ForestParams> = {
   },
 };
 
-async function grow(data: TrainingSet, point: ForestParams, { seed, crew }: FitContext): Promise<GrownTree[]> {
-  const order = orderOf(data, point, mixSeed(seed, point.seed));
-  if (point.engine === "dropfit") return growForest(data, order, crew);
+async function grow(data: TrainingSet, point: ForestParams, { seed, team }: FitContext): Promise<GrownTree[]> {
+  const config = configOf(data, point, mixSeed(seed, point.seed));
+  if (point.engine === "dropfit") return growForest(data, config, team);
   const { growReferenceForest } = await import("./reference-forest.js");
-  return growReferenceForest(data, order);
+  return growReferenceForest(data, config);
 }
 
-function orderOf({ problem, matrix, classCount }: TrainingSet, point: ForestParams, seed: number): ForestOrder {
+function configOf({ problem, matrix, classCount }: TrainingSet, point: ForestParams, seed: number): ForestConfig {
   const { numTrees, impurity, subsamplingRate, bootstrap, minInfoGain } = point;
   const isRegression = problem === "regression";
   const auto = numTrees === 1 ? "all" : isRegression ? "onethird" : "sqrt";

@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { mixSeed } from "../../random.js";
 import type { Learner, TrainingSet } from "../learner.js";
-import { withBooster, type BoostingOrder } from "./booster.js";
+import { withBooster, type BoostingConfig } from "./booster.js";
 import { scaleOf } from "./labels.js";
 import { featureSubsetStrategy, fraction, mllibGrowth, mllibTreeParams, MOST_TREES, subsetSize } from "./params.js";
 
@@ -30,10 +30,10 @@ export const gbt: Learner<GbtParams> = {
     return { name: "lossType", choices: isRegression ? "squared or absolute" : "logistic" };
   },
   groupKey: (point) => JSON.stringify({ ...point, maxIter: 0 }),
-  fit(data, points, { seed, crew }) {
+  fit(data, points, { seed, team }) {
     const longest = points.reduce((a, b) => (b.maxIter > a.maxIter ? b : a));
     return Promise.resolve().then(() =>
-      withBooster(data, orderOf(data, longest, mixSeed(seed, longest.seed)), { crew }, (booster) => {
+      withBooster(data, configOf(data, longest, mixSeed(seed, longest.seed)), { team }, (booster) => {
         for (let round = 0; round < longest.maxIter; round++) booster.advance();
         return points.map(({ maxIter }) => booster.fitAfter(maxIter));
       }),
@@ -41,7 +41,7 @@ export const gbt: Learner<GbtParams> = {
   },
 };
 
-function orderOf(data: TrainingSet, point: GbtParams, seed: number): BoostingOrder {
+function configOf(data: TrainingSet, point: GbtParams, seed: number): BoostingConfig {
   const { lossType, stepSize } = point;
   const isRegression = data.problem === "regression";
   return {

@@ -1,5 +1,5 @@
 import { sum } from "../../numbers.js";
-import type { GrownTree } from "./grow.js";
+import type { GrownTree } from "./grower.js";
 
 /** Each feature's share of the gain. As in MLlib, a forest's trees count equally, and boosted ones by their gain. */
 export function importancesOf(grown: GrownTree[], featureCount: number, weighTrees: "equally" | "byGain"): number[] {

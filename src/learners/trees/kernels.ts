@@ -30,11 +30,11 @@ export type RangedKernels = {
   >;
   tallyRows: Ranged<[node: Address]>;
   divideRows: Ranged<[node: Address, right: Address, feature: number, sides: Address, tallied: Address]>;
-  proposeSplits: Ranged<[seats: number, histogram: Address, parent: Address]>;
+  proposeSplits: Ranged<[threads: number, histogram: Address, parent: Address]>;
 };
 
 export type Kernels = RangedKernels & {
-  decideSplit(which: number, histogram: Address, sides: Address, verdict: Address): number;
+  decideSplit(which: number, histogram: Address, sides: Address, decision: Address): number;
   writeShuffles(): void;
   listAll(start: Address, count: number): void;
   partitionNumbers(start: Address, end: Address, column: Address, bound: number, missingLeft: number): Address;

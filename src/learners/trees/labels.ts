@@ -1,5 +1,7 @@
+// Scales regression labels for the kernels, which work in single precision.
+
 import type { TrainingSet } from "../learner.js";
-import type { Site } from "./site.js";
+import type { FitMemory } from "./shared-memory.js";
 
 /** Kernels see a label as `(label - centre) / unit`, in single precision. */
 export interface LabelScale {
@@ -32,7 +34,7 @@ export function meanOf(labels: Float64Array): number {
   return mean;
 }
 
-export function fillLabels({ floats, layout }: Site, labels: Float64Array, { centre, unit }: LabelScale): void {
+export function fillLabels({ floats, layout }: FitMemory, labels: Float64Array, { centre, unit }: LabelScale): void {
   const first = layout.variables.labels / 4;
   for (let row = 0; row < labels.length; row++) floats[first + row] = (labels[row] - centre) / unit;
 }

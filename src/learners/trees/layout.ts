@@ -46,10 +46,10 @@ export interface Slot {
 }
 
 /** Room for one tree to grow in. */
-export interface Plot {
+export interface TreeBuffers {
   /** Those that the kernels are told. */
   variables: { pairs: Address; rowLists: Address; candidates: Address; unpacked: Address; proposals: Address };
-  verdict: Address;
+  decision: Address;
   slots: Slot[];
   histograms: Address[];
 }
@@ -61,8 +61,8 @@ const STRIP_BYTES = 8 * 1024 + 64;
 /** Beyond this, a node's children are tallied afresh rather than found by subtraction. */
 const KEPT_HISTOGRAM_BYTES = 256 * 1024 ** 2;
 
-/** `seats` is the most threads that may work at once, and `plots` the most trees that may grow at once. */
-export function layOut(space: Space, matrix: FeatureMatrix, growth: Growth, seats: number, plots: number) {
+/** `threads` is the most threads that may work at once, and `treeBuffers` the most trees that may grow at once. */
+export function layOut(space: Space, matrix: FeatureMatrix, growth: Growth, threads: number, treeBuffers: number) {
   const { rowCount } = matrix;
   const { cellsPerBin, candidateCount } = growth;
   const featureCount = matrix.features.length;
@@ -73,7 +73,7 @@ export function layOut(space: Space, matrix: FeatureMatrix, growth: Growth, seat
   const mostBins = Math.max(...features.map(({ bins }) => bins));
 
   // Shards are as long as 16-bit row numbers allow, unless threads share a tree and need enough to go round.
-  const shardRows = plots > 1 ? 65_536 : Math.min(Math.max(wholeLines(rowCount / 16), 4096), 32_768);
+  const shardRows = treeBuffers > 1 ? 65_536 : Math.min(Math.max(wholeLines(rowCount / 16), 4096), 32_768);
   const shardCount = Math.ceil(rowCount / shardRows);
   const segmentBytes = 16 * shardCount;
   const slotCount = (growth.maxLeaves ?? growth.maxDepth) + 2;
@@ -85,7 +85,7 @@ export function layOut(space: Space, matrix: FeatureMatrix, growth: Growth, seat
     (1 + Math.ceil(laneCount / 8)) * STRIP_BYTES,
   );
 
-  const layOutPlot = (): Plot => {
+  const layOutBuffers = (): TreeBuffers => {
     const candidates = space.take(4 * featureCount);
     return {
       variables: {
@@ -95,7 +95,7 @@ export function layOut(space: Space, matrix: FeatureMatrix, growth: Growth, seat
         unpacked: subtracts ? space.take(4 * featureCount) : candidates,
         proposals: space.take(32 * featureCount),
       },
-      verdict: space.take(16 + 48 * cellsPerBin),
+      decision: space.take(16 + 48 * cellsPerBin),
       slots: Array.from({ length: slotCount }, () => ({
         segments: space.take(segmentBytes),
         sides: space.take(mostBins),
@@ -112,8 +112,8 @@ export function layOut(space: Space, matrix: FeatureMatrix, growth: Growth, seat
     histogramBytes,
     sharedLaneBytes,
     thresholds: space.take(8 * 256),
-    plots: Array.from({ length: plots }, layOutPlot),
-    scratches: Array.from({ length: seats }, () => space.take(scratchBytes)),
+    treeBuffers: Array.from({ length: treeBuffers }, layOutBuffers),
+    scratches: Array.from({ length: threads }, () => space.take(scratchBytes)),
     variables: {
       rowCount,
       shardRows,
@@ -130,7 +130,7 @@ export function layOut(space: Space, matrix: FeatureMatrix, growth: Growth, seat
       packedRows: space.take(packedRowBytes * rowCount),
       unpackedCount: subtracts ? features.filter(({ wide }) => wide).length : candidateCount,
       tallyBytes,
-      tallies: space.take(seats * tallyBytes),
+      tallies: space.take(threads * tallyBytes),
     },
   };
 }

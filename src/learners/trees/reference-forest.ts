@@ -5,9 +5,9 @@ import type { Feature } from "../../features/matrix.js";
 import { formatCount, sum } from "../../numbers.js";
 import { classSizes } from "../class-sizes.js";
 import type { TrainingSet } from "../learner.js";
-import type { ForestOrder } from "./bagging.js";
+import type { ForestConfig } from "./bagging.js";
 import { levelSetOf, type Tree } from "./ensemble.js";
-import type { GrownTree } from "./grow.js";
+import type { GrownTree } from "./grower.js";
 import { meanOf } from "./labels.js";
 
 /** The package's time grows with the square of the rows. */
@@ -35,7 +35,7 @@ interface NumericView {
   testOf(bound: number): { test: number | string; missingLeft: boolean };
 }
 
-export function growReferenceForest(data: TrainingSet, order: ForestOrder): GrownTree[] {
+export function growReferenceForest(data: TrainingSet, config: ForestConfig): GrownTree[] {
   const { matrix, labels } = data;
   if (matrix.rowCount > MOST_REFERENCE_ROWS) {
     throw new DropfitError(
@@ -46,20 +46,20 @@ export function growReferenceForest(data: TrainingSet, order: ForestOrder): Grow
   }
   const views = matrix.features.map((feature) => viewOf(feature, labels));
   const rows = Array.from(labels, (_, row) => views.map(({ values }) => values[row]));
-  const { estimators, indexes } = train(rows, data, order);
+  const { estimators, indexes } = train(rows, data, config);
   return estimators.map(({ root }, index) => convert(root, indexes[index], views, data));
 }
 
-function train(rows: number[][], { problem, labels }: TrainingSet, order: ForestOrder): PackageForest {
-  const { maxDepth, candidateCount, rules } = order.growth;
+function train(rows: number[][], { problem, labels }: TrainingSet, config: ForestConfig): PackageForest {
+  const { maxDepth, candidateCount, rules } = config.growth;
   const Forest = problem === "regression" ? RandomForestRegression : RandomForestClassifier;
   const forest = new Forest({
-    nEstimators: order.treeCount,
+    nEstimators: config.treeCount,
     // The package reads 1 as "all", and rounds a fraction down.
     maxFeatures: Math.min((candidateCount + 0.5) / rows[0].length, 1),
     replacement: false,
-    useSampleBagging: order.bootstrap,
-    seed: order.seed | 0,
+    useSampleBagging: config.bootstrap,
+    seed: config.seed | 0,
     noOOB: true,
     treeOptions: { maxDepth, minNumSamples: 2 * rules.minHessian - 1 },
   });

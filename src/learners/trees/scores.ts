@@ -2,7 +2,7 @@
 import { sum } from "../../numbers.js";
 import { wholeLines, type Address, type Space } from "./kernels.js";
 import { largestGradient, type Layout } from "./layout.js";
-import type { RunKernel, Site } from "./site.js";
+import type { RunKernel, FitMemory } from "./shared-memory.js";
 
 export type Loss = "squared" | "absolute" | "log";
 
@@ -34,15 +34,15 @@ export function layOutScores(space: Space, { variables, segmentBytes }: Layout, 
 }
 
 export function openScores(
-  site: Site,
+  shared: FitMemory,
   run: RunKernel,
   places: ReturnType<typeof layOutScores>,
   { start, classCount, heldOut }: { start: number[]; classCount: number; heldOut?: Uint8Array },
 ): Scores {
   const { spacing, scores, normalisers, byShard, leaves, leafValues } = places;
-  const { rowCount, shardCount } = site.layout.variables;
-  const { segmentBytes } = site.layout;
-  const shardResults = site.doubles.subarray(byShard / 8, byShard / 8 + shardCount);
+  const { rowCount, shardCount } = shared.layout.variables;
+  const { segmentBytes } = shared.layout;
+  const shardResults = shared.doubles.subarray(byShard / 8, byShard / 8 + shardCount);
   const scoresOf = (output: number) => scores + output * spacing;
   const heldOutCount = heldOut ? sum(heldOut) : 0;
   const steps = largestGradient(rowCount);
@@ -79,17 +79,17 @@ export function openScores(
     if (normalisers) run("normalise", shardCount, rowCount * classCount, scores, spacing, classCount, normalisers);
   }
 
-  start.forEach((value, output) => site.floats.fill(value, scoresOf(output) / 4, scoresOf(output) / 4 + rowCount));
-  if (heldOut) site.bytes.set(heldOut, places.heldOut);
+  start.forEach((value, output) => shared.floats.fill(value, scoresOf(output) / 4, scoresOf(output) / 4 + rowCount));
+  if (heldOut) shared.bytes.set(heldOut, places.heldOut);
   endRound();
   return {
     writePairs,
     drawRows(seed, share) {
-      run("drawShare", shardCount, rowCount, site.plot.slots[0].segments, seed, share, places.heldOut);
+      run("drawShare", shardCount, rowCount, shared.buffers.slots[0].segments, seed, share, places.heldOut);
     },
     addLeaf(output, segments, value) {
-      site.bytes.copyWithin(leaves + waitingLeaves * segmentBytes, segments, segments + segmentBytes);
-      site.floats[leafValues / 4 + waitingLeaves++] = value;
+      shared.bytes.copyWithin(leaves + waitingLeaves * segmentBytes, segments, segments + segmentBytes);
+      shared.floats[leafValues / 4 + waitingLeaves++] = value;
       largestLeaf = Math.max(largestLeaf, Math.abs(value));
       if (waitingLeaves === LEAVES_AT_ONCE) addWaitingLeaves(output);
     },

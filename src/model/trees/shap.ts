@@ -13,7 +13,7 @@ import type { FeatureMatrix } from "../../features/matrix.js";
 import type { Contributions } from "../../learners/link.js";
 import { divisorOf, outputOf, rootOf, type Tree, type TreeEnsemble } from "../../learners/trees/ensemble.js";
 import { gaussLegendre } from "./quadrature.js";
-import { childOf, readRow } from "./walk.js";
+import { childOf, readRow } from "./row-prediction.js";
 
 export function explainTrees(ensemble: TreeEnsemble, matrix: FeatureMatrix): Contributions {
   const { leafWidth, trees } = ensemble;

@@ -1,7 +1,7 @@
 import type { ScaleOptions } from "@observablehq/plot";
 import type { Range } from "../range.js";
 import { shorten } from "../text.js";
-import { WIDTH, type PlotOptions } from "./plot.js";
+import { WIDTH, type PlotOptions } from "./svg.js";
 
 export interface Axis {
   name: string;

@@ -6,7 +6,7 @@ import { sum } from "../../numbers.js";
 import type { Html } from "../html.js";
 import { shorten } from "../text.js";
 import { CHARACTER_WIDTH, horizontal, labelOf, marginFor, vertical, type Axis } from "./axes.js";
-import { ACCENT, draw, PALETTE, Plot, TINT, WIDTH, type PlotOptions } from "./plot.js";
+import { ACCENT, draw, PALETTE, Plot, TINT, WIDTH, type PlotOptions } from "./svg.js";
 
 export interface Categories {
   name: string;

@@ -4,7 +4,7 @@ import type { Points } from "../../metrics/curves.js";
 import type { Html } from "../html.js";
 import type { Range } from "../range.js";
 import { frameOf, type Axis } from "./axes.js";
-import { ACCENT, draw, GUIDE, Plot, WIDTH } from "./plot.js";
+import { ACCENT, draw, GUIDE, Plot, WIDTH } from "./svg.js";
 
 export interface Series extends Points {
   color: string;

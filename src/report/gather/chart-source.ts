@@ -1,11 +1,10 @@
-import type { ColumnType } from "../../data/frame.js";
-import { queryTable } from "../../data/query.js";
-import type { ColumnSchema } from "../../data/schema.js";
-import { quoteName } from "../../data/sql.js";
-import type { Table, Workspace } from "../../data/workspace.js";
 import { DropfitError } from "../../errors.js";
 import { matchName, suggestName } from "../../names.js";
-import type { ChartRecipe } from "../../recipe/recipe.js";
+import type { ChartRecipe, ColumnType } from "../../recipe/recipe.js";
+import { queryTable } from "../../sql/query.js";
+import type { ColumnSchema } from "../../table/schema.js";
+import { quoteName } from "../../table/sql-text.js";
+import type { Table, Workspace } from "../../table/workspace.js";
 
 /** A chart's rows, and the columns of them that it draws. */
 export interface ChartSource {

@@ -1,7 +1,7 @@
 // A recipe's charts whose `x` is a number or a time.
 
-import type { Workspace } from "../../data/workspace.js";
 import { sum } from "../../numbers.js";
+import type { Workspace } from "../../table/workspace.js";
 import { TAIL, withoutLongTails, type Range } from "../range.js";
 import { counted, shorten } from "../text.js";
 import { amountOf, heightOf, type ChartSource } from "./chart-source.js";

@@ -1,8 +1,8 @@
 // A recipe's charts that have a bar, slice, point or box for each value of `x`.
 
-import { quoteName } from "../../data/sql.js";
-import type { Workspace } from "../../data/workspace.js";
 import { formatCount, sum } from "../../numbers.js";
+import { quoteName } from "../../table/sql-text.js";
+import type { Workspace } from "../../table/workspace.js";
 import { counted } from "../text.js";
 import { amountOf, heightOf, type ChartSource } from "./chart-source.js";
 import type { Drawing } from "./chart.js";

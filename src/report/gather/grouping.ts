@@ -1,4 +1,4 @@
-import type { Column, Numbers } from "../../data/frame.js";
+import type { Column, Numbers } from "../../table/frame.js";
 import { labelOf } from "./label.js";
 
 /** Each row's group, or -1 for none; and each group's label, or its place on an axis. */

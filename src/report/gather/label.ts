@@ -1,4 +1,4 @@
-import type { ColumnSchema } from "../../data/schema.js";
+import type { ColumnSchema } from "../../table/schema.js";
 import { formatNumber, formatTime, shorten } from "../text.js";
 
 /** A value as a chart names it. Booleans come as 0 and 1, and times as seconds. */

@@ -1,13 +1,13 @@
 // How the target varies with each feature, worked out on a sample of the rows.
 
-import type { Column, Frame, Numbers } from "../../data/frame.js";
-import type { ColumnProfile } from "../../data/profile.js";
-import { readFrame } from "../../data/read-frame.js";
-import { quoteName } from "../../data/sql.js";
-import type { Table, Workspace } from "../../data/workspace.js";
 import { LIMITS } from "../../limits.js";
 import { sum } from "../../numbers.js";
 import type { TaskKind } from "../../recipe/recipe.js";
+import type { Column, Frame, Numbers } from "../../table/frame.js";
+import type { ColumnProfile } from "../../table/profile/column-profile.js";
+import { readFrame } from "../../table/read-frame.js";
+import { quoteName } from "../../table/sql-text.js";
+import type { Table, Workspace } from "../../table/workspace.js";
 import { groupByQuantile, groupByValue, type Grouping } from "./grouping.js";
 import { sampleOf } from "./sample.js";
 

@@ -1,5 +1,5 @@
-import type { Table } from "../../data/workspace.js";
 import { formatCount } from "../../numbers.js";
+import type { Table } from "../../table/workspace.js";
 
 /** At most `rows` of the table, the same ones every time. */
 export function sampleOf(table: Table, rows: number): Table {

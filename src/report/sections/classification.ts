@@ -1,10 +1,10 @@
-import type { Label } from "../../data/frame.js";
 import { f1Of, precisionOf, recallOf, talliesOf, type Confusion } from "../../metrics/confusion.js";
 import type { Curves, Points } from "../../metrics/curves.js";
 import { formatCount, sum } from "../../numbers.js";
+import type { Label } from "../../recipe/recipe.js";
 import type { Axis } from "../charts/axes.js";
 import { DIAGONAL, lineChart, type Guide } from "../charts/continuous.js";
-import { PALETTE } from "../charts/plot.js";
+import { PALETTE } from "../charts/svg.js";
 import { html, type Content, type Html } from "../html.js";
 import { figure, legend, name, row, table } from "../parts.js";
 import { formatShare, shorten } from "../text.js";

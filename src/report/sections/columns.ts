@@ -1,7 +1,7 @@
-import type { NumberSummary } from "../../data/number-summary.js";
-import type { ColumnProfile } from "../../data/profile.js";
 import { formatCount, sum } from "../../numbers.js";
-import type { TaskResult } from "../../tuning/result.js";
+import type { TaskResult } from "../../search/result.js";
+import type { ColumnProfile } from "../../table/profile/column-profile.js";
+import type { NumberSummary } from "../../table/profile/summary.js";
 import { sparkHistogram } from "../charts/continuous.js";
 import { html, withinBudget, type Content, type Html } from "../html.js";
 import { barList, name } from "../parts.js";

@@ -1,7 +1,7 @@
-import type { ColumnProfile } from "../../data/profile.js";
 import { formatCount } from "../../numbers.js";
-import type { RowCounts } from "../../runs/record.js";
-import type { TaskResult } from "../../tuning/result.js";
+import type { RowCounts } from "../../registry/run-record.js";
+import type { TaskResult } from "../../search/result.js";
+import type { ColumnProfile } from "../../table/profile/column-profile.js";
 import type { DataCharts } from "../data-section.js";
 import { html, withinBudget, type Content, type Html } from "../html.js";
 import { barList, figure, figures } from "../parts.js";

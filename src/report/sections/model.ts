@@ -1,9 +1,9 @@
 import { formatCount } from "../../numbers.js";
-import type { ModelResult, ValidationResult } from "../../tuning/result.js";
+import type { ModelResult, ValidationResult } from "../../search/result.js";
 import { rangeOf } from "../charts/axes.js";
 import { rankedBars } from "../charts/categorical.js";
 import { lineChart } from "../charts/continuous.js";
-import { ACCENT } from "../charts/plot.js";
+import { ACCENT } from "../charts/svg.js";
 import { html, type Content, type Html } from "../html.js";
 import { codeBlock, figure, figures, name, row, table, whisker } from "../parts.js";
 import type { Range } from "../range.js";

@@ -2,7 +2,7 @@ import { sum } from "../../numbers.js";
 import { rangeOf, type Axis } from "../charts/axes.js";
 import { barChart, boxChart, pieChart } from "../charts/categorical.js";
 import { histogramChart, lineChart, scatterChart } from "../charts/continuous.js";
-import { ACCENT } from "../charts/plot.js";
+import { ACCENT } from "../charts/svg.js";
 import type { Chart } from "../gather/chart.js";
 import { html, type Html } from "../html.js";
 import { figure, legend } from "../parts.js";

@@ -1,9 +1,9 @@
 import { formatCount, sum } from "../../numbers.js";
-import type { TaskResult } from "../../tuning/result.js";
+import type { TaskResult } from "../../search/result.js";
 import { rangeOf, type Axis } from "../charts/axes.js";
 import { barChart } from "../charts/categorical.js";
 import { lineChart } from "../charts/continuous.js";
-import { PALETTE } from "../charts/plot.js";
+import { PALETTE } from "../charts/svg.js";
 import type { Relation, TargetRelations } from "../gather/relations.js";
 import { html, type Content, type Html } from "../html.js";
 import { figure, figures, legend, name } from "../parts.js";

@@ -1,4 +1,4 @@
-import type { RunRecord, TaskRecord } from "../../runs/record.js";
+import type { RunRecord, TaskRecord } from "../../registry/run-record.js";
 import { html, type Html } from "../html.js";
 import { codeBlock } from "../parts.js";
 

@@ -1,5 +1,5 @@
-import type { RunRecord } from "../../runs/record.js";
-import type { TaskResult } from "../../tuning/result.js";
+import type { RunRecord } from "../../registry/run-record.js";
+import type { TaskResult } from "../../search/result.js";
 import { html, withinBudget, type Content, type Html } from "../html.js";
 import { figures, name } from "../parts.js";
 import { counted } from "../text.js";

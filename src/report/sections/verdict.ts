@@ -1,7 +1,9 @@
+// The report's opening: what was predicted, how well, and what to doubt.
+
 import type { Notice } from "../../errors.js";
 import { isBetter, isLoss } from "../../metrics/metrics.js";
-import type { RunRecord, TaskRecord } from "../../runs/record.js";
-import type { ModelResult } from "../../tuning/result.js";
+import type { RunRecord, TaskRecord } from "../../registry/run-record.js";
+import type { ModelResult } from "../../search/result.js";
 import { html, withinBudget, type Content, type Html } from "../html.js";
 import { codeBlock, name } from "../parts.js";
 import { counted, formatMetric, formatShare, METRIC_NAMES, shorten } from "../text.js";

@@ -2,10 +2,10 @@ import { describe, expect, it } from "vitest";
 import { boosting } from "../../../src/learners/trees/boosting.js";
 import { randomForest } from "../../../src/learners/trees/forest.js";
 import { gbt } from "../../../src/learners/trees/gbt.js";
-import { answersOf } from "../../../src/model/answers.js";
-import { checkEnsemble } from "../../../src/model/trees/check.js";
-import { compileTrees } from "../../../src/model/trees/predict.js";
 import { measure } from "../../../src/metrics/metrics.js";
+import { answersOf } from "../../../src/model/answers.js";
+import { compileTrees } from "../../../src/model/trees/predict.js";
+import { checkEnsemble } from "../../../src/model/trees/validate.js";
 import { categorical, fitOne, mixedTable, numeric, trainingSet } from "../../support/generated-tables.js";
 
 function quality(predictor, { matrix, labels, classCount }) {

@@ -2,8 +2,8 @@ import { RandomForestRegression } from "ml-random-forest";
 import { expect, it } from "vitest";
 import { randomForest } from "../../../src/learners/trees/forest.js";
 import { answersOf } from "../../../src/model/answers.js";
-import { checkEnsemble } from "../../../src/model/trees/check.js";
 import { compileTrees } from "../../../src/model/trees/predict.js";
+import { checkEnsemble } from "../../../src/model/trees/validate.js";
 import { fitOne, mixedTable, numeric, trainingSet } from "../../support/generated-tables.js";
 import { largestDifference } from "../../support/plain-trees.js";
 

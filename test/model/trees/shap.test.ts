@@ -4,8 +4,8 @@ import { divisorOf, outputOf, rootOf } from "../../../src/learners/trees/ensembl
 import { randomForest } from "../../../src/learners/trees/forest.js";
 import { gbt } from "../../../src/learners/trees/gbt.js";
 import { compileTrees } from "../../../src/model/trees/predict.js";
+import { childOf, readRow } from "../../../src/model/trees/row-prediction.js";
 import { explainTrees } from "../../../src/model/trees/shap.js";
-import { childOf, readRow } from "../../../src/model/trees/walk.js";
 import { sum } from "../../../src/numbers.js";
 import { fitOne, mixedTable } from "../../support/generated-tables.js";
 

@@ -1,0 +1,62 @@
+import { pipeline, Readable } from "node:stream";
+import { buffer } from "node:stream/consumers";
+import { constants, createGunzip } from "node:zlib";
+import { DropfitError } from "../errors.js";
+import { limitExceeded, LIMITS } from "../limits.js";
+import type { ByteRange, SourceFile } from "../storage/store.js";
+import type { Workspace } from "../table/workspace.js";
+
+const CHUNK_BYTES = 256 * 1024;
+
+/** The part of `range` that lies in the file. */
+export async function readBytes(file: SourceFile, { start, end }: ByteRange): Promise<Buffer> {
+  const range = { start: Math.max(start, 0), end: Math.min(end, file.size) };
+  return range.start < range.end ? buffer(await file.open(range)) : Buffer.alloc(0);
+}
+
+/** The path by which DuckDB may read a file with no copy. It would take some characters for a glob. */
+export function pathInPlace(ws: Workspace, { localPath = "" }: SourceFile): string | undefined {
+  return ws.readable.has(localPath) && !/[*?[]/.test(localPath) ? localPath : undefined;
+}
+
+/** Fails if a file is no longer the version that was listed, which DuckDB cannot know. */
+export async function checkUnchanged(file: SourceFile): Promise<void> {
+  await readBytes(file, { start: 0, end: 1 });
+}
+
+export function isGzip(head: Buffer): boolean {
+  return head[0] === 0x1f && head[1] === 0x8b;
+}
+
+/** With `partial`, the compressed stream may stop short, as the head of a file does. */
+export async function* gunzip(name: string, source: Readable, partial = false): AsyncGenerator<Buffer> {
+  const finishFlush = partial ? constants.Z_SYNC_FLUSH : constants.Z_FINISH;
+  // The pipeline's errors come out of the loop below.
+  const output = pipeline(source, createGunzip({ chunkSize: CHUNK_BYTES, finishFlush }), () => undefined);
+  let total = 0;
+  try {
+    for await (const chunk of output as AsyncIterable<Buffer>) {
+      if ((total += chunk.length) > LIMITS.decompressedBytes) {
+        throw limitExceeded("decompressedBytes", `${name} unpacks to too much.`, "Split it, or leave it uncompressed.");
+      }
+      yield chunk;
+    }
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    throw String(code).startsWith("Z_") ? corruptFile(name, `gzip: ${message}`) : error;
+  }
+}
+
+/** About the first `length` bytes that the head of a gzip file unpacks to. */
+export async function gunzipHead(name: string, head: Buffer, length: number): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  for await (const chunk of gunzip(name, Readable.from([head]), true)) {
+    chunks.push(chunk);
+    if ((length -= chunk.length) <= 0) break;
+  }
+  return Buffer.concat(chunks);
+}
+
+export function corruptFile(name: string, detail: string): DropfitError {
+  return new DropfitError("CorruptFile", `${name} is damaged or cut short (${detail}). Write or upload it again.`);
+}

@@ -1,0 +1,48 @@
+import { DropfitError } from "../errors.js";
+import { limitExceeded, LIMITS } from "../limits.js";
+import { looseName, matchName, suggestName } from "../names.js";
+import { formatCount } from "../numbers.js";
+import { showCell } from "./values/cells.js";
+
+/** Names blank columns by position, and numbers repeats: x, x_2. SQL ignores case, so "X" repeats "x". */
+export function uniqueNames(written: string[]): string[] {
+  // Names that start with __dropfit are kept for our own hidden columns.
+  const names = written.map((name) => name.replace(/\s*[\n\0]\s*/g, " ").replace(/^__(?=dropfit)/i, ""));
+  const reserved = new Set(names.map((name) => name.toLowerCase()));
+  const taken = new Set<string>();
+  return names.map((name, index) => {
+    const base = name || `column${index + 1}`;
+    const isFree = (lower: string) => !taken.has(lower) && (lower === name.toLowerCase() || !reserved.has(lower));
+    let unique = base;
+    for (let copy = 2; !isFree(unique.toLowerCase()); copy++) unique = `${base}_${copy}`;
+    taken.add(unique.toLowerCase());
+    return unique;
+  });
+}
+
+export function checkColumnCount(name: string, count: number): void {
+  if (count <= LIMITS.columns) return;
+  throw limitExceeded("columns", `${name} has ${formatCount(count)} columns.`, "Leave out those that you do not need.");
+}
+
+/** For each wanted name, its place in `names`, or -1. A column that one name matches exactly is no other's. */
+export function placesOf(wanted: string[], names: string[]): number[] {
+  const places = new Map(names.map((name, index) => [name, index] as const).reverse());
+  const exact = new Set(wanted);
+  const spare = [...places.keys()].filter((name) => !exact.has(name));
+  const spellings = new Set(spare.map(looseName));
+  return wanted.map((name) => {
+    const match = places.has(name) || !spellings.has(looseName(name)) ? name : (matchName(name, spare) ?? name);
+    return places.get(match) ?? -1;
+  });
+}
+
+export function requireColumns(source: string, wanted: string[], names: string[]): void {
+  const places = placesOf(wanted, names);
+  const missing = wanted.filter((_, index) => places[index] < 0);
+  if (missing.length === 0) return;
+  const spare = names.filter((_, index) => !places.includes(index));
+  const lacks = `${source} lacks the column${missing.length > 1 ? "s" : ""} ${missing.map(showCell).join(", ")}.`;
+  const hint = spare.length > 0 ? ` For ${showCell(missing[0])}: ${suggestName(missing[0], spare)}` : "";
+  throw new DropfitError("MissingColumn", `${lacks} Add or rename ${missing.length > 1 ? "them" : "it"}.${hint}`);
+}

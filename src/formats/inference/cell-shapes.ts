@@ -1,0 +1,60 @@
+import type { ReadOptions } from "../../recipe/recipe.js";
+import { isMissing } from "../values/cells.js";
+import { dateParser, parseEitherOrder } from "../values/dates.js";
+import { parseNumber } from "../values/numbers.js";
+
+/** What one cell says about its column. A column's type follows from the set of its cells' shapes, in any order. */
+export type Shape =
+  | (typeof NUMBER_SHAPES)[number]
+  | (typeof DATE_SHAPES)[number]
+  | (typeof BOOLEAN_SHAPES)[number]
+  /** Digits that a number would not keep: 007, or more than a double holds. */
+  | "code"
+  /** Two capitals, as in a country code. */
+  | "letters"
+  /** "NA", which is missing unless it stands among such codes. */
+  | "na"
+  | "word";
+
+/** 12 fits either decimal mark; 1.5 and 1,5 prove one; 1.234 and 1,234 could be fractions or thousands. */
+export const NUMBER_SHAPES = ["whole", "point", "comma", "pointOrThousands", "commaOrThousands", "digitDate"] as const;
+
+/** 2020-04-03 has one reading; 13/04/2020 and 04/13/2020 prove an order; 20200403 fits a `dateFormat` of the recipe. */
+export const DATE_SHAPES = ["date", "dayFirst", "monthFirst", "eitherFirst", "digitDate"] as const;
+
+export const BOOLEAN_SHAPES = ["no", "yes", "false", "true"] as const;
+
+/** The shape of a trimmed cell; none if it is missing. */
+export function shapeFinder(read: ReadOptions): (text: string) => Shape | undefined {
+  const parseDate = dateParser(read.dateFormat);
+  return (text) => {
+    if (isMissing(text, read)) return text === "NA" && !read.missing ? "na" : undefined;
+    if (!/[\d\uFF10-\uFF19]/.test(text)) return wordShape(text);
+    const number = numberShape(text);
+    if (number === undefined) return parseDate(text) === undefined ? orderShape(text) : "date";
+    return read.dateFormat !== undefined && text.length >= 6 && parseDate(text) !== undefined ? "digitDate" : number;
+  };
+}
+
+function wordShape(text: string): Shape {
+  const lower = text.toLowerCase();
+  return BOOLEAN_SHAPES.find((word) => word === lower) ?? (/^[A-Z]{2}$/.test(text) ? "letters" : "word");
+}
+
+function numberShape(text: string): Shape | undefined {
+  if (/^-?\d+$/.test(text)) return /^0\d/.test(text) || !Number.isSafeInteger(Number(text)) ? "code" : "whole";
+  const withPoint = parseNumber(text, ".");
+  const withComma = parseNumber(text, ",");
+  if (withComma === undefined) return withPoint === undefined ? undefined : "point";
+  if (withPoint === undefined) return "comma";
+  if (withPoint === withComma) return "whole";
+  if (/^[-(]?[$£]/.test(text)) return "point";
+  return text.includes(",") ? "commaOrThousands" : "pointOrThousands";
+}
+
+function orderShape(text: string): Shape {
+  const { dmy, mdy } = parseEitherOrder(text);
+  if (dmy === undefined) return mdy === undefined ? "word" : "monthFirst";
+  if (mdy === undefined) return "dayFirst";
+  return dmy === mdy ? "date" : "eitherFirst";
+}

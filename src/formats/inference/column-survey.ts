@@ -1,0 +1,144 @@
+import type { ReadOptions } from "../../recipe/recipe.js";
+import {
+  ANY_CELL,
+  DIGITS,
+  escapeRegExp,
+  FRACTION,
+  inAnyCase,
+  ISO_TIMESTAMP,
+  rowMatcher,
+  TRIM_TEXT,
+  type CellPattern,
+} from "../text/row-pattern.js";
+import type { RowSink } from "../text/scan-rows.js";
+import { MISSING_TEXT } from "../values/cells.js";
+import { BOOLEAN_SHAPES, DATE_SHAPES, NUMBER_SHAPES, shapeFinder, type Shape } from "./cell-shapes.js";
+
+export interface Example {
+  text: string;
+  line: number;
+}
+
+/** What some rows have shown about one column. */
+export interface ColumnSurvey {
+  /** The first cell of each shape. */
+  shapes: Partial<Record<Shape, Example>>;
+  /** How many cells are words. Counting stops once they are too many to be strays, and `wordy` is set. */
+  words: number;
+  wordy?: boolean;
+}
+
+export interface SurveySink extends RowSink {
+  columns: ColumnSurvey[];
+  rows: number;
+  /** Stays set while DuckDB would read every cell rightly as it stands, whichever type its column turns out to have. */
+  allPlain: boolean;
+}
+
+const WORDS_BEFORE_JUDGING = 16;
+const ROWS_BETWEEN_PATTERNS = 32;
+const LONGEST_EXAMPLE = 100;
+
+// The days that every month has. Rows with a later one are looked at closely.
+const DAY = String.raw`(?:0?[1-9]|1\d|2[0-8])`;
+const MONTH = "(?:0?[1-9]|1[0-2])";
+const MINUTES = String.raw`:[0-5]\d(?::[0-5]\d)?`;
+const YEAR_AND_TIME = String.raw`[12]\d{3}(?: (?:[01]?\d|2[0-3])${MINUTES}| (?:0?\d|1[0-2])${MINUTES} [AP]M)?`;
+
+const PLAIN_TEXT: CellPattern = {
+  value: TRIM_TEXT,
+  except: MISSING_TEXT.filter((text) => text !== "NA")
+    .map(escapeRegExp)
+    .join("|"),
+};
+const PLAIN_VALUE = new RegExp(`^(?:${DIGITS}${FRACTION}|${ISO_TIMESTAMP}|)$`);
+const SHAPES_PLAIN_AS_TEXT = new Set<Shape | undefined>(["word", "letters", "code", "na", ...BOOLEAN_SHAPES]);
+
+/** Surveys every row. Rows that could show nothing new pass without being split. */
+export function surveyColumns(width: number, read: ReadOptions, delimiter = ""): SurveySink {
+  const shapeOf = shapeFinder(read);
+  const columns = Array.from({ length: width }, (): ColumnSurvey => ({ shapes: {}, words: 0 }));
+  const plainAsText = rowMatcher(Array<CellPattern>(width).fill(PLAIN_TEXT), delimiter);
+  let learnt = true;
+  let rowsSplit = 0;
+
+  function loosen() {
+    sink.allPlain = false;
+    learnt = true;
+  }
+
+  function note(column: ColumnSurvey, text: string, line: number) {
+    const shape = shapeOf(text);
+    if (sink.allPlain && !SHAPES_PLAIN_AS_TEXT.has(shape) && !PLAIN_VALUE.test(text)) loosen();
+    if (shape === undefined) return;
+    if (!column.shapes[shape]) {
+      column.shapes[shape] = { text: text.slice(0, LONGEST_EXAMPLE), line };
+      learnt = true;
+    }
+    if ((shape !== "word" && shape !== "letters") || column.wordy || ++column.words < WORDS_BEFORE_JUDGING) return;
+    if (column.words * 5 > sink.rows || !hasAny(column, [...NUMBER_SHAPES, ...DATE_SHAPES])) {
+      column.wordy = learnt = true;
+    }
+  }
+
+  const sink: SurveySink = {
+    columns,
+    rows: 0,
+    allPlain: plainAsText !== undefined && !(read.types ?? read.missing ?? read.decimal ?? read.dateFormat),
+    notice(text, start, end) {
+      if (sink.allPlain && plainAsText?.(text, start) !== end) loosen();
+    },
+    takePlain: (_, rows) => void (sink.rows += rows),
+    take(cells, line) {
+      sink.rows++;
+      columns.forEach((column, index) => {
+        if (!column.wordy || !column.shapes.word) note(column, cells[index]?.trim() ?? "", line);
+      });
+      if (++rowsSplit % ROWS_BETWEEN_PATTERNS === 0 && learnt) {
+        const patterns = columns.map((column) => nothingNew(column, delimiter, sink.allPlain));
+        sink.plain = rowMatcher(patterns, delimiter);
+        learnt = false;
+      }
+      return undefined;
+    },
+  };
+  return sink;
+}
+
+export function shapesIn({ shapes }: ColumnSurvey): Shape[] {
+  return Object.keys(shapes) as Shape[];
+}
+
+export function hasAny(survey: ColumnSurvey, shapes: readonly Shape[]): boolean {
+  return shapes.some((shape) => survey.shapes[shape]);
+}
+
+/** Whether every value is two capitals. "NO" is Norway here. */
+export function holdsLetterCodes(survey: ColumnSurvey): boolean {
+  return "letters" in survey.shapes && shapesIn(survey).every((shape) => ["letters", "no", "na"].includes(shape));
+}
+
+/** Cells that would add nothing to the survey. A shape that is not plain has ended `allPlain` already. */
+function nothingNew(survey: ColumnSurvey, delimiter: string, allPlain: boolean): CellPattern {
+  const { shapes, wordy } = survey;
+  if (wordy && holdsLetterCodes(survey)) return { value: "[A-Z]{2}", except: shapes.na ? undefined : "NA" };
+  if (wordy || shapes.code) return allPlain ? PLAIN_TEXT : { value: ANY_CELL };
+  const whole = String.raw`-?(?:0|[1-9]\d{0,14})`;
+  const numbers = [
+    shapes.point && whole + FRACTION,
+    shapes.comma && delimiter !== "," && String.raw`${whole}(?:,\d{1,40})?`,
+    shapes.pointOrThousands && String.raw`${whole}|-?[1-9]\d{0,2}\.\d{3}`,
+    shapes.whole && whole,
+  ];
+  const values = [
+    numbers.find(Boolean),
+    shapes.date && ISO_TIMESTAMP,
+    shapes.monthFirst
+      ? `${MONTH}/${DAY}/${YEAR_AND_TIME}`
+      : shapes.dayFirst && `${DAY}(?:/${MONTH}/|\\.${MONTH}\\.)${YEAR_AND_TIME}`,
+    shapes.na && "NA",
+    ...BOOLEAN_SHAPES.map((word) => shapes[word] && inAnyCase(word)),
+  ];
+  const value = values.filter(Boolean).join("|");
+  return { value: allPlain || value === "" ? value : ` ?(?:${value})` };
+}

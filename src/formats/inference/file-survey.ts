@@ -1,0 +1,99 @@
+// Joins the surveys of a file's pieces, and lines them up with the table's columns.
+
+import type { Notice } from "../../errors.js";
+import { formatCount } from "../../numbers.js";
+import { placesOf } from "../column-names.js";
+import { formatOf, type Layout } from "../layout.js";
+import type { ParquetType } from "../parquet/footer.js";
+import { partitionsOf } from "../partitions.js";
+import { showCell } from "../values/cells.js";
+import { shapeFinder, type Shape } from "./cell-shapes.js";
+import type { ColumnSurvey, Example } from "./column-survey.js";
+import type { PieceSurvey, Survey } from "./survey.js";
+
+/** What one file shows of the table's columns, whether by its cells, its footer or its folders. */
+export interface FileSurvey {
+  name: string;
+  /** Absent for Parquet. */
+  delimiter?: string;
+  rows: number;
+  /** In the order of the layout's columns. Absent where the file lacks the column, or holds it in no readable form. */
+  columns: (ColumnSurvey | undefined)[];
+  warnings: Notice[];
+}
+
+const SHAPE_OF_TYPE: Partial<Record<ParquetType, Shape>> = {
+  number: "whole",
+  long: "whole",
+  digits: "code",
+  boolean: "true",
+  timestamp: "date",
+  text: "word",
+  bytes: "word",
+};
+
+export function fileSurveys(layout: Layout, surveys: Survey[]): FileSurvey[] {
+  const piecesOfFile = layout.files.map((): PieceSurvey[] => []);
+  for (const piece of surveys.flatMap(({ pieces }) => pieces)) piecesOfFile[piece.file].push(piece);
+  const shapeOf = shapeFinder(layout.read);
+  // Spark reads month=01 as a number.
+  const folderSurvey = (value: string | null) =>
+    surveyOfOne(shapeOf(value?.replace(/^0(?=\d$)/, "") ?? ""), value ?? "");
+
+  return layout.files.map(({ name }, file) => {
+    const format = formatOf(layout, file);
+    const folders = partitionsOf(name);
+    const own =
+      format.kind === "text"
+        ? { delimiter: format.delimiter, ...joinPieces(name, format.names.length, piecesOfFile[file]) }
+        : { rows: 0, columns: format.types.map(parquetSurvey), warnings: [] };
+    const columns = [...own.columns, ...Object.values(folders).map(folderSurvey)];
+    const places = placesOf(layout.columns, [...format.names, ...Object.keys(folders)]);
+    return { name, ...own, columns: places.map((place) => columns[place]) };
+  });
+}
+
+function parquetSurvey(type: ParquetType): ColumnSurvey | undefined {
+  return type === "other" ? undefined : surveyOfOne(SHAPE_OF_TYPE[type], "");
+}
+
+function surveyOfOne(shape: Shape | undefined, text: string): ColumnSurvey {
+  return { shapes: shape ? { [shape]: { text, line: 1 } } : {}, words: 0, wordy: shape === "word" };
+}
+
+function joinPieces(name: string, width: number, pieces: PieceSurvey[]) {
+  let columns = Array.from({ length: width }, () => joinSurveys([]));
+  let [lines, rows] = [0, 0];
+  const warnings: Notice[] = [];
+  for (const piece of pieces) {
+    const inFile = ({ text, line }: Example) => ({ text, line: lines + line });
+    columns = columns.map((before, index) => {
+      const examples = Object.entries(piece.columns[index].shapes);
+      const shapes = Object.fromEntries(examples.map(([shape, example]) => [shape, inFile(example)]));
+      return joinSurveys([before, { ...piece.columns[index], shapes }]);
+    });
+    if (piece.footer) warnings.push(footerWarning(name, inFile(piece.footer)));
+    lines += piece.lines;
+    rows += piece.rows;
+  }
+  if (pieces.some(({ guessedEncoding }) => guessedEncoding)) warnings.push(encodingWarning(name));
+  return { rows, columns, warnings };
+}
+
+/** Earlier examples win. */
+export function joinSurveys(parts: (ColumnSurvey | undefined)[]): ColumnSurvey {
+  return parts.reduce<ColumnSurvey>(
+    (a, b) => (b ? { shapes: { ...b.shapes, ...a.shapes }, words: a.words + b.words, wordy: a.wordy || b.wordy } : a),
+    { shapes: {}, words: 0 },
+  );
+}
+
+function footerWarning(name: string, { text, line }: Example): Notice {
+  const message = `${name}: ${showCell(text)} on line ${formatCount(line)} looks like a total or a note, so the table ends above it.`;
+  return { code: "FooterSkipped", message };
+}
+
+function encodingWarning(name: string): Notice {
+  const remedy = "If its letters look wrong, name its encoding, as in `read: { encoding: windows-1251 }`.";
+  return { code: "EncodingGuessed", message: `${name} is not UTF-8, and was read as Windows-1252. ${remedy}` };
+}

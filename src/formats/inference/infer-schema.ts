@@ -1,0 +1,120 @@
+import { DropfitError, type Notice } from "../../errors.js";
+import { matchName, suggestName } from "../../names.js";
+import type { ColumnType } from "../../recipe/recipe.js";
+import type { ColumnSchema, Schema } from "../../table/schema.js";
+import { placesOf, requireColumns } from "../column-names.js";
+import type { Layout } from "../layout.js";
+import { describePlace } from "../text/scan-rows.js";
+import { showCell } from "../values/cells.js";
+import { holdsLetterCodes, shapesIn, type ColumnSurvey } from "./column-survey.js";
+import { labelsOf, textWarnings, typeOf } from "./column-type.js";
+import { fileSurveys, joinSurveys, type FileSurvey } from "./file-survey.js";
+import { withNotation, type Seen } from "./notation.js";
+import type { Survey } from "./survey.js";
+
+/** A column of the table, and its place among the layout's. */
+interface Placed {
+  column: ColumnSchema;
+  place: number;
+}
+
+/**
+ * Types for the whole table, from the surveys of all its slices, in order. With `expected`, the table is to have just
+ * those columns, of those types.
+ */
+export function inferSchema(layout: Layout, surveys: Survey[], expected?: ColumnSchema[]): Schema {
+  const files = fileSurveys(layout, surveys);
+  const unreadable = layout.columns.filter((_, place) => files.every(({ columns }) => !columns[place]));
+  const warnings = files.flatMap((file) => file.warnings);
+  const placed = expected ? placeExpected(layout, expected, unreadable) : inferColumns(layout, files, warnings);
+  if (!expected) warnings.push(...layoutWarnings(layout, unreadable));
+
+  const exceptions: Schema["exceptions"] = [];
+  const seenInFile = files.map(({ columns }) => seenIn(columns));
+  const seenInTable = new Set(seenInFile.flatMap((seen) => [...seen]));
+  const columns = placed.map(({ column, place }) => {
+    const seenInColumn = seenIn(files.map(({ columns }) => columns[place]));
+    const styles = files.map(({ name, delimiter, columns }, file) =>
+      withNotation(column, columns[place] ?? joinSurveys([]), {
+        read: layout.read,
+        fromModel: expected !== undefined,
+        neighbours: [seenInFile[file], seenInColumn, seenInTable],
+        delimiter,
+        placeOf: ({ line }) => describePlace(name, line, layout.columns[place]),
+      }),
+    );
+    const [usual] = styles;
+    styles.forEach((style, file) => {
+      if (style.decimal !== usual.decimal || style.dateFormat !== usual.dateFormat)
+        exceptions.push({ file, column: style });
+    });
+    return usual;
+  });
+  // What is plain for the types that a survey finds need not be for others.
+  const pieces = expected ? [] : surveys.flatMap(({ pieces }) => pieces);
+  const plain = pieces.filter(({ isPlain }) => isPlain).map(({ file, start }) => ({ file, start }));
+  return { columns, unreadable, warnings, exceptions, plain };
+}
+
+/** Columns of text say nothing about numbers, whatever some of their cells look like. */
+function seenIn(columns: (ColumnSurvey | undefined)[]): Seen {
+  return new Set(columns.flatMap((column) => (column && typeOf([column]) !== "text" ? shapesIn(column) : [])));
+}
+
+function placeExpected(layout: Layout, expected: ColumnSchema[], unreadable: string[]): Placed[] {
+  const names = expected.map(({ name }) => name);
+  const readable = layout.columns.filter((name) => !unreadable.includes(name));
+  requireColumns(layout.files[0].name, names, readable);
+  return placesOf(names, readable).map((place, index) => ({
+    column: expected[index],
+    place: layout.columns.indexOf(readable[place]),
+  }));
+}
+
+function inferColumns(layout: Layout, files: FileSurvey[], warnings: Notice[]): Placed[] {
+  const declared = declaredTypes(layout);
+  const isAllParquet = files.every(({ delimiter }) => delimiter === undefined);
+  const unnamed = new Set(
+    layout.formats.flatMap((format) =>
+      format.kind === "text" ? format.names.filter((_, at) => !format.header?.[at]) : [],
+    ),
+  );
+  return layout.columns.flatMap((name, place) => {
+    const parts = files.map(({ columns }) => columns[place]);
+    const all = joinSurveys(parts);
+    const isPadding = unnamed.has(name) && /^column\d+/.test(name) && shapesIn(all).length === 0;
+    if (isPadding || parts.every((part) => !part)) return [];
+    const column: ColumnSchema = { name, type: declared.get(name) ?? typeOf(parts) };
+    if (column.type === "boolean" && labelsOf(all)) column.labels = labelsOf(all);
+    if (column.type === "text" && (isAllParquet || (holdsLetterCodes(all) && all.shapes.na))) column.verbatim = true;
+    if (column.type === "text" && !declared.has(name)) warnings.push(...textWarnings(name, place, files));
+    return { column, place };
+  });
+}
+
+function declaredTypes({ read, columns }: Layout): Map<string, ColumnType> {
+  const entries = Object.entries(read.types ?? {});
+  const unknown = entries.filter(([name]) => matchName(name, columns) === undefined);
+  if (unknown.length > 0) {
+    const problems = unknown.map(
+      ([name]) => `\`read.types\`: there is no column ${showCell(name)}. ${suggestName(name, columns)}`,
+    );
+    throw new DropfitError("BadRecipe", problems.join("\n"));
+  }
+  return new Map(entries.map(([name, type]) => [matchName(name, columns) ?? name, type]));
+}
+
+function layoutWarnings(layout: Layout, unreadable: string[]): Notice[] {
+  const warnings: Notice[] = [];
+  const first = layout.formats.find(({ names }) => names.length > 0);
+  if (first?.kind === "text" && !first.header && layout.read.header === undefined) {
+    const remedy = "If its first row does name them, add `read: { header: true }` to the recipe.";
+    const message = `${layout.files[0].name} seems to have no header, so its columns are column1, column2 and so on. ${remedy}`;
+    warnings.push({ code: "NoHeader", message });
+  }
+  if (unreadable.length > 0) {
+    const message = `Nested and binary columns are not read: ${unreadable.map(showCell).join(", ")}.`;
+    warnings.push({ code: "ColumnUnreadable", message });
+  }
+  return warnings;
+}

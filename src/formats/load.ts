@@ -1,0 +1,68 @@
+// What a format hands to DuckDB: queries that give some rows of a file.
+
+import { DropfitError } from "../errors.js";
+import type { ColumnType, ReadOptions } from "../recipe/recipe.js";
+import type { ColumnSchema, Schema } from "../table/schema.js";
+import { quoteText, SQL_TYPES } from "../table/sql-text.js";
+import { placesOf } from "./column-names.js";
+import { formatOf, type Layout } from "./layout.js";
+import { partitionsOf } from "./partitions.js";
+import { cellParser, describeBadValue, showCell, type Cell } from "./values/cells.js";
+
+/** Some rows, ready for DuckDB. The queries read scratch files, which last until the next load is asked for. */
+export interface Load {
+  /** Gives the schema's columns, in its order. */
+  typed: string;
+  /** Gives all the file's columns as they were, if that was asked for. */
+  original?: string;
+  skipped: number;
+  weight: number;
+  /** Turns a failure of the queries into one that users can act on, where it is the file's fault. */
+  explain?(error: unknown): unknown;
+}
+
+export interface LoadOptions {
+  read: ReadOptions;
+  /** About how much text goes into one load. */
+  loadBytes: number;
+  withOriginal?: boolean;
+  /** Columns in which a value that does not fit is missing, not an error. */
+  lenient?: string[];
+}
+
+/** One of the schema's columns, as one file has it. */
+export interface FileColumn extends ColumnSchema {
+  /** Its place among the file's own columns, or -1. */
+  place: number;
+  /** SQL for its value where it has no place: that of the file's `key=value` folder, or NULL. */
+  constant: string;
+}
+
+export function columnsInFile(layout: Layout, schema: Schema, file: number): FileColumn[] {
+  const { names } = formatOf(layout, file);
+  const { name: path } = layout.files[file];
+  const folders = Object.entries(partitionsOf(path));
+  const exceptions = schema.exceptions?.filter((exception) => exception.file === file) ?? [];
+  const places = placesOf(
+    schema.columns.map(({ name }) => name),
+    [...names, ...folders.map(([key]) => key)],
+  );
+  return schema.columns.map((usual, index) => {
+    const column = exceptions.find(({ column }) => column.name === usual.name)?.column ?? usual;
+    const text = folders[places[index] - names.length]?.[1] ?? "";
+    const value = cellParser(column, layout.read)(text);
+    if (value === undefined) {
+      throw new DropfitError("BadValue", `${path}, folder ${showCell(column.name)}: ${describeBadValue(text, column)}`);
+    }
+    const constant = `${value === null ? "NULL" : quoteText(spell(value, column.type))}::${SQL_TYPES[column.type]}`;
+    return { ...column, place: places[index] < names.length ? places[index] : -1, constant };
+  });
+}
+
+/** A value as DuckDB reads it back exactly. */
+export function spell(value: NonNullable<Cell>, type: ColumnType): string {
+  if (type !== "timestamp" || typeof value !== "number") return Object.is(value, -0) ? "-0" : String(value);
+  const seconds = Math.floor(value);
+  const micros = String(Math.round((value - seconds) * 1e6)).padStart(6, "0");
+  return `${new Date(seconds * 1000).toISOString().slice(0, -4)}${micros}`;
+}

@@ -1,0 +1,66 @@
+// DuckDB writes Parquet only to disk, and a scored file may be larger than the scratch disk. So each batch becomes a
+// small file, whose row groups are passed on at once. One footer, with every offset moved along, ends the whole.
+
+import { readFile, rm } from "node:fs/promises";
+import { parquetMetadata, type ColumnChunk, type FileMetaData, type RowGroup } from "hyparquet";
+import { ByteWriter } from "hyparquet-writer";
+import { writeMetadata } from "hyparquet-writer/src/metadata.js";
+import { DropfitError } from "../../errors.js";
+import { quoteText } from "../../table/sql-text.js";
+import type { Table, Workspace } from "../../table/workspace.js";
+
+const MAGIC = Buffer.from("PAR1");
+/** The footer's length, then the magic. */
+const TRAILER_BYTES = 8;
+
+/** There must be at least one table, if only an empty one. */
+export async function* parquetOf(ws: Workspace, tables: AsyncIterable<Table>): AsyncGenerator<Uint8Array> {
+  let whole: FileMetaData | undefined;
+  let written = 0;
+  for await (const table of tables) {
+    const { metadata, pages } = await writePart(ws, table);
+    if (!whole) yield MAGIC;
+    whole ??= { ...metadata, num_rows: 0n, row_groups: [] };
+    if (JSON.stringify(metadata.schema) !== JSON.stringify(whole.schema)) throw mixedTypes();
+    whole.num_rows += metadata.num_rows;
+    whole.row_groups.push(...metadata.row_groups.map((group) => movedBy(BigInt(written), group)));
+    written += pages.length;
+    yield pages;
+  }
+  const footer = new ByteWriter();
+  // The writer's types are those of its own copy of hyparquet, which knows fewer encodings.
+  if (whole) writeMetadata(footer, whole as Parameters<typeof writeMetadata>[1]);
+  yield Buffer.concat([footer.getBytes(), MAGIC]);
+}
+
+async function writePart(ws: Workspace, table: Table): Promise<{ metadata: FileMetaData; pages: Uint8Array }> {
+  const path = ws.newFile("parquet");
+  await ws.run(`COPY (FROM ${table.sql}) TO ${quoteText(path)} (FORMAT parquet, WRITE_BLOOM_FILTER false)`);
+  const bytes = new Uint8Array(await readFile(path));
+  await rm(path);
+  const metadata = parquetMetadata(bytes.buffer, { geoparquet: false });
+  return { metadata, pages: bytes.subarray(MAGIC.length, -(metadata.metadata_length + TRAILER_BYTES)) };
+}
+
+function movedBy(shift: bigint, group: RowGroup): RowGroup {
+  const move = (offset: bigint | undefined) => offset && offset + shift;
+  const moveChunk = ({ file_offset, meta_data: chunk }: ColumnChunk): ColumnChunk => ({
+    file_offset: file_offset && file_offset + shift,
+    meta_data: chunk && {
+      ...chunk,
+      data_page_offset: chunk.data_page_offset + shift,
+      dictionary_page_offset: move(chunk.dictionary_page_offset),
+      // Parsing rounds some bounds, such as nanoseconds, and a reader that trusted them would skip rows.
+      statistics: undefined,
+    },
+  });
+  return { ...group, file_offset: move(group.file_offset), columns: group.columns.map(moveChunk) };
+}
+
+function mixedTypes(): DropfitError {
+  const remedy = "Score them one at a time, or write CSV.";
+  return new DropfitError(
+    "MixedTypes",
+    `The files differ in their columns, so one Parquet file cannot hold them. ${remedy}`,
+  );
+}

@@ -1,0 +1,134 @@
+import { DropfitError } from "../errors.js";
+import type { ColumnType, ReadOptions } from "../recipe/recipe.js";
+import type { SourceFile } from "../storage/store.js";
+import type { ColumnSchema, Schema } from "../table/schema.js";
+import { quoteName } from "../table/sql-text.js";
+import { dropTable } from "../table/stored-tables.js";
+import type { Table, Workspace } from "../table/workspace.js";
+import { placesOf } from "./column-names.js";
+import { inferSchema } from "./inference/infer-schema.js";
+import { surveyAll, type Survey } from "./inference/survey.js";
+import { formatOf, layOut, type Format, type Layout } from "./layout.js";
+import type { ParquetType } from "./parquet/footer.js";
+import { append, emptyBatch, loadPieces } from "./read-slice.js";
+import { dropCopies } from "./text/file.js";
+import type { DecimalMark } from "./values/numbers.js";
+
+/** How a file is written, so that its predictions can be written likewise. */
+export type FileFormat =
+  { kind: "parquet" } | { kind: "text"; delimiter: string; decimal: DecimalMark; gzip: boolean; encoding: string };
+
+/** The same rows twice, in the same order. Both tables are dropped when the next batch is asked for. */
+export interface ScoringBatch {
+  /** The wanted columns, under the model's names and with its types. */
+  typed: Table;
+  /** All the file's columns as they were: the text of its cells, or Parquet's own types. */
+  original: Table;
+}
+
+export interface ScoringInput {
+  format: FileFormat;
+  header: string[];
+  /** The columns of `typed`: all that are required, then the optional ones that the file has. */
+  present: ColumnSchema[];
+  batches: AsyncIterable<ScoringBatch>;
+}
+
+const SLICE_BYTES = 64 * 1024 ** 2;
+const BATCH_BYTES = 16 * 1024 ** 2;
+
+/**
+ * Streams a file through a model's schema. No row is ever left out: a bad one is an error, whatever `read.onBadRow`
+ * says. In an `optional` column, a value that does not fit is missing.
+ */
+export async function readForScoring(
+  ws: Workspace,
+  file: SourceFile,
+  columns: ColumnSchema[],
+  read: ReadOptions,
+  optional: ColumnSchema[] = [],
+): Promise<ScoringInput> {
+  const extras = optional.filter(({ name }) => !columns.some((column) => column.name === name));
+  const wanted = [...columns, ...extras].map(({ name }) => name);
+  const layout = await layOut([file], { ...read, onBadRow: "fail" }, { sliceBytes: SLICE_BYTES, wanted });
+  const surveys = await surveyAll(ws, [file], layout);
+  const places = placesOf(wanted, layout.columns).slice(columns.length);
+  const there = extras.filter((_, index) => places[index] >= 0);
+  const found = canInfer(layout, surveys, there)
+    ? there
+    : there.filter((column) => canInfer(layout, surveys, [column]));
+  const present = [...columns, ...found];
+  const schema = inferSchema(layout, surveys, present);
+  const format = formatOf(layout, 0);
+  const batches = batchesOf(
+    ws,
+    file,
+    layout,
+    schema,
+    found.map(({ name }) => name),
+  );
+  return { format: describeFormat(file.name, format, schema), header: format.names, present, batches };
+}
+
+/** An optional column is not worth an error: one that is nested, or whose dates are in doubt, is as good as absent. */
+function canInfer(layout: Layout, surveys: Survey[], columns: ColumnSchema[]): boolean {
+  try {
+    inferSchema(layout, surveys, columns);
+    return true;
+  } catch (error) {
+    if (error instanceof DropfitError) return false;
+    throw error;
+  }
+}
+
+async function* batchesOf(
+  ws: Workspace,
+  file: SourceFile,
+  layout: Layout,
+  schema: Schema,
+  lenient: string[],
+): AsyncGenerator<ScoringBatch> {
+  const pieces = layout.slices.flatMap((slice) => slice.pieces);
+  const columns = originalColumns(formatOf(layout, 0));
+  const names = columns.map(({ name }) => quoteName(name)).join(", ");
+  const options = { read: layout.read, loadBytes: BATCH_BYTES, withOriginal: true, lenient };
+  for await (const load of loadPieces(ws, [file], layout, schema, pieces, options)) {
+    const batch = await emptyBatch(ws, schema.columns);
+    await append(ws, batch, load);
+    const original = { sql: ws.newName("original"), columns, rowCount: batch.table.rowCount };
+    try {
+      await ws.run(`CREATE TABLE ${original.sql} AS FROM (${load.original}) AS file(${names})`);
+    } catch (error) {
+      throw load.explain?.(error) ?? error;
+    }
+    yield { typed: batch.table, original };
+    await dropTable(ws, batch.table);
+    await dropTable(ws, original);
+  }
+  await dropCopies(ws);
+}
+
+function describeFormat(name: string, format: Format, schema: Schema): FileFormat {
+  if (format.kind === "parquet") return { kind: "parquet" };
+  const { gzip, encoding } = format;
+  const decimal = schema.columns.some((column) => column.decimal === ",") ? "," : ".";
+  // One column shows no delimiter.
+  const usual = /\.tsv(\.gz)?$/i.test(name) ? "\t" : decimal === "," ? ";" : ",";
+  const delimiter = format.names.length > 1 ? format.delimiter : usual;
+  return { kind: "text", delimiter, decimal, gzip, encoding };
+}
+
+const NEAREST_TYPE: Partial<Record<ParquetType, ColumnType>> = {
+  number: "number",
+  long: "number",
+  digits: "number",
+  boolean: "boolean",
+  timestamp: "timestamp",
+};
+
+function originalColumns(format: Format): ColumnSchema[] {
+  return format.names.map((name, place) => ({
+    name,
+    type: (format.kind === "parquet" ? NEAREST_TYPE[format.types[place]] : undefined) ?? "text",
+  }));
+}

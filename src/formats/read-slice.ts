@@ -1,0 +1,99 @@
+import type { SourceFile } from "../storage/store.js";
+import type { ColumnSchema, Schema } from "../table/schema.js";
+import { emptyTableSql } from "../table/sql-text.js";
+import { dropTable } from "../table/stored-tables.js";
+import type { Table, Workspace } from "../table/workspace.js";
+import { checkUnchanged, pathInPlace } from "./bytes.js";
+import { fitsScratch, formatOf, type Layout, type Piece } from "./layout.js";
+import { columnsInFile, type FileColumn, type Load, type LoadOptions } from "./load.js";
+import { canCast, loadParquet, type ParquetRun } from "./parquet/load.js";
+import { dropCopies, textSource } from "./text/file.js";
+import { loadText } from "./text/load.js";
+
+export interface Batch {
+  table: Table;
+  /** Bad rows that were left out. */
+  skipped: number;
+}
+
+export const LOAD_BYTES = 64 * 1024 ** 2;
+
+/**
+ * A slice's rows, typed and in order. They come as one batch, unless the slice is a big file that cannot be cut. Each
+ * batch but the last is dropped when the next is asked for.
+ */
+export async function* readSlice(
+  ws: Workspace,
+  files: SourceFile[],
+  layout: Layout,
+  schema: Schema,
+  slice: number,
+): AsyncGenerator<Batch & { isLast: boolean }> {
+  const { pieces } = layout.slices[slice];
+  const isUncut = pieces.length === 1 && !pieces[0].range;
+  const options = { read: layout.read, loadBytes: Math.min(LOAD_BYTES, layout.sliceBytes) };
+  let batch = await emptyBatch(ws, schema.columns);
+  let weight = 0;
+  for await (const load of loadPieces(ws, files, layout, schema, pieces, options)) {
+    if (isUncut && weight >= layout.sliceBytes) {
+      yield { ...batch, isLast: false };
+      await dropTable(ws, batch.table);
+      [batch, weight] = [await emptyBatch(ws, schema.columns), 0];
+    }
+    await append(ws, batch, load);
+    weight += load.weight;
+  }
+  await dropCopies(ws);
+  yield { ...batch, isLast: true };
+}
+
+export async function emptyBatch(ws: Workspace, columns: ColumnSchema[]): Promise<Batch> {
+  const sql = ws.newName("rows");
+  await ws.run(`CREATE TABLE ${sql} AS FROM ${emptyTableSql(columns)}`);
+  return { table: { sql, columns, rowCount: 0 }, skipped: 0 };
+}
+
+export async function append(ws: Workspace, batch: Batch, load: Load): Promise<void> {
+  try {
+    const [{ Count }] = await ws.rows<{ Count: bigint }>(`INSERT INTO ${batch.table.sql} ${load.typed}`);
+    batch.table.rowCount += Number(Count);
+    batch.skipped += load.skipped;
+  } catch (error) {
+    throw load.explain?.(error) ?? error;
+  }
+}
+
+export async function* loadPieces(
+  ws: Workspace,
+  files: SourceFile[],
+  layout: Layout,
+  schema: Schema,
+  pieces: Piece[],
+  options: LoadOptions,
+): AsyncGenerator<Load> {
+  for (let next = 0; next < pieces.length;) {
+    const { file, range, groups, weight } = pieces[next++];
+    const format = formatOf(layout, file);
+    const columns = columnsInFile(layout, schema, file);
+    if (format.kind === "text") {
+      const isPlain = schema.plain?.some((piece) => piece.file === file && piece.start === (range?.start ?? 0));
+      const source = { ...textSource(ws, files[file], format, range), isPlain };
+      yield* loadText(ws, { ...source, fitsScratch: fitsScratch(layout, { range, weight }) }, columns, options);
+      continue;
+    }
+    // One query for many parts lets DuckDB read them side by side.
+    const run: ParquetRun = { files: [files[file]], format, groups, weight };
+    const joinsRun = (piece: Piece) =>
+      !piece.groups &&
+      formatOf(layout, piece.file) === format &&
+      areSame(columnsInFile(layout, schema, piece.file), columns);
+    for (; !groups && canCast(format, columns) && next < pieces.length && joinsRun(pieces[next]); next++) {
+      run.files.push(files[pieces[next].file]);
+      run.weight += pieces[next].weight;
+    }
+    yield* loadParquet(ws, run, columns, options);
+  }
+  for (const { file } of pieces) if (pathInPlace(ws, files[file])) await checkUnchanged(files[file]);
+}
+
+const areSame = (a: FileColumn[], b: FileColumn[]) => JSON.stringify(a) === JSON.stringify(b);

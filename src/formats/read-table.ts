@@ -1,0 +1,36 @@
+import type { ReadOptions } from "../recipe/recipe.js";
+import type { SourceFile } from "../storage/store.js";
+import type { ColumnSchema, Schema } from "../table/schema.js";
+import type { Workspace } from "../table/workspace.js";
+import { pathInPlace } from "./bytes.js";
+import { inferSchema } from "./inference/infer-schema.js";
+import { surveyAll } from "./inference/survey.js";
+import { layOut } from "./layout.js";
+import { append, emptyBatch, LOAD_BYTES, loadPieces, type Batch } from "./read-slice.js";
+import { dropCopies } from "./text/file.js";
+
+export interface ReadTableOptions {
+  /** Read just these columns, under these names and with these types. */
+  expected?: ColumnSchema[];
+}
+
+/** The whole table, in the order of its files. */
+export async function readTable(
+  ws: Workspace,
+  files: SourceFile[],
+  read: ReadOptions,
+  { expected }: ReadTableOptions = {},
+): Promise<Batch & { schema: Schema }> {
+  // Slices only bound what is fetched to scratch at one time.
+  const sliceBytes = files.every((file) => pathInPlace(ws, file)) ? Number.MAX_SAFE_INTEGER : undefined;
+  const layout = await layOut(files, read, { sliceBytes, wanted: expected?.map(({ name }) => name) });
+  const schema = inferSchema(layout, await surveyAll(ws, files, layout), expected);
+  const batch = await emptyBatch(ws, schema.columns);
+  for (const { pieces } of layout.slices) {
+    for await (const load of loadPieces(ws, files, layout, schema, pieces, { read, loadBytes: LOAD_BYTES })) {
+      await append(ws, batch, load);
+    }
+  }
+  await dropCopies(ws);
+  return { ...batch, schema };
+}

@@ -1,0 +1,86 @@
+// The fast path for text that DuckDB reads rightly as it stands.
+
+import { appendFile, rm } from "node:fs/promises";
+import { quoteText } from "../../table/sql-text.js";
+import type { Workspace } from "../../table/workspace.js";
+
+/** A scratch file of rows that DuckDB cannot misread. */
+export interface PlainFile {
+  /** About how many bytes it holds. */
+  size(): number;
+  addRows(text: string): void;
+  addRow(cells: string[]): void;
+  /** Writes what has been added, if that is worth a write by now. */
+  drain(): Promise<void>;
+  /** Writes the rest, and gives the SQL that reads it all as the columns c0, c1 and so on. */
+  finish(): Promise<string>;
+  remove(): Promise<void>;
+}
+
+export interface PlainFormat {
+  delimiter: string;
+  types: string[];
+  /** The cells that are NULL. */
+  nulls: string[];
+}
+
+const WRITE_BYTES = 1024 ** 2;
+const USUAL_LINE_BYTES = 2 * 1024 ** 2;
+const MOST_BYTES_PER_CHARACTER = 3;
+
+export function plainFile(ws: Workspace, format: PlainFormat): PlainFile {
+  const path = ws.newFile("csv");
+  let unwritten: Buffer[] = [];
+  let rows = "";
+  let [size, written, longest] = [0, 0, 0];
+  let hasLineBreaks = false;
+
+  function addRows(text: string) {
+    rows += text;
+    size += text.length;
+    longest = Math.max(longest, text.length);
+  }
+
+  async function write(atLeast: number) {
+    unwritten.push(Buffer.from(rows));
+    rows = "";
+    if (size - written < atLeast) return;
+    await appendFile(path, Buffer.concat(unwritten));
+    [unwritten, written] = [[], size];
+  }
+
+  return {
+    size: () => size,
+    addRows,
+    addRow(cells) {
+      const row = cells.join(format.delimiter) || '""';
+      hasLineBreaks ||= row.includes("\n");
+      addRows(`${row}\n`);
+    },
+    drain: () => write(WRITE_BYTES),
+    async finish() {
+      await write(0);
+      return readPlain(path, format, { longest, hasLineBreaks });
+    },
+    remove: () => rm(path, { force: true }),
+  };
+}
+
+interface Contents {
+  /** Lines above the rows. */
+  skip?: number;
+  /** No line has more characters than this. */
+  longest?: number;
+  hasLineBreaks?: boolean;
+}
+
+export function readPlain(path: string, { delimiter, types, nulls }: PlainFormat, contents: Contents): string {
+  const { skip = 0, longest = 0, hasLineBreaks = false } = contents;
+  const lineBytes = Math.max(MOST_BYTES_PER_CHARACTER * longest, USUAL_LINE_BYTES);
+  const columns = types.map((type, place) => `c${place}: '${type}'`).join(", ");
+  // DuckDB's threads guess where rows start, which line breaks in cells can defeat.
+  return `read_csv(${quoteText(path)}, columns = {${columns}}, auto_detect = false, header = false, skip = ${skip},
+    delim = ${quoteText(delimiter)}, quote = '"', escape = '"', new_line = '\\n', compression = 'none',
+    nullstr = [${nulls.map(quoteText).join(", ")}], hive_partitioning = false, parallel = ${!hasLineBreaks},
+    max_line_size = ${lineBytes}, buffer_size = ${4 * lineBytes})`;
+}

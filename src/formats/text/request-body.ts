@@ -1,0 +1,81 @@
+import { setImmediate } from "node:timers/promises";
+import { DropfitError } from "../../errors.js";
+import { limitExceeded, LIMITS } from "../../limits.js";
+import type { ReadOptions } from "../../recipe/recipe.js";
+import type { ColumnSchema } from "../../table/schema.js";
+import { decodeText } from "../../text-encoding.js";
+import { placesOf } from "../column-names.js";
+import { shapesIn, surveyColumns, type Example } from "../inference/column-survey.js";
+import { withNotation } from "../inference/notation.js";
+import { refuseOtherFormats, sniffDialect } from "./dialect.js";
+import { withUnixLineEnds } from "./records.js";
+import { describePlace, scanRows, type RowSink } from "./scan-rows.js";
+
+export interface BodyOptions {
+  /** The columns that the model reads. */
+  columns: ColumnSchema[];
+  read: ReadOptions;
+  /** The charset of the request's Content-Type. */
+  encoding?: string;
+}
+
+export interface DelimitedBody {
+  header: string[];
+  /** Cells as written, one for each name in `header`. */
+  rows: string[][];
+  /** The line on which each row starts. */
+  lines: number[];
+  /** The model's columns, with this body's own decimal mark and date order: give these to `parseCell`. */
+  columns: ColumnSchema[];
+}
+
+const NAME = "The request body";
+const CHARACTERS_PER_TURN = 32 * 1024;
+
+/** Reads CSV or TSV as the same bytes in a file would be read, letting other requests in as it goes. */
+export async function readDelimitedBody(
+  bytes: Uint8Array,
+  { columns, read, encoding }: BodyOptions,
+): Promise<DelimitedBody> {
+  const text = withUnixLineEnds(decodeText(bytes, encoding ?? read.encoding));
+  refuseOtherFormats(NAME, text);
+  const wanted = columns.map(({ name }) => name);
+  const dialect = sniffDialect(NAME, `${text}\n`, read, wanted);
+  const { names: header, delimiter } = dialect;
+  if (header.length === 0) throw new DropfitError("EmptyFile", `${NAME} is empty. Send a header and some rows.`);
+  const survey = surveyColumns(header.length, read);
+  const rows: string[][] = [];
+  const lines: number[] = [];
+  const sink: RowSink = {
+    take(cells, line) {
+      if (rows.length === LIMITS.rowsPerRequest) {
+        throw limitExceeded("rowsPerRequest", `${NAME} has too many rows.`, "Send it in parts, or score it as a file.");
+      }
+      rows.push(header.map((_, index) => cells[index] ?? ""));
+      lines.push(line);
+      return survey.take(cells, line);
+    },
+  };
+  const scanner = scanRows(dialect, sink, { name: NAME, startsFile: true, endsFile: true, skipBadRows: false });
+  for (let at = 0; at < text.length && !scanner.result.fault; at += CHARACTERS_PER_TURN) {
+    if (at > 0) await setImmediate();
+    scanner.push(text.slice(at, at + CHARACTERS_PER_TURN));
+  }
+  scanner.end();
+  const { fault } = scanner.result;
+  if (fault) throw new DropfitError(fault.code, `${describePlace(NAME, fault.line, fault.column)}: ${fault.problem}`);
+
+  const neighbours = [new Set(survey.columns.filter(({ words }) => words === 0).flatMap(shapesIn))];
+  const styled = placesOf(wanted, header).map((place, index) => {
+    if (place < 0) return columns[index];
+    const placeOf = ({ line }: Example) => describePlace(NAME, line, header[place]);
+    return withNotation(columns[index], survey.columns[place], {
+      read,
+      fromModel: true,
+      neighbours,
+      delimiter,
+      placeOf,
+    });
+  });
+  return { header, rows, lines, columns: styled };
+}

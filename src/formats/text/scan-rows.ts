@@ -1,0 +1,160 @@
+import { limitExceeded, LIMITS } from "../../limits.js";
+import { formatCount } from "../../numbers.js";
+import { showCell } from "../values/cells.js";
+import type { Dialect } from "./dialect.js";
+import { readRecord, type TextRecord } from "./records.js";
+import {
+  isBlank,
+  isComment,
+  isNote,
+  isTotal,
+  repeatsHeader,
+  shapeFault,
+  suspectRowStart,
+  type Fault,
+} from "./row-kinds.js";
+import type { RowMatcher } from "./row-pattern.js";
+
+/** Takes a file's data rows, in order. */
+export interface RowSink {
+  /** Rows that this matches are not split into cells, and go to `takePlain` in runs. */
+  plain?: RowMatcher;
+  takePlain?(text: string, rows: number): void;
+  take(cells: string[], line: number): Fault | undefined;
+  /** Is shown the text of each record that `plain` did not match, whether or not it turns out to be data. */
+  notice?(text: string, start: number, end: number): void;
+}
+
+/** What a scan has met so far. Lines count from where it started. */
+export interface ScanResult {
+  lines: number;
+  skipped: number;
+  /** The fault that stopped it. */
+  fault?: Fault & { line: number };
+  /** The first line of the totals or notes below the table. */
+  footer?: { line: number; text: string };
+}
+
+export interface ScanOptions {
+  name: string;
+  startsFile: boolean;
+  endsFile: boolean;
+  skipBadRows: boolean;
+}
+
+export interface RowScanner {
+  result: ScanResult;
+  /** Takes the next stretch of text, which may end anywhere. Its line ends must be "\n". */
+  push(text: string): void;
+  end(): void;
+}
+
+const MOST_FOOTER_LINES = 20;
+
+/** Finds the data rows among titles, blank lines, comments, repeated headers and footers. */
+export function scanRows(dialect: Dialect, sink: RowSink, options: ScanOptions): RowScanner {
+  const result: ScanResult = { lines: 0, skipped: 0 };
+  const linesAbove = options.startsFile ? dialect.linesAbove : 0;
+  const suspect = suspectRowStart(dialect);
+  let unread = "";
+  let lastLineLength = 0;
+  let afterBlank = false;
+  let totalsAreData = false;
+  // Rows that are a footer if no data follows them.
+  let held: { record: TextRecord; line: number }[] = [];
+
+  function deliver(record: TextRecord, line: number) {
+    const fault = result.fault ?? shapeFault(record, dialect) ?? sink.take(record.cells, line);
+    if (fault && options.skipBadRows) result.skipped++;
+    else if (fault) result.fault ??= { ...fault, line };
+  }
+
+  function releaseHeld() {
+    totalsAreData ||= held.some(({ record }) => isTotal(record));
+    for (const { record, line } of held) deliver(record, line);
+    held = [];
+  }
+
+  function takeRecord(record: TextRecord, line: number) {
+    if (isComment(record, dialect) || repeatsHeader(record, dialect)) return;
+    // It takes two rows to have a total.
+    const canBeTotal = !totalsAreData && line > linesAbove + 2;
+    const isFooter = (canBeTotal && isTotal(record)) || isNote(record, dialect, afterBlank || held.length > 0);
+    if (isFooter && held.length < MOST_FOOTER_LINES) return void held.push({ record, line });
+    releaseHeld();
+    totalsAreData ||= isTotal(record);
+    deliver(record, line);
+  }
+
+  function takePlainRun(text: string, start: number): number {
+    const { plain } = sink;
+    if (!plain || afterBlank || held.length > 0) return start;
+    let at = start;
+    let rows = 0;
+    for (; at < text.length; rows++) {
+      suspect.lastIndex = at;
+      const end = suspect.test(text) ? -1 : plain(text, at);
+      if (end < 0) break;
+      checkLength(end - at, options.name);
+      at = end;
+    }
+    if (rows === 0) return start;
+    sink.takePlain?.(text.slice(start, at), rows);
+    result.lines += rows;
+    return at;
+  }
+
+  /** Gives how much of `text`, which is whole lines, it has read. */
+  function scan(text: string, more: boolean): number {
+    let at = 0;
+    for (; result.lines < linesAbove && at < text.length; result.lines++) at = text.indexOf("\n", at) + 1;
+    while (!result.fault && (at = takePlainRun(text, at)) < text.length) {
+      if (text[at] === "\n") {
+        [at, afterBlank] = [at + 1, true];
+        result.lines++;
+        continue;
+      }
+      const record = readRecord(text, at, dialect.delimiter, more && text.length - at <= LIMITS.lineBytes);
+      if (!record) break;
+      checkLength(record.end - at, options.name);
+      sink.notice?.(text, at, record.end);
+      // A table of one column has no other way to write a missing value than "".
+      const blank = record.cells.every(isBlank) && !(dialect.names.length === 1 && text[at] === '"');
+      if (!blank) takeRecord(record, result.lines + 1);
+      afterBlank = blank;
+      result.lines += record.lines;
+      at = record.end;
+    }
+    return at;
+  }
+
+  return {
+    result,
+    push(chunk) {
+      const cut = chunk.lastIndexOf("\n") + 1;
+      lastLineLength = cut > 0 ? chunk.length - cut : lastLineLength + chunk.length;
+      checkLength(lastLineLength, options.name);
+      const text = unread + chunk;
+      unread = cut > 0 ? text.slice(scan(text.slice(0, unread.length + cut), true)) : text;
+    },
+    end() {
+      if (unread !== "") scan(unread.endsWith("\n") ? unread : `${unread}\n`, false);
+      if (!options.endsFile) releaseHeld();
+      if (held.length > 0) result.footer = { line: held[0].line, text: held[0].record.cells.join(dialect.delimiter) };
+    },
+  };
+}
+
+export function checkLength(characters: number, name: string): void {
+  if (characters <= LIMITS.lineBytes) return;
+  throw limitExceeded(
+    "lineBytes",
+    `${name} has a line that is too long.`,
+    "Check that it is a table, a row to a line.",
+  );
+}
+
+/** Names a cell as messages do: trips.tsv, line 4,812, column "fare". */
+export function describePlace(name: string, line: number, column: string, unit = "line"): string {
+  return `${name}, ${unit} ${formatCount(line)}, column ${showCell(column)}`;
+}

@@ -1,0 +1,17 @@
+import { chunksOf } from "../../table/chunks.js";
+import { asTextSql, quoteName } from "../../table/sql-text.js";
+import type { Table, Workspace } from "../../table/workspace.js";
+import { csvLine, neutralize } from "./csv-line.js";
+
+/** The header, then the rows as they are stored, a few thousand to a piece. A missing value is an empty cell. */
+export async function* csvOf(ws: Workspace, table: Table): AsyncIterable<string> {
+  const lineOf = (cells: unknown[]) => csvLine(cells.map((cell) => (typeof cell === "string" ? neutralize(cell) : "")));
+  yield lineOf(table.columns.map(({ name }) => name));
+  const cells = table.columns.map((column) => {
+    const name = quoteName(column.name);
+    return column.type === "number"
+      ? asTextSql(`if(isfinite(${name}::DOUBLE), ${name}, NULL)`, column)
+      : asTextSql(name, column);
+  });
+  for await (const { chunk } of chunksOf(ws, table, cells)) yield chunk.getRows().map(lineOf).join("");
+}

@@ -1,0 +1,128 @@
+import { DropfitError } from "../../errors.js";
+import type { ReadOptions } from "../../recipe/recipe.js";
+import type { ColumnSchema } from "../../table/schema.js";
+import { dateParser, parseEitherOrder } from "./dates.js";
+import { parseNumber } from "./numbers.js";
+
+/** Timestamps are seconds since 1970. */
+export type Cell = number | string | boolean | null;
+
+/** Gives undefined for text that is not of the column's type. */
+export type CellParser = (text: string) => Cell | undefined;
+
+export const MISSING_TEXT = ["NA", "N/A", "n/a", "#N/A", "<NA>", "null", "NULL", "Null", "NaN", "nan", "?", "\\N"];
+
+// "None" and "-" can be categories, so these mean "no value" only among numbers, dates and booleans.
+const MISSING_VALUE =
+  /^(?:n\.?\/?a\.?|<na>|na[nt]|null|none|nil|\\n|[?.\u2013\u2014]|--?|[-+]?inf(?:inity)?|#(?:n\/a|name\?|(?:div\/0|value|ref|num|null)!))$/i;
+
+const BOOLEANS = new Map([
+  ...["true", "yes", "t", "y", "1", "1.0"].map((word) => [word, true] as const),
+  ...["false", "no", "f", "n", "0", "0.0"].map((word) => [word, false] as const),
+]);
+
+/** Whether trimmed text stands for no value in a column that is not text. */
+export function isMissing(text: string, read: ReadOptions): boolean {
+  return text === "" || (read.missing ? read.missing.includes(text) : MISSING_VALUE.test(text));
+}
+
+/** What stands for no value in a text column, besides a blank. */
+export function missingTexts(column: ColumnSchema, read: ReadOptions): string[] {
+  return read.missing ?? (column.verbatim ? [] : MISSING_TEXT);
+}
+
+/** Numbers such as -999 that stand for no value, however they are written. */
+export function missingNumbers(read: ReadOptions): number[] {
+  return (read.missing ?? []).flatMap((text) => parseNumber(text, ".") ?? []).filter(Number.isFinite);
+}
+
+/** Reads cells strictly in the column's own decimal mark and date format. */
+export function cellParser(column: ColumnSchema, read: ReadOptions): CellParser {
+  if (column.type === "text") {
+    const missing = new Set(["", ...missingTexts(column, read)]);
+    return (cell) => (missing.has(cell.trim()) ? null : cell.trim());
+  }
+  const parse = valueParser(column, read);
+  return (cell) => {
+    const text = cell.trim();
+    return isMissing(text, read) ? null : parse(text);
+  };
+}
+
+function valueParser({ type, decimal = ".", dateFormat }: ColumnSchema, read: ReadOptions): CellParser {
+  if (type === "boolean") return (text) => BOOLEANS.get(text.toLowerCase());
+  if (type === "timestamp") {
+    const parseDate = dateParser(dateFormat);
+    return (text) => parseDate(text) ?? (dateFormat === undefined ? onlyReading(text) : undefined);
+  }
+  const missing = missingNumbers(read);
+  return (text) => {
+    const value = parseNumber(text, decimal);
+    return value === undefined || (Number.isFinite(value) && !missing.includes(value)) ? value : null;
+  };
+}
+
+function onlyReading(text: string): number | undefined {
+  const { dmy, mdy } = parseEitherOrder(text);
+  return dmy === undefined || mdy === undefined || dmy === mdy ? (dmy ?? mdy) : undefined;
+}
+
+/**
+ * One value of a request, as the model's column. Text that can be read in only one way is read so, even if the
+ * training data was written differently.
+ */
+export function parseCell(value: unknown, column: ColumnSchema, read: ReadOptions): Cell {
+  if (value === null || value === undefined) return null;
+  if (typeof value === "number" && !Number.isFinite(value)) return null;
+  if (typeof value === "number" && column.type === "number") return missingNumbers(read).includes(value) ? null : value;
+  const text = textOf(value);
+  if (text === undefined) throw new DropfitError("BadValue", "A list or an object cannot be a cell. Send one value.");
+  for (const parse of parsersFor(column, read)) {
+    const cell = parse(text);
+    if (cell !== undefined) return cell;
+  }
+  throw new DropfitError("BadValue", describeBadValue(text, column));
+}
+
+const parsers = new WeakMap<ColumnSchema, { read: ReadOptions; styles: CellParser[] }>();
+
+/** In the column's own style, then in the other. They are kept, since a request brings many cells of each column. */
+function parsersFor(column: ColumnSchema, read: ReadOptions): CellParser[] {
+  const known = parsers.get(column);
+  if (known?.read === read) return known.styles;
+  const otherStyle = { ...column, decimal: column.decimal === "," ? "." : ",", dateFormat: undefined } as const;
+  const styles = [cellParser(column, read), cellParser(otherStyle, read)];
+  parsers.set(column, { read, styles });
+  return styles;
+}
+
+function textOf(value: unknown): string | undefined {
+  if (value instanceof Date) return value.toJSON();
+  if (typeof value === "string") return value;
+  return typeof value === "number" || typeof value === "boolean" || typeof value === "bigint"
+    ? String(value)
+    : undefined;
+}
+
+/** Says why text does not fit its column, and what to do about it. */
+export function describeBadValue(cell: string, { type, decimal, dateFormat }: ColumnSchema): string {
+  const text = cell.trim();
+  const shown = showCell(text);
+  const ifMissing = `If it means "no value", leave it empty, or add \`read: { missing: [${shown}] }\` to the recipe.`;
+  if (type === "boolean") return `${shown} is not yes, no, true or false.\n${ifMissing}`;
+  if (type === "timestamp") {
+    const remedy = "Write dates as 2024-12-31 23:59:00, or set `read.dateFormat` to dmy, mdy or a pattern.";
+    if (dateFormat !== undefined) return `${shown} is not a date in the format ${dateFormat}.\n${remedy}`;
+    const isAmbiguous = parseEitherOrder(text).dmy !== undefined;
+    return `${shown} ${isAmbiguous ? "could have its day or its month first" : "is not a date"}.\n${remedy}`;
+  }
+  const [mark, marks] = decimal === "," ? ([".", "points"] as const) : ([",", "commas"] as const);
+  const ifOtherMark = `If this file uses decimal ${marks}, add \`read: { decimal: "${mark}" }\` to the recipe.`;
+  return `${shown} is not a number.\n${parseNumber(text, mark) === undefined ? ifMissing : ifOtherMark}`;
+}
+
+const LONGEST_SHOWN = 60;
+
+export function showCell(text: string): string {
+  return JSON.stringify(text.length > LONGEST_SHOWN ? `${text.slice(0, LONGEST_SHOWN)}…` : text);
+}

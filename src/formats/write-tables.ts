@@ -1,0 +1,67 @@
+import { pipeline, Readable } from "node:stream";
+import { createGzip } from "node:zlib";
+import { chunksOf } from "../table/chunks.js";
+import { asTextSql, quoteName, quoteText } from "../table/sql-text.js";
+import type { Table, Workspace } from "../table/workspace.js";
+import type { FileFormat } from "./read-for-scoring.js";
+import { csvLine, neutralize } from "./text/csv-line.js";
+
+type TextFormat = Extract<FileFormat, { kind: "text" }>;
+
+/** The tables as one file. Text is always UTF-8. */
+export function encodeTables(ws: Workspace, tables: AsyncIterable<Table>, format: FileFormat): Readable {
+  const bytes = Readable.from(format.kind === "text" ? textOf(ws, tables, format) : parquetOf(ws, tables), {
+    objectMode: false,
+  });
+  // A failure destroys the gzip stream with it, which is how the reader learns of it.
+  return format.kind === "text" && format.gzip ? pipeline(bytes, createGzip(), () => undefined) : bytes;
+}
+
+export function contentTypeOf(format: FileFormat): string {
+  if (format.kind === "parquet") return "application/vnd.apache.parquet";
+  if (format.gzip) return "application/gzip";
+  return `text/${format.delimiter === "\t" ? "tab-separated-values" : "csv"}; charset=utf-8`;
+}
+
+async function* textOf(ws: Workspace, tables: AsyncIterable<Table>, format: TextFormat) {
+  const lineOf = (cells: (string | null)[]) =>
+    csvLine(
+      cells.map((cell) => neutralize(cell ?? "")),
+      format.delimiter,
+    );
+  const finish = (row: string) => (row.startsWith("[") ? lineOf(JSON.parse(row) as (string | null)[]) : `${row}\n`);
+  let hasHeader = false;
+  for await (const table of tables) {
+    if (!hasHeader) yield lineOf(table.columns.map(({ name }) => name));
+    hasHeader = true;
+    for await (const { chunk } of chunksOf(ws, { ...table, sql: linesSql(table, format) }, ["line"])) {
+      yield (chunk.getColumnValues(0) as string[]).map(finish).join("");
+    }
+  }
+}
+
+/** Matches lines whose cells need neither quotes nor neutralising, provided that no cell holds the delimiter. */
+function plainLinePattern(delimiter: string): string {
+  const cell = String.raw`(?:\w[\w${" .:/-".replace(delimiter, "")}]*|-?[\d.,]+(?:e[-+]?\d+)?|)`;
+  return String.raw`${cell}(?:\Q${delimiter}\E${cell})*`;
+}
+
+/** Fetching cells one by one is slow, so SQL joins each row: into its line if all is plain, else into a JSON list. */
+function linesSql({ sql, columns }: Table, { delimiter, decimal }: TextFormat): string {
+  const cells = columns.map((column) => {
+    const text = asTextSql(quoteName(column.name), column);
+    return `coalesce(${column.type === "number" && decimal === "," ? `replace(${text}, '.', ',')` : text}, '')`;
+  });
+  const names = columns.map((_, index) => `c${index}`).join();
+  const mark = quoteText(delimiter);
+  const isPlain = `
+    regexp_full_match(joined, ${quoteText(plainLinePattern(delimiter))})
+    AND length(joined) - length(replace(joined, ${mark}, '')) = ${(columns.length - 1) * delimiter.length}`;
+  return `(
+    SELECT if(${isPlain}, joined, to_json([${names}])::VARCHAR) AS line
+    FROM (SELECT *, concat_ws(${mark}, ${names}) AS joined FROM (SELECT ${cells.join()} FROM ${sql}) AS cells(${names})))`;
+}
+
+async function* parquetOf(ws: Workspace, tables: AsyncIterable<Table>) {
+  yield* (await import("./parquet/write.js")).parquetOf(ws, tables);
+}

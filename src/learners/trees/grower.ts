@@ -1,0 +1,241 @@
+// The one grower, for forests and both kinds of boosting. It decides what to do next; kernels do all that takes a
+// pass over rows or bins.
+import { levelSetOf, type Tree } from "./ensemble.js";
+import type { Address } from "./kernels.js";
+import type { Slot } from "./layout.js";
+import type { RunKernel, FitMemory } from "./shared-memory.js";
+
+/** The gradient, hessian and count in each cell, flat, in the units of the integer pairs. */
+export type Sums = number[];
+
+/** What one tree needs beyond the pairs, and the root's rows, which are in the tree's first slot. */
+export interface TreeConfig {
+  random: () => number;
+  /** What a gain in the units of the pairs is multiplied by, to compare with those of other trees. */
+  gainUnit: number;
+  isWorthSplitting(gain: number, hessian: number): boolean;
+  /** Adds a leaf's values and row count to the tree. `segments` is good only during the call. */
+  addLeaf(tree: Tree, sums: Sums, segments: Address): void;
+  /** Whether `addLeaf` reads the segments. If not, the last splits need not move any row. */
+  needsRows: boolean;
+}
+
+export interface GrownTree {
+  tree: Tree;
+  /** [split] */
+  gains: number[];
+}
+
+interface Node {
+  slot: Slot;
+  depth: number;
+  sums: Sums;
+  /** Where in `children` its name belongs; -1 for the root. */
+  place: number;
+}
+
+/** A node whose best split is known. */
+interface SplitCandidate {
+  node: Node;
+  feature: number;
+  gain: number;
+  cut: number;
+  left: Sums;
+  right: Sums;
+  /** 0 if it was not kept. */
+  histogram: Address;
+}
+
+interface Growing extends GrownTree {
+  shared: FitMemory;
+  run: RunKernel;
+  config: TreeConfig;
+  frontier: SplitCandidate[];
+  freeSlots: Slot[];
+  freeHistograms: Address[];
+}
+
+export function growTree(shared: FitMemory, run: RunKernel, config: TreeConfig): GrownTree {
+  const { buffers, layout } = shared;
+  const { maxLeaves = Infinity, drawnFor } = layout.growth;
+  const tree: Tree = { features: [], tests: [], missingLeft: [], children: [], values: [], rows: [] };
+  const gains: number[] = [];
+  const frontier: SplitCandidate[] = [];
+  const growing = {
+    shared,
+    run,
+    config,
+    tree,
+    gains,
+    frontier,
+    freeSlots: buffers.slots.slice(1),
+    freeHistograms: [...buffers.histograms],
+  };
+
+  for (let index = 0; index < layout.features.length; index++)
+    shared.ints[buffers.variables.candidates / 4 + index] = index;
+  if (drawnFor === "tree") drawCandidates(growing);
+  examine(growing, { slot: buffers.slots[0], depth: 0, sums: [], place: -1 }, layout.variables.rowCount);
+  while (frontier.length > 0 && gains.length + 1 < maxLeaves)
+    split(growing, takeCandidate(frontier, maxLeaves < Infinity));
+  for (const { node } of frontier) finish(growing, node);
+  return { tree, gains };
+}
+
+function takeCandidate(frontier: SplitCandidate[], bestFirst: boolean): SplitCandidate {
+  if (!bestFirst) return takeLast(frontier);
+  let best = 0;
+  for (let index = 1; index < frontier.length; index++) if (frontier[index].gain > frontier[best].gain) best = index;
+  return frontier.splice(best, 1)[0];
+}
+
+function split(growing: Growing, candidate: SplitCandidate): void {
+  const { shared, run, freeSlots, freeHistograms } = growing;
+  const { shardCount, laneCount } = shared.layout.variables;
+  const { slot, depth } = candidate.node;
+  const place = recordSplit(growing, candidate);
+  const left = { slot, depth: depth + 1, sums: candidate.left, place };
+  const right = { slot: takeLast(freeSlots), depth: depth + 1, sums: candidate.right, place: place + 1 };
+  const small = countOf(left.sums) <= countOf(right.sums) ? left : right;
+  const large = small === left ? right : left;
+  const goesOn = canSplit(growing, small) || canSplit(growing, large);
+
+  // Only the smaller child is scanned: its sibling's histogram is the parent's minus it.
+  const tallied = goesOn && candidate.histogram ? small.slot.segments : 0;
+  const effort = countOf(candidate.node.sums) + (tallied ? countOf(small.sums) * laneCount : 0);
+  const threads =
+    goesOn || growing.config.needsRows
+      ? run(
+          "divideRows",
+          shardCount,
+          effort,
+          slot.segments,
+          right.slot.segments,
+          candidate.feature,
+          slot.sides,
+          tallied,
+        )
+      : 0;
+  if (tallied) {
+    const histogram = takeLast(freeHistograms);
+    propose(growing, threads, histogram, candidate.histogram);
+    decide(growing, large, 1, candidate.histogram);
+    decide(growing, small, 0, histogram);
+    return;
+  }
+  if (candidate.histogram) freeHistograms.push(candidate.histogram);
+  for (const child of [large, small]) {
+    if (canSplit(growing, child)) examine(growing, child, countOf(child.sums));
+    else finish(growing, child);
+  }
+}
+
+/** Finds a node's best split from its rows alone. */
+function examine(growing: Growing, node: Node, rows: number): void {
+  const { variables, growth } = growing.shared.layout;
+  if (growth.drawnFor === "node") drawCandidates(growing);
+  const effort = rows * (variables.laneCount + variables.unpackedCount);
+  const threads = growing.run("tallyRows", variables.shardCount, effort, node.slot.segments);
+  const histogram = takeLast(growing.freeHistograms);
+  propose(growing, threads, histogram, 0);
+  decide(growing, node, 0, histogram);
+}
+
+function propose(
+  { shared: { layout, kernels }, run }: Growing,
+  threads: number,
+  histogram: Address,
+  parent: Address,
+): void {
+  const { featureCount, candidateCount, tallies, tallyBytes } = layout.variables;
+  const tallied = layout.subtracts ? featureCount : candidateCount;
+  run("proposeSplits", tallied, (layout.histogramBytes * tallied) / featureCount / 4, threads, histogram, parent);
+  if (layout.sharedLaneBytes === 0) return;
+  for (let thread = 0; threads >> thread > 0; thread++) {
+    if ((threads >> thread) & 1) kernels.clear(tallies + thread * tallyBytes, layout.sharedLaneBytes);
+  }
+}
+
+/** Makes a node a candidate for splitting, or a leaf. */
+function decide(growing: Growing, node: Node, which: number, histogram: Address): void {
+  const { shared, config, freeHistograms } = growing;
+  const { decision } = shared.buffers;
+  const feature = shared.kernels.decideSplit(which, histogram, node.slot.sides, decision);
+  const width = 3 * shared.layout.growth.cellsPerBin;
+  const left = readDoubles(shared, decision + 16, width);
+  const right = readDoubles(shared, decision + 16 + 8 * width, width);
+  if (node.place < 0) node.sums = left.map((sum, index) => sum + right[index]);
+
+  const gain = shared.doubles[decision / 8] * config.gainUnit;
+  const isCandidate = feature >= 0 && canSplit(growing, node) && config.isWorthSplitting(gain, hessianOf(node.sums));
+  // One histogram always stays free, for the next node to be examined.
+  const kept = isCandidate && shared.layout.subtracts && freeHistograms.length > 0 ? histogram : 0;
+  if (!kept) freeHistograms.push(histogram);
+  if (isCandidate)
+    growing.frontier.push({ node, feature, gain, cut: shared.doubles[decision / 8 + 1], left, right, histogram: kept });
+  else finish(growing, node);
+}
+
+function canSplit({ shared, gains }: Growing, node: Node): boolean {
+  const { maxDepth, maxLeaves = Infinity, rules } = shared.layout.growth;
+  if (node.depth >= maxDepth || gains.length + 1 >= maxLeaves) return false;
+  return countOf(node.sums) >= 2 * rules.minRows && hessianOf(node.sums) >= 2 * rules.minHessian;
+}
+
+/** Returns the place in `children` of the left child. */
+function recordSplit({ shared, tree, gains }: Growing, { node, feature, cut, gain }: SplitCandidate): number {
+  const { thresholds, bins } = shared.layout.features[feature];
+  const { sides } = node.slot;
+  if (node.place >= 0) tree.children[node.place] = gains.length;
+  gains.push(gain);
+  tree.features.push(feature);
+  // A cut after the last bin parts the missing values from all the others.
+  tree.tests.push(
+    thresholds
+      ? (thresholds[cut - 1] ?? Number.MAX_VALUE)
+      : levelSetOf(bins - 1, (code) => shared.bytes[sides + code] === 1),
+  );
+  tree.missingLeft.push(shared.bytes[sides + bins - 1]);
+  return tree.children.push(0, 0) - 2;
+}
+
+function finish({ tree, config, freeSlots }: Growing, node: Node): void {
+  if (node.place >= 0) tree.children[node.place] = ~tree.rows.length;
+  config.addLeaf(tree, node.sums, node.slot.segments);
+  freeSlots.push(node.slot);
+}
+
+/** Shuffles a fresh choice to the front of the list of features. */
+function drawCandidates({ shared: { ints, buffers, layout }, config }: Growing): void {
+  const { candidateCount, featureCount } = layout.variables;
+  if (candidateCount === featureCount) return;
+  const first = buffers.variables.candidates / 4;
+  for (let index = 0; index < candidateCount; index++) {
+    const other = first + index + Math.floor(config.random() * (featureCount - index));
+    const feature = ints[other];
+    ints[other] = ints[first + index];
+    ints[first + index] = feature;
+  }
+}
+
+export function hessianOf(sums: Sums): number {
+  let total = 0;
+  for (let at = 1; at < sums.length; at += 3) total += sums[at];
+  return total;
+}
+
+export function countOf(sums: Sums): number {
+  let total = 0;
+  for (let at = 2; at < sums.length; at += 3) total += sums[at];
+  return total;
+}
+
+function readDoubles({ doubles }: FitMemory, address: Address, count: number): number[] {
+  const values = new Array<number>(count);
+  for (let index = 0; index < count; index++) values[index] = doubles[address / 8 + index];
+  return values;
+}
+
+function takeLast<Item>(items: Item[]): Item {
+  return items.pop() as Item;
+}

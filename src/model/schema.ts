@@ -1,0 +1,110 @@
+// What a saved model must hold. Whatever passes can be scored without a crash or a NaN.
+
+import * as z from "zod";
+import type { Encoding } from "../features/encoding.js";
+import { TIME_PARTS } from "../features/time-parts.js";
+import type { Predictor } from "../learners/learner.js";
+import { widthOf } from "../learners/linear/block.js";
+import type { Factor, LinearPredictor } from "../learners/linear/predictor.js";
+import type { ColumnProfile } from "../table/profile/column-profile.js";
+import type { Model, Target } from "./model.js";
+import { checkEnsemble } from "./trees/validate.js";
+
+const index = z.int().min(0);
+const label = z.union([z.string(), z.number(), z.boolean()]);
+
+const column = z.looseObject({
+  name: z.string(),
+  type: z.enum(["number", "boolean", "timestamp", "text"]),
+  labels: z.tuple([label, label]).optional(),
+});
+
+const lineage = z.looseObject({
+  columns: z.array(column),
+  derive: z.array(z.looseObject({ name: z.string(), sql: z.string() })),
+});
+
+const feature = z
+  .object({
+    name: z.string(),
+    column: z.string(),
+    part: z.enum(TIME_PARTS).optional(),
+    clock: z.literal(true).optional(),
+    levels: z.array(z.string()).optional(),
+    pooled: index.optional(),
+  })
+  .refine(({ levels = [], pooled }) => pooled === undefined || pooled < levels.length, "No such level");
+
+const factor = z.discriminatedUnion("kind", [
+  z.object({ kind: z.literal("value"), feature: index, fill: z.number() }),
+  z.object({ kind: z.literal("levels"), feature: index, count: index }),
+  z.object({ kind: z.literal("missing"), feature: index }),
+]);
+
+const linear = z.object({
+  kind: z.literal("linear"),
+  link: z.enum(["identity", "logistic", "softmax"]),
+  intercepts: z.array(z.number()),
+  threshold: z.number().min(0).max(1).optional(),
+  terms: z.array(
+    z.object({ factors: z.array(factor).min(1), weights: z.array(z.array(z.number())), means: z.array(z.number()) }),
+  ),
+});
+
+const model = z.looseObject({
+  formatVersion: z.int(),
+  project: z.string(),
+  version: z.string(),
+  task: z.string(),
+  name: z.string(),
+  type: z.string(),
+  params: z.record(z.string(), label),
+  read: z.looseObject({}),
+  inputs: lineage,
+  outcome: lineage,
+  reference: z.array(z.custom<ColumnProfile>((value) => column.safeParse(value).success)),
+  target: z
+    .object({
+      name: z.string(),
+      kind: z.enum(["classification", "regression"]),
+      classes: z.array(label).min(2).optional(),
+    })
+    .refine(({ kind, classes }) => (kind === "regression") === !classes, "Only a classifier has classes"),
+  encoding: z.array(feature).min(1),
+  predictor: z.looseObject({ kind: z.enum(["linear", "trees"]) }),
+});
+
+/** Throws at the first fault. */
+export function checkModel(value: unknown): Model {
+  const { predictor: given, ...rest } = model.parse(value);
+  const predictor =
+    given.kind === "linear"
+      ? checkLinear(linear.parse(given), rest.encoding)
+      : checkEnsemble(given, rest.encoding.length);
+  if (!answers(predictor, rest.target)) throw new Error("its outputs do not match its target");
+  return { ...rest, predictor };
+}
+
+function checkLinear(predictor: LinearPredictor, encoding: Encoding): LinearPredictor {
+  const outputs = predictor.intercepts.length;
+  const isSound = predictor.terms.every(
+    ({ factors, weights, means }) =>
+      factors.every((own) => fits(own, encoding)) &&
+      means.length === outputs &&
+      weights.length === outputs &&
+      weights.every((own) => own.length === widthOf(factors)),
+  );
+  if (!isSound) throw new Error("its weights do not match its features");
+  return predictor;
+}
+
+function fits({ kind, feature }: Factor, encoding: Encoding): boolean {
+  return feature < encoding.length && (kind === "missing" || (kind === "levels") === "levels" in encoding[feature]);
+}
+
+function answers(predictor: Predictor, { classes = [] }: Target): boolean {
+  const outputs = predictor.kind === "linear" ? predictor.intercepts.length : predictor.base.length;
+  if (classes.length === 0) return predictor.link === "identity" && outputs === 1;
+  const ownLink = classes.length === 2 ? "logistic" : "softmax";
+  return [ownLink, "probability"].includes(predictor.link) && outputs === (classes.length === 2 ? 1 : classes.length);
+}

@@ -1,0 +1,137 @@
+// A project's `aliases.json`: each task's champion, and the history of promotions.
+
+import * as z from "zod";
+import { DropfitError } from "../errors.js";
+import { matchName, suggestName } from "../names.js";
+import type { Store } from "../storage/store.js";
+import { readModel } from "./models.js";
+import { aliasesPath } from "./paths.js";
+import type { Promotion, RunRecord, TaskRecord } from "./run-record.js";
+import { readRun } from "./runs.js";
+
+const ALIASES_FORMAT_VERSION = 1;
+
+/** It names the model too, since a champion is served from the instant before its run's record is final. */
+export interface Champion {
+  version: string;
+  model: string;
+}
+
+/** One change of a task's champion. */
+export interface ChampionHistoryEntry extends Champion, Omit<Promotion, "promoted"> {
+  task: string;
+  /** The version that it replaced. */
+  previous?: string;
+  at: string;
+  by: "run" | "hand";
+}
+
+/** A project's `aliases.json`. */
+export interface Aliases {
+  /** By task. */
+  champions: Map<string, Champion>;
+  /** Oldest first. */
+  history: ChampionHistoryEntry[];
+  /** Of the file as it was read. Absent where there is none yet. */
+  etag?: string;
+}
+
+const championSchema = z.looseObject({ version: z.string(), model: z.string() });
+const storedSchema = z.object({
+  champions: z.custom<object>((value) => value instanceof Object).transform(Object.entries),
+  history: z.array(championSchema.extend({ task: z.string() })),
+});
+
+export async function readAliases(models: Store, project: string): Promise<Aliases> {
+  const path = aliasesPath(project);
+  const stored = await models.read(path);
+  return stored ? { ...parseAliases(stored.bytes, path), etag: stored.etag } : { champions: new Map(), history: [] };
+}
+
+/** Changes a task's champion, unless the aliases have changed since they were read. Resolves to the change, if made. */
+export async function setChampion(
+  models: Store,
+  project: string,
+  aliases: Aliases,
+  next: Omit<ChampionHistoryEntry, "previous" | "at">,
+): Promise<ChampionHistoryEntry | undefined> {
+  const { task, version, model } = next;
+  const entry = { ...next, previous: aliases.champions.get(task)?.version, at: new Date().toISOString() };
+  const stored = {
+    formatVersion: ALIASES_FORMAT_VERSION,
+    champions: Object.fromEntries(new Map(aliases.champions).set(task, { version, model })),
+    history: [...aliases.history, entry],
+  };
+  const text = `${JSON.stringify(stored, null, 2)}\n`;
+  const won = await models.writeIf(aliasesPath(project), text, aliases.etag, { contentType: "application/json" });
+  return won ? entry : undefined;
+}
+
+export interface ChampionChange extends Champion {
+  project: string;
+  task: string;
+  /** The champion until now, which is `version` itself if there was nothing to change. */
+  previous?: string;
+}
+
+/** Makes a run's best model the champion by hand, which is also how to roll back. */
+export async function promote(
+  models: Store,
+  wanted: { project: string; task?: string; version: string },
+): Promise<ChampionChange> {
+  const { project, version } = wanted;
+  const [task, { best: model }] = chooseTask(tasksOf(await readRun(models, project, version)), wanted);
+  // A model that cannot be loaded must never replace one that serves.
+  await readModel(models, { project, version, task, model });
+  for (;;) {
+    const aliases = await readAliases(models, project);
+    const previous = aliases.champions.get(task)?.version;
+    const next = { task, version, model, by: "hand", reason: "It was promoted by hand." } as const;
+    if (previous === version || (await setChampion(models, project, aliases, next))) {
+      return { project, task, version, model, previous };
+    }
+  }
+}
+
+/** The tasks of a run that has models. */
+export function tasksOf({ project, version, status, tasks }: RunRecord): Map<string, TaskRecord> {
+  if (status === "succeeded") return new Map(Object.entries(tasks));
+  const state = status === "failed" ? "failed" : `is still ${status}`;
+  const message = `Run ${version} of "${project}" ${state}, so it has no models. Choose a run that succeeded.`;
+  throw new DropfitError("RunNotSucceeded", message);
+}
+
+/** The task that is named, or else the only one. */
+export function chooseTask<Value>(
+  tasks: Map<string, Value>,
+  { project, task }: { project: string; task?: string },
+): [string, Value] {
+  const names = [...tasks.keys()];
+  if (task === undefined && names.length > 1) {
+    throw new DropfitError("TaskRequired", `Project "${project}" has several tasks. Name one: ${names.join(", ")}.`);
+  }
+  const name = task === undefined ? names[0] : (matchName(task, names) ?? task);
+  const value = tasks.get(name);
+  if (value !== undefined) return [name, value];
+  throw new DropfitError(
+    "NotFound",
+    `Project "${project}" has no model for the task "${name}". ${suggestName(name, names)}`,
+  );
+}
+
+function parseAliases(bytes: Buffer, path: string): Aliases {
+  try {
+    const value: unknown = JSON.parse(bytes.toString());
+    if (z.object({ formatVersion: z.int() }).parse(value).formatVersion <= ALIASES_FORMAT_VERSION) {
+      const { champions, history } = storedSchema.parse(value);
+      return {
+        champions: new Map(champions.map(([task, champion]) => [task, championSchema.parse(champion)])),
+        history: history as unknown as ChampionHistoryEntry[],
+      };
+    }
+  } catch (cause) {
+    const message = `${path} does not say which models are champions. Restore it, or delete it and promote again.`;
+    throw new DropfitError("CorruptAliases", message, { cause });
+  }
+  throw new DropfitError("NewerFormat", `${path} was written by a newer dropfit. Upgrade to read it.`);
+}

@@ -1,0 +1,25 @@
+import { DropfitError } from "../errors.js";
+import type { Model } from "../model/model.js";
+import { parseModel } from "../model/serialize.js";
+import type { Store } from "../storage/store.js";
+import { modelPath } from "./paths.js";
+
+export interface ModelId {
+  project: string;
+  version: string;
+  task: string;
+  model: string;
+}
+
+/** `size` is that of the file, in bytes. */
+export async function readModel(models: Store, id: ModelId): Promise<{ model: Model; size: number }> {
+  const path = modelPath(id.project, id.version, id.task, id.model);
+  const stored = await models.read(path);
+  if (!stored)
+    throw new DropfitError("NotFound", `The model ${path} is gone. Train again, or promote another version.`);
+  return { model: parseModel(stored.bytes, path), size: stored.bytes.length };
+}
+
+export function idOf({ project, task, version, name }: Model): ModelId {
+  return { project, task, version, model: name };
+}

@@ -1,0 +1,97 @@
+import type { Notice } from "../errors.js";
+import type { Metric, Recipe } from "../recipe/recipe.js";
+import type { TaskResult } from "../search/result.js";
+import type { ColumnProfile } from "../table/profile/column-profile.js";
+
+export const RUN_FORMAT_VERSION = 1;
+
+export type RunStatus = "queued" | "running" | "succeeded" | "failed";
+
+export interface RowCounts {
+  read: number;
+  /** After `where`, before `sample`. */
+  kept: number;
+  train: number;
+  test: number;
+  /** Broken rows passed over under `onBadRow: skip`. They are not in `read`. */
+  skipped?: number;
+  /** Rows that each condition of `where` removed, of those that the conditions before it left. */
+  removed?: { condition: string; rows: number }[];
+}
+
+/** Why a task's best model did or did not become its champion. */
+export interface Promotion {
+  promoted: boolean;
+  reason: string;
+  /** Both figures are from the same `rows` test rows, none of which trained either model. */
+  comparison?: { metric: Metric; rows: number; challenger: number; champion: number; championVersion: string };
+}
+
+export interface TaskRecord extends TaskResult {
+  promoted: boolean;
+  promotion: Promotion;
+  /** The raw columns that scoring asks for, with a value for each that makes a working request. */
+  inputs: { name: string; type: string; example: string | number | boolean | null }[];
+}
+
+/** The stages of a run, in order. A small run passes through most of them within one step. */
+export const STAGES = [
+  "plan",
+  "survey",
+  "check",
+  "prepare",
+  "assemble",
+  "validate",
+  "choose",
+  "refit",
+  "finish",
+] as const;
+
+export type Stage = (typeof STAGES)[number];
+
+export interface Progress {
+  stage: Stage;
+  done: number;
+  total: number;
+}
+
+export interface Dispatch {
+  stage: Stage;
+  total: number;
+  since: string;
+}
+
+/** `run.json`. */
+export interface RunRecord {
+  formatVersion: number;
+  project: string;
+  version: string;
+  status: RunStatus;
+  createdAt: string;
+  finishedAt?: string;
+  /** Where the data came from. It holds no secret. */
+  data: string;
+  /** Where the recipe came from: a file, a built-in recipe's name, or a target. */
+  recipeSource?: string;
+  recipe?: Recipe;
+  progress?: Progress;
+  /** While it runs on a queue: the stage whose steps are out, how many they are, and when they were sent. */
+  dispatch?: Dispatch;
+  error?: Notice;
+  /** On a run that failed for want of a usable recipe. */
+  suggestedRecipe?: string;
+  rows: RowCounts;
+  profile?: ColumnProfile[];
+  warnings: Notice[];
+  /** Seconds, by stage. */
+  timings: Record<string, number>;
+  tasks: Record<string, TaskRecord>;
+}
+
+export function isFinished(record: Pick<RunRecord, "status">): boolean {
+  return record.status === "succeeded" || record.status === "failed";
+}
+
+export function addTiming({ timings }: Pick<RunRecord, "timings">, name: string, milliseconds: number): void {
+  timings[name] = Math.round(1000 * (timings[name] ?? 0) + milliseconds) / 1000;
+}

@@ -1,0 +1,60 @@
+// Which test rows trained a model? Every run saves two answers beside its models.
+//
+// Row ids are exact, but they hash whole rows, so they lose track when a later table gains a column or renumbers one.
+// Fingerprints hash only what a model saw, its features and target. They survive such changes, and err on the safe
+// side: a new row that looks just like a training row counts as one.
+
+import { createHash } from "node:crypto";
+import type { Model } from "../model/model.js";
+import type { Store } from "../storage/store.js";
+import type { Frame } from "../table/frame.js";
+import { fingerprintRows } from "./fingerprints.js";
+import { versionFolder } from "./paths.js";
+import type { RunId } from "./runs.js";
+
+export interface TrainingRows {
+  /** From `readRowIds`, in any order. */
+  ids: BigUint64Array;
+  /** From `rowIdScheme`. */
+  scheme: string;
+  frame: Frame;
+  /** Each task's best model. */
+  best: Model[];
+}
+
+export async function recordTrainingRows(models: Store, run: RunId, rows: TrainingRows): Promise<void> {
+  await models.write(idsPath(run, rows.scheme), bytesOf(rows.ids));
+  for (const model of rows.best)
+    await models.write(fingerprintsPath(model), bytesOf(fingerprintRows(rows.frame, model)));
+}
+
+/** Sorted. Absent unless the run's ids follow `scheme`. */
+export async function readTrainingIds(models: Store, run: RunId, scheme: string): Promise<BigUint64Array | undefined> {
+  const buffer = await readWords(models, idsPath(run, scheme), BigUint64Array.BYTES_PER_ELEMENT);
+  return buffer && new BigUint64Array(buffer).sort();
+}
+
+/** Sorted. */
+export async function readFingerprints(models: Store, model: Model): Promise<Uint32Array | undefined> {
+  const buffer = await readWords(models, fingerprintsPath(model), Uint32Array.BYTES_PER_ELEMENT);
+  return buffer && new Uint32Array(buffer).sort();
+}
+
+// The scheme is in the name, so ids that cannot be compared are simply not found.
+function idsPath({ project, version }: RunId, scheme: string): string {
+  const digest = createHash("sha256").update(scheme).digest("hex").slice(0, 16);
+  return `${versionFolder(project, version)}training-rows-${digest}.bin`;
+}
+
+function fingerprintsPath({ project, version, task }: Model): string {
+  return `${versionFolder(project, version)}${task}/training-rows.bin`;
+}
+
+function bytesOf(words: BigUint64Array | Uint32Array): Uint8Array {
+  return new Uint8Array(words.buffer, words.byteOffset, words.byteLength);
+}
+
+async function readWords(models: Store, path: string, wordBytes: number): Promise<ArrayBuffer | undefined> {
+  const stored = await models.read(path);
+  return stored && stored.bytes.length % wordBytes === 0 ? new Uint8Array(stored.bytes).buffer : undefined;
+}

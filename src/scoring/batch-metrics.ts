@@ -1,0 +1,55 @@
+import { measureAll, type MetricValues } from "../metrics/metrics.js";
+import type { Answers } from "../model/answers.js";
+import { seededRandom } from "../random.js";
+
+export interface Measured {
+  metrics: MetricValues;
+  /** How many rows the metrics are from. */
+  measuredRows: number;
+}
+
+/** A file's answers beside its targets. Ranking needs them all at once, so a very large file gives a random sample. */
+export interface BatchMetrics {
+  /** Rows whose label is NaN are passed over. */
+  add(labels: Float64Array, answers: Answers): void;
+  measure(): Measured | undefined;
+}
+
+const MOST_NUMBERS_KEPT = 8_000_000;
+
+export function batchMetrics(classCount: number, mostNumbers = MOST_NUMBERS_KEPT): BatchMetrics {
+  const capacity = Math.floor(mostNumbers / (2 + classCount));
+  // Pages that are never written cost no memory.
+  const labels = new Float64Array(capacity);
+  const values = new Float64Array(capacity);
+  const probabilities = new Float64Array(capacity * classCount);
+  const random = seededRandom(0);
+  let seen = 0;
+  return {
+    add(truth, answers) {
+      for (let row = 0; row < truth.length; row++) {
+        if (Number.isNaN(truth[row])) continue;
+        const place = ++seen <= capacity ? seen - 1 : Math.floor(random() * seen);
+        if (place >= capacity) continue;
+        labels[place] = truth[row];
+        values[place] = answers.values[row];
+        if (answers.probabilities) {
+          probabilities.set(
+            answers.probabilities.subarray(row * classCount, (row + 1) * classCount),
+            place * classCount,
+          );
+        }
+      }
+    },
+    measure() {
+      const rows = Math.min(seen, capacity);
+      const metrics = measureAll({
+        classCount,
+        labels: labels.subarray(0, rows),
+        values: values.subarray(0, rows),
+        probabilities: classCount > 0 ? probabilities.subarray(0, rows * classCount) : undefined,
+      });
+      return rows > 0 ? { metrics, measuredRows: rows } : undefined;
+    },
+  };
+}

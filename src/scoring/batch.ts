@@ -1,0 +1,128 @@
+// One model's pass over a file: predictions, drift and metrics.
+
+import type { Notice } from "../errors.js";
+import { columnOf, type UnseenTally } from "../features/encoding.js";
+import { placesOf } from "../formats/column-names.js";
+import { labelsOf } from "../model/labels.js";
+import { columnsOf, type Model } from "../model/model.js";
+import type { Predictions } from "../model/predict.js";
+import type { Label } from "../recipe/recipe.js";
+import { idOf, type ModelId } from "../registry/models.js";
+import { applyLineage } from "../sql/lineage.js";
+import { sliceRows, type Frame } from "../table/frame.js";
+import { readFrame } from "../table/read-frame.js";
+import type { Table, Workspace } from "../table/workspace.js";
+import { batchMetrics, type Measured } from "./batch-metrics.js";
+import type { ServedModel } from "./catalog.js";
+import { monitorDrift } from "./drift.js";
+import { explanationOf } from "./explanation.js";
+import { timeSlices } from "./time-slices.js";
+
+/** A column that scoring adds. It holds numbers, or else indexes into `labels`. */
+export interface AddedColumn {
+  name: string;
+  labels?: Label[];
+}
+
+/** What one model made of a whole input. It has metrics if the input holds the target. */
+export interface TaskSummary extends ModelId, Partial<Measured> {
+  warnings: Notice[];
+  /** The features that are no longer distributed as in training, the furthest first. */
+  drift: { column: string; distance: number }[];
+  /** Every feature's distance from training, from 0 to 1. */
+  distances: Record<string, number>;
+}
+
+/** One model's pass over an input, a batch at a time. */
+export interface BatchScorer {
+  columns: AddedColumn[];
+  /** The values of `columns`: [row][column], flat. */
+  score(ws: Workspace, batch: Table): Promise<Float64Array>;
+  summary(): TaskSummary;
+}
+
+export function batchScorer(served: ServedModel, explain: boolean): BatchScorer {
+  const { model } = served;
+  const columns = addedColumns(model, explain);
+  const unseen: UnseenTally = new Map();
+  const monitor = monitorDrift(model.reference);
+  const metrics = batchMetrics(model.target.classes?.length ?? 0);
+  let warnings: Notice[] = [];
+  return {
+    columns,
+    async score(ws, batch) {
+      const frame = await readFrame(ws, await applyLineage(ws, batch, model.inputs), columnsOf(model));
+      const labels = await readLabels(ws, batch, model);
+      const values = new Float64Array(frame.rowCount * columns.length);
+      for await (const { start, end } of timeSlices(frame.rowCount)) {
+        const some = sliceRows(frame, start, end);
+        const predicted = served.predict(some, unseen);
+        const lines = values.subarray(start * columns.length, end * columns.length);
+        fillAnswers(lines, columns.length, predicted);
+        if (explain) fillExplanations(lines, columns.length, served, some, predicted);
+        monitor.add(some);
+        if (labels) metrics.add(labels.subarray(start, end), predicted);
+        warnings = predicted.warnings;
+      }
+      return values;
+    },
+    summary() {
+      const all = monitor.read();
+      const drift = all.filter(({ drifted }) => drifted).map(({ column, distance }) => ({ column, distance }));
+      return {
+        ...idOf(model),
+        warnings: drift.length > 0 ? [...warnings, driftWarning(drift)] : warnings,
+        drift,
+        distances: Object.fromEntries(all.map(({ column, distance }) => [column, distance])),
+        ...metrics.measure(),
+      };
+    },
+  };
+}
+
+function addedColumns(model: Model, explain: boolean): AddedColumn[] {
+  const { classes } = model.target;
+  const probabilities = classes?.map((label) => `probability_${String(label)}`) ?? [];
+  const terms = explain
+    ? ["raw_prediction", "base_value", ...columnsOf(model).map((name) => `contribution_${name}`)]
+    : [];
+  return [{ name: "prediction", labels: classes }, ...[...probabilities, ...terms].map((name) => ({ name }))];
+}
+
+function fillAnswers(lines: Float64Array, width: number, { values, probabilities, rowCount }: Predictions): void {
+  for (let row = 0; row < rowCount; row++) lines[row * width] = values[row];
+  if (!probabilities) return;
+  const classCount = probabilities.length / rowCount;
+  for (let row = 0, from = 0; row < rowCount; row++) {
+    for (let label = 1; label <= classCount; label++) lines[row * width + label] = probabilities[from++];
+  }
+}
+
+/** Explanations end each line. */
+function fillExplanations(
+  lines: Float64Array,
+  width: number,
+  served: ServedModel,
+  frame: Frame,
+  predicted: Predictions,
+) {
+  const explanations = served.explain(frame);
+  for (let row = 0; row < frame.rowCount; row++) {
+    const { raw, base, contributions } = explanationOf(explanations, row, predicted.values[row]);
+    const terms = [raw, base, ...contributions];
+    lines.set(terms, (row + 1) * width - terms.length);
+  }
+}
+
+async function readLabels(ws: Workspace, batch: Table, { outcome, target }: Model): Promise<Float64Array | undefined> {
+  const [wanted, present] = [outcome, batch].map(({ columns }) => columns.map(({ name }) => name));
+  if (placesOf(wanted, present).includes(-1)) return undefined;
+  const frame = await readFrame(ws, await applyLineage(ws, batch, outcome), [target.name]);
+  return labelsOf(columnOf(frame, target.name), target);
+}
+
+function driftWarning(drift: TaskSummary["drift"]): Notice {
+  const names = drift.map(({ column }) => `"${column}"`).join(", ");
+  const remedy = "Check how this data was made, or train on newer data.";
+  return { code: "Drift", message: `These are not distributed as they were in training: ${names}. ${remedy}` };
+}

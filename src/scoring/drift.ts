@@ -1,0 +1,122 @@
+// A column's distance from training is about the share of its rows that would have to change for the two to agree:
+// Kolmogorov-Smirnov distance for numbers, total variation distance for categories, or else the change in the share
+// that is missing, if that is larger. Counts are kept against the model's profile, so a file of any size fits.
+
+import { categoriesOf, levelName } from "../features/levels.js";
+import { sum } from "../numbers.js";
+import type { Column, Frame, Numbers } from "../table/frame.js";
+import type { ColumnProfile } from "../table/profile/column-profile.js";
+
+export interface Drift {
+  column: string;
+  /** From 0, the same as in training, to 1, nothing in common. */
+  distance: number;
+  /** Whether the distance is both large enough to matter and too large to be chance. */
+  drifted: boolean;
+}
+
+export interface DriftMonitor {
+  add(frame: Frame): void;
+  /** Every column, the furthest first. */
+  read(): Drift[];
+}
+
+/** Counts the values that are not missing into bins. */
+interface Binning {
+  counts: number[];
+  add(column: Column): void;
+  distance(present: number): number;
+  /** The distance that chance alone gives, times the root of the rows. */
+  expectedNoise: number;
+}
+
+const LEAST_DISTANCE = 0.1;
+/** Chance goes this far past the expected noise about one time in a thousand. */
+const UNLIKELY_NOISE = 1.95;
+
+export function monitorDrift(reference: ColumnProfile[]): DriftMonitor {
+  const monitors = reference.map((profile) => ({ profile, binning: binningFor(profile), rows: 0 }));
+  return {
+    add(frame) {
+      for (const monitor of monitors) {
+        const column = frame.columns.get(monitor.profile.name);
+        if (!column) continue;
+        monitor.binning.add(column);
+        monitor.rows += frame.rowCount;
+      }
+    },
+    read: () =>
+      monitors
+        .filter(({ rows }) => rows > 0)
+        .map(({ profile, binning, rows }) => driftOf(profile, binning, rows))
+        .sort((a, b) => b.distance - a.distance),
+  };
+}
+
+function driftOf(profile: ColumnProfile, binning: Binning, rows: number): Drift {
+  const present = sum(binning.counts);
+  const trained = profile.rows - profile.missing;
+  const ofValues = present > 0 && trained > 0 ? binning.distance(present) : 0;
+  const ofMissing = Math.abs(present / rows - trained / profile.rows);
+  const stands = (distance: number, noise: number, rowsNow: number, rowsThen: number) =>
+    distance > Math.max(LEAST_DISTANCE, (noise + UNLIKELY_NOISE) * Math.sqrt(1 / rowsNow + 1 / rowsThen));
+  return {
+    column: profile.name,
+    distance: Number(Math.max(ofValues, ofMissing).toFixed(4)),
+    drifted: stands(ofValues, binning.expectedNoise, present, trained) || stands(ofMissing, 0, rows, profile.rows),
+  };
+}
+
+function binningFor(profile: ColumnProfile): Binning {
+  // Every new file has later dates than training had, so only their absence is news.
+  if (profile.type === "timestamp") return byQuantile([]);
+  const isCategory = profile.type !== "number" || (profile.integer && profile.top);
+  return isCategory ? byCategory(profile) : byQuantile(profile.quantiles ?? []);
+}
+
+function byCategory({ top = [], rows, missing }: ColumnProfile): Binning {
+  const bins = new Map(top.map(({ value }, bin) => [levelName(value), bin]));
+  const shares = top.map(() => 0);
+  for (const { value, count } of top) shares[bins.get(levelName(value)) ?? 0] += count / (rows - missing);
+  // The last bin is for every other value.
+  shares.push(Math.max(1 - sum(shares), 0));
+  const counts = shares.map(() => 0);
+  return {
+    counts,
+    add(column) {
+      const { codes, levels } = categoriesOf(column);
+      const nameOf = (level: string) => (column.type === "boolean" ? column.labels[Number(level === "true")] : level);
+      const binOf = levels.map((level) => bins.get(levelName(nameOf(level))) ?? top.length);
+      for (const code of codes) if (code >= 0) counts[binOf[code]]++;
+    },
+    distance: (present) => sum(shares.map((share, bin) => Math.abs(counts[bin] / present - share))) / 2,
+    expectedNoise: sum(shares.map((share) => Math.sqrt((share * (1 - share)) / (2 * Math.PI)))),
+  };
+}
+
+/** Ties are common, so values on a quantile (odd bins) are counted apart from those between two (even bins). */
+function byQuantile(quantiles: number[]): Binning {
+  const counts = new Array<number>(2 * quantiles.length + 1).fill(0);
+  const add = (values: Numbers) => {
+    for (const value of values) {
+      if (!Number.isFinite(value)) continue;
+      let next = 0;
+      while (next < quantiles.length && quantiles[next] < value) next++;
+      counts[2 * next + Number(quantiles[next] === value)]++;
+    }
+  };
+  return {
+    counts,
+    add: (column) => (column.type === "text" ? undefined : add(column.values)),
+    distance(present) {
+      const gaps = quantiles.map((quantile, step) => {
+        const below = sum(counts.slice(0, 2 * quantiles.indexOf(quantile) + 1)) / present;
+        const upTo = below + counts[2 * quantiles.indexOf(quantile) + 1] / present;
+        const share = step / (quantiles.length - 1);
+        return Math.max(below - share, share - upTo);
+      });
+      return Math.max(0, ...gaps);
+    },
+    expectedNoise: 0,
+  };
+}

@@ -1,0 +1,77 @@
+import { DropfitError } from "../errors.js";
+
+/** A stored value that may change, kept fresh by those who ask for it. */
+export interface RefreshingCache<Value> {
+  /** Once there is a value, this neither waits long for storage nor fails with it. */
+  get(): Promise<Value>;
+  /** Asks storage now. */
+  refresh(): Promise<Value>;
+  /** Makes the next `get` ask storage. */
+  expire(): void;
+  last(): Value | undefined;
+}
+
+/** Under steady traffic the value is read again this often, behind the requests' backs. */
+const REFRESH_MS = 2_000;
+/** After a lull this long, the value may be too old to serve unchecked, so requests wait for the read... */
+const LULL_MS = 4_000;
+/** ...but only this long. */
+const PATIENCE_MS = 1_000;
+
+/** A `DropfitError` from `read` is storage's true answer, and discards the value. Any other error is an outage. */
+export function refreshingCache<Value>(read: (previous: Value | undefined) => Promise<Value>): RefreshingCache<Value> {
+  let value: Value | undefined;
+  let startedAt = -Infinity;
+  let started = 0;
+  let accepted = 0;
+  let pending: Promise<Value> | undefined;
+  let patience: Promise<unknown> | undefined;
+
+  async function attempt(serial: number): Promise<Value> {
+    // A slow answer must not overwrite one that was asked for later.
+    const accept = (answer: Value | undefined) => {
+      if (serial > accepted) [value, accepted] = [answer, serial];
+    };
+    try {
+      const answer = await read(value);
+      accept(answer);
+      return answer;
+    } catch (error) {
+      if (error instanceof DropfitError) accept(undefined);
+      throw error;
+    } finally {
+      if (serial === started) pending = undefined;
+    }
+  }
+
+  function refresh(): Promise<Value> {
+    startedAt = performance.now();
+    return (pending = attempt(++started));
+  }
+
+  return {
+    async get() {
+      const age = performance.now() - startedAt;
+      if (value === undefined) return pending && age <= REFRESH_MS ? pending : refresh();
+      if (age > REFRESH_MS) {
+        const settled = refresh().catch(() => undefined);
+        if (age > LULL_MS) patience = withinPatience(settled);
+      }
+      await patience;
+      return value ?? pending ?? refresh();
+    },
+    refresh,
+    expire: () => void (startedAt = -Infinity),
+    last: () => value,
+  };
+}
+
+function withinPatience(settled: Promise<unknown>): Promise<void> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, PATIENCE_MS);
+    void settled.then(() => {
+      clearTimeout(timer);
+      resolve();
+    });
+  });
+}

@@ -1,0 +1,131 @@
+import { setImmediate } from "node:timers/promises";
+import type { Notice } from "../errors.js";
+import { checkColumnCount, placesOf, requireColumns } from "../formats/column-names.js";
+import { surveyColumns, type Example } from "../formats/inference/column-survey.js";
+import { withNotation } from "../formats/inference/notation.js";
+import { limitExceeded, LIMITS } from "../limits.js";
+import type { Model } from "../model/model.js";
+import { looseName } from "../names.js";
+import { formatCount } from "../numbers.js";
+import type { ReadOptions } from "../recipe/recipe.js";
+import type { ColumnSchema } from "../table/schema.js";
+
+export type Row = Record<string, unknown>;
+
+/** A request's values, lined up with the columns that a model reads. */
+export interface Grid {
+  rowCount: number;
+  /** The model's columns, as this request writes them. */
+  columns: ColumnSchema[];
+  valueAt(row: number, column: number): unknown;
+  /** Where a row is, as its sender would count. */
+  placeOf(row: number): string;
+  warnings: Notice[];
+}
+
+export type RowSource = (model: Model) => Grid | Promise<Grid>;
+
+const REQUEST = "The request";
+
+/** Some writers leave out a row's empty values, so a column is only missing if no row has it. */
+export function fromRecords(records: Row[]): RowSource {
+  return (model) => {
+    const { columns } = model.inputs;
+    const keys = new Set<string>();
+    for (const record of records) for (const key in record) keys.add(key);
+    checkColumnCount(REQUEST, keys.size);
+    const names = columns.map(({ name }) => name);
+    checkSize(records.length, model);
+    const spellings = spellingsOf(names, keys);
+    if (records.length > 0 && spellings.some(({ length }) => length === 0)) requireColumns(REQUEST, names, [...keys]);
+    const keyOf = (record: Row, column: number) => spellings[column].find((key) => Object.hasOwn(record, key));
+    const absences = columns.map((_, column) => records.filter((record) => keyOf(record, column) === undefined).length);
+    return inOwnNotation(model.read, {
+      rowCount: records.length,
+      columns,
+      valueAt(row, column) {
+        const key = keyOf(records[row], column);
+        return key === undefined ? null : records[row][key];
+      },
+      placeOf: (row) => `Row ${formatCount(row + 1)}`,
+      warnings: columns.flatMap(({ name }, column) => (absences[column] ? absent(name, absences[column]) : [])),
+    });
+  };
+}
+
+export function fromTable(header: string[], rows: unknown[][]): RowSource {
+  return (model) => inOwnNotation(model.read, tableGrid(header, rows, model));
+}
+
+/** CSV or TSV, read as the same bytes in a file would be. */
+export function fromDelimited(bytes: Uint8Array, encoding?: string): RowSource {
+  return async (model) => {
+    const { inputs, read } = model;
+    const { readDelimitedBody } = await import("../formats/text/request-body.js");
+    const { header, rows, lines, columns } = await readDelimitedBody(bytes, {
+      columns: inputs.columns,
+      read,
+      encoding,
+    });
+    return { ...tableGrid(header, rows, model), columns, placeOf: (row) => `Line ${formatCount(lines[row])}` };
+  };
+}
+
+function tableGrid(header: string[], rows: unknown[][], model: Model): Grid {
+  const { columns } = model.inputs;
+  const names = columns.map(({ name }) => name);
+  checkSize(rows.length, model);
+  const places = placesOf(names, header);
+  requireColumns(REQUEST, names, header);
+  return {
+    rowCount: rows.length,
+    columns,
+    valueAt: (row, column) => rows[row][places[column]],
+    placeOf: (row) => `Row ${formatCount(row + 1)}`,
+    warnings: [],
+  };
+}
+
+/** A decimal comma, or a date that does not start with its year. */
+const DOUBTFUL = /\d,\d|^\s*\d\d?[./-]\d\d?[./-]/;
+
+/** As in a file, one "13/02/2024" settles how to read the "01/02/2024" beside it. */
+async function inOwnNotation(read: ReadOptions, grid: Grid): Promise<Grid> {
+  const columns = [...grid.columns];
+  for (const [index, column] of grid.columns.entries()) {
+    if (column.type === "text" || grid.rowCount < 2) continue;
+    const values = Array.from({ length: grid.rowCount }, (_, row) => grid.valueAt(row, index));
+    if (!values.some((value) => typeof value === "string" && DOUBTFUL.test(value))) continue;
+    const survey = surveyColumns(1, read);
+    values.forEach((value, row) => typeof value === "string" && survey.take([value], row));
+    const placeOf = ({ line }: Example) => `${grid.placeOf(line)}, column "${column.name}"`;
+    const hints = { read, fromModel: true, neighbours: [], delimiter: ",", placeOf };
+    columns[index] = withNotation(column, survey.columns[0], hints);
+    await setImmediate();
+  }
+  return { ...grid, columns };
+}
+
+/** The answer counts too, since it has a probability for each class. */
+function checkSize(rowCount: number, { inputs, target }: Model): void {
+  const width = inputs.columns.length + (target.classes?.length ?? 0);
+  if (rowCount * width <= LIMITS.cellsPerRequest) return;
+  const what = `There are ${formatCount(rowCount)} rows of ${formatCount(width)} columns and classes to score.`;
+  throw limitExceeded("cellsPerRequest", what, "Send them in parts, or score them as a file.");
+}
+
+/** For each name, the keys that stand for it. Rows may spell it differently, and each must score as it would alone. */
+function spellingsOf(names: string[], keys: Set<string>): string[][] {
+  const exact = new Set(names);
+  const others = new Map<string, string[]>();
+  for (const key of keys) if (!exact.has(key)) others.set(looseName(key), [...(others.get(looseName(key)) ?? []), key]);
+  return names.map((name) => {
+    const loose = others.size > 0 ? (others.get(looseName(name)) ?? []) : [];
+    return keys.has(name) ? [name, ...loose] : loose;
+  });
+}
+
+function absent(name: string, rows: number): Notice {
+  const where = `${formatCount(rows)} ${rows === 1 ? "row" : "rows"}`;
+  return { code: "AbsentValue", message: `"${name}" is absent from ${where}, and scored as missing there.` };
+}

@@ -1,0 +1,106 @@
+// Scores the rows of a request.
+
+import { DropfitError, type Notice } from "../errors.js";
+import type { UnseenTally } from "../features/encoding.js";
+import { parseCell } from "../formats/values/cells.js";
+import type { Link } from "../learners/link.js";
+import { columnsOf, type Model } from "../model/model.js";
+import type { Explanations, Predictions } from "../model/predict.js";
+import type { Label } from "../recipe/recipe.js";
+import { idOf, type ModelId } from "../registry/models.js";
+import { compileLineage } from "../sql/compile-lineage.js";
+import type { Cell, Frame } from "../table/frame.js";
+import type { Catalog, ModelRef } from "./catalog.js";
+import { explanationOf } from "./explanation.js";
+import { fromRecords, type Grid, type Row, type RowSource } from "./request-rows.js";
+import { timeSlices } from "./time-slices.js";
+
+/** `base` plus the contributions is `raw`. */
+export interface Explanation {
+  /** Whose score `raw` is: the positive class of two, or the predicted one of more. */
+  class?: Label;
+  /** What turns `raw` into the answer. */
+  link: Link;
+  base: number;
+  raw: number;
+  /** By feature. */
+  contributions: Record<string, number>;
+}
+
+export interface Prediction {
+  prediction: Label;
+  /** By class. */
+  probabilities?: Record<string, number>;
+  explanation?: Explanation;
+}
+
+export interface ScoreAnswer extends ModelId {
+  /** One for each row, in order. */
+  predictions: Prediction[];
+  warnings: Notice[];
+}
+
+type Deriver = (rows: Cell[][]) => Promise<Frame>;
+
+const derivers = new WeakMap<Model, Deriver>();
+
+export async function scoreRows(
+  catalog: Catalog,
+  ref: ModelRef,
+  rows: Row[] | RowSource,
+  options: { explain?: boolean } = {},
+): Promise<ScoreAnswer> {
+  const served = await catalog.resolve(ref);
+  const { model } = served;
+  const grid = await (Array.isArray(rows) ? fromRecords(rows) : rows)(model);
+  const derive = derivers.get(model) ?? (await compileDeriver(model));
+  const unseen: UnseenTally = new Map();
+  const predictions: Prediction[] = [];
+  let warnings: Notice[] = [];
+  for await (const { start, end } of timeSlices(grid.rowCount)) {
+    const frame = await derive(Array.from({ length: end - start }, (_, row) => parseRow(grid, start + row, model)));
+    const predicted = served.predict(frame, unseen);
+    const explained = options.explain ? served.explain(frame) : undefined;
+    for (let row = 0; row < frame.rowCount; row++) predictions.push(predictionOf(model, predicted, explained, row));
+    warnings = predicted.warnings;
+  }
+  return { ...idOf(model), predictions, warnings: [...grid.warnings, ...warnings] };
+}
+
+async function compileDeriver(model: Model): Promise<Deriver> {
+  const derive = await compileLineage(model.inputs, columnsOf(model));
+  derivers.set(model, derive);
+  return derive;
+}
+
+function parseRow(grid: Grid, row: number, { read }: Model): Cell[] {
+  return grid.columns.map((column, index) => {
+    try {
+      return parseCell(grid.valueAt(row, index), column, read);
+    } catch (error) {
+      if (!(error instanceof DropfitError)) throw error;
+      throw new DropfitError(error.code, `${grid.placeOf(row)}, column "${column.name}": ${error.message}`);
+    }
+  });
+}
+
+function predictionOf(model: Model, predicted: Predictions, explained: Explanations | undefined, row: number) {
+  const { classes } = model.target;
+  const { values, probabilities } = predicted;
+  const prediction: Prediction = { prediction: classes ? classes[values[row]] : values[row] };
+  if (classes && probabilities) prediction.probabilities = byName(classes, probabilities, row * classes.length);
+  if (explained) {
+    const { contributions, ...totals } = explanationOf(explained, row, values[row]);
+    prediction.explanation = {
+      ...(classes && { class: classes.length > 2 ? prediction.prediction : classes[1] }),
+      link: explained.link,
+      ...totals,
+      contributions: byName(explained.columns, contributions, 0),
+    };
+  }
+  return prediction;
+}
+
+function byName(names: Label[], values: Float64Array, first: number): Record<string, number> {
+  return Object.fromEntries(names.map((name, index) => [String(name), values[first + index]]));
+}

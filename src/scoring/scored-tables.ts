@@ -1,0 +1,127 @@
+// A file's rows with every model's predictions beside them, a batch at a time.
+
+import type { Notice } from "../errors.js";
+import { placesOf, uniqueNames } from "../formats/column-names.js";
+import { layOut } from "../formats/layout.js";
+import { partitionsOf } from "../formats/partitions.js";
+import { readForScoring, type FileFormat, type ScoringBatch } from "../formats/read-for-scoring.js";
+import type { SourceFile } from "../storage/store.js";
+import type { ColumnSchema } from "../table/schema.js";
+import { emptyTableSql, quoteName, quoteText } from "../table/sql-text.js";
+import type { Table, Workspace } from "../table/workspace.js";
+import { addedTable, typeOf } from "./added-table.js";
+import { batchScorer, type AddedColumn, type BatchScorer, type TaskSummary } from "./batch.js";
+import type { ServedModel } from "./catalog.js";
+
+export interface ScoredTables {
+  /** Of the first file. */
+  format: FileFormat;
+  /** The input's columns, then those of each model. There is at least one, and each is dropped after its turn. */
+  tables: AsyncIterable<Table>;
+  /** Complete once every table has been taken. */
+  summary(): { rows: number; warnings: Notice[]; tasks: TaskSummary[] };
+}
+
+export interface ScoredOptions {
+  explain?: boolean;
+  /** Whether each added column's name starts with its task's. */
+  prefixed?: boolean;
+  /** How many predictions, probabilities and contributions to hold at once. */
+  mostAddedCells?: number;
+}
+
+/** Reads the files once, in order, for all the models. */
+export async function scoredTables(
+  ws: Workspace,
+  served: ServedModel[],
+  files: SourceFile[],
+  { explain = false, prefixed = false, mostAddedCells = 4_000_000 }: ScoredOptions,
+): Promise<ScoredTables> {
+  const models = served.map(({ model }) => model);
+  const { read } = models[0];
+  const required = distinct(models.flatMap(({ inputs }) => inputs.columns));
+  const optional = distinct([...required, ...models.flatMap(({ outcome }) => outcome.columns)]).slice(required.length);
+  const open = (file: SourceFile) => readForScoring(ws, file, required, read, optional);
+  const first = await open(files[0]);
+  const wanted = required.map(({ name }) => name);
+  const header = files.length > 1 ? (await layOut(files, read, { wanted })).columns : first.header;
+
+  const scorers = served.map((one) => batchScorer(one, explain));
+  const usual = scorers.flatMap(({ columns }, index) =>
+    columns.map((column) => ({ ...column, name: prefixed ? `${models[index].task}_${column.name}` : column.name })),
+  );
+  const names = uniqueNames([...header, ...usual.map(({ name }) => name)]);
+  const types = [...header.map(() => "text" as const), ...usual.map(typeOf)];
+  const columns = names.map((name, index) => ({ name, type: types[index] }));
+  let rows = 0;
+
+  async function* tables(): AsyncGenerator<Table> {
+    for (const [index, file] of files.entries()) {
+      for await (const batch of (index === 0 ? first : await open(file)).batches) {
+        const inputs = inputCells(header, batch.original, file);
+        for (const part of partsOf(batch, Math.ceil(mostAddedCells / usual.length))) {
+          yield* joined(ws, part, inputs, scorers, columns);
+        }
+        rows += batch.original.rowCount;
+      }
+    }
+    if (rows === 0) yield { sql: emptyTableSql(columns), columns, rowCount: 0 };
+  }
+
+  const warnings = renamings(usual, names.slice(header.length));
+  const summary = () => ({ rows, warnings, tasks: scorers.map((scorer) => scorer.summary()) });
+  return { format: first.format, tables: tables(), summary };
+}
+
+/** A narrow file's batch has many rows, and many classes or explanations would make it far larger than it was. */
+function* partsOf({ typed, original }: ScoringBatch, mostRows: number): Generator<ScoringBatch> {
+  for (let start = 0; start < typed.rowCount; start += mostRows) {
+    const rowCount = Math.min(mostRows, typed.rowCount - start);
+    const cut = (table: Table) =>
+      rowCount === table.rowCount
+        ? table
+        : { ...table, rowCount, sql: `(FROM ${table.sql} LIMIT ${rowCount} OFFSET ${start})` };
+    yield { typed: cut(typed), original: cut(original) };
+  }
+}
+
+async function* joined(
+  ws: Workspace,
+  { typed, original }: ScoringBatch,
+  inputs: string[],
+  scorers: BatchScorer[],
+  columns: ColumnSchema[],
+): AsyncGenerator<Table> {
+  const added = [];
+  for (const scorer of scorers) added.push(await addedTable(ws, scorer.columns, await scorer.score(ws, typed)));
+  const cells = [...inputs, ...added.flatMap((table) => table.cells)];
+  const list = cells.map((cell, index) => `${cell} AS ${quoteName(columns[index].name)}`);
+  const sources = [`${original.sql} AS input`, ...added.map(({ name }) => name)].join(" POSITIONAL JOIN ");
+  yield { sql: `(SELECT ${list.join()} FROM ${sources})`, columns, rowCount: original.rowCount };
+  for (const { name } of added) await ws.run(`DROP TABLE ${name}`);
+}
+
+/** SQL for each column of the header. A file of a folder may lack some, or have them as `key=value` in its path. */
+function inputCells(header: string[], original: Table, file: SourceFile): string[] {
+  const own = original.columns.map(({ name }) => name);
+  const keys = new Map(Object.entries(partitionsOf(file.name)));
+  return placesOf(header, own).map((place, index) => {
+    if (place >= 0) return `input.${quoteName(own[place])}`;
+    const value = keys.get(header[index]);
+    return typeof value === "string" ? quoteText(value) : "NULL::VARCHAR";
+  });
+}
+
+function distinct(columns: ColumnSchema[]): ColumnSchema[] {
+  return columns.filter(({ name }, index) => columns.findIndex((other) => other.name === name) === index);
+}
+
+function renamings(usual: AddedColumn[], given: string[]): Notice[] {
+  return usual
+    .map(({ name }, index) => ({ name, instead: given[index] }))
+    .filter(({ name, instead }) => name !== instead)
+    .map(({ name, instead }) => ({
+      code: "ColumnRenamed",
+      message: `There is a column "${name}" already, so the new one is called "${instead}".`,
+    }));
+}

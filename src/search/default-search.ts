@@ -1,0 +1,145 @@
+// The models that a task gets when its recipe names none. Each family tunes itself by cross-validation, within a
+// budget of work rather than of time, so that a table gets the same models on every machine.
+
+import { MOST_BINS } from "../features/binning.js";
+import { TIME_PARTS } from "../features/time-parts.js";
+import { LIMITS } from "../limits.js";
+import { sum } from "../numbers.js";
+import type { ModelRecipe, TaskRecipe, Validation } from "../recipe/recipe.js";
+import type { ColumnProfile } from "../table/profile/column-profile.js";
+import type { TaskSetup } from "../task/setup.js";
+import { foldCount } from "./folds.js";
+
+export interface Search {
+  models: ModelRecipe[];
+  /** Where the recipe does not say. */
+  validation: Validation;
+  rowLimit?: number;
+}
+
+/** How thorough a search is. */
+interface Effort {
+  /** The most work, in the units of `workPerRow`, for which it is affordable. */
+  upTo: number;
+  validation: Exclude<Validation, "none">;
+  stepSize: number;
+  rounds: number[];
+  leaves: number[];
+  trees: number;
+}
+
+const EFFORTS: Effort[] = [
+  {
+    upTo: 100_000,
+    validation: { folds: 5 },
+    stepSize: 0.04,
+    rounds: [50, 100, 200, 400, 800],
+    leaves: [3, 8, 24],
+    trees: 100,
+  },
+  {
+    upTo: 400_000,
+    validation: { folds: 3 },
+    stepSize: 0.05,
+    rounds: [50, 100, 200, 400, 600],
+    leaves: [4, 12, 32],
+    trees: 50,
+  },
+  {
+    upTo: 1_500_000,
+    validation: { folds: 3 },
+    stepSize: 0.08,
+    rounds: [50, 100, 170, 300],
+    leaves: [10, 32],
+    trees: 25,
+  },
+  {
+    upTo: 5_000_000,
+    validation: { trainRatio: 0.75 },
+    stepSize: 0.1,
+    rounds: [50, 100, 200],
+    leaves: [16, 64],
+    trees: 20,
+  },
+];
+
+/** A round of boosting costs about this many features' worth for each row, before it looks at any. */
+const WORK_BESIDE_FEATURES = 10;
+
+/** Searching the bins for splits costs about as much as this many rows, however few there are. */
+const ROWS_BESIDE_DATA = 1000;
+
+/** With many features or classes and few rows, searching the bins is most of the work, and fine bins add little. */
+const SHORT_AND_WIDE = { work: 100, rows: 20_000, bins: 64 };
+
+const FEWEST_SAMPLED_ROWS = 2000;
+/** The normal equations can solve far wider, but take longer than L-BFGS to. */
+const WIDEST_WORTH_NORMAL = 300;
+
+export function defaultSearch(task: TaskRecipe, setup: TaskSetup, profile: ColumnProfile[], rowCount: number): Search {
+  const columns = profile.filter(({ name }) => setup.features.columns.includes(name));
+  const work = workPerRow(setup, columns);
+  const effort =
+    EFFORTS.find(({ upTo }) => (rowCount + ROWS_BESIDE_DATA) * work <= upTo) ?? EFFORTS[EFFORTS.length - 1];
+  if (task.validation === "none") {
+    const params = { minInstancesPerNode: leafRows(rowCount) };
+    return { models: [{ name: "boosting", type: "boosting", params, grid: {} }], validation: "none" };
+  }
+  // More folds than the effort allows for are paid for with fewer rows.
+  const extraFolds = Math.max(foldCount(task.validation ?? effort.validation) / foldCount(effort.validation), 1);
+  const rowLimit = Math.max(Math.ceil(EFFORTS[EFFORTS.length - 1].upTo / work / extraFolds), FEWEST_SAMPLED_ROWS);
+  const isSampled = rowCount > rowLimit;
+  return {
+    models: [
+      linear(setup, profile, isSampled),
+      boosting(effort, rowCount, work),
+      ...(isSampled ? [] : [forest(effort, rowCount)]),
+    ],
+    validation: effort.validation,
+    rowLimit,
+  };
+}
+
+function workPerRow({ target: { classes = [] } }: TaskSetup, columns: ColumnProfile[]): number {
+  const features = sum(columns.map(({ type }) => (type === "timestamp" ? TIME_PARTS.length : 1)));
+  return (features + WORK_BESIDE_FEATURES) * (classes.length > 2 ? classes.length : 1);
+}
+
+function linear({ target, features }: TaskSetup, profile: ColumnProfile[], isHuge: boolean): ModelRecipe {
+  if (target.classes) {
+    const params = { tol: 0.001, maxIter: isHuge ? 30 : 100 };
+    return { name: "logistic", type: "logisticRegression", params, grid: { regParam: [0.0001, 0.001, 0.01, 0.1] } };
+  }
+  // MLlib divides the penalty by the target's deviation, so the same strength takes a multiple of it.
+  const deviation = profile.find(({ name }) => name === target.name)?.std ?? 1;
+  const columns = profile.filter(({ name }) => features.columns.includes(name));
+  const width = sum(columns.map(({ type, distinct }) => (type === "text" ? Math.min(distinct, LIMITS.categories) : 1)));
+  const regParam = [0.0001, 0.01, 0.1, 1].map((strength) => Number((strength * deviation).toPrecision(1)));
+  return {
+    name: "linear",
+    type: "linearRegression",
+    params: { solver: width > WIDEST_WORTH_NORMAL ? "l-bfgs" : "auto" },
+    grid: { regParam },
+  };
+}
+
+function boosting({ stepSize, rounds, leaves }: Effort, rowCount: number, work: number): ModelRecipe {
+  const params = {
+    stepSize,
+    minInstancesPerNode: leafRows(rowCount),
+    regParam: 1,
+    subsamplingRate: 0.8,
+    featureFraction: 0.7,
+    maxBins: work > SHORT_AND_WIDE.work && rowCount < SHORT_AND_WIDE.rows ? SHORT_AND_WIDE.bins : MOST_BINS,
+  };
+  return { name: "boosting", type: "boosting", params, grid: { maxLeaves: leaves, maxIter: rounds } };
+}
+
+function forest({ trees }: Effort, rowCount: number): ModelRecipe {
+  const params = { numTrees: trees, maxDepth: 12, maxBins: 64, minInstancesPerNode: Math.ceil(rowCount / 5000) };
+  return { name: "forest", type: "randomForest", params, grid: {} };
+}
+
+function leafRows(rowCount: number): number {
+  return Math.min(Math.ceil(rowCount / 100), 20);
+}

@@ -1,0 +1,81 @@
+import { LRUCache } from "lru-cache";
+import { compileEncoding, type Encoded, type Encoding } from "../features/encoding.js";
+import { fitEncoding } from "../features/fit-encoding.js";
+import type { TrainingSet } from "../learners/learner.js";
+import type { Frame } from "../table/frame.js";
+import {
+  classCountOf,
+  labelledRows,
+  pickRows,
+  problemOf,
+  targetLabels,
+  type LabelledRows,
+} from "../task/labelled-rows.js";
+import type { TaskSetup } from "../task/setup.js";
+import { foldRows, type Fold } from "./folds.js";
+import type { TaskData } from "./jobs.js";
+
+/** Rows to fit and rows to score, both encoded with what the rows to fit alone have taught. */
+export interface EncodedFold {
+  encoding: Encoding;
+  fitted: TrainingSet;
+  held: Encoded & { labels: Float64Array };
+}
+
+/** A table too large for this is encoded again for each job, which costs little beside fitting it. */
+const MOST_CELLS_CACHED = 10_000_000;
+
+// Learners key their own shared work, such as bins and Gram matrices, on the training sets kept here.
+const cachedFolds = new WeakMap<Frame, LRUCache<string, EncodedFold>>();
+
+/** One fold of the training rows or, without a fold, all of them against the test rows. */
+export function encodedFold(data: TaskData, setup: TaskSetup, fold?: Fold): EncodedFold {
+  const cache = cachedFolds.get(data.train) ?? new LRUCache({ maxSize: MOST_CELLS_CACHED, sizeCalculation: cellsOf });
+  cachedFolds.set(data.train, cache);
+  const key = JSON.stringify([setup, fold]);
+  const encoded = cache.get(key) ?? encodeFold(setup, ...rowsOfFold(data, setup, fold));
+  cache.set(key, encoded);
+  return encoded;
+}
+
+function rowsOfFold({ train, test }: TaskData, setup: TaskSetup, fold?: Fold): [LabelledRows, LabelledRows] {
+  const { target, features, seed } = setup;
+  const labelled = (frame: Frame) => ({ frame, labels: targetLabels(frame, target) });
+  const all = labelled(train);
+  if (!fold) return [withTarget(all, features.columns), withTarget(labelled(test), features.columns)];
+  const { fitted, held } = foldRows(all.labels, classCountOf(target), fold, seed);
+  return [pickRows(all, features.columns, fitted), pickRows(all, features.columns, held)];
+}
+
+function withTarget(rows: LabelledRows, columns: string[]): LabelledRows {
+  const labelled = labelledRows(rows.labels);
+  return labelled.length === rows.labels.length ? rows : pickRows(rows, columns, labelled);
+}
+
+function encodeFold({ target, features, formula }: TaskSetup, fitted: LabelledRows, held: LabelledRows): EncodedFold {
+  const encoding = fitEncoding(fitted.frame, features);
+  const encode = compileEncoding(encoding);
+  return {
+    encoding,
+    fitted: {
+      problem: problemOf(target),
+      matrix: encode(fitted.frame).matrix,
+      labels: fitted.labels,
+      classCount: classCountOf(target),
+      formula: formula && { ...formula, terms: formula.terms.flatMap((term) => productsOf(term, encoding)) },
+    },
+    held: { ...encode(held.frame), labels: held.labels },
+  };
+}
+
+/** A term of columns as products of features. There are several where a column is a timestamp, which has parts. */
+function productsOf(term: string[], encoding: Encoding): number[][] {
+  const featuresOf = (name: string) => encoding.flatMap(({ column }, feature) => (column === name ? [feature] : []));
+  return term
+    .map(featuresOf)
+    .reduce<number[][]>((products, next) => products.flatMap((product) => next.map((own) => [...product, own])), [[]]);
+}
+
+function cellsOf({ encoding, fitted, held }: EncodedFold): number {
+  return (fitted.matrix.rowCount + held.matrix.rowCount) * (encoding.length + 1);
+}

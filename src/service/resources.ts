@@ -1,0 +1,12 @@
+/** What the app needs in its storage account. `dropfit dev` creates these, and `infra/` provisions the same. */
+export const CONTAINERS = ["datasets", "models", "inbox", "predictions", "work", "state"] as const;
+
+/** Uploads to these start work. */
+export const WATCHED_CONTAINERS = ["datasets", "inbox"] as const;
+
+export const QUEUES = { events: "blob-events", steps: "steps" } as const;
+
+/** The Functions runtime moves a message here once it has failed too often. */
+export function poisonQueueOf(queue: string): string {
+  return `${queue}-poison`;
+}

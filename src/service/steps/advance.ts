@@ -1,0 +1,80 @@
+// Moving a run from one stage to the next. The move is a conditional write of its record, which exactly one instance
+// wins, and the winner sends the next stage's messages. If it dies first, its own message comes back, or the sweep
+// notices the silence, and whichever steps have no result are sent again.
+
+import { inBatches } from "../../batches.js";
+import { addTiming, isFinished, STAGES, type Dispatch, type RunRecord, type Stage } from "../../registry/run-record.js";
+import { findRun, updateRecord, type RunId } from "../../registry/runs.js";
+import type { App } from "../app.js";
+import { cleanUp } from "./end-run.js";
+import { beat } from "./heartbeat.js";
+import { intermediatesOf } from "./intermediates.js";
+
+type Next = Omit<Dispatch, "since">;
+
+export function dispatchOf(record: RunRecord): Dispatch {
+  return record.dispatch ?? { stage: "plan", total: 1, since: record.createdAt };
+}
+
+/** After a stage's only step. `draft` holds what that step has learnt. A stage with no steps is passed over. */
+export function advanceTo(app: App, draft: RunRecord, next: Next): Promise<void> {
+  return move(app, draft, next.total > 0 ? next : after(next.stage), () => draft);
+}
+
+/** After one of a stage's many steps: shows the progress, and moves on if it was the last. */
+export async function advanceIfLast(app: App, record: RunRecord): Promise<void> {
+  const { stage, total, since } = dispatchOf(record);
+  const { size: done } = await intermediatesOf(app, record).doneSteps(stage);
+  if (done < total) {
+    await updateRecord(app.stores.models, record, (latest) =>
+      dispatchOf(latest).stage === stage && done > (latest.progress?.done ?? 0)
+        ? { ...latest, progress: { stage, done, total } }
+        : undefined,
+    );
+    return;
+  }
+  await move(app, record, after(stage), (latest) => {
+    addTiming(latest, stage, Date.now() - Date.parse(since));
+    return latest;
+  });
+}
+
+/** For a message that has come back after its stage ended: its instance may have died before sending the next. */
+export async function resendIfUnsent(app: App, record: RunRecord): Promise<void> {
+  if (!(await intermediatesOf(app, record).find(sentMark(dispatchOf(record).stage)))) await sendPending(app, record);
+}
+
+export async function reviveRun(app: App, id: RunId): Promise<void> {
+  const record = await findRun(app.stores.models, id.project, id.version);
+  if (!record || isFinished(record)) return cleanUp(app, id);
+  app.log("run.revived", { ...id, stage: dispatchOf(record).stage });
+  await beat(app, id);
+  await sendPending(app, record);
+}
+
+async function move(app: App, from: RunRecord, next: Next, recordOf: (latest: RunRecord) => RunRecord): Promise<void> {
+  const moved = await updateRecord(app.stores.models, from, (latest) => {
+    if (dispatchOf(latest).stage !== dispatchOf(from).stage) return undefined;
+    const dispatch = { ...next, since: new Date().toISOString() };
+    return { ...recordOf(latest), status: "running", dispatch, progress: { ...next, done: 0 } };
+  });
+  if (moved) await sendPending(app, moved);
+}
+
+async function sendPending(app: App, record: RunRecord): Promise<void> {
+  const { project, version } = record;
+  const { stage, total } = dispatchOf(record);
+  const intermediates = intermediatesOf(app, record);
+  const done = await intermediates.doneSteps(stage);
+  const pending = [...Array(total).keys()].filter((index) => !done.has(index));
+  if (pending.length === 0) return advanceIfLast(app, record);
+  await inBatches(pending, (index) => app.queues.steps.send({ project, version, stage, index }));
+  await intermediates.put(sentMark(stage), true);
+}
+
+/** Every stage of many steps is followed by a stage of one. */
+function after(stage: Stage): Next {
+  return { stage: STAGES[STAGES.indexOf(stage) + 1], total: 1 };
+}
+
+const sentMark = (stage: Stage) => `sent/${stage}`;

@@ -1,0 +1,41 @@
+import type { Notice } from "../../errors.js";
+import { isFinished, type RunRecord } from "../../registry/run-record.js";
+import { findRun, updateRecord, type RunId } from "../../registry/runs.js";
+import { concluded, publish } from "../../training/conclude.js";
+import type { App } from "../app.js";
+import { stopHeartbeat } from "./heartbeat.js";
+import { intermediatesOf } from "./intermediates.js";
+
+type Condition = (latest: RunRecord) => boolean;
+
+const always: Condition = () => true;
+
+/** Stores a run's final record, unless it has one already. */
+export async function endRun(app: App, record: RunRecord, mayEnd = always): Promise<void> {
+  const { project, version, status, error, timings } = record;
+  const ended = await updateRecord(app.stores.models, record, (latest) => (mayEnd(latest) ? record : undefined));
+  if (ended) app.log(`run.${status}`, { project, version, seconds: timings.total, ...error });
+  await cleanUpIfEnded(app, record);
+}
+
+export async function failRun(app: App, draft: RunRecord, error: Notice, mayEnd = always): Promise<void> {
+  const latest = await findRun(app.stores.models, draft.project, draft.version);
+  if (!latest || isFinished(latest) || !mayEnd(latest)) return;
+  const record = concluded(draft, error);
+  await publish({ record, models: app.stores.models, apiUrl: app.apiUrl });
+  await endRun(app, record, mayEnd);
+}
+
+/** Resolves to whether the run has ended. A step that outlives its run must remove what it has written since. */
+export async function cleanUpIfEnded(app: App, id: RunId): Promise<boolean> {
+  const record = await findRun(app.stores.models, id.project, id.version);
+  if (record && !isFinished(record)) return false;
+  await cleanUp(app, id);
+  return true;
+}
+
+/** The heartbeat goes last: while it is there, the sweep will finish an interrupted clean-up. */
+export async function cleanUp(app: App, id: RunId): Promise<void> {
+  await intermediatesOf(app, id).clear();
+  await stopHeartbeat(app, id);
+}

@@ -1,0 +1,38 @@
+// An unfinished run has a heartbeat: a small blob in `state` that its steps keep rewriting. The sweep lists these alone.
+
+import type { RunId } from "../../registry/runs.js";
+import type { App } from "../app.js";
+
+// The name is stored, and runs in flight must outlast an upgrade.
+const FOLDER = "pulses/";
+const BEATS_BEFORE_STALL = 4;
+
+const pathOf = ({ project, version }: RunId) => `${FOLDER}${project}/${version}`;
+
+export function beat(app: App, id: RunId): Promise<void> {
+  return app.stores.state.write(pathOf(id), "");
+}
+
+/** Beats if a beat is due. Resolves to false, and leaves it so, if the heartbeat has been stopped. */
+export async function keepBeating({ stores: { state }, stallSeconds }: App, id: RunId): Promise<boolean> {
+  const heartbeat = await state.stat(pathOf(id));
+  if (!heartbeat) return false;
+  if (secondsSince(heartbeat.modified) > stallSeconds / BEATS_BEFORE_STALL)
+    await state.writeIf(heartbeat.path, "", heartbeat.etag);
+  return true;
+}
+
+export function stopHeartbeat(app: App, id: RunId): Promise<void> {
+  return app.stores.state.remove(pathOf(id));
+}
+
+export async function stalledRuns(app: App): Promise<RunId[]> {
+  const stalled: RunId[] = [];
+  for await (const { path, modified } of app.stores.state.list(FOLDER)) {
+    const [, project, version] = path.split("/");
+    if (secondsSince(modified) > app.stallSeconds) stalled.push({ project, version });
+  }
+  return stalled;
+}
+
+const secondsSince = (time: Date) => (Date.now() - time.getTime()) / 1000;

@@ -1,0 +1,76 @@
+// What a run's steps pass to each other, through the `work` container. Each blob is a function of the run's inputs
+// alone, so a step that runs twice writes the same again.
+
+import type { Readable } from "node:stream";
+import { inBatches } from "../../batches.js";
+import type { RecipeSource } from "../../recipe/source.js";
+import { versionFolder } from "../../registry/paths.js";
+import type { Stage } from "../../registry/run-record.js";
+import type { RunId } from "../../registry/runs.js";
+import type { Entry, SourceFile } from "../../storage/store.js";
+import type { App } from "../app.js";
+
+/** What a run was asked to do. The entries' ETags pin the version of each input. */
+export interface RunRequest {
+  root: string;
+  entries: Pick<Entry, "path" | "size" | "etag">[];
+  recipe?: RecipeSource;
+  target?: string;
+}
+
+export interface Intermediates {
+  put(name: string, value: unknown): Promise<void>;
+  find<Value>(name: string): Promise<Value | undefined>;
+  get<Value>(name: string): Promise<Value>;
+  /** Resolves at once if the file is there: its first version stays, since another step may be reading it. */
+  putFile(name: string, body: () => Readable | Promise<Readable>, metadata?: Record<string, string>): Promise<void>;
+  file(name: string): Promise<SourceFile>;
+  list(prefix: string): Promise<Entry[]>;
+  /** The result of one of a stage's many steps. That it exists is what marks the step as done. */
+  putResult(stage: Stage, index: number, value: unknown): Promise<void>;
+  results<Value>(stage: Stage, total: number): Promise<Value[]>;
+  doneSteps(stage: Stage): Promise<Set<number>>;
+  clear(): Promise<void>;
+}
+
+export function intermediatesOf({ stores: { work } }: App, { project, version }: RunId): Intermediates {
+  const folder = versionFolder(project, version);
+  const missing = (name: string) => new Error(`The intermediate blob ${work.describe(folder + name)} is gone.`);
+
+  const intermediates: Intermediates = {
+    put: (name, value) => work.write(`${folder}${name}.json`, JSON.stringify(value)),
+    async find<Value>(name: string) {
+      const stored = await work.read(`${folder}${name}.json`);
+      return stored && (JSON.parse(stored.bytes.toString()) as Value);
+    },
+    async get<Value>(name: string) {
+      const value = await intermediates.find<Value>(name);
+      if (value === undefined) throw missing(name);
+      return value;
+    },
+    async putFile(name, body, metadata) {
+      if (!(await work.stat(folder + name))) await work.write(folder + name, await body(), { metadata });
+    },
+    async file(name) {
+      const entry = await work.stat(folder + name);
+      if (!entry) throw missing(name);
+      return work.source(entry);
+    },
+    async list(prefix) {
+      const entries: Entry[] = [];
+      for await (const entry of work.list(folder + prefix)) entries.push(entry);
+      return entries;
+    },
+    putResult: (stage, index, value) => intermediates.put(`${stage}/${index}`, value),
+    results: <Value>(stage: Stage, total: number) =>
+      inBatches([...Array(total).keys()], (index) => intermediates.get<Value>(`${stage}/${index}`)),
+    async doneSteps(stage) {
+      const entries = await intermediates.list(`${stage}/`);
+      return new Set(entries.map(({ path }) => Number.parseInt(path.slice(path.lastIndexOf("/") + 1))));
+    },
+    async clear() {
+      await inBatches(await intermediates.list(""), ({ path }) => work.remove(path));
+    },
+  };
+  return intermediates;
+}

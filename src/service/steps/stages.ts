@@ -1,0 +1,191 @@
+// A run on a queue. Stages of one step alternate with stages of many, which any instances may share:
+//
+//   plan > survey (each slice) > check > prepare (each slice) > assemble > validate (each fit) > choose
+//        > refit (each model) > finish
+//
+// Where a stage would have too little to share, the step before it carries on instead.
+
+import { createReadStream } from "node:fs";
+import { inBatches } from "../../batches.js";
+import { needsSurvey, surveySlice, type Survey } from "../../formats/inference/survey.js";
+import type { Dispatch, RunRecord, Stage } from "../../registry/run-record.js";
+import type { FitJob } from "../../search/jobs.js";
+import type { TaskSummary } from "../../search/summary.js";
+import { storeAt } from "../../storage/locate.js";
+import type { SourceFile } from "../../storage/store.js";
+import type { ColumnSchema } from "../../table/schema.js";
+import { exportTable, importTables } from "../../table/stored-tables.js";
+import { withWorkspace, type Workspace } from "../../table/workspace.js";
+import { checkCapacity, workspaceOptions } from "../../training/capacity.js";
+import { checkPlan } from "../../training/check-plan.js";
+import { finish as finishRun } from "../../training/finish.js";
+import {
+  allRefitJobs,
+  allValidationJobs,
+  fitAll,
+  summarizeAll,
+  type Refits,
+  type Validations,
+} from "../../training/fit.js";
+import { planRun } from "../../training/plan.js";
+import { addTallies, prepareSlices, type Tally } from "../../training/prepare.js";
+import { filesOf, type CheckedPlan, type RunPlan } from "../../training/run-plan.js";
+import { timed, type Run } from "../../training/run.js";
+import type { Kept } from "../../training/train-test-split.js";
+import { readAllSlices, withTrainingData, type TrainingData } from "../../training/training-data.js";
+import type { App } from "../app.js";
+import type { Intermediates, RunRequest } from "./intermediates.js";
+import { framesOf, instancePool, loadTasks, loadTrainingData, storeTrainingData } from "./share-training-data.js";
+
+export interface StepContext {
+  app: App;
+  run: Run;
+  intermediates: Intermediates;
+  /** Passes the point after which the run can no longer be cancelled. */
+  commit(): Promise<void>;
+}
+
+/** What a step leads to: the next stage, its result as one of many, or the end of the run. */
+export type StepOutcome = { next: Omit<Dispatch, "since"> } | { result: unknown } | { record: RunRecord };
+
+interface PreparedSlice {
+  tally: Tally;
+  columns: ColumnSchema[];
+}
+
+type Step = (context: StepContext, index: number) => Promise<StepOutcome>;
+
+export const STEPS: Record<Stage, Step> = { plan, survey, check, prepare, assemble, validate, choose, refit, finish };
+
+async function plan(context: StepContext): Promise<StepOutcome> {
+  const { app, run, intermediates } = context;
+  const { files, ...request } = await requestOf(context);
+  const planned = await planRun(run, files, { ...request, sliceBytes: app.sliceBytes });
+  if (planned.layout.slices.length === 1) {
+    return fitOrShare(context, planned, (ws) => readAllSlices(run, ws, filesOf(planned, files), planned));
+  }
+  await intermediates.put("plan", planned);
+  return next("survey", surveysOf(planned));
+}
+
+function survey(context: StepContext, slice: number): Promise<StepOutcome> {
+  return withInputs<RunPlan>(context, "plan", async (ws, files, { layout }) => ({
+    result: await surveySlice(ws, files, layout, slice),
+  }));
+}
+
+function check(context: StepContext): Promise<StepOutcome> {
+  const { run, intermediates } = context;
+  return withInputs<RunPlan>(context, "plan", async (ws, files, planned) => {
+    const surveys = await intermediates.results<Survey>("survey", surveysOf(planned));
+    await intermediates.put("checked", await timed(run, "check", () => checkPlan(run, ws, files, planned, surveys)));
+    return next("prepare", planned.layout.slices.length);
+  });
+}
+
+function prepare(context: StepContext, slice: number): Promise<StepOutcome> {
+  const { run, intermediates } = context;
+  return withInputs<CheckedPlan>(context, "checked", async (ws, files, checked) => {
+    const { table, tally } = await prepareSlices(ws, files, checked, [slice]);
+    const others = (await intermediates.list("kept/")).filter(({ path }) => !path.endsWith(`/${slice}`));
+    checkCapacity(run, checked, [...others.map(({ metadata }) => Number(metadata.rows)), tally.sampled]);
+    const path = await exportTable(ws, table);
+    await intermediates.putFile(`kept/${slice}`, () => createReadStream(path), { rows: String(tally.sampled) });
+    return { result: { tally, columns: table.columns } satisfies PreparedSlice };
+  });
+}
+
+async function assemble(context: StepContext): Promise<StepOutcome> {
+  const { run, intermediates } = context;
+  const checked = await intermediates.get<CheckedPlan>("checked");
+  const slices = await intermediates.results<PreparedSlice>("prepare", checked.layout.slices.length);
+  const tallies = slices.map(({ tally }) => tally);
+  // Slices that were prepared at the same time did not see each other.
+  checkCapacity(
+    run,
+    checked,
+    tallies.map(({ sampled }) => sampled),
+  );
+  const files = await inBatches([...slices.keys()], (slice) => intermediates.file(`kept/${slice}`));
+  return fitOrShare(context, checked, async (ws) => {
+    const table = await timed(run, "assemble", () => importTables(ws, files, slices[0].columns));
+    return { plan: checked, rows: { table, tally: addTallies(tallies) } };
+  });
+}
+
+async function validate(context: StepContext, index: number): Promise<StepOutcome> {
+  return fitOne(context, allValidationJobs(await loadTasks(context.intermediates))[index]);
+}
+
+async function choose({ intermediates }: StepContext): Promise<StepOutcome> {
+  const jobs = allRefitJobs(await loadTasks(intermediates), await validationsOf(intermediates));
+  await intermediates.put("refits", jobs);
+  return next("refit", jobs.length);
+}
+
+async function refit(context: StepContext, index: number): Promise<StepOutcome> {
+  return fitOne(context, (await context.intermediates.get<FitJob[]>("refits"))[index]);
+}
+
+async function finish(context: StepContext): Promise<StepOutcome> {
+  const { run, intermediates } = context;
+  const training = await loadTrainingData(intermediates, run.record);
+  const { length } = await intermediates.get<FitJob[]>("refits");
+  const refits = await intermediates.results<Refits[number]>("refit", length);
+  return conclude(context, training, summarizeAll(training.tasks, await validationsOf(intermediates), refits));
+}
+
+function next(stage: Stage, total: number): StepOutcome {
+  return { next: { stage, total } };
+}
+
+function surveysOf({ layout }: RunPlan): number {
+  return needsSurvey(layout) ? layout.slices.length : 0;
+}
+
+async function requestOf({ app, intermediates }: StepContext): Promise<RunRequest & { files: SourceFile[] }> {
+  const request = await intermediates.get<RunRequest>("request");
+  const store = await storeAt(request.root, app.access);
+  return { ...request, files: request.entries.map((entry) => store.source(entry)) };
+}
+
+async function withInputs<Plan extends RunPlan>(
+  context: StepContext,
+  name: string,
+  work: (ws: Workspace, files: SourceFile[], plan: Plan) => Promise<StepOutcome>,
+): Promise<StepOutcome> {
+  const stored = await context.intermediates.get<Plan>(name);
+  const files = filesOf(stored, (await requestOf(context)).files);
+  return withWorkspace(workspaceOptions(context.run), (ws) => work(ws, files, stored));
+}
+
+/** Makes the kept rows ready, and then either fits them here or hands them to the other instances. */
+function fitOrShare(
+  context: StepContext,
+  { layout }: RunPlan,
+  keep: (ws: Workspace) => Promise<Kept>,
+): Promise<StepOutcome> {
+  const { app, run, intermediates } = context;
+  return withTrainingData(run, workspaceOptions(run, [], layout), keep, async (training) => {
+    const validations = allValidationJobs(training.tasks).length;
+    const fits = validations + training.tasks.flatMap((task) => task.plan.models).length;
+    if (fits === 1 || fits * training.data.train.rowCount <= app.smallRunWork) {
+      return conclude(context, training, await fitAll(run, instancePool(app), training.tasks, training.data));
+    }
+    await storeTrainingData(intermediates, training);
+    return next("validate", validations);
+  });
+}
+
+async function fitOne({ app, run, intermediates }: StepContext, job: FitJob): Promise<StepOutcome> {
+  return { result: await instancePool(app).run(job, await framesOf(intermediates, run.record), run.abortSignal) };
+}
+
+async function validationsOf(intermediates: Intermediates): Promise<Validations> {
+  return intermediates.results("validate", allValidationJobs(await loadTasks(intermediates)).length);
+}
+
+async function conclude(context: StepContext, training: TrainingData, summaries: TaskSummary[]): Promise<StepOutcome> {
+  await context.commit();
+  return { record: await finishRun(context.run, training, summaries) };
+}

@@ -1,0 +1,35 @@
+// The app's settings, as Azure passes them in environment variables.
+
+import { DropfitError } from "./errors.js";
+
+export type Settings = Record<string, string | undefined>;
+
+/** The app settings that the code reads, besides `AzureWebJobsStorage` and its `__` forms. */
+export const SETTINGS = {
+  /** The sweep's NCRONTAB schedule. */
+  sweepSchedule: "DROPFIT_SWEEP_SCHEDULE",
+  /** Other storage accounts that a request may name, separated by commas. */
+  allowedAccounts: "DROPFIT_ALLOWED_ACCOUNTS",
+  instanceMemoryMB: "DROPFIT_INSTANCE_MEMORY_MB",
+  scratchMB: "DROPFIT_SCRATCH_MB",
+  threads: "DROPFIT_THREADS",
+  /** How long a run may show no sign of life before the sweep sends its steps again. */
+  stallSeconds: "DROPFIT_STALL_SECONDS",
+  /** How much of a large input one step reads. */
+  sliceBytes: "DROPFIT_SLICE_BYTES",
+  /** Up to this many training rows times fits, a run is fitted in one step. */
+  smallRunWork: "DROPFIT_SMALL_RUN_WORK",
+} as const;
+
+export function numberSetting(settings: Settings, name: string): number | undefined {
+  const text = settings[name]?.trim();
+  if (!text) return undefined;
+  if (Number(text) > 0 && Number.isFinite(Number(text))) return Number(text);
+  throw new DropfitError("BadSetting", `${name} is "${text}". Set it to a number above 0, or leave it out.`);
+}
+
+/** Where scoring requests go, for the report's `curl` line. The Functions host names itself in WEBSITE_HOSTNAME. */
+export function apiUrlFrom(settings: Settings): string {
+  const host = settings.WEBSITE_HOSTNAME ?? "127.0.0.1:7071";
+  return `${/^(127\.|localhost\b)/.test(host) ? "http" : "https"}://${host}/api`;
+}

@@ -1,0 +1,113 @@
+import { DuckDBTypeId } from "@duckdb/node-api";
+import { matchName, noSuchColumn } from "../names.js";
+import { columnTypeOf } from "../table/column-types.js";
+import type { Database } from "../table/database.js";
+import type { ColumnSchema } from "../table/schema.js";
+import { emptyTableSql, SQL_TYPES } from "../table/sql-text.js";
+import { coerce, type Types, type ValueType } from "./coerce.js";
+import { checkExpression, NOT_ROW_WISE } from "./sandbox.js";
+import { translateSpark } from "./spark.js";
+import {
+  badSql,
+  explainSqlError,
+  nodesOf,
+  parseSelect,
+  printSelect,
+  QUOTING_ADVICE,
+  type SqlNode,
+} from "./syntax-tree.js";
+import { shieldTry, trySql } from "./try.js";
+
+/** A column that an expression may use. It is `name` to the user, and `sqlName` in the SQL that runs. */
+export interface Binding extends ColumnSchema {
+  sqlName: string;
+}
+
+export interface Expression extends ValueType {
+  /** Safe to run, and of one of our four types. Where it cannot be computed, it is NULL. */
+  sql: string;
+  tree: SqlNode;
+  uses: Binding[];
+}
+
+/** Checks one row-wise expression against the columns in `scope`, reading no row. Fails with `BadSql`. */
+export async function compileExpression(db: Database, source: string, scope: Binding[]): Promise<Expression> {
+  try {
+    const { select, expression } = await parseExpression(db, source);
+    const bindings = resolveColumns(expression, scope, source);
+    const types: Types = new Map(bindings);
+    for (const node of nodesOf(expression)) {
+      translateSpark(node, types);
+      coerce(node, types);
+      shieldTry(node);
+    }
+    for (const node of nodesOf(expression)) {
+      const binding = node.column_names && scope.find(({ name }) => name === node.column_names?.[0]);
+      if (binding) node.column_names = [binding.sqlName];
+    }
+    const printed = (await printSelect(db, select)).replace(/^SELECT /, "");
+    // Printing must not have turned a name or a constant into something else.
+    await parseExpression(db, printed);
+    const uses = [...new Set(bindings.values())];
+    const { sql, type } = await inferType(db, printed, uses);
+    return {
+      sql,
+      type,
+      tree: expression,
+      uses,
+      labels: type === "boolean" ? types.get(expression)?.labels : undefined,
+    };
+  } catch (error) {
+    throw explainSqlError(error);
+  }
+}
+
+async function parseExpression(db: Database, source: string): Promise<{ select: SqlNode; expression: SqlNode }> {
+  const select = await parseSelect(db, `SELECT ${source}`);
+  const [expression, ...others] = (select.select_list ?? []) as SqlNode[];
+  const clauses = [select.where_clause, select.having, select.qualify, select.sample, expression?.alias];
+  const isAlone =
+    (select.from_table as SqlNode | undefined)?.type === "EMPTY" &&
+    [others, select.modifiers, select.group_expressions].flat().length === 0 &&
+    select.aggregate_handling === "STANDARD_HANDLING" &&
+    !clauses.some(Boolean);
+  if (!isAlone) throw badSql(`Write one SQL expression and nothing more. ${QUOTING_ADVICE}`);
+  checkExpression(expression);
+  return { select, expression };
+}
+
+/** Finds the column that each reference means, and spells the reference as that column is spelled. */
+function resolveColumns(expression: SqlNode, scope: Binding[], source: string): Map<SqlNode, Binding> {
+  const nodes = nodesOf(expression);
+  const names = scope.map(({ name }) => name);
+  const lambdas = nodes.filter((node) => node.class === "LAMBDA");
+  const variables = lambdas.flatMap(({ lhs }) => nodesOf(lhs).flatMap((node) => node.column_names ?? []));
+  const bindings = new Map<SqlNode, Binding>();
+  const unknown = new Set<string>();
+  for (const node of nodes) {
+    // There is no table to name before a dot, so the dot is part of the column's name.
+    const written = node.column_names?.join(".");
+    if (written === undefined) continue;
+    const binding = scope[names.indexOf(matchName(written, names) ?? written)];
+    if (binding) {
+      node.column_names = [binding.name];
+      bindings.set(node, binding);
+    } else if (!variables.includes(written)) unknown.add(written);
+  }
+  if (unknown.size === 0) return bindings;
+  // To Spark, "CSH" is text. Here it is a name.
+  const advice = (name: string) => (source.includes(`"${name}"`) ? ` If it is text, write '${name}'.` : "");
+  throw badSql(Array.from(unknown, (name) => noSuchColumn(name, names) + advice(name)).join(" "));
+}
+
+async function inferType(db: Database, sql: string, uses: Binding[]): Promise<Pick<Expression, "sql" | "type">> {
+  const row = emptyTableSql(uses.map(({ sqlName, type }) => ({ name: sqlName, type })));
+  // Only the binder knows which functions are aggregates, and it refuses them in a WHERE.
+  const [{ typeId }] = await db.describe(`SELECT ${sql} FROM ${row} WHERE (${sql}) IS NULL`).catch((error: unknown) => {
+    throw /WHERE clause cannot|UNNEST not supported/.test(String(error)) ? badSql(NOT_ROW_WISE) : error;
+  });
+  if (typeId === DuckDBTypeId.INTERVAL) return { sql: trySql(`epoch(${sql})`), type: "number" };
+  const type = columnTypeOf(typeId);
+  if (type) return { sql: trySql(`CAST(${sql} AS ${SQL_TYPES[type]})`), type };
+  throw badSql(`It gives a ${DuckDBTypeId[typeId]}, but a column holds numbers, text, timestamps or booleans.`);
+}

@@ -1,0 +1,63 @@
+// Applies a saved model's derived columns to a new table.
+
+import { DropfitError } from "../errors.js";
+import { looseName } from "../names.js";
+import { columnTypeOf } from "../table/column-types.js";
+import { findColumns } from "../table/find-columns.js";
+import { REPLACED, ROW_ID } from "../table/hidden-columns.js";
+import type { ColumnSchema, Lineage } from "../table/schema.js";
+import { asTextSql, quoteName, quoteText, SQL_TYPES } from "../table/sql-text.js";
+import type { Table, Workspace } from "../table/workspace.js";
+import { derivedSql, planDerive, requireSound, schemaOf, selectAsNamed } from "./derive.js";
+import type { Binding } from "./expression.js";
+
+/**
+ * A view of the lineage's columns, raw and derived, with every row of `table` in the same order. A value that cannot
+ * be computed is missing. Fails with `MissingColumn` or `WrongType` if the table does not have what it needs.
+ */
+export async function applyLineage(ws: Workspace, table: Table, lineage: Lineage): Promise<Table> {
+  const plan = await planDerive(ws, lineage.columns, lineage.derive);
+  requireSound(plan);
+  const stored = await ws.describe(`FROM ${table.sql}`);
+  const replaced = stored
+    .filter(({ name }) => name.startsWith(REPLACED))
+    .map(({ name, typeId }) => ({
+      name: name.slice(REPLACED.length),
+      type: columnTypeOf(typeId) ?? "text",
+      sqlName: name,
+    }));
+  const others = table.columns
+    .filter(({ name }) => !replaced.some((raw) => looseName(raw.name) === looseName(name)))
+    .map((column) => ({ ...column, sqlName: column.name }));
+
+  const names = lineage.columns.map(({ name }) => name);
+  const inputs = findColumns<Binding>([...replaced, ...others], names).map(
+    (source, index) => `${convertSql(source, lineage.columns[index])} AS ${quoteName(names[index])}`,
+  );
+  const ids = stored.some(({ name }) => name === ROW_ID) ? [ROW_ID] : [];
+  const rows = derivedSql(`(SELECT ${[...inputs, ...ids].join(", ") || "1"} FROM ${table.sql})`, plan.steps);
+  return {
+    sql: `(SELECT ${[...plan.scope.map(selectAsNamed), ...ids].join(", ")} FROM ${rows})`,
+    columns: plan.scope.map(schemaOf),
+    rowCount: table.rowCount,
+  };
+}
+
+/** One upload's column of codes may be numbers and the next one's text. */
+function convertSql(source: Binding, wanted: ColumnSchema): string {
+  const value = quoteName(source.sqlName);
+  if (source.type === wanted.type) return value;
+  if (wanted.type === "text") return asTextSql(value, source);
+  if (source.type === "text" && wanted.labels) {
+    const [no, yes] = wanted.labels.map((label) => quoteText(String(label).toLowerCase()));
+    return `CASE lower(${value}) WHEN ${no} THEN false WHEN ${yes} THEN true ELSE TRY_CAST(${value} AS BOOLEAN) END`;
+  }
+  if (source.type === "text" || (source.type !== "timestamp" && wanted.type !== "timestamp")) {
+    return `TRY_CAST(${value} AS ${SQL_TYPES[wanted.type]})`;
+  }
+  const remedy = `Set \`read: { types: { ${source.name}: ${wanted.type} } }\`, or train again.`;
+  throw new DropfitError(
+    "WrongType",
+    `"${source.name}" is a ${source.type}, but was a ${wanted.type} in training. ${remedy}`,
+  );
+}

@@ -1,0 +1,68 @@
+import { partitionsOf } from "../formats/partitions.js";
+import { looseName } from "../names.js";
+import type { Derivation } from "../recipe/recipe.js";
+import type { ColumnSchema } from "../table/schema.js";
+import { quoteName, quoteText, SQL_TYPES } from "../table/sql-text.js";
+import type { Workspace } from "../table/workspace.js";
+import { compileIn, planDerive } from "./derive.js";
+import { splitConditions } from "./tokens.js";
+
+type Partition = Map<string, string | null>;
+
+/** Leaves out the files whose `key=value` folders fail a condition that is about those keys alone. */
+export async function skipPartitions<File extends { name: string }>(
+  ws: Workspace,
+  files: File[],
+  where: string[],
+  derive: Derivation[] = [],
+): Promise<File[]> {
+  const partitions = files.map(({ name }): Partition => new Map(Object.entries(partitionsOf(name))));
+  const derived = new Set(derive.map(({ name }) => looseName(name)));
+  const keys = [...(partitions[0]?.keys() ?? [])].filter(
+    (key) => !derived.has(looseName(key)) && partitions.every((partition) => partition.has(key)),
+  );
+  if (keys.length === 0 || where.length === 0) return files;
+
+  // The keys' types are settled only when the files are read, so a file stays if it passes either way.
+  const typings = [
+    keys.map((name): ColumnSchema => ({ name, type: "text" })),
+    keys.map((name) => ({ name, type: likelyType(partitions.map((partition) => partition.get(name))) })),
+  ];
+  const folders = ws.newName("folders");
+  const rows = partitions.map((partition, file) => {
+    const values = keys.map((key) => partition.get(key)).map((value) => (value == null ? "NULL" : quoteText(value)));
+    return `(${file}, ${values.join(", ")})`;
+  });
+  const header = `folders(__dropfit_file, ${keys.map(quoteName).join(", ")})`;
+  await ws.run(`CREATE TABLE ${folders} AS FROM (VALUES ${rows.join(", ")}) ${header}`);
+
+  const skipped = new Set<number>();
+  for (const condition of where.flatMap(splitConditions)) {
+    const verdicts = [];
+    for (const columns of typings) verdicts.push(await failingFiles(ws, folders, columns, condition));
+    const [first = [], second = first] = verdicts.filter((failing) => failing !== undefined);
+    const failsBoth = new Set(second);
+    for (const file of first) if (failsBoth.has(file)) skipped.add(file);
+  }
+  return files.filter((_, file) => !skipped.has(file));
+}
+
+function likelyType(values: (string | null | undefined)[]): ColumnSchema["type"] {
+  const present = values.filter((value) => value != null);
+  if (present.every((value) => Number.isFinite(Number(value)))) return "number";
+  if (present.every((value) => /^(true|false)$/i.test(value))) return "boolean";
+  return present.every((value) => /^\d{4}-\d\d-\d\d/.test(value)) ? "timestamp" : "text";
+}
+
+/** Absent if the condition cannot be judged from these columns. */
+async function failingFiles(ws: Workspace, folders: string, columns: ColumnSchema[], condition: string) {
+  const expression = await compileIn(ws, await planDerive(ws, columns, []), "where", condition);
+  if (expression?.type !== "boolean" || expression.uses.length === 0) return undefined;
+  const typed = columns.map(
+    ({ name, type }) => `TRY_CAST(${quoteName(name)} AS ${SQL_TYPES[type]}) AS ${quoteName(name)}`,
+  );
+  const failing = await ws.rows<{ file: number }>(`
+    SELECT __dropfit_file AS file FROM (SELECT __dropfit_file, ${typed.join(", ")} FROM ${folders})
+    WHERE ${expression.sql} IS NOT TRUE`);
+  return failing.map(({ file }) => file);
+}

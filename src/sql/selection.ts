@@ -1,0 +1,126 @@
+// A recipe's `derive`, `where` and `sample`, applied to a table.
+
+import { looseName } from "../names.js";
+import { sum } from "../numbers.js";
+import type { Recipe } from "../recipe/recipe.js";
+import { CONTENT_HASH, contentHashSql, REPLACED } from "../table/hidden-columns.js";
+import { sampleRows } from "../table/sample.js";
+import type { ColumnSchema } from "../table/schema.js";
+import { storeTable } from "../table/stored-tables.js";
+import type { Table, Workspace } from "../table/workspace.js";
+import {
+  compileIn,
+  derivedSql,
+  lineageGraphOf,
+  planDerive,
+  requireSound,
+  schemaOf,
+  selectAsNamed,
+  type DerivePlan,
+  type LineageGraph,
+} from "./derive.js";
+import { columnsMentioned, splitConditions } from "./tokens.js";
+
+export type Selection = Pick<Recipe, "derive" | "where" | "sample">;
+
+export interface CheckedSelection {
+  /** Raw, then derived. */
+  columns: ColumnSchema[];
+  lineages: LineageGraph;
+}
+
+export interface SelectedRows {
+  /** It may be a view of the input. */
+  table: Table;
+  /** After `where`, before `sample`. */
+  kept: number;
+  /** A row counts against the first condition that it fails. */
+  removed: { condition: string; rows: number }[];
+}
+
+interface Condition {
+  typed: string;
+  sql: string;
+}
+
+/** Up to here, computed rows are stored. Above it, a second copy would cost more than computing them at each read. */
+const MOST_CELLS_STORED = 10_000_000;
+
+/** Finds every mistake in the selection's SQL, reading no row. */
+export async function checkSelection(
+  ws: Workspace,
+  columns: ColumnSchema[],
+  selection: Selection,
+): Promise<CheckedSelection & { problems: string[] }> {
+  const { plan } = await planSelection(ws, columns, selection);
+  return { problems: plan.problems, columns: plan.scope.map(schemaOf), lineages: lineageGraphOf(plan) };
+}
+
+/** The columns that a query on the selected rows may read. */
+export function columnsUsedBy({ columns }: CheckedSelection, querySql: string): string[] {
+  return columnsMentioned(
+    querySql,
+    columns.map(({ name }) => name),
+  );
+}
+
+/** Derives, filters and samples. `keep` names the raw and derived columns to keep, if not all. */
+export async function selectRows(
+  ws: Workspace,
+  table: Table,
+  selection: Selection,
+  { keep }: { keep?: string[] } = {},
+): Promise<SelectedRows> {
+  const { plan, conditions } = await planSelection(ws, table.columns, selection);
+  requireSound(plan);
+  const rows = derivedSql(table.sql, plan.steps);
+  const removed = await countRemoved(ws, rows, conditions);
+  const kept = table.rowCount - sum(removed.map((condition) => condition.rows));
+
+  const { visible, hidden } = chooseColumns(plan, keep);
+  const items = [...[...visible, ...hidden].map(selectAsNamed), `${contentHashSql(table.columns)} AS ${CONTENT_HASH}`];
+  const filter = conditions.map(({ sql }) => sql).join(" AND ") || "true";
+  const sql = `(SELECT ${items.join(", ")} FROM ${rows} WHERE ${filter})`;
+  const view = { sql, columns: visible.map(schemaOf), rowCount: kept };
+
+  const { sample } = selection;
+  if (sample.fraction < 1 || sample.withReplacement)
+    return { table: await sampleRows(ws, view, sample), kept, removed };
+  const isWorthStoring = plan.steps.length + conditions.length > 0 && kept * items.length <= MOST_CELLS_STORED;
+  return { table: isWorthStoring ? await storeTable(ws, view) : view, kept, removed };
+}
+
+async function planSelection(ws: Workspace, columns: ColumnSchema[], { derive, where }: Selection) {
+  const plan = await planDerive(ws, columns, derive);
+  const conditions: Condition[] = [];
+  for (const typed of where.flatMap(splitConditions)) {
+    const place = `where (${typed})`;
+    const expression = await compileIn(ws, plan, place, typed);
+    if (expression?.type === "boolean") conditions.push({ typed, sql: expression.sql });
+    else if (expression) plan.problems.push(`${place}: It must be true or false. Compare it with something.`);
+  }
+  return { plan, conditions };
+}
+
+async function countRemoved(ws: Workspace, rows: string, conditions: Condition[]): Promise<SelectedRows["removed"]> {
+  if (conditions.length === 0) return [];
+  const cases = conditions.map(({ sql }, index) => `WHEN ${sql} IS NOT TRUE THEN ${index}`);
+  const counts = await ws.rows<{ failed: number | null; count: number }>(
+    `SELECT CASE ${cases.join(" ")} END AS failed, count(*)::DOUBLE AS count FROM ${rows} GROUP BY 1`,
+  );
+  return conditions.map(({ typed }, index) => ({
+    condition: typed,
+    rows: counts.find(({ failed }) => failed === index)?.count ?? 0,
+  }));
+}
+
+/** A raw column that was replaced stays, hidden, because another model's lineage starts from raw columns. */
+function chooseColumns({ raw, scope }: DerivePlan, keep: string[] | undefined) {
+  const wanted = keep && new Set(keep.map(looseName));
+  const isKept = ({ name }: ColumnSchema) => wanted?.has(looseName(name)) ?? true;
+  const replaced = raw.filter((column) => isKept(column) && !scope.includes(column));
+  return {
+    visible: scope.filter(isKept),
+    hidden: replaced.map((column) => ({ ...column, name: REPLACED + column.name })),
+  };
+}

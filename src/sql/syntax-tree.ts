@@ -1,0 +1,99 @@
+// Users' SQL as DuckDB's own parser sees it. What runs is printed from the checked tree, never the text as typed.
+
+import { DropfitError, messageOf } from "../errors.js";
+import type { Database } from "../table/database.js";
+import { quoteText } from "../table/sql-text.js";
+import { withStandardQuotes } from "./tokens.js";
+
+/** Any object in the tree. Expressions have a `class`; queries and tables only a `type`. */
+export interface SqlNode {
+  class?: string;
+  type?: string;
+  alias?: string;
+  function_name?: string;
+  column_names?: string[];
+  table_name?: string;
+  children?: SqlNode[];
+  child?: SqlNode;
+  cast_type?: { id: string };
+  [field: string]: unknown;
+}
+
+interface Parsed {
+  error_type?: string;
+  error_message?: string;
+  statements?: { node: SqlNode }[];
+}
+
+// A double cannot hold every number in the tree, so each keeps its digits, as { "#": "digits" }.
+const STRING_OR_NUMBER = /"(?:[^"\\]|\\.)*"|(-?\d[\d.eE+-]*)/g;
+const KEPT_NUMBER = /\{"#":"([\d.eE+-]+)"\}/g;
+
+const DUCKDB_ERROR = /^[\w :]*?Error: /;
+
+export const QUOTING_ADVICE = 'A name that has spaces or signs, or is a word of SQL, goes in "double quotes".';
+
+export function badSql(message: string): DropfitError {
+  return new DropfitError("BadSql", message);
+}
+
+/** DuckDB's complaint as `BadSql`, less its echo of SQL that the user never wrote. Other errors pass through. */
+export function explainSqlError(error: unknown): unknown {
+  if (error instanceof RangeError) return badSql("The SQL nests too deeply. Simplify it.");
+  if (error instanceof DropfitError || !DUCKDB_ERROR.test(messageOf(error))) return error;
+  const [complaint] = messageOf(error).split(/\n\s*(?:LINE \d+:|Candidate functions)/);
+  return badSql(complaint.replace(DUCKDB_ERROR, "").replace(/\s+/g, " ").trim());
+}
+
+/** The tree of exactly one SELECT. */
+export async function parseSelect(db: Database, sql: string): Promise<SqlNode> {
+  if (sql.includes("\0")) throw badSql("The SQL holds a NUL character. Remove it.");
+  const text = quoteText(withStandardQuotes(sql));
+  const [{ json }] = await db.rows<{ json: string }>(`SELECT json_serialize_sql(${text}, skip_null := true) AS json`);
+  const exact = json.replace(STRING_OR_NUMBER, (token, digits?: string) => (digits ? `{"#":"${digits}"}` : token));
+  const { error_type, error_message, statements = [] } = JSON.parse(exact) as Parsed;
+  if (error_type === "parser") throw badSql(`This is not valid SQL: ${error_message}. ${QUOTING_ADVICE}`);
+  if (statements.length !== 1) throw badSql("Only a single SELECT can run here.");
+  return statements[0].node;
+}
+
+export async function printSelect(db: Database, node: SqlNode): Promise<string> {
+  const json = JSON.stringify({ error: false, statements: [{ node }] }).replace(KEPT_NUMBER, "$1");
+  const [{ sql }] = await db.rows<{ sql: string }>(`SELECT json_deserialize_sql(${quoteText(json)}) AS sql`);
+  return sql;
+}
+
+/** Every object in the tree, each after those inside it. */
+export function nodesOf(tree: unknown, nodes: SqlNode[] = []): SqlNode[] {
+  if (typeof tree !== "object" || tree === null) return nodes;
+  for (const part of Object.values(tree)) nodesOf(part, nodes);
+  if (!Array.isArray(tree)) nodes.push(tree as SqlNode);
+  return nodes;
+}
+
+/** Puts in a node's place what `make` builds from it, keeping its alias. */
+export function replace(node: SqlNode, make: (old: SqlNode) => SqlNode): void {
+  const { alias } = node;
+  const made = make({ ...node, alias: "" });
+  for (const field of Object.keys(node)) node[field] = undefined;
+  Object.assign(node, made, { alias });
+}
+
+export function call(name: string, ...children: SqlNode[]): SqlNode {
+  return { class: "FUNCTION", type: "FUNCTION", function_name: name, children, order_bys: { type: "ORDER_MODIFIER" } };
+}
+
+/** A value that does not convert is missing. */
+export function cast(child: SqlNode, id: string): SqlNode {
+  return { class: "CAST", type: "OPERATOR_CAST", child, cast_type: { id }, try_cast: true };
+}
+
+export function text(value: string): SqlNode {
+  return { class: "CONSTANT", type: "VALUE_CONSTANT", value: { type: { id: "VARCHAR" }, is_null: false, value } };
+}
+
+/** The text of a string constant. */
+export function textOf(node: SqlNode | undefined): string | undefined {
+  const value = node?.class === "CONSTANT" ? (node.value as { value?: unknown }).value : undefined;
+  return typeof value === "string" ? value : undefined;
+}

@@ -1,0 +1,48 @@
+// The little that is done to users' SQL as text. Whether it is safe is judged on its tree alone.
+
+import { looseName } from "../names.js";
+import { quoteName } from "../table/sql-text.js";
+
+const TOKEN = /'(?:[^']|'')*'|"(?:[^"]|"")*"|`(?:[^`]|``)*`|--[^\n]*|\/\*[^]*?\*\/|[\p{L}\p{M}\p{N}_$]+|\S/gu;
+
+/** Spark puts names in `backticks`. */
+export function withStandardQuotes(sql: string): string {
+  return sql.replace(TOKEN, (token) => (/^`./s.test(token) ? quoteName(unquote(token)) : token));
+}
+
+/** The parts of a condition between its outermost ANDs, as typed. Beside an outermost OR, no AND is outermost. */
+export function splitConditions(condition: string): string[] {
+  const parts: string[] = [];
+  let [start, depth, openBetweens] = [0, 0, 0];
+  for (const { 0: token, index } of condition.matchAll(TOKEN)) {
+    const word = token.toLowerCase();
+    if (["(", "[", "{", "case"].includes(word)) depth++;
+    else if ([")", "]", "}", "end"].includes(word)) depth--;
+    else if (depth !== 0) continue;
+    else if (word === "or") return [condition.trim()];
+    else if (word === "between") openBetweens++;
+    else if (word === "and" && openBetweens > 0) openBetweens--;
+    else if (word === "and") {
+      parts.push(condition.slice(start, index).trim());
+      start = index + token.length;
+    }
+  }
+  parts.push(condition.slice(start).trim());
+  return parts.includes("") ? [condition.trim()] : parts;
+}
+
+/** Those of `columns` that a query may read. It errs on the side of too many. */
+export function columnsMentioned(query: string, columns: string[]): string[] {
+  const tokens = (query.match(TOKEN) ?? []).map((token) => looseName(unquote(token)));
+  const selectsAll =
+    tokens.filter((token) => token === "select").length < tokens.filter((token) => token === "from").length ||
+    tokens.some((token) => ["columns", "summarize", "describe", "pivot", "unpivot", "#"].includes(token)) ||
+    tokens.some((token, at) => token === "*" && ["select", "distinct", "all", ",", "."].includes(tokens[at - 1]));
+  const mentioned = new Set(tokens);
+  return columns.filter((name) => selectsAll || mentioned.has(looseName(name)));
+}
+
+function unquote(token: string): string {
+  const [quote] = token;
+  return /^["`]./s.test(token) ? token.slice(1, -1).replaceAll(quote + quote, quote) : token;
+}

@@ -1,0 +1,23 @@
+// Columns of ours that travel with a table's rows, through views and Parquet files alike.
+
+import { HIDDEN, looseName } from "../names.js";
+import type { ColumnSchema } from "./schema.js";
+import { quoteName } from "./sql-text.js";
+
+/** Of all the raw values in the row. */
+export const CONTENT_HASH = `${HIDDEN}_hash`;
+/** The content hash, made unique among identical rows. A table that has it is read in its order. */
+export const ROW_ID = `${HIDDEN}_id`;
+/** Followed by a name: the raw column that a derived column has replaced. */
+export const REPLACED = `${HIDDEN}_raw_`;
+
+/** By name, so that neither the order of a file's columns nor their spelling matters. */
+export function inHashOrder(columns: ColumnSchema[]): ColumnSchema[] {
+  const keyed = columns.map((column) => ({ column, key: `${looseName(column.name)} ${column.name}` }));
+  return keyed.sort((a, b) => (a.key < b.key ? -1 : 1)).map(({ column }) => column);
+}
+
+export function contentHashSql(columns: ColumnSchema[]): string {
+  const names = inHashOrder(columns).map(({ name }) => quoteName(name));
+  return `hash(${names.join(", ")})`;
+}

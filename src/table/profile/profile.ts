@@ -1,0 +1,69 @@
+import { arrayOf, type Column, type Frame } from "../frame.js";
+import type { ColumnSchema } from "../schema.js";
+import { quoteName } from "../sql-text.js";
+import type { Table, Workspace } from "../workspace.js";
+import type { ColumnProfile } from "./column-profile.js";
+import { MOST_TOP_VALUES, profileNumbers, profileValues } from "./numbers.js";
+
+const LONGEST_TOP_VALUE = 200;
+/** Each column that is being read holds a table of its distinct values. */
+const COLUMNS_READ_AT_ONCE = 32;
+
+/** What has been learnt of a table already, so that it need not be read again. */
+export interface Known {
+  profiles?: ColumnProfile[];
+  /** Some of its columns, with all their rows. */
+  frame?: Frame;
+}
+
+/** The same for any number of threads. */
+export async function profileTable(ws: Workspace, table: Table, known: Known = {}): Promise<ColumnProfile[]> {
+  const profiles = [...(known.profiles ?? [])];
+  const done = new Set(profiles.map(({ name }) => name));
+  const unread: ColumnSchema[] = [];
+  for (const column of table.columns.filter(({ name }) => !done.has(name))) {
+    const held = known.frame?.columns.get(column.name);
+    const values = held && arrayOf(held);
+    if (column.type === "text") profiles.push(await profileText(ws, table, column));
+    // Single precision would blur the values that make an id or a category.
+    else if (values instanceof Float64Array) profiles.push(await profileValues(column, values));
+    else unread.push(column);
+  }
+  while (unread.length > 0) profiles.push(...(await profileNumbers(ws, table, unread.splice(0, COLUMNS_READ_AT_ONCE))));
+  const places = new Map(table.columns.map(({ name }, place) => [name, place]));
+  return profiles.sort((a, b) => (places.get(a.name) ?? 0) - (places.get(b.name) ?? 0));
+}
+
+/** As much of a profile as drift needs: text has no lengths. */
+export async function profileFrame({ columns }: Frame): Promise<ColumnProfile[]> {
+  const profiles: ColumnProfile[] = [];
+  for (const [name, column] of columns) {
+    if (column.type === "text") profiles.push(profileLevels(name, column));
+    else profiles.push(await profileValues({ name, ...column }, new Float64Array(column.values)));
+  }
+  return profiles;
+}
+
+function profileLevels(name: string, { type, codes, levels }: Column & { type: "text" }): ColumnProfile {
+  const counts = new Map<number, number>();
+  for (const code of codes) counts.set(code, (counts.get(code) ?? 0) + 1);
+  const missing = counts.get(-1) ?? 0;
+  counts.delete(-1);
+  const top = Array.from(counts, ([code, count]) => ({ value: levels[code].slice(0, LONGEST_TOP_VALUE), count }))
+    .sort((a, b) => b.count - a.count || (a.value < b.value ? -1 : 1))
+    .slice(0, MOST_TOP_VALUES);
+  return { name, type, rows: codes.length, missing, distinct: counts.size, top };
+}
+
+async function profileText(ws: Workspace, table: Table, { name, type }: ColumnSchema): Promise<ColumnProfile> {
+  type Totals = Record<"distinct" | "present" | "characters" | "spaces", number> & Pick<ColumnProfile, "top">;
+  const [{ distinct, present, characters, spaces, top }] = await ws.rows<Totals>(`
+    SELECT count(*)::DOUBLE AS distinct, coalesce(sum(n), 0)::DOUBLE AS present,
+      sum(n * length(value))::DOUBLE AS characters,
+      sum(n * (strlen(value) - strlen(replace(value, ' ', ''))))::DOUBLE AS spaces,
+      min_by({value: left(value, ${LONGEST_TOP_VALUE}), count: n::DOUBLE}, (-n, value), ${MOST_TOP_VALUES}) AS top
+    FROM (SELECT ${quoteName(name)}::VARCHAR AS value, count(*) AS n FROM ${table.sql} GROUP BY 1)
+    WHERE value IS NOT NULL`);
+  const counts = { name, type, rows: table.rowCount, missing: table.rowCount - present, distinct, top: top ?? [] };
+  return present === 0 ? counts : { ...counts, meanLength: characters / present, meanWords: 1 + spaces / present };
+}

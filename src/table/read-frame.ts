@@ -1,0 +1,102 @@
+import type { DuckDBDataChunk } from "@duckdb/node-api";
+import { chunksOf, numberSql, viewOf } from "./chunks.js";
+import { findColumns } from "./find-columns.js";
+import { numberColumn, sharedArray, type Column, type Frame, type Numbers } from "./frame.js";
+import { readPositions } from "./row-ids.js";
+import type { ColumnSchema } from "./schema.js";
+import { quoteName } from "./sql-text.js";
+import type { Table, Workspace } from "./workspace.js";
+
+const MOST_CELLS_IN_DOUBLE_PRECISION = 25_000_000;
+
+/** Fills one column from some of a query's expressions. The chunk's row i goes to `positions[i]`. */
+interface Filler {
+  expressions: string[];
+  fill(chunk: DuckDBDataChunk, firstExpression: number, positions: Uint32Array): void;
+}
+
+export interface FrameOptions {
+  /** In a very large frame, numbers that are not named here are single precision. */
+  exact?: string[];
+  /** Where each stored row goes. Default: the table's own order. */
+  positions?: Uint32Array;
+}
+
+/** The named columns, in shared memory. */
+export async function readFrame(
+  ws: Workspace,
+  table: Table,
+  names: string[],
+  { exact = [], positions }: FrameOptions = {},
+): Promise<Frame> {
+  const { rowCount } = table;
+  const wanted = [...new Set(names)];
+  const isLarge = rowCount * wanted.length > MOST_CELLS_IN_DOUBLE_PRECISION;
+  const columns = new Map<string, Column>();
+  const fillers = findColumns(table.columns, wanted).map((schema, index) => {
+    const name = wanted[index];
+    if (schema.type === "text") {
+      const column = { type: schema.type, codes: sharedArray(Int32Array, rowCount), levels: [] };
+      columns.set(name, column);
+      return textFiller(schema, column);
+    }
+    const isSingle = isLarge && schema.type !== "timestamp" && !exact.includes(name);
+    const values = isSingle ? sharedArray(Float32Array, rowCount) : sharedArray(Float64Array, rowCount);
+    columns.set(name, numberColumn(schema, values));
+    return numberFiller(schema, values);
+  });
+  if (fillers.length > 0) await fillAll(ws, table, fillers, positions ?? (await readPositions(ws, table)));
+  return { rowCount, columns };
+}
+
+async function fillAll(ws: Workspace, table: Table, fillers: Filler[], order: Uint32Array | undefined): Promise<void> {
+  const expressions = fillers.flatMap((filler) => filler.expressions);
+  for await (const { chunk, start } of chunksOf(ws, table, expressions)) {
+    const positions = order?.subarray(start, start + chunk.rowCount) ?? countFrom(start, chunk.rowCount);
+    let expression = 0;
+    for (const filler of fillers) {
+      filler.fill(chunk, expression, positions);
+      expression += filler.expressions.length;
+    }
+  }
+}
+
+function countFrom(start: number, length: number): Uint32Array {
+  const counted = new Uint32Array(length);
+  for (let row = 0; row < length; row++) counted[row] = start + row;
+  return counted;
+}
+
+function numberFiller(column: ColumnSchema, values: Numbers): Filler {
+  return {
+    expressions: [numberSql(column)],
+    fill(chunk, expression, positions) {
+      const source = viewOf(Float64Array, chunk, expression);
+      // x - x is NaN for an infinity, and otherwise 0.
+      for (let row = 0; row < source.length; row++) values[positions[row]] = source[row] + (source[row] - source[row]);
+    },
+  };
+}
+
+/** Rows are told apart by a 64-bit hash, so that a string is decoded only when it is first met. */
+function textFiller({ name }: ColumnSchema, { codes, levels }: { codes: Int32Array; levels: string[] }): Filler {
+  const text = `${quoteName(name)}::VARCHAR`;
+  const met = new Map<number, { high: number; code: number }>();
+  return {
+    expressions: [text, `hash(${text})`],
+    fill(chunk, expression, positions) {
+      const hashes = viewOf(Int32Array, chunk, expression + 1);
+      for (let row = 0; row < positions.length; row++) {
+        const high = hashes[2 * row + 1];
+        let key = hashes[2 * row];
+        let entry = met.get(key);
+        while (entry && entry.high !== high) entry = met.get(++key);
+        if (!entry) {
+          const level = chunk.getColumnVector(expression).getItem(row);
+          met.set(key, (entry = { high, code: typeof level === "string" ? levels.push(level) - 1 : -1 }));
+        }
+        codes[positions[row]] = entry.code;
+      }
+    },
+  };
+}

@@ -1,0 +1,156 @@
+// A row's id is the hash of its content, made unique by numbering identical rows. Sampling, splitting and the order
+// of rows all follow from ids, so none of them depends on where in the input a row was.
+//
+// Numbering and ordering are done here in typed arrays, at a few bytes a row: a window or a sort in SQL would hold
+// a second copy of the whole table.
+
+import { createHash } from "node:crypto";
+import { DuckDBDataChunk, UBIGINT } from "@duckdb/node-api";
+import duckdb from "@duckdb/node-bindings";
+import { looseName } from "../names.js";
+import { inBlocks } from "./blocks.js";
+import { chunksOf, viewOf } from "./chunks.js";
+import { CONTENT_HASH, contentHashSql, inHashOrder, ROW_ID } from "./hidden-columns.js";
+import type { ColumnSchema } from "./schema.js";
+import type { Table, Workspace } from "./workspace.js";
+
+const COPY_STRIDE = 0x9e3779b97f4a7c15n;
+const ROWS_PER_BUCKET = 4;
+
+/** The rows' ids, in the order in which readFrame gives the rows. */
+export async function readRowIds(ws: Workspace, table: Table): Promise<BigUint64Array> {
+  return (await hasColumn(ws, table, ROW_ID)) ? (await readWords(ws, table, ROW_ID)).sort() : numberRows(ws, table);
+}
+
+/** Equal for two tables only if the same row would get the same id in both. */
+export async function rowIdScheme(ws: Workspace, rawColumns: ColumnSchema[]): Promise<string> {
+  // DuckDB does not promise the same hashes from one release to the next, so some are part of the scheme.
+  const [probe] = await ws.rows(`
+    SELECT hash(1.5::DOUBLE, true, TIMESTAMP '2013-01-13 11:17:00', 'short', 'longer than is inlined', NULL)::VARCHAR`);
+  const columns = inHashOrder(rawColumns).map(({ name, type }) => [looseName(name), type]);
+  return createHash("sha256")
+    .update(JSON.stringify([Object.values(probe), columns]))
+    .digest("hex")
+    .slice(0, 16);
+}
+
+/** `rows` is the table with its ids beside it, and `idTable` the name of a new table that holds just those. */
+export async function attachRowIds(
+  ws: Workspace,
+  table: Table,
+): Promise<{ rows: string; ids: BigUint64Array; idTable: string }> {
+  const ids = await numberRows(ws, table);
+  const idTable = await storeIds(ws, ids);
+  const columns = (await hasColumn(ws, table, ROW_ID)) ? `* EXCLUDE (${ROW_ID})` : "*";
+  return { ids, idTable, rows: `(SELECT * FROM (SELECT ${columns} FROM ${table.sql}) POSITIONAL JOIN ${idTable})` };
+}
+
+/** SQL that is true for a `share` of all ids. Draws for different purposes are independent, even with one seed. */
+export function drawSql(purpose: string, seed: number, share: number): string {
+  if (share >= 1) return "true";
+  const salt = createHash("sha256").update(`${purpose} ${seed}`).digest().readBigUInt64LE();
+  return `(hash(xor(${ROW_ID}, ${salt}::UBIGINT)) < ${BigInt(Math.floor(share * 2 ** 64))}::UBIGINT)`;
+}
+
+/** Where each stored row comes in the table's order. Absent for a table without ids, whose order is as stored. */
+export async function readPositions(ws: Workspace, table: Table): Promise<Uint32Array | undefined> {
+  return (await hasColumn(ws, table, ROW_ID)) ? rank(await readWords(ws, table, ROW_ID)) : undefined;
+}
+
+async function hasColumn(ws: Workspace, table: Table, wanted: string): Promise<boolean> {
+  return (await ws.describe(`FROM ${table.sql}`)).some(({ name }) => name === wanted);
+}
+
+async function numberRows(ws: Workspace, table: Table): Promise<BigUint64Array> {
+  const hash = (await hasColumn(ws, table, CONTENT_HASH)) ? CONTENT_HASH : contentHashSql(table.columns);
+  const ids = await readWords(ws, table, hash);
+  const copies = await countEarlierCopies(ids);
+  await inBlocks(ids.length, (start, end) => {
+    for (let row = start; row < end; row++) if (copies[row] > 0) ids[row] += BigInt(copies[row]) * COPY_STRIDE;
+  });
+  return ids;
+}
+
+export async function readWords(ws: Workspace, table: Table, expression: string): Promise<BigUint64Array> {
+  const words = new BigUint64Array(table.rowCount);
+  for await (const { chunk, start } of chunksOf(ws, table, [expression])) {
+    words.set(viewOf(BigUint64Array, chunk, 0), start);
+  }
+  return words;
+}
+
+async function storeIds(ws: Workspace, ids: BigUint64Array): Promise<string> {
+  const name = ws.newName("ids");
+  await ws.run(`CREATE TABLE ${name} (${ROW_ID} UBIGINT)`);
+  const appender = await ws.connection.createAppender(name);
+  const chunk = DuckDBDataChunk.create([UBIGINT]);
+  const vector = duckdb.data_chunk_get_vector(chunk.chunk, 0);
+  const capacity = duckdb.vector_size();
+  await ws.guard(ws.connection, async () => {
+    await inBlocks(ids.length, (start, end) => {
+      for (let row = start; row < end; row += capacity) {
+        chunk.rowCount = Math.min(capacity, end - row);
+        duckdb.copy_data_to_vector(vector, 0, ids.buffer as ArrayBuffer, 8 * row, 8 * chunk.rowCount);
+        appender.appendDataChunk(chunk);
+      }
+    });
+    appender.closeSync();
+  });
+  return name;
+}
+
+/** Ids are spread evenly, so their top bits put them in tiny buckets, inside which ranks are found by counting. */
+export async function rank(ids: BigUint64Array): Promise<Uint32Array> {
+  const words = new Uint32Array(ids.buffer);
+  const shift = 32 - Math.ceil(Math.log2(ids.length / ROWS_PER_BUCKET + 2));
+  const bounds = new Uint32Array(2 ** (32 - shift) + 1);
+  for (let row = 0; row < ids.length; row++) bounds[words[2 * row + 1] >>> shift]++;
+  for (let bucket = 1; bucket < bounds.length; bucket++) bounds[bucket] += bounds[bucket - 1];
+
+  const members = new Uint32Array(ids.length);
+  await inBlocks(ids.length, (start, end) => {
+    for (let row = start; row < end; row++) members[--bounds[words[2 * row + 1] >>> shift]] = row;
+  });
+
+  const positions = new Uint32Array(ids.length);
+  await inBlocks(bounds.length - 1, (start, end) => {
+    for (let bucket = start; bucket < end; bucket++) {
+      const [first, last] = [bounds[bucket], bounds[bucket + 1]];
+      for (let i = first; i < last; i++) {
+        const row = members[i];
+        positions[row] = first;
+        for (let j = first; j < i; j++) {
+          const other = members[j];
+          const difference = words[2 * row + 1] - words[2 * other + 1] || words[2 * row] - words[2 * other];
+          positions[difference < 0 ? other : row]++;
+        }
+      }
+    }
+  });
+  return positions;
+}
+
+/** For each row, how many earlier rows have the same 64 bits. */
+async function countEarlierCopies(keys: BigUint64Array): Promise<Uint32Array> {
+  const words = new Int32Array(keys.buffer, keys.byteOffset, 2 * keys.length);
+  const copies = new Uint32Array(keys.length);
+  // An open-addressed table that holds, for each key, its latest row plus one.
+  const bits = Math.ceil(Math.log2(1.5 * keys.length + 2));
+  const latest = new Uint32Array(2 ** bits);
+  const mask = latest.length - 1;
+  await inBlocks(keys.length, (start, end) => {
+    for (let row = start; row < end; row++) {
+      const low = words[2 * row];
+      const high = words[2 * row + 1];
+      let slot = Math.imul(Math.imul(high ^ (high >>> 15), 0x85ebca6b) ^ low, 0x9e3779b1) >>> (32 - bits);
+      let other = latest[slot] - 1;
+      while (other >= 0 && (words[2 * other] !== low || words[2 * other + 1] !== high)) {
+        slot = (slot + 1) & mask;
+        other = latest[slot] - 1;
+      }
+      if (other >= 0) copies[row] = copies[other] + 1;
+      latest[slot] = row + 1;
+    }
+  });
+  return copies;
+}

@@ -1,0 +1,32 @@
+import type { Notice } from "../errors.js";
+import type { ColumnType, Derivation, Label } from "../recipe/recipe.js";
+
+/** A column's name and type, and how its text is read. Models store this, so it is part of their format. */
+export interface ColumnSchema {
+  name: string;
+  type: ColumnType;
+  /** What the data calls false and true, where it is not just that. */
+  labels?: [Label, Label];
+  decimal?: "." | ",";
+  dateFormat?: string;
+  /** Set on a text column in which "NA", "null" and the like are values, as in a column of country codes. */
+  verbatim?: boolean;
+}
+
+/** Types that hold for every row of a table. In SQL they are DOUBLE, BOOLEAN, TIMESTAMP and VARCHAR. */
+export interface Schema {
+  columns: ColumnSchema[];
+  /** Nested and binary columns, which are not read. */
+  unreadable: string[];
+  warnings: Notice[];
+  /** Columns as single files write them, where that differs from the rest. `file` indexes the table's files. */
+  exceptions?: { file: number; column: ColumnSchema }[];
+  /** Pieces of text, by their first byte, that DuckDB can read as they are. */
+  plain?: { file: number; start: number }[];
+}
+
+/** How to get some columns from a raw row: the raw columns to read, then the SQL to apply, in order. */
+export interface Lineage {
+  columns: ColumnSchema[];
+  derive: Derivation[];
+}

@@ -1,0 +1,60 @@
+import { rm } from "node:fs/promises";
+import { join } from "node:path";
+import type { SourceFile } from "../storage/store.js";
+import { openDatabase, type Database, type DatabaseOptions } from "./database.js";
+import type { ColumnSchema } from "./schema.js";
+import { newScratchFolder } from "./scratch.js";
+
+export interface WorkspaceOptions extends DatabaseOptions {
+  /** How much of what does not fit in memory may go to the scratch folder. */
+  spillBytes?: number;
+  /** Those of these that are local may be read where they are, with no copy. */
+  files?: Pick<SourceFile, "localPath">[];
+}
+
+/** A private database and a scratch folder. Besides the `readable` files, that is all it can reach on disk. */
+export interface Workspace extends Database {
+  readable: ReadonlySet<string>;
+  /** A name that no table has yet. It needs no quotes. */
+  newName(hint: string): string;
+  /** A path in the scratch folder that no file has yet. */
+  newFile(extension: string): string;
+}
+
+/** A table or view in a workspace. It may hold columns of ours besides, whose names start with `__dropfit`. */
+export interface Table {
+  /** TrainingData to follow FROM, from any connection. */
+  sql: string;
+  columns: ColumnSchema[];
+  rowCount: number;
+}
+
+const DEFAULT_SPILL_BYTES = 8 * 1024 ** 3;
+
+export async function openWorkspace(options: WorkspaceOptions = {}): Promise<Workspace> {
+  const { spillBytes = DEFAULT_SPILL_BYTES, files = [] } = options;
+  const readable = files.flatMap((file) => file.localPath ?? []);
+  const folder = await newScratchFolder();
+  const database = await openDatabase(options, { folder, spillBytes, files: readable });
+  let serial = 0;
+  let closing: Promise<void> | undefined;
+  return {
+    ...database,
+    readable: new Set(readable),
+    newName: (hint) => `${hint}_${++serial}`,
+    newFile: (extension) => join(folder, `${++serial}.${extension}`),
+    close: () => (closing ??= database.close().then(() => rm(folder, { recursive: true, force: true }))),
+  };
+}
+
+export async function withWorkspace<Result>(
+  options: WorkspaceOptions,
+  work: (workspace: Workspace) => Promise<Result>,
+): Promise<Result> {
+  const workspace = await openWorkspace(options);
+  try {
+    return await work(workspace);
+  } finally {
+    await workspace.close();
+  }
+}

@@ -1,0 +1,77 @@
+// Finds the columns that a task's recipe names in the table.
+
+import { DropfitError } from "../errors.js";
+import { looseName, matchName, noSuchColumn } from "../names.js";
+import { expandFormula } from "../recipe/formula.js";
+import type { TaskRecipe } from "../recipe/recipe.js";
+import type { TaskSetup } from "./setup.js";
+
+/** A task's columns, as the table spells them. */
+export interface TaskColumns {
+  target: string;
+  /** What may become features. */
+  candidates: string[];
+  /** Those that the recipe asks for by name, and that are therefore never second-guessed. */
+  named: string[];
+  categorical: string[];
+  formula?: TaskSetup["formula"];
+  problems: string[];
+}
+
+/** Names under `exclude` and `categorical` that match nothing are passed over: reading may have dropped them. */
+export function resolveColumns(task: TaskRecipe, names: string[]): TaskColumns {
+  const find = (wanted: string[] = []) => [...new Set(wanted.flatMap((name) => matchName(name, names) ?? []))];
+  const [target = task.target] = find([task.target]);
+  const listed = find(task.features);
+  const chosen =
+    task.formula === undefined
+      ? { candidates: task.features ? listed : names.filter((name) => name !== target), named: listed, problems: [] }
+      : fromFormula(task.formula, names);
+  const excluded = find(task.exclude);
+  const categorical = find(task.categorical);
+  return {
+    ...chosen,
+    target,
+    candidates: chosen.candidates.filter((name) => !excluded.includes(name)),
+    named: [...chosen.named, ...categorical],
+    categorical,
+    problems: [
+      ...(task.formula === undefined ? unknownColumns("target", [task.target], names) : []),
+      ...unknownColumns("features", task.features, names),
+      ...(listed.includes(target) ? [`features: The target "${target}" cannot be a feature too.`] : []),
+      ...chosen.problems,
+    ],
+  };
+}
+
+export function unknownColumns(key: string, wanted: string[] | undefined, names: string[]): string[] {
+  return (wanted ?? [])
+    .filter((name) => matchName(name, names) === undefined)
+    .map((name) => `${key}: ${noSuchColumn(name, names)}`);
+}
+
+function fromFormula(formula: string, names: string[]): Omit<TaskColumns, "target" | "categorical"> {
+  const expansion = tryFormula(formula, names);
+  if (typeof expansion === "string") return { candidates: [], named: [], problems: [`formula: ${expansion}`] };
+  const { terms, intercept } = expansion;
+  // A column is named, rather than swept in by a dot, if the formula cannot be read without it.
+  const isNamed = (name: string) =>
+    looseName(formula).includes(looseName(name)) &&
+    typeof tryFormula(formula, names.toSpliced(names.indexOf(name), 1)) === "string";
+  return {
+    candidates: [...new Set(terms.flat())],
+    named: names.filter(isNamed),
+    formula: { terms, intercept },
+    problems: [],
+  };
+}
+
+/** The expansion, or what is wrong with the formula. */
+function tryFormula(formula: string, names: string[]) {
+  try {
+    return expandFormula(formula, names);
+  } catch (error) {
+    if (error instanceof DropfitError) return error.message;
+    throw error;
+  }
+}

@@ -1,0 +1,77 @@
+// The check stage: infers the columns' types, and finds the recipe's mistakes before the rows are loaded.
+
+import { inferSchema } from "../formats/inference/infer-schema.js";
+import type { Survey } from "../formats/inference/survey.js";
+import { looseName } from "../names.js";
+import { sum } from "../numbers.js";
+import { recipeError } from "../recipe/parse.js";
+import type { Recipe } from "../recipe/recipe.js";
+import { checkCharts } from "../report/data-section.js";
+import { bytesPerRow } from "../search/memory.js";
+import { checkTask, columnsWanted } from "../search/recipe-problems.js";
+import { lineageOf } from "../sql/derive.js";
+import { checkSelection, columnsUsedBy, type CheckedSelection } from "../sql/selection.js";
+import type { SourceFile } from "../storage/store.js";
+import type { ColumnSchema } from "../table/schema.js";
+import type { Workspace } from "../table/workspace.js";
+import { bytesInSql } from "./capacity.js";
+import { onlyHeader } from "./lost-rows.js";
+import { championInputs } from "./promotion/decision.js";
+import type { CheckedPlan, RunPlan } from "./run-plan.js";
+import type { Run } from "./run.js";
+import { suggestFor } from "./suggest-recipe.js";
+
+/** Infers the columns' types, and reports all the recipe's mistakes together. */
+export async function checkPlan(
+  run: Run,
+  ws: Workspace,
+  files: SourceFile[],
+  plan: RunPlan,
+  surveys: Survey[],
+): Promise<CheckedPlan> {
+  const { recipe, layout } = plan;
+  const schema = inferSchema(layout, surveys);
+  const { problems: inSql, ...selection } = await checkSelection(ws, schema.columns, recipe);
+  const problems = [
+    ...plan.problems,
+    ...inSql,
+    ...recipe.tasks.flatMap((task) => checkTask(task, selection.columns)),
+    ...(await checkCharts(ws, selection.columns, recipe.charts)),
+  ];
+  if (problems.length > 0) {
+    // With no rows the columns' types are guesses, which the recipe is not to be blamed for.
+    const isAllText = layout.formats.every(({ kind }) => kind === "text");
+    if (isAllText && surveys.every(({ pieces }) => pieces.every(({ rows }) => rows === 0))) throw onlyHeader();
+    const unreadable = schema.unreadable.map((name) => `The column "${name}" is nested or binary, so it is not read.`);
+    throw await suggestFor(run, ws, files, recipeError([...problems, ...unreadable], plan.recipeName));
+  }
+  const keep = layout.slices.length > 1 ? await columnsToKeep(run, recipe, selection) : undefined;
+  const wanted = keep && new Set(keep.map(looseName));
+  const sql = bytesInSql(selection.columns.filter(({ name }) => wanted?.has(looseName(name)) ?? true));
+  return {
+    ...plan,
+    schema,
+    selection,
+    keep,
+    bytesPerRow: { fitting: memoryPerRow(run, recipe, selection.columns), sql },
+  };
+}
+
+/** The tasks' columns and what they derive from, the charts' columns, and those that the champions will be given. */
+async function columnsToKeep({ models, record }: Run, recipe: Recipe, selection: CheckedSelection): Promise<string[]> {
+  const wanted = recipe.tasks.flatMap((task) => columnsWanted(task, selection.columns));
+  const charted = recipe.charts.flatMap(({ sql, x, y, size }) => (sql ? columnsUsedBy(selection, sql) : [x, y, size]));
+  const taskNames = recipe.tasks.map(({ name }) => name);
+  return [
+    ...wanted,
+    ...lineageOf(selection.lineages, wanted).columns.map(({ name }) => name),
+    ...charted.filter((name) => name !== undefined),
+    ...(await championInputs(models, record.project, taskNames)),
+  ];
+}
+
+/** Each thread fits one task at a time. Tasks are taken not to share columns, which errs on the safe side. */
+function memoryPerRow({ threads }: Run, { tasks }: Recipe, columns: ColumnSchema[]): number {
+  const needs = tasks.map((task) => bytesPerRow(task, columns)).sort((a, b) => b - a);
+  return sum(needs.slice(0, threads));
+}

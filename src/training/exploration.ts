@@ -1,0 +1,70 @@
+// The rows that a run would work with, and the data half of its report, for `dropfit explore`.
+
+import type { Notice } from "../errors.js";
+import { inferSchema } from "../formats/inference/infer-schema.js";
+import { surveyAll } from "../formats/inference/survey.js";
+import { recipeError } from "../recipe/parse.js";
+import type { Recipe, TaskRecipe } from "../recipe/recipe.js";
+import { parseSource, type RecipeSource } from "../recipe/source.js";
+import { gatherDataCharts } from "../report/data-section.js";
+import type { Target } from "../report/gather/relations.js";
+import { checkTask, columnsWanted } from "../search/recipe-problems.js";
+import { checkSelection } from "../sql/selection.js";
+import type { SourceFile } from "../storage/store.js";
+import type { ColumnProfile } from "../table/profile/column-profile.js";
+import type { ColumnSchema } from "../table/schema.js";
+import type { Workspace } from "../table/workspace.js";
+import { skippedWarnings } from "./lost-rows.js";
+import { layOutFor } from "./plan.js";
+import { prepareAll, type Prepared } from "./prepare.js";
+import { filesOf } from "./run-plan.js";
+
+const MOST_NUMBERS_DRAWN_AS_CLASSES = 10;
+
+export interface Opened extends Prepared {
+  recipe: Recipe;
+  warnings: Notice[];
+}
+
+/** The rows that a run would work with: read, derived, filtered and sampled as the recipe says. */
+export async function openRows(
+  ws: Workspace,
+  all: SourceFile[],
+  source: RecipeSource,
+  target?: string,
+): Promise<Opened> {
+  const { recipe, problems } = parseSource(source, { target, needsTask: false });
+  if (!recipe) throw recipeError(problems, source.name);
+  const layout = await layOutFor(ws, all, recipe);
+  const files = filesOf({ layout }, all);
+  const schema = inferSchema(layout, await surveyAll(ws, files, layout));
+  problems.push(...(await checkSelection(ws, schema.columns, recipe)).problems);
+  if (problems.length > 0) throw recipeError(problems, source.name);
+
+  const rows = await prepareAll(ws, files, { layout, schema, recipe });
+  return { ...rows, recipe, warnings: [...schema.warnings, ...skippedWarnings(rows.tally.skipped)] };
+}
+
+/** The data half of a run's report. */
+export async function reportOnRows(
+  ws: Workspace,
+  name: string,
+  opened: Opened,
+  profile: ColumnProfile[],
+): Promise<string> {
+  const { table, tally, recipe, warnings } = opened;
+  const problems = recipe.tasks.flatMap((task) => checkTask(task, table.columns));
+  if (problems.length > 0) throw recipeError(problems, "The recipe");
+  const targets = recipe.tasks.map((task) => targetOf(task, table.columns, profile));
+  const data = await gatherDataCharts(ws, table, { profile, charts: recipe.charts, targets });
+  const { renderExploration } = await import("../report/report.js");
+  const rows = { ...tally, train: 0, test: 0 };
+  return renderExploration({ name, rows, profile, data: { ...data, warnings: [...warnings, ...data.warnings] } });
+}
+
+function targetOf(task: TaskRecipe, columns: ColumnSchema[], profile: ColumnProfile[]): Target {
+  const [target, ...features] = columnsWanted(task, columns, profile);
+  const column = profile.find(({ name }) => name === target);
+  const isAmount = column?.type === "number" && column.distinct > MOST_NUMBERS_DRAWN_AS_CLASSES;
+  return { target, features, kind: task.kind ?? (isAmount ? "regression" : "classification") };
+}

@@ -1,0 +1,64 @@
+// The plan stage: chooses the recipe, and cuts the input into slices.
+
+import { DropfitError } from "../errors.js";
+import { layOut, type Layout } from "../formats/layout.js";
+import { BUILTIN_NAMES, builtinFor } from "../recipe/builtins.js";
+import { recipeError, recipeForTarget } from "../recipe/parse.js";
+import type { Recipe } from "../recipe/recipe.js";
+import { parseSource, type RecipeSource } from "../recipe/source.js";
+import { skipPartitions } from "../sql/partition-pruning.js";
+import type { SourceFile } from "../storage/store.js";
+import { withWorkspace, type Workspace } from "../table/workspace.js";
+import { workspaceOptions } from "./capacity.js";
+import type { RunPlan } from "./run-plan.js";
+import { timed, type Run } from "./run.js";
+import { suggestFor } from "./suggest-recipe.js";
+
+export interface PlanOptions {
+  recipe?: RecipeSource;
+  target?: string;
+  sliceBytes?: number;
+}
+
+/** Chooses the recipe, and lays out the files that its `where` does not rule out. It reads only their heads. */
+export function planRun(run: Run, files: SourceFile[], options: PlanOptions): Promise<RunPlan> {
+  return timed(run, "plan", () => withWorkspace(workspaceOptions(run, files), (ws) => planIn(run, ws, files, options)));
+}
+
+async function planIn(run: Run, ws: Workspace, files: SourceFile[], options: PlanOptions): Promise<RunPlan> {
+  if (files.length === 0) {
+    throw new DropfitError("NotFound", `${run.record.data} holds no data. Upload its parts before its _SUCCESS.`);
+  }
+  const { recipe: source, target, sliceBytes } = options;
+  const chosen = source ?? (target === undefined ? await recognise(run, ws, files) : undefined);
+  const recipeName = chosen?.name;
+  const { recipe, problems } = chosen
+    ? parseSource(chosen, { target })
+    : { recipe: recipeForTarget(target ?? ""), problems: [] };
+  run.record.recipeSource = recipeName ?? `target: ${target}`;
+  if (!recipe) throw await suggestFor(run, ws, files, recipeError(problems, recipeName));
+  run.record.recipe = recipe;
+
+  return { recipe, recipeName, problems, layout: await layOutFor(ws, files, recipe, sliceBytes) };
+}
+
+export async function layOutFor(
+  ws: Workspace,
+  files: SourceFile[],
+  recipe: Recipe,
+  sliceBytes?: number,
+): Promise<Layout> {
+  const wanted = await skipPartitions(ws, files, recipe.where, recipe.derive);
+  // Were none left, one is still read, so that the error can say which condition removed its rows.
+  return layOut(wanted.length > 0 ? wanted : files.slice(0, 1), recipe.read, { sliceBytes });
+}
+
+async function recognise(run: Run, ws: Workspace, files: SourceFile[]): Promise<RecipeSource> {
+  const name = builtinFor((await layOut(files.slice(0, 1), {})).columns);
+  if (name) return { name };
+  const message =
+    `Nothing says what to predict, and the columns are not those of ${BUILTIN_NAMES.join(" or ")}. ` +
+    "Put a recipe.yaml beside the data (the one line `target: <column>` is enough), or give the target by --target " +
+    "or in the blob's metadata.";
+  throw await suggestFor(run, ws, files, new DropfitError("NoRecipe", message));
+}

@@ -1,0 +1,56 @@
+// Keeps the test rows at hand until promotion compares models on them.
+
+import { createReadStream } from "node:fs";
+import { rename, stat } from "node:fs/promises";
+import { join } from "node:path";
+import type { SourceFile } from "../storage/store.js";
+import type { ColumnSchema } from "../table/schema.js";
+import { exportTable, importTables, storeTable } from "../table/stored-tables.js";
+import { openWorkspace, type Workspace } from "../table/workspace.js";
+import { workspaceOptions } from "./capacity.js";
+import type { TestRows } from "./promotion/unseen-rows.js";
+import type { Run } from "./run.js";
+
+/** The test rows, put away as Parquet: so that SQL holds no memory while the models are fitted, or for another instance. */
+export interface SpilledTestRows {
+  file: SourceFile;
+  columns: ColumnSchema[];
+  scheme: string;
+}
+
+/** Only a comparison with a champion needs them. */
+export type WaitingTestRows = TestRows | SpilledTestRows;
+
+export function isSpilled(rows: WaitingTestRows): rows is SpilledTestRows {
+  return "file" in rows;
+}
+
+/** The file lasts as long as `folder` does or, without one, the rows' workspace. */
+export async function spillTestRows(rows: WaitingTestRows, folder?: string): Promise<SpilledTestRows> {
+  if (isSpilled(rows)) return rows;
+  const exported = await exportTable(rows.workspace, rows.table);
+  const path = folder === undefined ? exported : join(folder, "test.parquet");
+  await rename(exported, path);
+  const file = { name: path, size: (await stat(path)).size, open: () => Promise.resolve(createReadStream(path)) };
+  return { file, columns: rows.table.columns, scheme: rows.scheme };
+}
+
+/** Lends `work` a function that loads the rows when it is first called. */
+export async function withTestRows(
+  run: Run,
+  rows: WaitingTestRows,
+  work: (test: () => Promise<TestRows>) => Promise<void>,
+): Promise<void> {
+  let workspace: Workspace | undefined;
+  let loaded: Promise<TestRows> | undefined;
+  async function load(): Promise<TestRows> {
+    if (!isSpilled(rows)) return { ...rows, table: await storeTable(rows.workspace, rows.table) };
+    workspace = await openWorkspace(workspaceOptions(run));
+    return { workspace, table: await importTables(workspace, [rows.file], rows.columns), scheme: rows.scheme };
+  }
+  try {
+    await work(() => (loaded ??= load()));
+  } finally {
+    await workspace?.close();
+  }
+}

@@ -1,0 +1,37 @@
+import { readFrame, type FrameOptions } from "../table/read-frame.js";
+import { rowIdScheme } from "../table/row-ids.js";
+import type { ColumnSchema } from "../table/schema.js";
+import { splitRows, type Split } from "../table/split.js";
+import type { Workspace } from "../table/workspace.js";
+import type { Prepared } from "./prepare.js";
+import type { CheckedPlan } from "./run-plan.js";
+
+/** The rows that a plan keeps. */
+export interface Kept {
+  plan: CheckedPlan;
+  rows: Prepared;
+  test?: GivenTest;
+}
+
+/** Test rows from a file of their own, and the raw columns that it was read with. */
+export interface GivenTest extends Prepared {
+  rawColumns: ColumnSchema[];
+}
+
+/** The schemes say which other runs' row ids can be compared with those of each side. */
+export type TrainTestSplit = Split & { trainScheme: string; testScheme: string };
+
+/** Splits the kept rows, unless the test rows were given apart. */
+export async function trainTestSplit(ws: Workspace, { plan, rows, test: given }: Kept): Promise<TrainTestSplit> {
+  const { split } = plan.recipe;
+  const trainScheme = await rowIdScheme(ws, plan.schema.columns);
+  if (!given) return { ...(await splitRows(ws, rows.table, split)), trainScheme, testScheme: trainScheme };
+
+  const all = await splitRows(ws, rows.table, { ...split, train: 1 });
+  const { test } = await splitRows(ws, given.table, { ...split, train: 0 });
+  const readFrames = async (names: string[], options?: FrameOptions) => ({
+    ...(await all.readFrames(names, options)),
+    test: await readFrame(ws, test, names, options),
+  });
+  return { ...all, test, readFrames, trainScheme, testScheme: await rowIdScheme(ws, given.rawColumns) };
+}

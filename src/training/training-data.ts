@@ -1,0 +1,79 @@
+// The stages from survey to assemble in one workspace, which end with all that fitting needs.
+
+import { surveySlice, type Survey } from "../formats/inference/survey.js";
+import type { Recipe } from "../recipe/recipe.js";
+import type { SourceFile } from "../storage/store.js";
+import { withScratchFolder } from "../table/scratch.js";
+import { withWorkspace, type Workspace, type WorkspaceOptions } from "../table/workspace.js";
+import { assemble, type Assembly } from "./assemble.js";
+import { canStayInSql, checkCapacity } from "./capacity.js";
+import { checkPlan } from "./check-plan.js";
+import { noRows, skippedWarnings } from "./lost-rows.js";
+import { prepareAll, type Tally } from "./prepare.js";
+import type { RunPlan } from "./run-plan.js";
+import { timed, type Run } from "./run.js";
+import { isSpilled, spillTestRows, type WaitingTestRows } from "./test-rows.js";
+import { trainTestSplit, type Kept, type TrainTestSplit } from "./train-test-split.js";
+
+/** All that fitting and finishing need. */
+export interface TrainingData extends Assembly, Pick<TrainTestSplit, "trainIds" | "trainScheme"> {
+  recipe: Recipe;
+  test: WaitingTestRows;
+}
+
+/** Surveys, checks and prepares every slice in turn, in one workspace. */
+export async function readAllSlices(run: Run, ws: Workspace, files: SourceFile[], unchecked: RunPlan): Promise<Kept> {
+  const total = unchecked.layout.slices.length;
+  const surveys: Survey[] = [];
+  for (let done = 0; done < total; done++) {
+    run.onProgress({ stage: "survey", done, total });
+    surveys.push(await timed(run, "survey", () => surveySlice(ws, files, unchecked.layout, done)));
+  }
+  const plan = await timed(run, "check", () => checkPlan(run, ws, files, unchecked, surveys));
+
+  const sampled: number[] = [];
+  function onSlice(tally: Tally): void {
+    run.onProgress({ stage: "prepare", done: sampled.push(tally.sampled), total });
+    checkCapacity(run, plan, sampled);
+  }
+  return { plan, rows: await timed(run, "prepare", () => prepareAll(ws, files, plan, onSlice)) };
+}
+
+/** Lends `work` the rows that `keep` reads, ready to fit. A large table has left SQL by then. */
+export function withTrainingData<Result>(
+  run: Run,
+  options: WorkspaceOptions,
+  keep: (ws: Workspace) => Promise<Kept>,
+  work: (training: TrainingData) => Promise<Result>,
+): Promise<Result> {
+  return withScratchFolder((folder) =>
+    withWorkspace(options, async (ws) => {
+      const training = await makeTrainingData(run, ws, await keep(ws), folder);
+      if (isSpilled(training.test)) await ws.close();
+      return work(training);
+    }),
+  );
+}
+
+function makeTrainingData(run: Run, ws: Workspace, kept: Kept, folder: string): Promise<TrainingData> {
+  const { record } = run;
+  const { recipe, schema } = kept.plan;
+  const { sampled, ...counts } = kept.rows.tally;
+  run.onProgress({ stage: "assemble", done: 0, total: 1 });
+  record.rows = { ...counts, train: 0, test: 0 };
+  record.warnings = [...schema.warnings, ...skippedWarnings(counts.skipped + (kept.test?.tally.skipped ?? 0))];
+
+  return timed(run, "assemble", async () => {
+    if (sampled === 0) throw noRows(kept.rows.tally);
+    const rowSplit = await trainTestSplit(ws, kept);
+    const { trainIds, trainScheme } = rowSplit;
+    record.rows = { ...counts, train: trainIds.length, test: rowSplit.test.rowCount };
+    const testRows = { workspace: ws, table: rowSplit.test, scheme: rowSplit.testScheme };
+    const canStay = canStayInSql(run, kept.plan, trainIds.length + rowSplit.test.rowCount);
+    // One keeps this thread busy, and the other one of SQL's. Neither may be running when the workspace closes.
+    const assembly = assemble(run, ws, kept, rowSplit);
+    const test = canStay ? Promise.resolve(testRows) : spillTestRows(testRows, folder);
+    await Promise.allSettled([assembly, test]);
+    return { ...(await assembly), recipe, trainIds, trainScheme, test: await test };
+  });
+}

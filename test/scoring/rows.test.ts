@@ -1,0 +1,120 @@
+import { beforeAll, expect, it } from "vitest";
+import { sum } from "../../src/numbers.js";
+import { openCatalog } from "../../src/scoring/catalog.js";
+import { fromDelimited, fromTable } from "../../src/scoring/request-rows.js";
+import { scoreRows } from "../../src/scoring/rows.js";
+import { orders, TASKS, useModels } from "../support/trained.js";
+
+const { store, train } = useModels();
+const catalog = openCatalog(store);
+const score = (task, rows, options) => scoreRows(catalog, { project: "shop", task }, rows, options);
+const predict = async (task, rows) => (await score(task, rows)).predictions;
+const row = { size: 4, kind: "CSH", items: 2 };
+
+beforeAll(async () => {
+  const doubled = { ...TASKS.price, features: ["twice", "kind"] };
+  await train("shop", orders(600), { derive: { twice: "2 * size" }, tasks: { ...TASKS, doubled } });
+  const days = Array.from({ length: 84 }, (_, n) => ({
+    on: `2024-0${1 + (n % 3)}-${10 + (n % 19)}`,
+    price: 1 + (n % 3),
+  }));
+  await train("dated", days, { ...TASKS.price, derive: { m: 'month("on")' }, features: ["m"] });
+});
+
+it("answers with values, or with the data's own classes and their probabilities", async () => {
+  expect(await predict("price", [row])).toEqual([{ prediction: expect.closeTo(8.5, 0) }]);
+  const [{ prediction, probabilities }] = await predict("big", [{ ...row, size: 10 }]);
+  expect(prediction).toBe("Yes");
+  expect(probabilities).toEqual({ No: expect.closeTo(1 - probabilities.Yes, 12), Yes: expect.closeTo(1, 0) });
+});
+
+it("derives columns from raw ones, and asks for no others", async () => {
+  expect(await predict("doubled", [{ size: 4, kind: "CSH" }])).toEqual([{ prediction: expect.closeTo(8.5, 0) }]);
+});
+
+it("matches columns by name in any order or spelling", async () => {
+  const [expected] = await predict("price", [row]);
+  expect(await predict("price", [{ items: 2, other: [1], KIND: "CSH", " Size": 4 }, row])).toEqual([
+    expected,
+    expected,
+  ]);
+  expect(await predict("price", fromTable(["items", "kind", "size"], [[2, "CSH", 4]]))).toEqual([expected]);
+});
+
+it("names every missing column", async () => {
+  const missing = { code: "MissingColumn", message: expect.stringMatching(/"size", "items"/) };
+  await expect(score("price", [{ kind: "CSH" }])).rejects.toMatchObject(missing);
+  await expect(score("price", fromDelimited(Buffer.from("kind,x\nCSH,1\n")))).rejects.toMatchObject(missing);
+});
+
+it.each(["price", "big", "band", "doubled"])("scores a row of %s the same alone as in any batch", async (task) => {
+  const batch = orders(300, 2);
+  const together = await predict(task, batch);
+  for (const index of [0, 17, 299]) expect(await predict(task, [batch[index]])).toEqual([together[index]]);
+});
+
+it("scores CSV as it does JSON, integers with gaps included", async () => {
+  const records = [row, { ...row, items: -1 }, { ...row, items: null }];
+  const csv = "size,kind,items\n4,CSH,2\n4.0,CSH,-1\n4,CSH,\n";
+  expect(await predict("price", fromDelimited(Buffer.from(csv)))).toEqual(await predict("price", records));
+});
+
+it("lets one date in a batch settle the order of day and month for the rest, as in CSV", async () => {
+  const months = async (rows) =>
+    (await scoreRows(catalog, { project: "dated" }, rows)).predictions.map(({ prediction }) => Math.round(prediction));
+  expect(await months([{ on: "01/03/2024" }, { on: "13/02/2024" }])).toEqual([3, 2]);
+  expect(await months([{ on: "01/03/2024" }, { on: "02/13/2024" }])).toEqual([1, 2]);
+  await expect(months([{ on: "01/03/2024" }])).rejects.toThrow(/day or its month first/);
+});
+
+it("refuses more cells than a request may have", () => {
+  const columns = Array.from({ length: 101 }, (_, index) => ({ name: `c${index}`, type: "number" }));
+  expect(() => fromTable([], Array(100_000).fill([]))({ inputs: { columns }, target: {} })).toThrow(/cellsPerRequest/);
+});
+
+it("counts unseen categories and absent values over the whole request", async () => {
+  const rows = [...Array(500).fill({ ...row, kind: "NEW" }), { kind: "CSH", items: 1 }];
+  const { predictions, warnings } = await score("price", rows);
+  expect(predictions).toHaveLength(501);
+  expect(warnings).toEqual([
+    { code: "AbsentValue", message: expect.stringContaining('"size" is absent from 1 row') },
+    { code: "UnseenCategory", message: expect.stringMatching(/500 rows.*"NEW"/) },
+  ]);
+});
+
+it("says where a bad value is", async () => {
+  await expect(score("price", [row, { ...row, size: "wide" }])).rejects.toThrow(/^Row 2, column "size": "wide"/);
+  const csv = Buffer.from("size,kind,items\n4,CSH,2\nwide,CSH,2\n");
+  await expect(score("price", fromDelimited(csv))).rejects.toThrow(/line 3, column "size": "wide"/i);
+});
+
+it.each([
+  ["price", "identity", ({ prediction }) => prediction],
+  ["big", "logistic", ({ probabilities }) => Math.log(probabilities.Yes / probabilities.No)],
+])("explains %s by features that sum to its %s prediction", async (task, link, rawOf) => {
+  for (const prediction of (await score(task, orders(20, 3), { explain: true })).predictions) {
+    const { base, raw, contributions } = prediction.explanation;
+    expect(prediction.explanation.link).toBe(link);
+    expect(Object.keys(contributions)).toEqual(["size", "kind", "items"]);
+    expect(base + sum(Object.values(contributions))).toBeCloseTo(raw, 9);
+    expect(raw).toBeCloseTo(rawOf(prediction), 9);
+  }
+});
+
+it("explains the predicted class of several", async () => {
+  const rows = [0.5, 6, 10].map((size) => ({ ...row, size }));
+  const { predictions } = await score("band", rows, { explain: true });
+  expect(predictions.map(({ explanation }) => explanation.class)).toEqual(["low", "mid", "high"]);
+  for (const { explanation } of predictions) {
+    expect(explanation.contributions.size).toBeGreaterThan(0);
+    expect(explanation.base + sum(Object.values(explanation.contributions))).toBeCloseTo(explanation.raw, 9);
+  }
+});
+
+it("lets a small request overtake a large one", async () => {
+  await predict("price", [row]);
+  const large = predict("price", Array(5000).fill(row)).then(() => "large");
+  const small = new Promise(setImmediate).then(() => predict("price", [row])).then(() => "small");
+  expect(await Promise.race([large, small])).toBe("small");
+  await large;
+});

@@ -1,0 +1,103 @@
+import { join } from "node:path";
+import { beforeAll, beforeEach, expect, it } from "vitest";
+import { scoreInboxFile } from "../../src/service/inbox.js";
+import { folderStore } from "../../src/storage/folder.js";
+import { collect } from "../support/collect.js";
+import { fileOfBytes } from "../support/memory-file.js";
+import { tempFolder } from "../support/temp-folder.js";
+import { csvText, orders, TASKS, useModels } from "../support/trained.js";
+
+const { store: models, train } = useModels();
+const good = csvText(orders(50, 2), "\t");
+let stores, version;
+
+beforeAll(async () => {
+  ({ version } = await train("shop", orders(300), TASKS.price));
+  await train("pair", orders(300), { tasks: { big: TASKS.big, price: { ...TASKS.price, features: ["size"] } } });
+});
+
+beforeEach(() => {
+  const root = tempFolder();
+  stores = { models, inbox: folderStore(join(root, "inbox")), predictions: folderStore(join(root, "predictions")) };
+});
+
+const step = (entry, others = {}) =>
+  scoreInboxFile({ stores: { ...stores, ...others }, threads: 1, log: () => undefined }, entry);
+const upload = async (path, content) => (await stores.inbox.write(path, content), stores.inbox.stat(path));
+const drop = async (path, content, metadata = {}) => step({ ...(await upload(path, content)), metadata });
+const outputs = async () => (await collect(stores.predictions.list(""))).map(({ path }) => path);
+const text = async (path) => String((await stores.predictions.read(path)).bytes);
+const note = async (path) => JSON.parse(await text(path));
+const headerOf = async (path) => (await text(path)).split("\n")[0].split(/[\t,]/);
+
+it("scores a file in its own format, with a summary beside it", async () => {
+  await drop("shop/new #1.tsv", good);
+  const lines = (await text("shop/new #1.tsv")).trimEnd().split("\n");
+  expect(lines.map((line) => line.replace(/\t[^\t]+$/, ""))).toEqual(good.trimEnd().split("\n"));
+  expect(await note("shop/new #1.tsv.summary.json")).toMatchObject({
+    rows: 50,
+    tasks: { price: { version, model: "linear", drift: [], metrics: { r2: expect.closeTo(1, 1) } } },
+  });
+});
+
+it("scores every task under its own prefix, or the one that the metadata names", async () => {
+  await drop("pair/all.tsv", good);
+  await drop("pair/one.tsv", good, { task: "price" });
+  const all = ["big_prediction", "big_probability_No", "big_probability_Yes", "price_prediction"];
+  expect((await headerOf("pair/all.tsv")).slice(6)).toEqual(all);
+  expect((await headerOf("pair/one.tsv")).slice(6)).toEqual(["prediction"]);
+});
+
+it("skips a task whose columns the file lacks", async () => {
+  await drop("pair/a.csv", "size,note\n4,x\n");
+  expect(await headerOf("pair/a.csv")).toEqual(["size", "note", "price_prediction"]);
+  expect((await note("pair/a.csv.summary.json")).warnings).toMatchObject([{ code: "TaskSkipped" }]);
+});
+
+it("keeps a part's path, takes columns from it, and hides the summary from Spark", async () => {
+  await drop("shop/out/kind=CSH/part-00000.csv", "size,items\n4,2\n");
+  const folder = "shop/out/kind=CSH";
+  expect(await outputs()).toEqual([`${folder}/_part-00000.csv.summary.json`, `${folder}/part-00000.csv`]);
+  expect(await text(`${folder}/part-00000.csv`)).toMatch(/^size,items,prediction\n4,2,8\.\d+\n$/);
+});
+
+it.each([
+  ["shop/a.csv", "size,kind\n1,CSH\n", "MissingColumn"],
+  ["pair/a.csv", "a,b\n1,2\n", "MissingColumn"],
+  ["shop/a.tsv", `${good}wide\tCSH\t1\t1\tNo\tlow\n`, "BadValue"],
+  ["nobody/a.tsv", good, "NotFound"],
+  ["a.tsv", good, "NoProject"],
+])("leaves only an error file for %s (%#)", async (path, content, code) => {
+  await drop(path, content);
+  expect(await outputs()).toEqual([`${path}.error.json`]);
+  expect(await note(`${path}.error.json`)).toMatchObject({ input: path, error: { code } });
+});
+
+it("removes the error file once a mended upload is scored", async () => {
+  await drop("shop/a.tsv", "size\n1\n");
+  await drop("shop/a.tsv", good);
+  expect(await outputs()).toEqual(["shop/a.tsv", "shop/a.tsv.summary.json"]);
+});
+
+it("does nothing when repeated", async () => {
+  const entry = await upload("shop/a.tsv", good);
+  await step(entry);
+  const before = await collect(stores.predictions.list(""));
+  await step(entry);
+  expect(await collect(stores.predictions.list(""))).toEqual(before);
+});
+
+it("leaves a replaced file to its own step, even one replaced after it was read", async () => {
+  const entry = await upload("shop/a.tsv", good);
+  const bytes = fileOfBytes(entry.path, Buffer.from(good));
+  await upload("shop/a.tsv", `${good}${good.split("\n")[1]}\n`);
+  await step(entry);
+  await step(entry, { inbox: { ...stores.inbox, source: () => bytes } });
+  expect(await outputs()).toEqual([]);
+});
+
+it("throws a fault that is not the file's, so that the step is tried again", async () => {
+  const down = { ...models, read: () => Promise.reject(new Error("down")) };
+  await expect(step(await upload("shop/a.tsv", good), { models: down })).rejects.toThrow("down");
+  expect(await outputs()).toEqual([]);
+});
