@@ -14,6 +14,12 @@ export interface TrainingSet {
   labels: Float64Array;
   /** 0 for regression. */
   classCount: number;
+  /** How much each row counts: finite and above 0. Absent: 1 each. */
+  weights?: Float64Array;
+  /** [feature] 1 or -1 where the prediction may only rise, or only fall, with the feature; else 0. */
+  monotone?: number[];
+  /** Marks with 1 about `share` of the rows for early stopping, where they may not be drawn one by one at random. */
+  holdOut?: (share: number) => Uint8Array;
   /** From a formula, for linear models: the features multiplied in each term. Absent: one term for each feature. */
   formula?: { terms: number[][]; intercept: boolean };
 }

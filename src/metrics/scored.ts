@@ -6,6 +6,8 @@ export interface Scored {
   classCount: number;
   /** The predicted value or class. */
   values: Float64Array;
+  /** How much each row counts: finite and above 0. Absent: 1 each. */
+  weights?: Float64Array;
   /** [row][class], flat. */
   probabilities?: Float64Array;
 }

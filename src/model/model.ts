@@ -5,7 +5,7 @@ import type { Label, Params, ReadOptions, TaskKind } from "../recipe/recipe.js";
 import type { ColumnProfile } from "../table/profile/column-profile.js";
 import type { Lineage } from "../table/schema.js";
 
-export const MODEL_FORMAT_VERSION = 1;
+export const MODEL_FORMAT_VERSION = 2;
 
 export interface Target {
   name: string;
