@@ -1,4 +1,6 @@
+import { precisionOf, recallOf } from "./confusion.js";
 import { precisionAt, type Ranking } from "./ranking.js";
+import { talliesAt } from "./threshold.js";
 
 /** Points to draw. They are thinned and rounded, so no metric is computed from them. */
 export interface Points {
@@ -18,13 +20,26 @@ export interface Curves {
   pr: Points;
   /** Mean probability and share of positives, for the rows in each tenth of the probability scale. */
   calibration: Points & { rows: number[] };
+  /** Of two classes only. */
+  byThreshold?: ByThreshold;
+}
+
+/** What comes of flagging the rows whose probability is above each threshold. */
+export interface ByThreshold {
+  threshold: number[];
+  /** 0 where no row is flagged. */
+  precision: number[];
+  recall: number[];
+  /** The share of the rows. */
+  flagged: number[];
 }
 
 const MOST_CLASSES_DRAWN = 5;
 const CALIBRATION_BINS = 10;
+const THRESHOLDS = [0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9];
 
 /** The curves of the largest classes. Several classes get coarser curves than one, to keep the record small. */
-export function curvesOf(rankings: Ranking[]): Curves[] {
+export function curvesOf(rankings: Ranking[], classCount: number): Curves[] {
   const step = rankings.length === 1 ? 1 / 30 : 1 / 12;
   return rankings
     .toSorted((a, b) => b.positives - a.positives)
@@ -38,6 +53,7 @@ export function curvesOf(rankings: Ranking[]): Curves[] {
         roc: thin(truePositives.length, step, (point) => falsePositives[point] / negatives, recallAt),
         pr: thin(truePositives.length, step, recallAt, (point) => precisionAt(ranking, point)),
         calibration: calibrationOf(ranking),
+        ...(classCount === 2 && { byThreshold: byThreshold(ranking) }),
       };
     });
 }
@@ -67,6 +83,17 @@ function calibrationOf({ thresholds, truePositives, falsePositives }: Ranking): 
     x: filled.map(({ rows, probability }) => rounded(probability / rows)),
     y: filled.map(({ rows, positives }) => rounded(positives / rows)),
     rows: filled.map(({ rows }) => rows),
+  };
+}
+
+function byThreshold(ranking: Ranking): ByThreshold {
+  const pointAt = (threshold: number) => ranking.thresholds.findLastIndex((score) => score > threshold);
+  const tallies = THRESHOLDS.map((threshold) => talliesAt(ranking, pointAt(threshold))[0]);
+  return {
+    threshold: [...THRESHOLDS],
+    precision: tallies.map(precisionOf).map(rounded),
+    recall: tallies.map(recallOf).map(rounded),
+    flagged: tallies.map(({ predicted }) => rounded(predicted / (ranking.positives + ranking.negatives))),
   };
 }
 

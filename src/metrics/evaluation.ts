@@ -28,7 +28,8 @@ export function evaluate(scored: Scored, seed: number): Evaluation {
     intervals: Object.fromEntries(bounded.map(([metric, { interval }]) => [metric, interval])),
   };
   if (estimates.length === 0) return figures;
-  if (scored.classCount > 0) return { ...figures, confusion: confusionOf(scored), curves: curvesOf(rankings) };
+  if (scored.classCount > 0)
+    return { ...figures, confusion: confusionOf(scored), curves: curvesOf(rankings, scored.classCount) };
   return {
     ...figures,
     actualAgainstPredicted: actualAgainstPredicted(scored, seed),

@@ -1,4 +1,7 @@
 // Intervals come from formulas, not from resampling, so that they cost one pass over the rows at most.
+// A weight says how much a row matters, not how often it was seen: scaling all the weights changes no interval.
+
+import { sum } from "../numbers.js";
 
 /** The range that holds a figure's true value 95 times in 100. */
 export type Interval = [low: number, high: number];
@@ -13,6 +16,7 @@ const Z = 1.959964;
 
 /** Wilson's interval for a share of `trials`. It stays within 0 and 1, and has a width even at either end. */
 export function shareInterval(share: number, trials: number): Interval {
+  if (!(trials > 0)) return [NaN, NaN];
   const pull = (Z * Z) / trials;
   const centre = (share + pull / 2) / (1 + pull);
   const reach = (Z * Math.sqrt((share * (1 - share) + pull / 4) / trials)) / (1 + pull);
@@ -31,21 +35,29 @@ export function lossInterval(loss: number, variance: number): Interval {
   return [loss / factor, loss * factor];
 }
 
-/** Measured from the first value, so that the mean of equal values is exactly that value. */
-export function meanOf(values: Float64Array): number {
-  let total = 0;
-  for (let row = 0; row < values.length; row++) total += values[row] - values[0];
-  return values[0] + total / values.length;
+/** Kish's count: this many rows of equal weight would give a mean as steady. */
+export function effectiveRows(weight: number, squaredWeights: number): number {
+  return weight * (weight / squaredWeights);
 }
 
-export function varianceOfMean(values: Float64Array): number {
-  const mean = meanOf(values);
+/** Measured from the first value, so that the mean of equal values is exactly that value. */
+export function meanOf(values: Float64Array, weights?: Float64Array): number {
+  let total = 0;
+  for (let row = 0; row < values.length; row++) total += (weights ? weights[row] : 1) * (values[row] - values[0]);
+  return values[0] + total / (weights ? sum(weights) : values.length);
+}
+
+export function varianceOfMean(values: Float64Array, weights?: Float64Array): number {
+  const mean = meanOf(values, weights);
+  const meanWeight = weights ? sum(weights) / values.length : 1;
   let squares = 0;
-  for (let row = 0; row < values.length; row++) squares += (values[row] - mean) ** 2;
+  for (let row = 0; row < values.length; row++) {
+    squares += ((weights ? weights[row] / meanWeight : 1) * (values[row] - mean)) ** 2;
+  }
   return squares / (values.length - 1) / values.length;
 }
 
-export function meanLoss(losses: Float64Array): Estimate {
-  const value = meanOf(losses);
-  return { value, interval: lossInterval(value, varianceOfMean(losses)) };
+export function meanLoss(losses: Float64Array, weights?: Float64Array): Estimate {
+  const value = meanOf(losses, weights);
+  return { value, interval: lossInterval(value, varianceOfMean(losses, weights)) };
 }

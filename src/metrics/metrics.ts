@@ -1,5 +1,5 @@
 import { METRICS, type Metric } from "../recipe/recipe.js";
-import { accuracy, confusionOf, f1, precision, recall } from "./confusion.js";
+import { accuracy, binaryF1, f1, macroF1, precision, recall } from "./decisions.js";
 import type { Estimate } from "./intervals.js";
 import { logLoss, mae, r2, rmse } from "./losses.js";
 import { meanOverClasses, prArea, rankingsOf, rocArea, type Ranking } from "./ranking.js";
@@ -12,10 +12,12 @@ type Estimator = (scored: Scored, rankings: Iterable<Ranking>) => Estimate;
 const ESTIMATORS: Record<Metric, Estimator> = {
   areaUnderROC: (_, rankings) => meanOverClasses(Array.from(rankings, rocArea)),
   areaUnderPR: (_, rankings) => meanOverClasses(Array.from(rankings, prArea)),
-  accuracy: (scored) => accuracy(confusionOf(scored)),
-  precision: (scored) => precision(confusionOf(scored)),
-  recall: (scored) => recall(confusionOf(scored)),
-  f1: (scored) => f1(confusionOf(scored)),
+  accuracy,
+  precision,
+  recall,
+  f1,
+  binaryF1,
+  macroF1,
   logLoss,
   rmse,
   mae,
@@ -27,7 +29,8 @@ const LOSSES: Metric[] = ["logLoss", "rmse", "mae"];
 
 /** `classCount` is 0 for regression. */
 export function metricsFor(classCount: number): Metric[] {
-  return METRICS.filter((metric) => FOR_REGRESSION.includes(metric) === (classCount === 0));
+  const suited = METRICS.filter((metric) => FOR_REGRESSION.includes(metric) === (classCount === 0));
+  return classCount > 2 ? suited.filter((metric) => metric !== "binaryF1") : suited;
 }
 
 export function isLoss(metric: Metric): boolean {

@@ -1,26 +1,29 @@
 import { sum } from "../numbers.js";
 import { sortNumbers } from "../sort.js";
-import { boundedInterval, shareInterval, type Estimate } from "./intervals.js";
+import { boundedInterval, effectiveRows, shareInterval, type Estimate } from "./intervals.js";
 import type { Scored } from "./scored.js";
 
 /**
  * One class against the rest. Point 0 lets no row through; each later point lowers the threshold to the next distinct
- * score, and counts the rows at or above it.
+ * score, and counts the rows at or above it, each by its weight.
  */
 export interface Ranking {
   label: number;
   positives: number;
   negatives: number;
   thresholds: Float64Array;
-  truePositives: Uint32Array;
-  falsePositives: Uint32Array;
+  truePositives: Uint32Array | Float64Array;
+  falsePositives: Uint32Array | Float64Array;
+  /** The same counts with each weight squared, for intervals. Absent: the rows have no weights. */
+  squared?: Ranking;
 }
 
 /**
  * Of two classes, the positive one's ranking. Of more, each one's in turn.
  * A class that has none of the rows, or all of them, has no ranking.
  */
-export function* rankingsOf({ labels, classCount, probabilities }: Scored): Generator<Ranking> {
+export function* rankingsOf(scored: Scored): Generator<Ranking> {
+  const { labels, classCount, probabilities, weights } = scored;
   if (!probabilities) return;
   const scores = new Float64Array(labels.length);
   for (let label = classCount === 2 ? 1 : 0; label < classCount; label++) {
@@ -31,8 +34,47 @@ export function* rankingsOf({ labels, classCount, probabilities }: Scored): Gene
       scores[labels[row] === label ? front++ : --back] = probabilities[row * classCount + label];
     }
     if (front === 0 || front === labels.length) continue;
-    yield mergeDownward(label, sortNumbers(scores.subarray(0, front)), sortNumbers(scores.subarray(front)));
+    const ranking = mergeDownward(label, sortNumbers(scores.subarray(0, front)), sortNumbers(scores.subarray(front)));
+    if (!weights) {
+      yield ranking;
+      continue;
+    }
+    const points = Uint32Array.from(labels, (_, row) => pointOf(ranking, probabilities[row * classCount + label]));
+    const squares = weights.map((weight) => weight * weight);
+    yield { ...recount(ranking, labels, points, weights), squared: recount(ranking, labels, points, squares) };
   }
+}
+
+/** The last point whose threshold is at least `score`. */
+function pointOf({ thresholds }: Ranking, score: number): number {
+  let [low, high] = [0, thresholds.length - 1];
+  while (low < high) {
+    const middle = (low + high + 1) >>> 1;
+    if (thresholds[middle] >= score) low = middle;
+    else high = middle - 1;
+  }
+  return low;
+}
+
+function recount({ label, thresholds }: Ranking, labels: Float64Array, points: Uint32Array, weights: Float64Array) {
+  const truePositives = new Float64Array(thresholds.length);
+  const falsePositives = new Float64Array(thresholds.length);
+  for (let row = 0; row < labels.length; row++) {
+    (labels[row] === label ? truePositives : falsePositives)[points[row]] += weights[row];
+  }
+  const last = thresholds.length - 1;
+  for (let point = 1; point <= last; point++) {
+    truePositives[point] += truePositives[point - 1];
+    falsePositives[point] += falsePositives[point - 1];
+  }
+  return {
+    label,
+    positives: truePositives[last],
+    negatives: falsePositives[last],
+    thresholds,
+    truePositives,
+    falsePositives,
+  };
 }
 
 function mergeDownward(label: number, positive: Float64Array, negative: Float64Array): Ranking {
@@ -75,20 +117,29 @@ export function rocArea(ranking: Ranking): Estimate {
     area += (falsePositives[point] - falsePositives[point - 1]) * (truePositives[point] + truePositives[point - 1]);
   }
   const value = area / (2 * positives * negatives);
-  return { value, interval: boundedInterval(value, deLongVariance(ranking, value), Math.min(positives, negatives)) };
+  return { value, interval: boundedInterval(value, deLongVariance(ranking, value), Math.min(...rowsOf(ranking))) };
+}
+
+function rowsOf(ranking: Ranking): [positives: number, negatives: number] {
+  const { positives, negatives, squared = ranking } = ranking;
+  return [effectiveRows(positives, squared.positives), effectiveRows(negatives, squared.negatives)];
 }
 
 /** The area is the mean share of negatives that a positive outranks, and the reverse. Each mean adds its variance. */
-function deLongVariance({ truePositives, falsePositives, positives, negatives }: Ranking, area: number): number {
+function deLongVariance(ranking: Ranking, area: number): number {
+  const { truePositives, falsePositives, positives, negatives, squared = ranking } = ranking;
   let positiveSquares = 0;
   let negativeSquares = 0;
   for (let point = 1; point < truePositives.length; point++) {
     const negativesBelow = 1 - (falsePositives[point] + falsePositives[point - 1]) / (2 * negatives);
     const positivesAbove = (truePositives[point] + truePositives[point - 1]) / (2 * positives);
-    positiveSquares += (truePositives[point] - truePositives[point - 1]) * (negativesBelow - area) ** 2;
-    negativeSquares += (falsePositives[point] - falsePositives[point - 1]) * (positivesAbove - area) ** 2;
+    positiveSquares += (squared.truePositives[point] - squared.truePositives[point - 1]) * (negativesBelow - area) ** 2;
+    negativeSquares +=
+      (squared.falsePositives[point] - squared.falsePositives[point - 1]) * (positivesAbove - area) ** 2;
   }
-  return positiveSquares / (positives * (positives - 1)) + negativeSquares / (negatives * (negatives - 1));
+  return (
+    positiveSquares / (positives ** 2 - squared.positives) + negativeSquares / (negatives ** 2 - squared.negatives)
+  );
 }
 
 /** By trapezoids, as in MLlib; scikit-learn's average precision goes by steps. */
@@ -100,7 +151,7 @@ export function prArea(ranking: Ranking): Estimate {
     if (found > 0) area += found * (precisionAt(ranking, point) + precisionAt(ranking, point - 1));
   }
   const value = area / (2 * positives);
-  return { value, interval: shareInterval(value, positives) };
+  return { value, interval: shareInterval(value, rowsOf(ranking)[0]) };
 }
 
 /** Averaging the classes' bounds takes their errors to move together, so the interval errs on the wide side. */

@@ -1,3 +1,4 @@
+import { sum } from "../numbers.js";
 import { seededRandom } from "../random.js";
 import { sortNumbers } from "../sort.js";
 import type { Points } from "./curves.js";
@@ -25,13 +26,14 @@ const SAMPLED_ROWS = 300;
 const BINS = 31;
 const TAIL = 0.005;
 
-export function actualAgainstPredicted({ labels, values }: Scored, seed: number): ActualAgainstPredicted {
-  const [meanValue, meanLabel] = [meanOf(values), meanOf(labels)];
+export function actualAgainstPredicted({ labels, values, weights }: Scored, seed: number): ActualAgainstPredicted {
+  const [meanValue, meanLabel] = [meanOf(values, weights), meanOf(labels, weights)];
   let products = 0;
   let squares = 0;
   for (let row = 0; row < labels.length; row++) {
-    products += (values[row] - meanValue) * (labels[row] - meanLabel);
-    squares += (values[row] - meanValue) ** 2;
+    const weight = weights ? weights[row] : 1;
+    products += weight * (values[row] - meanValue) * (labels[row] - meanLabel);
+    squares += weight * (values[row] - meanValue) ** 2;
   }
   const slope = squares > 0 ? products / squares : 0;
   const rows = spreadRows(labels.length, seed);
@@ -59,14 +61,31 @@ function rounderFor(values: number[]): (value: number) => number {
 }
 
 export function describeResiduals(scored: Scored): Residuals {
-  const sorted = sortNumbers(residualsOf(scored));
-  const quantile = (share: number) => sorted[Math.round(share * (sorted.length - 1))];
+  const { weights } = scored;
+  const residuals = residualsOf(scored);
+  const quantile = quantilesOf(residuals, weights);
   const [from, to] = [quantile(TAIL), quantile(1 - TAIL)];
   const counts = new Array<number>(from < to ? BINS : 1).fill(0);
   const binsPerUnit = from < to ? BINS / (to - from) : 0;
-  for (let row = 0; row < sorted.length; row++) {
-    const residual = sorted[row];
-    if (residual >= from && residual <= to) counts[Math.min(Math.floor((residual - from) * binsPerUnit), BINS - 1)]++;
+  for (let row = 0; row < residuals.length; row++) {
+    const residual = residuals[row];
+    if (!(residual >= from && residual <= to)) continue;
+    counts[Math.min(Math.floor((residual - from) * binsPerUnit), BINS - 1)] += weights ? weights[row] : 1;
   }
-  return { mean: meanOf(sorted), quartiles: [0, 0.25, 0.5, 0.75, 1].map(quantile), histogram: { from, to, counts } };
+  const quartiles = [0, 0.25, 0.5, 0.75, 1].map(quantile);
+  return { mean: meanOf(residuals, weights), quartiles, histogram: { from, to, counts } };
+}
+
+/** The first value, in rising order, that takes the running weight past a share of the whole. */
+function quantilesOf(values: Float64Array, weights?: Float64Array): (share: number) => number {
+  if (!weights) {
+    const sorted = sortNumbers(values.slice());
+    return (share) => sorted[Math.min(Math.floor(share * sorted.length), sorted.length - 1)];
+  }
+  const order = Uint32Array.from(values.keys()).sort((a, b) => values[a] - values[b]);
+  const total = sum(weights);
+  return (share) => {
+    let passed = 0;
+    return values[order.find((row) => (passed += weights[row]) > share * total) ?? order[order.length - 1]];
+  };
 }

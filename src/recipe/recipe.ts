@@ -5,6 +5,8 @@ export const METRICS = [
   "precision",
   "recall",
   "f1",
+  "binaryF1",
+  "macroF1",
   "logLoss",
   "rmse",
   "mae",

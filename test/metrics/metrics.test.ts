@@ -64,7 +64,15 @@ describe("awkward rows", () => {
   it("leave the areas undefined when they are all of one class", () => {
     const scored = binaryScored([0.2, 0.9], [1, 1]);
     expect(measure("areaUnderROC", scored)).toBeNaN();
-    expect(Object.keys(measureAll(scored))).toEqual(["accuracy", "precision", "recall", "f1", "logLoss"]);
+    expect(Object.keys(measureAll(scored))).toEqual([
+      "accuracy",
+      "precision",
+      "recall",
+      "f1",
+      "binaryF1",
+      "macroF1",
+      "logLoss",
+    ]);
   });
 
   it("leave R² undefined when the labels are all equal", () => {

@@ -27,7 +27,7 @@ export function curveFigures(ranked: NamedModel[], classes: Label[]): Content {
   if (lines.length === 0) return undefined;
 
   const key = legend(lines.map(({ title }) => name(title)));
-  const chart = (kind: keyof Omit<Curves, "label" | "share">, xName: string, yName: string, guide?: Guide) => {
+  const chart = (kind: "roc" | "pr" | "calibration", xName: string, yName: string, guide?: Guide) => {
     const series = lines.map(({ curve }, index) => ({
       ...(kind === "calibration" ? withoutSparseBins(curve.calibration) : curve[kind]),
       color: PALETTE[index],

@@ -1,0 +1,115 @@
+// The metrics of predicted classes, as against those of probabilities.
+
+import { sum } from "../numbers.js";
+import { confusionOf, f1Of, precisionOf, talliesOf, type Confusion, type Tally } from "./confusion.js";
+import { boundedInterval, effectiveRows, type Estimate } from "./intervals.js";
+import type { Scored } from "./scored.js";
+
+/** One cell of the confusion matrix: the sum of its rows' weights, and of their squares. */
+interface Cell {
+  actual: number;
+  predicted: number;
+  weight: number;
+  squares: number;
+}
+
+interface Outcomes {
+  tallies: Tally[];
+  /** Those that hold any rows. */
+  cells: Cell[];
+}
+
+export function accuracy(scored: Scored): Estimate {
+  return shareOfHits(outcomesOf(scored).cells);
+}
+
+/** Of two classes, the positive one's. Of more, the mean weighted by each class's rows. */
+export function precision(scored: Scored): Estimate {
+  if (scored.classCount > 2) return weightedMean(outcomesOf(scored), precisionOf);
+  return shareOfHits(outcomesOf(scored).cells.filter(({ predicted }) => predicted === 1));
+}
+
+/** Of two classes, the positive one's. Of more, the mean weighted by each class's rows, which is the accuracy. */
+export function recall(scored: Scored): Estimate {
+  if (scored.classCount > 2) return accuracy(scored);
+  return shareOfHits(outcomesOf(scored).cells.filter(({ actual }) => actual === 1));
+}
+
+/** The mean weighted by each class's rows, even of two classes, as in MLlib. */
+export function f1(scored: Scored): Estimate {
+  return weightedMean(outcomesOf(scored), f1Of);
+}
+
+export function binaryF1(scored: Scored): Estimate {
+  const { tallies, cells } = outcomesOf(scored);
+  const involved = cells.filter(({ actual, predicted }) => actual === 1 || predicted === 1);
+  const value = f1Of(tallies[1]);
+  const effectOf = (cell: Cell) => lostWithRow(cell, tallies, (tally, label) => (label === 1 ? f1Of(tally) : 0));
+  return jackknife(value, involved, effectOf);
+}
+
+/** The plain mean over the classes that occur or are predicted, as in scikit-learn. */
+export function macroF1(scored: Scored): Estimate {
+  const { tallies, cells } = outcomesOf(scored);
+  const classes = tallies.filter(({ actual, predicted }) => actual + predicted > 0).length;
+  return jackknife(sum(tallies.map(f1Of)) / classes, cells, (cell) => lostWithRow(cell, tallies, f1Of) / classes);
+}
+
+function outcomesOf(scored: Scored): Outcomes {
+  const confusion = confusionOf(scored);
+  const weights = scored.weights?.map((weight) => weight * weight);
+  const squares: Confusion = weights ? confusionOf({ ...scored, weights }) : confusion;
+  const cells = confusion.flatMap((counts, actual) =>
+    counts.flatMap((weight, predicted) =>
+      weight > 0 ? { actual, predicted, weight, squares: squares[actual][predicted] } : [],
+    ),
+  );
+  return { tallies: talliesOf(confusion), cells };
+}
+
+const weightOf = (cells: Cell[]) => sum(cells.map(({ weight }) => weight));
+const rowsOf = (cells: Cell[]) => effectiveRows(weightOf(cells), sum(cells.map(({ squares }) => squares)));
+
+function shareOfHits(cells: Cell[]): Estimate {
+  const isHit = ({ actual, predicted }: Cell) => actual === predicted;
+  const total = weightOf(cells);
+  const value = total > 0 ? weightOf(cells.filter(isHit)) / total : 0;
+  const variance = sum(cells.map((cell) => cell.squares * (Number(isHit(cell)) - value) ** 2)) / total ** 2;
+  return { value, interval: boundedInterval(value, variance, rowsOf(cells)) };
+}
+
+function weightedMean({ tallies, cells }: Outcomes, figureOf: (tally: Tally) => number): Estimate {
+  const termOf = (tally: Tally) => tally.actual * figureOf(tally);
+  const total = sum(tallies.map(({ actual }) => actual));
+  const value = sum(tallies.map(termOf)) / total;
+  return jackknife(value, cells, (cell) => {
+    const weight = rowWeight(cell);
+    return (lostWithRow(cell, tallies, termOf) - weight * value) / (total - weight);
+  });
+}
+
+/** Leaving out any row of one cell has the same effect, so the jackknife takes a step for each cell, not each row. */
+function jackknife(value: number, cells: Cell[], effectOf: (cell: Cell) => number): Estimate {
+  const rows = rowsOf(cells);
+  const squares = sum(cells.map((cell) => (cell.weight / rowWeight(cell)) * effectOf(cell) ** 2));
+  const variance = (squares * (rows - 1)) / rows;
+  return { value, interval: boundedInterval(value, Number.isFinite(variance) ? variance : 0, rows) };
+}
+
+/** A cell varies as much as it would if all its rows had this weight. A lone row's must come out exact. */
+function rowWeight({ weight, squares }: Cell): number {
+  return squares === weight * weight ? weight : Math.min(weight, squares / weight);
+}
+
+/** What a sum over the classes loses with one of a cell's rows, which touches two classes at most. */
+function lostWithRow(cell: Cell, tallies: Tally[], termOf: (tally: Tally, label: number) => number): number {
+  const lost = (label: number, actual: number, predicted: number) => {
+    const before = tallies[label];
+    const hits = before.hits - Math.min(actual, predicted);
+    const after = { actual: before.actual - actual, predicted: before.predicted - predicted, hits };
+    return termOf(before, label) - termOf(after, label);
+  };
+  const weight = rowWeight(cell);
+  if (cell.actual === cell.predicted) return lost(cell.actual, weight, weight);
+  return lost(cell.actual, weight, 0) + lost(cell.predicted, 0, weight);
+}

@@ -1,0 +1,61 @@
+// Of two classes, a row is flagged as positive when its probability is above a threshold.
+
+import type { Metric } from "../recipe/recipe.js";
+import { f1Of, type Tally } from "./confusion.js";
+import { rankingsOf, type Ranking } from "./ranking.js";
+import type { Scored } from "./scored.js";
+
+type Objective = (positive: Tally, negative: Tally) => number;
+
+const EVEN = 0.5;
+
+/** Recall counts `beta` times as much as precision. */
+const fBeta = (beta: number) => (positive: Tally) =>
+  ((1 + beta ** 2) * positive.hits) / (beta ** 2 * positive.actual + positive.predicted);
+
+const OBJECTIVES: Partial<Record<Metric, Objective>> = {
+  accuracy: (positive, negative) => positive.hits + negative.hits,
+  f1: (positive, negative) => positive.actual * f1Of(positive) + negative.actual * f1Of(negative),
+  binaryF1: f1Of,
+  macroF1: (positive, negative) => f1Of(positive) + f1Of(negative),
+  // Alone, recall is best when every row is flagged, and precision when one is.
+  precision: fBeta(0.5),
+  recall: fBeta(2),
+};
+
+export function dependsOnThreshold(metric: Metric): boolean {
+  return metric in OBJECTIVES;
+}
+
+/**
+ * The threshold that is best for `metric`, or for `binaryF1` if the metric does not depend on one. For precision and
+ * recall it is the best for F0.5 and F2. It lies midway between two neighbouring scores; of equally good ones, it is
+ * the nearest to a half. It is a half where the rows are not of two classes.
+ */
+export function bestThreshold(metric: Metric, scored: Scored): number {
+  const ranking = scored.classCount === 2 ? [...rankingsOf(scored)].at(0) : undefined;
+  if (!ranking) return EVEN;
+  const objective = OBJECTIVES[metric] ?? f1Of;
+  let best = { threshold: EVEN, value: -Infinity };
+  for (let point = 0; point < ranking.thresholds.length; point++) {
+    const above = Math.min(ranking.thresholds[point], 1);
+    const below = ranking.thresholds.at(point + 1) ?? 0;
+    // No threshold flags a score of 0.
+    if (point > 0 && above === 0) continue;
+    const middle = (above + below) / 2;
+    const threshold = middle < above ? middle : below;
+    const value = objective(...talliesAt(ranking, point));
+    const isNearer = Math.abs(threshold - EVEN) < Math.abs(best.threshold - EVEN);
+    if (value > best.value || (value === best.value && isNearer)) best = { threshold, value };
+  }
+  return best.threshold;
+}
+
+export function talliesAt(ranking: Ranking, point: number): [positive: Tally, negative: Tally] {
+  const { positives, negatives, truePositives, falsePositives } = ranking;
+  const [missed, cleared] = [positives - truePositives[point], negatives - falsePositives[point]];
+  return [
+    { actual: positives, predicted: truePositives[point] + falsePositives[point], hits: truePositives[point] },
+    { actual: negatives, predicted: missed + cleared, hits: cleared },
+  ];
+}
