@@ -30,6 +30,8 @@ export interface ReadOptions {
   encoding?: string;
   /** Whether there is a header, or the number of the line that holds it, from 1. */
   header?: boolean | number;
+  /** A workbook's sheet, by name or by position from 1. */
+  sheet?: string | number;
   decimal?: "." | ",";
   /** "dmy", "mdy" or "ymd", or a pattern such as "%d.%m.%Y" or "dd.MM.yyyy". */
   dateFormat?: string;

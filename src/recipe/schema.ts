@@ -12,6 +12,7 @@ const read = z.strictObject({
   delimiter: text.describe('What separates cells, such as "," or "\\t".'),
   encoding: text.describe("Such as utf-8, utf-16le or windows-1252."),
   header: z.union([z.int().min(1), z.boolean()]).describe("Whether there is a header, or the line that holds it."),
+  sheet: z.union([text, z.int().min(1)]).describe("A workbook's sheet, by name or by position from 1."),
   decimal: z.enum([".", ","]).describe("The decimal mark."),
   dateFormat: text.describe('dmy, mdy, ymd, or a pattern such as "dd.MM.yyyy".'),
   missing: oneOrMore(z.string()).describe('Cells that mean "no value", in place of the usual ones.'),

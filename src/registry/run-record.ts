@@ -71,6 +71,8 @@ export interface RunRecord {
   finishedAt?: string;
   /** Where the data came from. It holds no secret. */
   data: string;
+  /** The version of the Delta table that `data` names. */
+  tableVersion?: number;
   /** Where the recipe came from: a file, a built-in recipe's name, or a target. */
   recipeSource?: string;
   recipe?: Recipe;
