@@ -12,6 +12,7 @@ export function parseModel(bytes: Uint8Array | string, sourceName: string): Mode
   try {
     const value: unknown = JSON.parse(typeof bytes === "string" ? bytes : new TextDecoder().decode(bytes));
     const { formatVersion } = z.object({ formatVersion: z.int().positive() }).parse(value);
+    if (formatVersion === 1) return withFormat1Reading(checkModel(value));
     if (formatVersion <= MODEL_FORMAT_VERSION) return checkModel(value);
     throw new DropfitError(
       "NewerFormat",
@@ -26,6 +27,10 @@ export function parseModel(bytes: Uint8Array | string, sourceName: string): Mode
       { cause: error },
     );
   }
+}
+
+function withFormat1Reading(model: Model): Model {
+  return { ...model, read: { ...model.read, format1: true } };
 }
 
 function faultOf(error: unknown): string {

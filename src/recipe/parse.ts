@@ -67,24 +67,27 @@ export function recipeError(problems: string[], sourceName: string | undefined):
 function expand(input: RecipeInput, tasks: TaskRecipe[], problems: string[]): Recipe {
   const { train = DEFAULT_TRAIN_SHARE, seed = DEFAULT_SEED } =
     typeof input.split === "number" ? { train: input.split } : (input.split ?? {});
+  const dialect = input.dialect && { dialect: input.dialect };
   return {
     read: readOptionsOf(input.read),
+    ...dialect,
     derive: derivationsOf(input.derive, problems),
     where: listOf(input.where),
     sample: sampleOf(input.sample, seed, problems),
     split: { train, seed },
     promote: input.promote ?? "auto",
-    charts: listOf(input.charts).map(({ column, ...chart }) => ({ ...chart, x: chart.x ?? column })),
+    charts: listOf(input.charts).map(({ column, ...chart }) => ({ ...chart, ...dialect, x: chart.x ?? column })),
     tasks,
   };
 }
 
-function readOptionsOf({ missing, delimiter, ...rest }: RecipeInput["read"] = {}): ReadOptions {
+function readOptionsOf({ missing, alsoMissing, delimiter, ...rest }: RecipeInput["read"] = {}): ReadOptions {
   return {
     ...rest,
     // YAML leaves \t as two characters unless it is in double quotes.
     ...(delimiter && { delimiter: DELIMITER_NAMES.get(delimiter.toLowerCase()) ?? delimiter }),
     ...(missing !== undefined && { missing: listOf(missing) }),
+    ...(alsoMissing !== undefined && { alsoMissing: listOf(alsoMissing) }),
   };
 }
 

@@ -27,6 +27,8 @@ export type ColumnType = "number" | "boolean" | "timestamp" | "text";
 /** A recipe's `read:` settings. Whatever is absent is detected. */
 export interface ReadOptions {
   delimiter?: string;
+  /** What comes before a quote inside a cell: a backslash, or another quote. */
+  escape?: "\\" | '"';
   encoding?: string;
   /** Whether there is a header, or the number of the line that holds it, from 1. */
   header?: boolean | number;
@@ -35,11 +37,20 @@ export interface ReadOptions {
   decimal?: "." | ",";
   /** "dmy", "mdy" or "ymd", or a pattern such as "%d.%m.%Y" or "dd.MM.yyyy". */
   dateFormat?: string;
+  /** The last year that two digits can stand for. */
+  latestYear?: number;
   /** Cells that mean "no value", in place of the usual ones. */
   missing?: string[];
+  /** Cells that mean "no value", besides those. */
+  alsoMissing?: string[];
+  totals?: "skip" | "keep";
   types?: Record<string, ColumnType>;
   onBadRow?: "fail" | "skip";
+  /** No key of a recipe. It is set on a model of format 1, whose cells are read by the rules that it learnt under. */
+  format1?: boolean;
 }
+
+export type SqlDialect = "duckdb" | "spark";
 
 /** One entry of a recipe's `derive:`. */
 export interface Derivation {
@@ -87,6 +98,8 @@ export interface ChartRecipe {
   y?: string;
   size?: string;
   bins?: number;
+  /** The recipe's. */
+  dialect?: SqlDialect;
 }
 
 export interface Sample {
@@ -98,6 +111,8 @@ export interface Sample {
 /** A recipe with its shorthands expanded and its defaults filled in. */
 export interface Recipe {
   read: ReadOptions;
+  /** Absent, SQL is DuckDB's, and whatever Spark would compute otherwise gets a warning. */
+  dialect?: SqlDialect;
   derive: Derivation[];
   /** Conditions that a training row must all meet. */
   where: string[];

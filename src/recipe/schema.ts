@@ -10,12 +10,16 @@ const seed = z.int().describe("Another seed gives another draw. Default: 1234.")
 
 const read = z.strictObject({
   delimiter: text.describe('What separates cells, such as "," or "\\t".'),
+  escape: z.enum(["\\", '"']).describe("What comes before a quote inside a cell: a backslash, or another quote."),
   encoding: text.describe("Such as utf-8, utf-16le or windows-1252."),
   header: z.union([z.int().min(1), z.boolean()]).describe("Whether there is a header, or the line that holds it."),
   sheet: z.union([text, z.int().min(1)]).describe("A workbook's sheet, by name or by position from 1."),
   decimal: z.enum([".", ","]).describe("The decimal mark."),
   dateFormat: text.describe('dmy, mdy, ymd, or a pattern such as "dd.MM.yyyy".'),
+  latestYear: z.int().min(1900).max(2200).describe("The last year that two digits can stand for. Default: 2068."),
   missing: oneOrMore(z.string()).describe('Cells that mean "no value", in place of the usual ones.'),
+  alsoMissing: oneOrMore(z.string()).describe('Cells that mean "no value", besides the usual ones.'),
+  totals: z.enum(["skip", "keep"]).describe("Whether rows of totals and subtotals are passed over. Default: skip."),
   types: byName(z.enum(["number", "boolean", "timestamp", "text"])).describe("Types for the named columns."),
   onBadRow: z.enum(["fail", "skip"]).describe("Whether a broken row fails the run, or is skipped and counted."),
 });
@@ -87,6 +91,7 @@ export const recipeSchema = z
   .strictObject({
     $schema: text.describe("For editors."),
     read: read.partial().describe("How to read the data. Whatever is absent is detected."),
+    dialect: z.enum(["duckdb", "spark"]).describe("Whose SQL derive, where and charts are in. Default: duckdb."),
     derive: oneOrMore(byName(text)).describe("New columns, as SQL, in order. They are computed again when scoring."),
     where: oneOrMore(text).describe("SQL conditions that a row must meet to be used in training."),
     sample: z

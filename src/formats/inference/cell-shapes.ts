@@ -28,8 +28,10 @@ export const BOOLEAN_SHAPES = ["no", "yes", "false", "true"] as const;
 export function shapeFinder(read: ReadOptions): (text: string) => Shape | undefined {
   const parseDate = dateParser(read.dateFormat);
   return (text) => {
-    if (isMissing(text, read)) return text === "NA" && !read.missing ? "na" : undefined;
-    if (!/[\d\uFF10-\uFF19]/.test(text)) return wordShape(text);
+    if (isMissing(text, read))
+      return text === "NA" && !read.missing && !read.alsoMissing?.includes(text) ? "na" : undefined;
+    if (!/[\d\uFF10-\uFF19]/.test(text))
+      return text.includes("-") && parseNumber(text, ".") === 0 ? "whole" : wordShape(text);
     const number = numberShape(text);
     if (number === undefined) return parseDate(text) === undefined ? orderShape(text) : "date";
     return read.dateFormat !== undefined && text.length >= 6 && parseDate(text) !== undefined ? "digitDate" : number;

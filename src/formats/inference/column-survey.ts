@@ -84,7 +84,8 @@ export function surveyColumns(width: number, read: ReadOptions, delimiter = ""):
   const sink: SurveySink = {
     columns,
     rows: 0,
-    allPlain: plainAsText !== undefined && !(read.types ?? read.missing ?? read.decimal ?? read.dateFormat),
+    allPlain:
+      plainAsText !== undefined && !(read.types ?? read.missing ?? read.alsoMissing ?? read.decimal ?? read.dateFormat),
     notice(text, start, end) {
       if (sink.allPlain && plainAsText?.(text, start) !== end) loosen();
     },

@@ -1,12 +1,11 @@
 // Joins the surveys of a file's pieces, and lines them up with the table's columns.
 
 import type { Notice } from "../../errors.js";
-import { formatCount } from "../../numbers.js";
 import { placesOf } from "../column-names.js";
 import { formatOf, type Layout } from "../layout.js";
 import type { ParquetType } from "../parquet/footer.js";
 import { partitionsOf } from "../partitions.js";
-import { showCell } from "../values/cells.js";
+import { addPassedOver, type PassedOver } from "../text/passed-over.js";
 import { shapeFinder, type Shape } from "./cell-shapes.js";
 import type { ColumnSurvey, Example } from "./column-survey.js";
 import type { PieceSurvey, Survey } from "./survey.js";
@@ -20,6 +19,7 @@ export interface FileSurvey {
   /** In the order of the layout's columns. Absent where the file lacks the column, or holds it in no readable form. */
   columns: (ColumnSurvey | undefined)[];
   warnings: Notice[];
+  passedOver?: PassedOver;
 }
 
 const SHAPE_OF_TYPE: Partial<Record<ParquetType, Shape>> = {
@@ -65,6 +65,7 @@ function joinPieces(name: string, width: number, pieces: PieceSurvey[]) {
   let columns = Array.from({ length: width }, () => joinSurveys([]));
   let [lines, rows] = [0, 0];
   const warnings: Notice[] = [];
+  const passedOver: PassedOver = {};
   for (const piece of pieces) {
     const inFile = ({ text, line }: Example) => ({ text, line: lines + line });
     columns = columns.map((before, index) => {
@@ -72,12 +73,12 @@ function joinPieces(name: string, width: number, pieces: PieceSurvey[]) {
       const shapes = Object.fromEntries(examples.map(([shape, example]) => [shape, inFile(example)]));
       return joinSurveys([before, { ...piece.columns[index], shapes }]);
     });
-    if (piece.footer) warnings.push(footerWarning(name, inFile(piece.footer)));
+    addPassedOver(passedOver, piece.passedOver, lines);
     lines += piece.lines;
     rows += piece.rows;
   }
   if (pieces.some(({ guessedEncoding }) => guessedEncoding)) warnings.push(encodingWarning(name));
-  return { rows, columns, warnings };
+  return { rows, columns, warnings, passedOver };
 }
 
 /** Earlier examples win. */
@@ -86,11 +87,6 @@ export function joinSurveys(parts: (ColumnSurvey | undefined)[]): ColumnSurvey {
     (a, b) => (b ? { shapes: { ...b.shapes, ...a.shapes }, words: a.words + b.words, wordy: a.wordy || b.wordy } : a),
     { shapes: {}, words: 0 },
   );
-}
-
-function footerWarning(name: string, { text, line }: Example): Notice {
-  const message = `${name}: ${showCell(text)} on line ${formatCount(line)} looks like a total or a note, so the table ends above it.`;
-  return { code: "FooterSkipped", message };
 }
 
 function encodingWarning(name: string): Notice {

@@ -4,6 +4,7 @@ import type { ColumnType } from "../../recipe/recipe.js";
 import type { ColumnSchema, Schema } from "../../table/schema.js";
 import { placesOf, requireColumns } from "../column-names.js";
 import type { Layout } from "../layout.js";
+import { passedOverWarnings } from "../text/passed-over.js";
 import { describePlace } from "../text/scan-rows.js";
 import { showCell } from "../values/cells.js";
 import { holdsLetterCodes, shapesIn, type ColumnSurvey } from "./column-survey.js";
@@ -25,7 +26,7 @@ interface Placed {
 export function inferSchema(layout: Layout, surveys: Survey[], expected?: ColumnSchema[]): Schema {
   const files = fileSurveys(layout, surveys);
   const unreadable = layout.columns.filter((_, place) => files.every(({ columns }) => !columns[place]));
-  const warnings = files.flatMap((file) => file.warnings);
+  const warnings = [...files.flatMap((file) => file.warnings), ...passedOverWarnings(files)];
   const placed = expected ? placeExpected(layout, expected, unreadable) : inferColumns(layout, files, warnings);
   if (!expected) warnings.push(...layoutWarnings(layout, unreadable));
 

@@ -5,8 +5,9 @@ import type { SourceFile } from "../../storage/store.js";
 import type { Workspace } from "../../table/workspace.js";
 import { fitsScratch, formatOf, type Layout } from "../layout.js";
 import { dropCopies, keepCopy, scanSource, textSource, type TextSource } from "../text/file.js";
+import type { PassedOver } from "../text/passed-over.js";
 import type { ScanResult } from "../text/scan-rows.js";
-import { surveyColumns, type ColumnSurvey, type Example } from "./column-survey.js";
+import { surveyColumns, type ColumnSurvey } from "./column-survey.js";
 
 /** What every row of one piece of text has shown. Lines count from the start of the piece. */
 export interface PieceSurvey {
@@ -16,7 +17,7 @@ export interface PieceSurvey {
   rows: number;
   /** In the order of the file's own columns. */
   columns: ColumnSurvey[];
-  footer?: Example;
+  passedOver: PassedOver;
   guessedEncoding?: boolean;
   /** Whether DuckDB can read it as it is. */
   isPlain: boolean;
@@ -53,7 +54,7 @@ export async function surveyAll(ws: Workspace, files: SourceFile[], layout: Layo
 async function surveyText(source: TextSource, read: ReadOptions): Promise<Omit<PieceSurvey, "file" | "start">> {
   const { names, delimiter, header = [], linesAbove, encoding, gzip } = source.format;
   const survey = surveyColumns(names.length, read, delimiter);
-  let scan: ScanResult = { lines: 0, skipped: 0 };
+  let scan: ScanResult = { lines: 0, skipped: 0, passedOver: {} };
   for await (const soFar of scanSource(source, survey, read)) scan = soFar;
   const { rows, columns, allPlain } = survey;
   const guessedEncoding = source.decoder.guessed;
@@ -61,5 +62,5 @@ async function surveyText(source: TextSource, read: ReadOptions): Promise<Omit<P
   const hasPlainTop = linesAbove === Math.sign(header.length) && !header.join().includes('"');
   const hasOnlyRows = scan.lines === rows + (source.startsFile ? linesAbove : 0);
   const isPlain = allPlain && hasPlainBytes && hasPlainTop && hasOnlyRows && rows > 0;
-  return { lines: scan.lines, rows, columns, footer: scan.footer, guessedEncoding, isPlain };
+  return { lines: scan.lines, rows, columns, passedOver: scan.passedOver, guessedEncoding, isPlain };
 }

@@ -12,7 +12,7 @@ import { corruptFile, pathInPlace } from "../bytes.js";
 import type { FileColumn, Load, LoadOptions } from "../load.js";
 import type { TextSource } from "../text/file.js";
 import { loadText } from "../text/load.js";
-import { missingNumbers, missingTexts, showCell } from "../values/cells.js";
+import { missingNumbers, missingTexts, showCell, tidyTextSql } from "../values/cells.js";
 import { PARQUET_MAGIC, type ParquetFormat, type ParquetType, type RowGroups } from "./footer.js";
 
 /** Whole files with the same columns and folders, or row groups of one file. */
@@ -102,7 +102,7 @@ function valueOf(column: FileColumn, stored: ParquetType, read: ReadOptions): st
   if (column.type === "boolean") return cell;
   if (column.type === "timestamp") return timestampOf(cell);
   if (column.type === "text") {
-    const text = `trim(${textOf(cell, stored)}, ${quoteText(" \t\r\n\u00A0")})`;
+    const text = tidyTextSql(textOf(cell, stored), read);
     const missing = ["", ...missingTexts(column, read)].map(quoteText);
     return `CASE WHEN ${text} NOT IN (${missing.join(", ")}) THEN ${text} END`;
   }

@@ -9,7 +9,14 @@ import { SQL_TYPES } from "../../table/sql-text.js";
 import type { Workspace } from "../../table/workspace.js";
 import { BOOLEAN_SHAPES } from "../inference/cell-shapes.js";
 import { spell, type FileColumn, type Load, type LoadOptions } from "../load.js";
-import { cellParser, describeBadValue, missingNumbers, missingTexts, type Cell } from "../values/cells.js";
+import {
+  cellParser,
+  describeBadValue,
+  missingNumbers,
+  missingTexts,
+  statedMissing,
+  type Cell,
+} from "../values/cells.js";
 import { copyToScratch, scanSource, type TextFormat, type TextSource } from "./file.js";
 import { plainFile, readPlain, type PlainFile } from "./plain-file.js";
 import {
@@ -108,7 +115,11 @@ function writeRows(
         const column = wanted[place];
         const value = parsers[place]?.(cells[place] ?? "");
         if (column && value === undefined && !lenient?.includes(column.name)) {
-          return { code: "BadValue", column: format.names[place], problem: describeBadValue(cells[place], column) };
+          return {
+            code: "BadValue",
+            column: format.names[place],
+            problem: describeBadValue(cells[place], column, read),
+          };
         }
         row.push(column ? plainValue(value ?? null, column) : "");
       }
@@ -133,7 +144,7 @@ function plainCell(column: FileColumn | undefined, read: ReadOptions, nulls: str
     timestamp: /^(%Y|yyyy)-(%d|dd)/i.test(column.dateFormat ?? "") ? "" : ISO_TIMESTAMP,
   }[column.type];
   const withZeros = (number: number) => escapeRegExp(String(number)) + String.raw`\.?0*`;
-  const missing = [...(read.missing ?? []).map(escapeRegExp), ...missingNumbers(read).map(withZeros)];
+  const missing = [...statedMissing(read).map(escapeRegExp), ...missingNumbers(read).map(withZeros)];
   return { value: [value, ...nulls].filter(Boolean).join("|"), except: missing.join("|") };
 }
 

@@ -10,7 +10,7 @@ export type RowMatcher = (text: string, start: number) => number;
 /** Stands for any cell that is on one line. */
 export const ANY_CELL = Symbol("any cell");
 
-/** Stands for text that is on one line and has no spaces around it. */
+/** Stands for text that is on one line and has no spaces around it, nor an odd one within. */
 export const TRIM_TEXT = Symbol("trim text");
 
 export interface CellPattern {
@@ -19,6 +19,9 @@ export interface CellPattern {
   /** What it may not hold, all the same. */
   except?: string;
 }
+
+/** No-break and thin spaces, which look like any other. */
+export const ODD_SPACES = "\u00A0\u2007\u2009\u202F";
 
 export const DELIMITERS = ["\t", ";", "|", ","];
 
@@ -59,7 +62,10 @@ function cellSource({ value, except }: CellPattern, mark: string): string {
   const guard = except ? `(?!"?(?:${except})"?[${mark}\n])` : "";
   const inQuotes = '[^"\n]*(?:""[^"\n]*)*';
   if (value === ANY_CELL) return `(?:[^"\n${mark}]*|"${inQuotes}")`;
-  if (value === TRIM_TEXT) return `${guard}(?:[^"\\s${mark}][^"\n${mark}]*(?<!\\s)|"(?!\\s)${inQuotes}(?<!\\s)"|)`;
+  if (value === TRIM_TEXT) {
+    const other = `[^"\n${ODD_SPACES}]*`;
+    return `${guard}(?:[^"\\s${mark}][^"\n${mark}${ODD_SPACES}]*(?<!\\s)|"(?!\\s)${other}(?:""${other})*(?<!\\s)"|)`;
+  }
   return value === "" ? '(?:""|)' : `${guard}(?:${value}|"(?:${value}|)"|)`;
 }
 

@@ -2,6 +2,7 @@ import { limitExceeded, LIMITS } from "../../limits.js";
 import { formatCount } from "../../numbers.js";
 import { showCell } from "../values/cells.js";
 import type { Dialect } from "./dialect.js";
+import { passOver, type LineKind, type PassedOver } from "./passed-over.js";
 import { readRecord, type TextRecord } from "./records.js";
 import {
   isBlank,
@@ -31,8 +32,7 @@ export interface ScanResult {
   skipped: number;
   /** The fault that stopped it. */
   fault?: Fault & { line: number };
-  /** The first line of the totals or notes below the table. */
-  footer?: { line: number; text: string };
+  passedOver: PassedOver;
 }
 
 export interface ScanOptions {
@@ -53,7 +53,7 @@ const MOST_FOOTER_LINES = 20;
 
 /** Finds the data rows among titles, blank lines, comments, repeated headers and footers. */
 export function scanRows(dialect: Dialect, sink: RowSink, options: ScanOptions): RowScanner {
-  const result: ScanResult = { lines: 0, skipped: 0 };
+  const result: ScanResult = { lines: 0, skipped: 0, passedOver: {} };
   const linesAbove = options.startsFile ? dialect.linesAbove : 0;
   const suspect = suspectRowStart(dialect);
   let unread = "";
@@ -62,6 +62,10 @@ export function scanRows(dialect: Dialect, sink: RowSink, options: ScanOptions):
   let totalsAreData = false;
   // Rows that are a footer if no data follows them.
   let held: { record: TextRecord; line: number }[] = [];
+
+  function pass(kind: LineKind, { cells, lines }: TextRecord, line: number) {
+    passOver(result.passedOver, kind, line, cells.join(dialect.delimiter), lines);
+  }
 
   function deliver(record: TextRecord, line: number) {
     const fault = result.fault ?? shapeFault(record, dialect) ?? sink.take(record.cells, line);
@@ -140,7 +144,7 @@ export function scanRows(dialect: Dialect, sink: RowSink, options: ScanOptions):
     end() {
       if (unread !== "") scan(unread.endsWith("\n") ? unread : `${unread}\n`, false);
       if (!options.endsFile) releaseHeld();
-      if (held.length > 0) result.footer = { line: held[0].line, text: held[0].record.cells.join(dialect.delimiter) };
+      for (const { record, line } of held) pass("footer", record, line);
     },
   };
 }

@@ -1,6 +1,7 @@
 import { DropfitError } from "../../errors.js";
 import type { ReadOptions } from "../../recipe/recipe.js";
 import type { ColumnSchema } from "../../table/schema.js";
+import { ODD_SPACES } from "../text/row-pattern.js";
 import { dateParser, parseEitherOrder } from "./dates.js";
 import { parseNumber } from "./numbers.js";
 
@@ -13,38 +14,67 @@ export type CellParser = (text: string) => Cell | undefined;
 export const MISSING_TEXT = ["NA", "N/A", "n/a", "#N/A", "<NA>", "null", "NULL", "Null", "NaN", "nan", "?", "\\N"];
 
 // "None" and "-" can be categories, so these mean "no value" only among numbers, dates and booleans.
-const MISSING_VALUE =
-  /^(?:n\.?\/?a\.?|<na>|na[nt]|null|none|nil|\\n|[?.\u2013\u2014]|--?|[-+]?inf(?:inity)?|#(?:n\/a|name\?|(?:div\/0|value|ref|num|null)!))$/i;
+const MISSING_VALUE = /^(?:n\.?\/?a\.?|<na>|na[nt]|null|none|nil|\\n|[?.\u2013\u2014]|--?|[-+]?inf(?:inity)?)$/i;
+// In any language: #DIV/0!, #WERT!, #¿NOMBRE?, #N/A, #NV. Hashes alone are a column that was too narrow.
+const SPREADSHEET_ERROR = /^(?:#[¡¿]?[\p{L}][\p{L}/0._ ]+[!?]|#\p{L}\/\p{L}|#NV|#{3,}|Err:5\d\d)$/iu;
+// Excel's accounting format leaves room for two digits and a bracket after its dash.
+const ACCOUNTING_ZERO = /^ +- {3}$/;
+
+const ODD_SPACE = new RegExp(`[${ODD_SPACES}]`, "g");
 
 const BOOLEANS = new Map([
   ...["true", "yes", "t", "y", "1", "1.0"].map((word) => [word, true] as const),
   ...["false", "no", "f", "n", "0", "0.0"].map((word) => [word, false] as const),
 ]);
 
+/** The cells that the recipe says are missing. */
+export function statedMissing({ missing = [], alsoMissing = [] }: ReadOptions): string[] {
+  return [...missing, ...alsoMissing];
+}
+
 /** Whether trimmed text stands for no value in a column that is not text. */
-export function isMissing(text: string, read: ReadOptions): boolean {
-  return text === "" || (read.missing ? read.missing.includes(text) : MISSING_VALUE.test(text));
+export function isMissing(text: string, { missing, alsoMissing }: ReadOptions): boolean {
+  if (text === "" || alsoMissing?.includes(text)) return true;
+  return missing ? missing.includes(text) : MISSING_VALUE.test(text) || SPREADSHEET_ERROR.test(text);
 }
 
 /** What stands for no value in a text column, besides a blank. */
 export function missingTexts(column: ColumnSchema, read: ReadOptions): string[] {
-  return read.missing ?? (column.verbatim ? [] : MISSING_TEXT);
+  return [...(read.missing || column.verbatim ? [] : MISSING_TEXT), ...statedMissing(read)];
 }
 
 /** Numbers such as -999 that stand for no value, however they are written. */
 export function missingNumbers(read: ReadOptions): number[] {
-  return (read.missing ?? []).flatMap((text) => parseNumber(text, ".") ?? []).filter(Number.isFinite);
+  return statedMissing(read)
+    .flatMap((text) => parseNumber(text, ".") ?? [])
+    .filter(Number.isFinite);
+}
+
+/** The setting that makes `texts` missing, and leaves missing whatever is so already. */
+export function missingSetting(texts: string[], { alsoMissing = [] }: ReadOptions): string {
+  return `\`read: { alsoMissing: [${[...alsoMissing, ...texts].map((text) => JSON.stringify(text)).join(", ")}] }\``;
+}
+
+/** SQL that tidies the spaces of text as `cellParser` does. */
+export function tidyTextSql(text: string, read: ReadOptions): string {
+  const spaced = read.format1 ? text : `regexp_replace(${text}, '[${ODD_SPACES}]', ' ', 'g')`;
+  return `trim(${spaced}, ' \t\r\n\u00A0')`;
 }
 
 /** Reads cells strictly in the column's own decimal mark and date format. */
 export function cellParser(column: ColumnSchema, read: ReadOptions): CellParser {
   if (column.type === "text") {
     const missing = new Set(["", ...missingTexts(column, read)]);
-    return (cell) => (missing.has(cell.trim()) ? null : cell.trim());
+    return (cell) => {
+      const text = read.format1 ? cell.trim() : cell.trim().replace(ODD_SPACE, " ");
+      return missing.has(text) ? null : text;
+    };
   }
   const parse = valueParser(column, read);
+  const dashCanBeZero = column.type === "number" && !read.format1 && !statedMissing(read).includes("-");
   return (cell) => {
     const text = cell.trim();
+    if (text === "-" && dashCanBeZero && ACCOUNTING_ZERO.test(cell)) return 0;
     return isMissing(text, read) ? null : parse(text);
   };
 }
@@ -52,8 +82,8 @@ export function cellParser(column: ColumnSchema, read: ReadOptions): CellParser 
 function valueParser({ type, decimal = ".", dateFormat }: ColumnSchema, read: ReadOptions): CellParser {
   if (type === "boolean") return (text) => BOOLEANS.get(text.toLowerCase());
   if (type === "timestamp") {
-    const parseDate = dateParser(dateFormat);
-    return (text) => parseDate(text) ?? (dateFormat === undefined ? onlyReading(text) : undefined);
+    const parseDate = dateParser(dateFormat, read.latestYear);
+    return (text) => parseDate(text) ?? (dateFormat === undefined ? onlyReading(text, read) : undefined);
   }
   const missing = missingNumbers(read);
   return (text) => {
@@ -62,8 +92,8 @@ function valueParser({ type, decimal = ".", dateFormat }: ColumnSchema, read: Re
   };
 }
 
-function onlyReading(text: string): number | undefined {
-  const { dmy, mdy } = parseEitherOrder(text);
+function onlyReading(text: string, { latestYear }: ReadOptions): number | undefined {
+  const { dmy, mdy } = parseEitherOrder(text, latestYear);
   return dmy === undefined || mdy === undefined || dmy === mdy ? (dmy ?? mdy) : undefined;
 }
 
@@ -81,7 +111,7 @@ export function parseCell(value: unknown, column: ColumnSchema, read: ReadOption
     const cell = parse(text);
     if (cell !== undefined) return cell;
   }
-  throw new DropfitError("BadValue", describeBadValue(text, column));
+  throw new DropfitError("BadValue", describeBadValue(text, column, read));
 }
 
 const parsers = new WeakMap<ColumnSchema, { read: ReadOptions; styles: CellParser[] }>();
@@ -105,10 +135,14 @@ function textOf(value: unknown): string | undefined {
 }
 
 /** Says why text does not fit its column, and what to do about it. */
-export function describeBadValue(cell: string, { type, decimal, dateFormat }: ColumnSchema): string {
+export function describeBadValue(
+  cell: string,
+  { type, decimal, dateFormat }: ColumnSchema,
+  read: ReadOptions = {},
+): string {
   const text = cell.trim();
   const shown = showCell(text);
-  const ifMissing = `If it means "no value", leave it empty, or add \`read: { missing: [${shown}] }\` to the recipe.`;
+  const ifMissing = `If it means "no value", leave it empty, or add ${missingSetting([text.slice(0, LONGEST_SHOWN)], read)} to the recipe.`;
   if (type === "boolean") return `${shown} is not yes, no, true or false.\n${ifMissing}`;
   if (type === "timestamp") {
     const remedy = "Write dates as 2024-12-31 23:59:00, or set `read.dateFormat` to dmy, mdy or a pattern.";

@@ -7,6 +7,12 @@ interface Form {
   groups: Record<string, number>;
 }
 
+/** The format of a column of Excel's day numbers. */
+export const EXCEL_SERIAL = "excel";
+
+/** POSIX's rule for two-digit years: 69 is 1969, and 68 is 2068. */
+const LATEST_YEAR = 2068;
+
 const MONTHS = "january february march april may june july august september october november december".split(" ");
 
 const FIELD = {
@@ -40,7 +46,11 @@ function formOf(source: string): Form {
 const UNMISTAKABLE = [
   withTime(String.raw`${year}(?<mark>[-/.])${month}\k<mark>${day}`),
   withTime(String.raw`(?:${weekday},? )?${day}(?:st|nd|rd|th|\.)?[-/ ]?${monthName}[-/, ]{0,2}${anyYear}`),
-  withTime(String.raw`(?:${weekday},? )?${monthName}[- ]${day}(?:st|nd|rd|th)?(?:, ?|[- ])${year}`),
+  withTime(String.raw`(?:${weekday},? )?${monthName}(?:-| {1,2})${day}(?:st|nd|rd|th)?(?:, ?|[- ])${year}`),
+  // Oracle's TIMESTAMP.
+  formOf(
+    String.raw`${day}-${monthName}-${anyYear} ${hour}\.${minute}\.${second}(?:[.,]${fraction})?(?: ${half})?(?: ${zone})?`,
+  ),
 ];
 
 // Unless an order is given, 1.2.10 is more likely a version, and 13-01-02 could start with its year.
@@ -72,11 +82,15 @@ const CODES: [RegExp, string][] = [
 /** Seconds since 1970 of a date that can be read in only one way, or else in `format`. Offsets are converted to UTC. */
 export type DateParser = (text: string) => number | undefined;
 
-export function dateParser(format?: string): DateParser {
+export function dateParser(format?: string, latestYear = LATEST_YEAR): DateParser {
+  if (format === EXCEL_SERIAL) {
+    const parseWritten = dateParser(undefined, latestYear);
+    return (text) => parseSerial(text) ?? parseWritten(text);
+  }
   const forms = [...(format === undefined ? [] : [ORDERS.get(format) ?? compilePattern(format)]), ...UNMISTAKABLE];
   return (text) => {
     for (const form of forms) {
-      const seconds = parseAs(form, text);
+      const seconds = parseAs(form, text, latestYear);
       if (seconds !== undefined) return seconds;
     }
     return undefined;
@@ -84,8 +98,15 @@ export function dateParser(format?: string): DateParser {
 }
 
 /** Both readings of a date such as 03/04/2020. */
-export function parseEitherOrder(text: string): { dmy?: number; mdy?: number } {
-  return LIKELY_DATE.test(text) ? { dmy: parseAs(DAY_FIRST, text), mdy: parseAs(MONTH_FIRST, text) } : {};
+export function parseEitherOrder(text: string, latestYear = LATEST_YEAR): { dmy?: number; mdy?: number } {
+  if (!LIKELY_DATE.test(text)) return {};
+  return { dmy: parseAs(DAY_FIRST, text, latestYear), mdy: parseAs(MONTH_FIRST, text, latestYear) };
+}
+
+/** Excel counts days, and its day 25,569 is the first of 1970. */
+function parseSerial(text: string): number | undefined {
+  if (!/^\d{3,5}(?:[.,]\d+)?$/.test(text)) return undefined;
+  return Math.round((Number(text.replace(",", ".")) - 25_569) * 86_400);
 }
 
 function compilePattern(pattern: string): Form {
@@ -106,12 +127,16 @@ function compilePattern(pattern: string): Form {
   return fields.includes("hour") ? formOf(source) : withTime(source);
 }
 
-function parseAs({ expression, groups }: Form, text: string): number | undefined {
+function parseAs({ expression, groups }: Form, text: string, latestYear: number): number | undefined {
   const found: (string | undefined)[] | null = expression.exec(text);
   if (!found) return undefined;
   const field = (group = 0) => (group > 0 ? found[group] : undefined);
   const number = (group: number) => Number(field(group) ?? 0);
-  const midnight = midnightOf(field(groups.year) ?? "", field(groups.month) ?? "", Number(field(groups.day) ?? 1));
+  const midnight = midnightOf(
+    fullYear(field(groups.year) ?? "", latestYear),
+    field(groups.month) ?? "",
+    Number(field(groups.day) ?? 1),
+  );
   const time = timeOf(number(groups.hour), number(groups.minute), number(groups.second), field(groups.half));
   if (midnight === undefined || time === undefined) return undefined;
   const offset = number(groups.zoneHour) * 3600 + number(groups.zoneMinute) * 60;
@@ -123,9 +148,11 @@ function parseAs({ expression, groups }: Form, text: string): number | undefined
 // The calendar repeats every 400 years. Dates are moved on by that much, since Date.UTC takes year 13 for 1913.
 const CYCLE_SECONDS = 146_097 * 86_400;
 
-function midnightOf(yearText: string, monthText: string, day: number): number | undefined {
-  // POSIX's rule for two-digit years: 69 is 1969, and 68 is 2068.
-  const year = Number(yearText) + (yearText.length > 2 ? 0 : Number(yearText) < 69 ? 2000 : 1900);
+function fullYear(digits: string, latestYear: number): number {
+  return digits.length > 2 ? Number(digits) : latestYear - ((latestYear - Number(digits)) % 100);
+}
+
+function midnightOf(year: number, monthText: string, day: number): number | undefined {
   const month = Number(monthText) || MONTHS.findIndex((name) => name.startsWith(monthText.toLowerCase())) + 1;
   if (year < 1 || month < 1 || month > 12 || day < 1) return undefined;
   const milliseconds = Date.UTC(year + 400, month - 1, day);

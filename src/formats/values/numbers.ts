@@ -3,10 +3,12 @@ export type DecimalMark = "." | ",";
 const BARE = /^[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?$/i;
 const CURRENCY = String.raw`(?:US|[ACR]|AU|CA|HK|NZ)?\p{Sc}|(?:USD|EUR|GBP|CHF)(?= |$)|kr\.?(?= |$)|zł|Kč`;
 const DECORATED = new RegExp(
-  String.raw`^([-+(]?) ?(?:(?:${CURRENCY}) ?)?([-+(]?) ?([\d.,](?:[\d.,' ]*[\d.])?(?:[eE][-+]?\d+)?)` +
+  String.raw`^([-+(]?) ?(?:(?:${CURRENCY}) *)?([-+(]?) ?([\d.,](?:[\d.,' ]*[\d.])?(?:[eE][-+]?\d+)?)` +
     String.raw`(\)?) ?(?:${CURRENCY}|%)?([-)]?)$`,
   "u",
 );
+// Accounting formats write zero as a dash beside the currency.
+const DASH_FOR_ZERO = new RegExp(`^(?:(?:${CURRENCY}) *-|- +(?:${CURRENCY}))$`, "u");
 const SIGNS = new Map([
   ["", 1],
   ["+", 1],
@@ -28,8 +30,9 @@ const LONGEST_NUMBER = 400;
 export function parseNumber(text: string, decimal: DecimalMark): number | undefined {
   if (decimal === "." && BARE.test(text)) return Number(text);
   if (text.length > LONGEST_NUMBER) return undefined;
-  const parts = DECORATED.exec(withPlainCharacters(text));
-  if (!parts) return undefined;
+  const plain = withPlainCharacters(text);
+  const parts = DECORATED.exec(plain);
+  if (!parts) return DASH_FOR_ZERO.test(plain) ? 0 : undefined;
   const sign = SIGNS.get(parts[1] + parts[2] + parts[4] + parts[5]);
   const digits = DIGITS[decimal].exec(parts[3]);
   if (sign === undefined || !digits) return undefined;
