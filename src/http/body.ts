@@ -5,7 +5,8 @@ import type * as z from "zod";
 import { DropfitError, messageOf } from "../errors.js";
 import { limitExceeded, LIMITS } from "../limits.js";
 import { decodeText } from "../text-encoding.js";
-import { validate } from "./route.js";
+import { parseJson } from "./json.js";
+import { validate, type Call } from "./route.js";
 
 export interface Body {
   /** Decompressed. */
@@ -15,37 +16,35 @@ export interface Body {
   charset?: string;
 }
 
-export async function readBody(request: HttpRequest): Promise<Body> {
-  if (Number(request.headers.get("content-length")) > LIMITS.bodyBytes) throw tooLarge();
-  const sent = Buffer.from(await request.arrayBuffer());
-  if (sent.length > LIMITS.bodyBytes) throw tooLarge();
-  const contentType = request.headers.get("content-type") ?? "";
-  const content = /^multipart\/form-data/i.test(contentType) ? await uploadedFile(sent, contentType) : sent;
+type Sender = Pick<Call<unknown>, "request" | "reservation">;
+
+/** As text, then as values, a body takes several times its size. */
+const MEMORY_PER_BYTE = 8;
+
+export async function readBody({ request, reservation }: Sender): Promise<Body> {
+  const content = await readContent(request, "bodyBytes");
   const bytes = await decompress(content, request.headers.get("content-encoding")?.toLowerCase());
+  reservation.add(bytes.length * MEMORY_PER_BYTE);
+  const contentType = request.headers.get("content-type") ?? "";
   return { bytes, contentType, charset: /;\s*charset="?([\w-]+)/i.exec(contentType)?.[1] };
 }
 
-export async function readJson<Value>(request: HttpRequest, schema: z.ZodType<Value>, example: string): Promise<Value> {
-  const { bytes, charset } = await readBody(request);
-  return validate(schema, parseJson(decodeText(bytes, charset)), "The body", `Send JSON such as ${example}.`);
+/** The bytes as they were sent, or those of a form's one file. */
+async function readContent(request: HttpRequest, limit: BodyLimit): Promise<Buffer> {
+  if (Number(request.headers.get("content-length")) > LIMITS[limit]) throw tooLarge(limit);
+  const sent = Buffer.from(await request.arrayBuffer());
+  if (sent.length > LIMITS[limit]) throw tooLarge(limit);
+  if (sent.length === 0 && request.headers.has("transfer-encoding")) {
+    const cause = "The body was sent in chunks, and the Functions host does not pass those on.";
+    throw new DropfitError("LengthRequired", `${cause} Send it whole, with a Content-Length header.`);
+  }
+  const contentType = request.headers.get("content-type") ?? "";
+  return /^multipart\/form-data/i.test(contentType) ? uploadedFile(sent, contentType) : sent;
 }
 
-const STRING_OR_NOT_FINITE = /("[^"\\]*(?:\\.[^"\\]*)*"?)|-?\b(?:NaN|Infinity)\b/gs;
-
-/** Besides JSON proper, takes the bare NaN that Python writes for a missing value, and one object on each line. */
-export function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    try {
-      const finite = text.replace(STRING_OR_NOT_FINITE, (_, string?: string) => string ?? "null");
-      const joined = finite.replace(/\}[ \t]*[\r\n]\s*\{/g, "},{");
-      return JSON.parse(joined === finite || !/^\s*\{/.test(text) ? finite : `[${joined}]`);
-    } catch {
-      const remedy = "Put names and text in double quotes that the shell keeps, with no comments or trailing commas.";
-      throw new DropfitError("BadJson", `The body is not valid JSON: ${messageOf(error)}. ${remedy}`);
-    }
-  }
+export async function readJson<Value>(call: Sender, schema: z.ZodType<Value>, example: string): Promise<Value> {
+  const { bytes, charset } = await readBody(call);
+  return validate(schema, parseJson(decodeText(bytes, charset)), "The body", `Send JSON such as ${example}.`);
 }
 
 async function uploadedFile(form: Buffer, contentType: string): Promise<Buffer> {
@@ -55,19 +54,29 @@ async function uploadedFile(form: Buffer, contentType: string): Promise<Buffer> 
   throw new DropfitError("UnsupportedBody", "A form must hold exactly one file. Or send the rows as the body itself.");
 }
 
+/** One body is unpacked at a time, since only then is its size known. */
+let unpacking: Promise<unknown> = Promise.resolve();
+
 /** Gzip shows in the bytes, so it needs no header, and a header that a proxy has left behind does no harm. */
 async function decompress(bytes: Buffer, encoding: string | undefined): Promise<Buffer> {
-  const isGzip = bytes[0] === 0x1f && bytes[1] === 0x8b;
-  const bounded = { maxOutputLength: LIMITS.bodyBytes };
-  try {
-    if (isGzip || encoding === "deflate") return await promisify(unzip)(bytes, bounded);
-    return encoding === "br" ? await promisify(brotliDecompress)(bytes, bounded) : bytes;
-  } catch (error) {
-    if (error instanceof RangeError) throw tooLarge();
+  const isZlib = (bytes[0] === 0x1f && bytes[1] === 0x8b) || encoding === "deflate";
+  if (!isZlib && encoding !== "br") return bytes;
+  const unpack = isZlib ? promisify(unzip) : promisify(brotliDecompress);
+  const unpacked = unpacking.then(() => unpack(bytes, { maxOutputLength: LIMITS.bodyBytes }));
+  unpacking = Promise.allSettled([unpacked]).then(() => undefined);
+  return unpacked.catch((error: unknown) => {
+    if (error instanceof RangeError) throw tooLarge("bodyBytes");
     throw new DropfitError("BadRequest", `The body cannot be decompressed (${messageOf(error)}). Send it again.`);
-  }
+  });
 }
 
-function tooLarge(): DropfitError {
-  return limitExceeded("bodyBytes", "The body is too large.", "Send it in parts, or drop it in the inbox as a file.");
+const REMEDIES = {
+  bodyBytes: "Send it in parts, or drop it in the inbox as a file.",
+  fileBytes: "Compress it with gzip, or upload it straight to storage.",
+};
+
+type BodyLimit = keyof typeof REMEDIES;
+
+function tooLarge(limit: BodyLimit): DropfitError {
+  return limitExceeded(limit, "The body is too large.", REMEDIES[limit]);
 }

@@ -1,7 +1,9 @@
 import type { HttpRequest, HttpResponseInit } from "@azure/functions";
 import { DropfitError, noticeOf, redact } from "../errors.js";
+import { limitExceeded, LIMITS } from "../limits.js";
 import type { App } from "../service/app.js";
 import { StorageUnavailable } from "../storage/faults.js";
+import { reserve } from "./admission.js";
 import { json, validate, type Route } from "./route.js";
 
 /** Any other coded error is a fault of the request: 400. */
@@ -10,8 +12,11 @@ const STATUSES = new Map([
   ["NotFound", 404],
   ["RunNotSucceeded", 409],
   ["RunFinished", 409],
+  ["LengthRequired", 411],
   ["LimitExceeded", 413],
   ["UnsupportedBody", 415],
+  ["Busy", 429],
+  ["ClientGone", 499],
   ["BadSetting", 500],
   ["CorruptAliases", 500],
   ["CorruptModel", 500],
@@ -20,17 +25,32 @@ const STATUSES = new Map([
   ["AccessDenied", 502],
 ]);
 
+const TRY_AGAIN = { "retry-after": "5" };
+
 export interface Invocation {
   /** Opens the app, which a route that needs no storage never does. */
   app: () => Promise<App>;
   logError: (line: string) => void;
+  /** From a host that can tell. */
+  onDisconnect?: (listener: () => void) => void;
 }
 
 /** Answers a request, whatever goes wrong. */
-export async function respond(route: Route, request: HttpRequest, { app, logError }: Invocation) {
+export async function respond(route: Route, request: HttpRequest, invocation: Invocation) {
+  const { app, logError, onDisconnect } = invocation;
+  const [reservation, aborter] = [reserve(), new AbortController()];
+  const deadline = setTimeout(() => aborter.abort(tooSlow()), 1000 * LIMITS.requestSeconds);
+  onDisconnect?.(() => aborter.abort(new DropfitError("ClientGone", "The client has closed its connection.")));
   try {
     const query = route.query && validate(route.query, Object.fromEntries(request.query), "The query");
-    return await route.handle({ request, params: request.params, query, app });
+    return await route.handle({
+      request,
+      params: request.params,
+      query,
+      app,
+      reservation,
+      abortSignal: aborter.signal,
+    });
   } catch (error) {
     const response = refusalOf(error);
     if (Number(response.status) >= 500) {
@@ -39,14 +59,23 @@ export async function respond(route: Route, request: HttpRequest, { app, logErro
       logError(redact(JSON.stringify({ event: `${route.name}.failed`, project, version, ...noticeOf(error), stack })));
     }
     return response;
+  } finally {
+    clearTimeout(deadline);
+    reservation.release();
   }
 }
 
+function tooSlow(): DropfitError {
+  return limitExceeded("requestSeconds", "The request took too long.", "Send fewer rows, or score them as a file.");
+}
+
 function refusalOf(error: unknown): HttpResponseInit {
-  if (error instanceof DropfitError) return json({ error: noticeOf(error) }, STATUSES.get(error.code) ?? 400);
+  if (error instanceof DropfitError) {
+    return json({ error: noticeOf(error) }, STATUSES.get(error.code) ?? 400, error.code === "Busy" ? TRY_AGAIN : {});
+  }
   if (error instanceof StorageUnavailable) {
     const message = "Storage is not answering. Try again shortly.";
-    return json({ error: { code: "StorageUnavailable", message } }, 503, { "retry-after": "5" });
+    return json({ error: { code: "StorageUnavailable", message } }, 503, TRY_AGAIN);
   }
   // Nobody has checked what an unforeseen error says, so it goes to the log alone.
   return json({ error: { code: "InternalError", message: "dropfit failed. The app's log has the cause." } }, 500);

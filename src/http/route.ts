@@ -2,6 +2,7 @@ import type { HttpRequest, HttpResponseInit } from "@azure/functions";
 import type * as z from "zod";
 import { DropfitError } from "../errors.js";
 import type { App } from "../service/app.js";
+import type { Reservation } from "./admission.js";
 
 /** What a handler is given. Path parameters are decoded, and those that the path marks with `?` may be absent. */
 export interface Call<Query> {
@@ -9,13 +10,16 @@ export interface Call<Query> {
   params: Record<string, string>;
   query: Query;
   app: () => Promise<App>;
+  reservation: Reservation;
+  /** Aborts at the request's deadline, or once its client is known to have gone. */
+  abortSignal: AbortSignal;
 }
 
 /** One operation: all that it takes to register it, to check a request for it, and to document it. */
 export interface Route<Query = unknown> {
   /** The function's name, and the operation's in openapi.json. */
   name: string;
-  method: "GET" | "POST" | "PUT";
+  method: "GET" | "POST" | "PUT" | "DELETE";
   /** Below /api, in the Functions host's syntax. */
   path: string;
   authLevel: "function" | "anonymous";

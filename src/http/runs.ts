@@ -16,8 +16,9 @@ const REPORT_HEADERS = {
   "x-content-type-options": "nosniff",
 };
 
-export async function start({ request, params, app }: Call<unknown>): Promise<HttpResponseInit> {
-  const wanted = await readJson(request, startRunBody, '{ "data": "wasb:///<project>/<file>", "target": "<column>" }');
+export async function start(call: Call<unknown>): Promise<HttpResponseInit> {
+  const { request, params, app } = call;
+  const wanted = await readJson(call, startRunBody, '{ "data": "wasb:///<project>/<file>", "target": "<column>" }');
   // Checked before it is copied, since deep nesting would overflow the stack.
   if (wanted.recipe instanceof Object) (await import("../recipe/document.js")).readDocument(wanted.recipe);
   const { startRun } = await import("../service/start-run.js");

@@ -1,10 +1,10 @@
 import * as z from "zod";
 import { DropfitError } from "../errors.js";
-import { limitExceeded, LIMITS } from "../limits.js";
-import { formatCount } from "../numbers.js";
+import { LIMITS } from "../limits.js";
 import { fromDelimited, fromRecords, fromTable, type Row, type RowSource } from "../scoring/request-rows.js";
 import { decodeText } from "../text-encoding.js";
-import { parseJson, type Body } from "./body.js";
+import type { Body } from "./body.js";
+import { parseJson } from "./json.js";
 import { validate } from "./route.js";
 
 const isRow = (value: unknown): value is Row => typeof value === "object" && value !== null && !Array.isArray(value);
@@ -59,14 +59,7 @@ function rowsOfJson(body: unknown): RowSource {
   const content = key === undefined ? body : (body as Row)[key];
   const what = key === undefined ? "The body" : `"${key}"`;
   if (isRow(content) && !Array.isArray(content.data)) return fromRecords([content]);
-  checkCount(isRow(content) ? content.data : content);
   if (!isRow(content)) return fromRecords(validate(records, content, what, FORMS));
   const { columns, data } = validate(split, content, what, FORMS);
   return fromTable(columns.map(String), data);
-}
-
-function checkCount(rows: unknown): void {
-  if (!Array.isArray(rows) || rows.length <= LIMITS.rowsPerRequest) return;
-  const remedy = "Send them in parts, or drop them in the inbox as a file.";
-  throw limitExceeded("rowsPerRequest", `The body has ${formatCount(rows.length)} rows.`, remedy);
 }

@@ -1,9 +1,11 @@
 import type { HttpResponseInit } from "@azure/functions";
 import type * as z from "zod";
+import { columnsOf } from "../model/model.js";
 import { promote } from "../registry/aliases.js";
 import { describeModels } from "../registry/overview.js";
 import type { ListOptions } from "../registry/runs.js";
 import { openCatalog, type Catalog } from "../scoring/catalog.js";
+import type { RowSource } from "../scoring/request-rows.js";
 import { scoreRows, type ScoreAnswer } from "../scoring/rows.js";
 import { timeSlices } from "../scoring/time-slices.js";
 import type { Store } from "../storage/store.js";
@@ -14,24 +16,31 @@ import { rowsOf } from "./score-body.js";
 
 const catalogs = new WeakMap<Store, Catalog>();
 
-export async function score({
-  request,
-  params,
-  query,
-  app,
-}: Call<z.infer<typeof scoreQuery>>): Promise<HttpResponseInit> {
-  const rows = rowsOf(await readBody(request));
+/** What one number in an answer takes: as a property, as text, and as bytes. */
+const MEMORY_PER_ANSWER_CELL = 56;
+
+export async function score(call: Call<z.infer<typeof scoreQuery>>): Promise<HttpResponseInit> {
+  const { params, query, app, reservation, abortSignal } = call;
+  const rows = rowsOf(await readBody(call));
+  // A small body can ask for a very large answer.
+  const admitted: RowSource = async (model) => {
+    const grid = await rows(model);
+    const width = 2 + (model.target.classes?.length ?? 0) + (query.explain ? columnsOf(model).length : 0);
+    reservation.add(grid.rowCount * width * MEMORY_PER_ANSWER_CELL);
+    return grid;
+  };
   const ref = { project: params.project, task: params.task || undefined, version: query.version, model: query.model };
-  const answer = await scoreRows(catalogOf((await app()).stores.models), ref, rows, query);
-  return jsonText(await serialize(answer));
+  const answer = await scoreRows(catalogOf((await app()).stores.models), ref, admitted, { ...query, abortSignal });
+  return jsonText(await serialize(answer, abortSignal));
 }
 
 export async function listModels({ params, query, app }: Call<ListOptions>): Promise<HttpResponseInit> {
   return json(await describeModels((await app()).stores.models, params.project, query));
 }
 
-export async function setChampion({ request, params, app }: Call<unknown>): Promise<HttpResponseInit> {
-  const { version } = await readJson(request, championBody, '{ "version": "20261220T101530Z-3fa9c1" }');
+export async function setChampion(call: Call<unknown>): Promise<HttpResponseInit> {
+  const { params, app } = call;
+  const { version } = await readJson(call, championBody, '{ "version": "20261220T101530Z-3fa9c1" }');
   const { stores, log } = await app();
   const change = await promote(stores.models, { project: params.project, task: params.task, version });
   catalogOf(stores.models).forget(change.project);
@@ -46,9 +55,9 @@ function catalogOf(models: Store): Catalog {
 }
 
 /** In time slices, since writing out a large answer's numbers takes as long as working them out. */
-async function serialize({ predictions, ...rest }: ScoreAnswer): Promise<string> {
+async function serialize({ predictions, ...rest }: ScoreAnswer, abortSignal: AbortSignal): Promise<string> {
   const parts: string[] = [];
-  for await (const { start, end } of timeSlices(predictions.length)) {
+  for await (const { start, end } of timeSlices(predictions.length, abortSignal)) {
     parts.push(JSON.stringify(predictions.slice(start, end)).slice(1, -1));
   }
   return `${JSON.stringify(rest).slice(0, -1)},"predictions":[${parts.join()}]}`;

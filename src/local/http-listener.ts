@@ -57,20 +57,37 @@ async function serve(
   if (key !== undefined && target.trigger.authLevel !== "anonymous" && !hasKey(request, url, key)) {
     return refuse(response, 401, "Unauthorized", "Send the function key in the x-functions-key header, or as ?code=.");
   }
+  if (key === undefined && isFromAnotherSite(request)) {
+    return refuse(
+      response,
+      403,
+      "CrossSite",
+      "This host has no key, so other sites' pages may not call it. Add --key.",
+    );
+  }
   const bytes = await readBody(request, bodyLimit);
   if (!bytes) {
     const limit = `The host's limit (FUNCTIONS_REQUEST_BODY_SIZE_LIMIT) is ${formatBytes(bodyLimit)}.`;
     return refuse(response, 413, "LimitExceeded", `The body is too large. ${limit} Send it in parts.`);
   }
   const headers = request.headers as Record<string, string>;
-  const output = await target.invoke({
-    http: { method: request.method ?? "GET", url, headers, params, body: { bytes } },
-  });
+  // Microsoft's host passes on no body whose length was not declared.
+  const sent = { bytes: "content-length" in headers ? bytes : Buffer.alloc(0) };
+  const onDisconnect = (listener: () => void) => response.once("close", () => response.writableEnded || listener());
+  const http = { method: request.method ?? "GET", url, headers, params, body: sent };
+  const output = await target.invoke({ http }, undefined, { onDisconnect });
   response.statusCode = Number(output?.http?.statusCode ?? 204);
   for (const [name, value] of Object.entries(output?.http?.headers ?? {})) response.setHeader(name, value);
   const body = output?.http?.body?.bytes;
   response.end(body && new Uint8Array(body));
   if (response.statusCode === 202) options.onAccepted();
+}
+
+/** A browser names the page that is calling. A site whose name has been pointed at this machine shows in `Host`. */
+function isFromAnotherSite({ headers: { origin, host = "", "user-agent": agent } }: IncomingMessage): boolean {
+  const isLocal = /^(127\.0\.0\.1|localhost|\[::1\])(:\d+)?$/i.test(host);
+  if (origin !== undefined) return !isLocal || origin !== `http://${host}`;
+  return !isLocal && /^Mozilla/.test(agent ?? "");
 }
 
 function hasKey(request: IncomingMessage, url: string, key: string): boolean {

@@ -33,8 +33,8 @@ export interface Output {
 export interface HostedFunction<Kind extends Trigger["type"] = Trigger["type"]> {
   name: string;
   trigger: Extract<Trigger, { type: Kind }>;
-  /** Rejects if the function throws or runs out of time. The failure has been logged by then. */
-  invoke(input: Input, triggerMetadata?: Record<string, Input>): Promise<Output | undefined>;
+  /** Rejects, once that is logged, if the function throws or runs out of time. `extras` are added to its context. */
+  invoke(input: Input, triggerMetadata?: Record<string, Input>, extras?: object): Promise<Output | undefined>;
 }
 
 interface Metadata {
@@ -49,7 +49,7 @@ interface Registration {
 
 interface ProgrammingModel {
   getInvocationModel(context: object): {
-    getArguments(): Promise<{ context: unknown; inputs: unknown[] }>;
+    getArguments(): Promise<{ context: object; inputs: unknown[] }>;
     invokeFunction(context: unknown, inputs: unknown[], handler: unknown): Promise<unknown>;
     getResponse(context: unknown, result: unknown): Promise<{ returnValue?: Output }>;
   };
@@ -89,7 +89,7 @@ function hosted({ metadata, handler }: Registration, timeoutMs: number, log: Log
   // The library lists the trigger first.
   const [[binding, trigger]] = Object.entries(metadata.bindings);
 
-  async function call(data: Input, triggerMetadata?: Record<string, Input>) {
+  async function call(data: Input, triggerMetadata?: Record<string, Input>, extras?: object) {
     const invocation = model.getInvocationModel({
       invocationId: randomUUID(),
       metadata,
@@ -99,15 +99,15 @@ function hosted({ metadata, handler }: Registration, timeoutMs: number, log: Log
       },
     });
     const { context, inputs } = await invocation.getArguments();
-    const result = await invocation.invokeFunction(context, inputs, handler);
+    const result = await invocation.invokeFunction(Object.assign(context, extras), inputs, handler);
     return (await invocation.getResponse(context, result)).returnValue;
   }
 
   return {
     name: metadata.name,
     trigger: withSettings(trigger),
-    invoke: (input, triggerMetadata) =>
-      within(timeoutMs, call(input, triggerMetadata)).catch((error: unknown) => {
+    invoke: (...given) =>
+      within(timeoutMs, call(...given)).catch((error: unknown) => {
         log(redact(`Function "${metadata.name}" failed: ${String(error)}`));
         throw error;
       }),

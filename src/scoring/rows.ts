@@ -48,7 +48,7 @@ export async function scoreRows(
   catalog: Catalog,
   ref: ModelRef,
   rows: Row[] | RowSource,
-  options: { explain?: boolean } = {},
+  options: { explain?: boolean; abortSignal?: AbortSignal } = {},
 ): Promise<ScoreAnswer> {
   const served = await catalog.resolve(ref);
   const { model } = served;
@@ -57,7 +57,7 @@ export async function scoreRows(
   const unseen: UnseenTally = new Map();
   const predictions: Prediction[] = [];
   let warnings: Notice[] = [];
-  for await (const { start, end } of timeSlices(grid.rowCount)) {
+  for await (const { start, end } of timeSlices(grid.rowCount, options.abortSignal)) {
     const frame = await derive(Array.from({ length: end - start }, (_, row) => parseRow(grid, start + row, model)));
     const predicted = served.predict(frame, unseen);
     const explained = options.explain ? served.explain(frame) : undefined;

@@ -24,8 +24,8 @@ export interface ScoredTables {
 
 export interface ScoredOptions {
   explain?: boolean;
-  /** Whether each added column's name starts with its task's. */
-  prefixed?: boolean;
+  /** The tasks whose names go before those of their added columns. */
+  prefixed?: string[];
   /** How many predictions, probabilities and contributions to hold at once. */
   mostAddedCells?: number;
 }
@@ -35,7 +35,7 @@ export async function scoredTables(
   ws: Workspace,
   served: ServedModel[],
   files: SourceFile[],
-  { explain = false, prefixed = false, mostAddedCells = 4_000_000 }: ScoredOptions,
+  { explain = false, prefixed = [], mostAddedCells = 4_000_000 }: ScoredOptions,
 ): Promise<ScoredTables> {
   const models = served.map(({ model }) => model);
   const { read } = models[0];
@@ -47,8 +47,9 @@ export async function scoredTables(
   const header = files.length > 1 ? (await layOut(files, read, { wanted })).columns : first.header;
 
   const scorers = served.map((one) => batchScorer(one, explain));
+  const prefixes = models.map(({ task }) => (prefixed.includes(task) ? `${task}_` : ""));
   const usual = scorers.flatMap(({ columns }, index) =>
-    columns.map((column) => ({ ...column, name: prefixed ? `${models[index].task}_${column.name}` : column.name })),
+    columns.map((column) => ({ ...column, name: prefixes[index] + column.name })),
   );
   const names = uniqueNames([...header, ...usual.map(({ name }) => name)]);
   const types = [...header.map(() => "text" as const), ...usual.map(typeOf)];

@@ -50,7 +50,7 @@ async function score({ stores }: InboxApp, ws: Workspace, entry: Entry) {
   const champions = await Promise.all(tasks.map((name) => catalog.resolve({ project, task: name, version })));
   const file = stores.inbox.source(entry);
   const { able, skipped } = await partitionByInputs(ws, champions, file);
-  const options = { explain: explain?.toLowerCase() === "true", prefixed: champions.length > 1 };
+  const options = { explain: explain?.toLowerCase() === "true", prefixed: champions.length > 1 ? tasks : [] };
   const scored = await scoredTables(ws, able, [file], options);
 
   // The output appears only when its stream ends, so a slow step cannot overwrite a newer upload's predictions.

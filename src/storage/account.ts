@@ -69,10 +69,14 @@ export function connect(connection: Connection, { credential }: AccountOptions =
     queueClient,
 
     queue: (name) => ({
-      async send(message) {
+      async send(message, visibilityTimeout) {
         const client = await queueClient(name);
         await retrying(`${queueUrl}/${name}`, ({ abortSignal }) =>
-          client.sendMessage(JSON.stringify(message), { abortSignal, messageTimeToLive: NEVER_EXPIRES }),
+          client.sendMessage(JSON.stringify(message), {
+            abortSignal,
+            visibilityTimeout,
+            messageTimeToLive: NEVER_EXPIRES,
+          }),
         );
       },
     }),

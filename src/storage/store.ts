@@ -57,5 +57,6 @@ export interface SourceFile {
 
 /** A Storage queue of JSON messages. Delivery, retries and poison queues are the Functions runtime's. */
 export interface Queue<Message> {
-  send(message: Message): Promise<void>;
+  /** Nobody receives the message until the delay has passed. */
+  send(message: Message, delaySeconds?: number): Promise<void>;
 }

@@ -63,6 +63,12 @@ it("scores with the champion, a named version, or explanations", async () => {
   expect(older).toMatchObject({ version: first, predictions: [{ prediction: "No", explanation: { class: "Yes" } }] });
 });
 
+it("asks for the length of a body that comes in chunks, as it must in Azure", async () => {
+  const init = { method: "POST", body: new Blob([JSON.stringify(row)]).stream(), duplex: "half" };
+  const response = await fetch(`${dev.url}/api/score/${project}?code=${KEY}`, init);
+  expect([response.status, (await response.json()).error.code]).toEqual([411, "LengthRequired"]);
+});
+
 it("lists inputs whose examples make a working request", async () => {
   const { big } = (await call("listModels", `models/${project}`)).tasks;
   expect(big).toMatchObject({

@@ -1,7 +1,8 @@
 import { setImmediate } from "node:timers/promises";
 import { brotliCompressSync, deflateSync, gzipSync } from "node:zlib";
 import { HttpRequest } from "@azure/functions";
-import { beforeAll, expect, it } from "vitest";
+import { beforeAll, expect, it, onTestFinished, vi } from "vitest";
+import { reserve } from "../../src/http/admission.js";
 import { respond } from "../../src/http/respond.js";
 import { ROUTES } from "../../src/http/routes.js";
 import { LIMITS } from "../../src/limits.js";
@@ -18,7 +19,7 @@ const utf16 = (text) => Buffer.from(`\uFEFF${text}`, "utf16le");
 const logged = [];
 let expected;
 
-async function post(body, headers = {}, { query = "", models = store } = {}) {
+async function post(body, headers = {}, { query = "", models = store, onDisconnect } = {}) {
   const url = `http://127.0.0.1/api/score/shop${query}`;
   const request = new HttpRequest({
     method: "POST",
@@ -27,13 +28,13 @@ async function post(body, headers = {}, { query = "", models = store } = {}) {
     params: { project: "shop" },
     body: { bytes: Buffer.from(body) },
   });
-  const invocation = { app: async () => ({ stores: { models } }), logError: (line) => logged.push(line) };
+  const invocation = { app: async () => ({ stores: { models } }), logError: (line) => logged.push(line), onDisconnect };
   const response = await respond(
     ROUTES.find(({ name }) => name === "score"),
     request,
     invocation,
   );
-  return { status: response.status, ...JSON.parse(response.body) };
+  return { status: response.status, retryAfter: response.headers["retry-after"], ...JSON.parse(response.body) };
 }
 
 beforeAll(async () => {
@@ -100,6 +101,9 @@ it.each([
   ["half a gzip", gzipSync(json(rows)).subarray(0, 30), 400, /cannot be decompressed/],
   ["Parquet", "PAR1...", 415, /inbox/],
   ["too many rows", json(Array(LIMITS.rowsPerRequest + 1).fill({})), 413, /rowsPerRequest/],
+  ["millions of rows, before it finds them unfinished", `[${"{},".repeat(5e6)}`, 413, /rowsPerRequest/],
+  ["too many rows on lines of their own", "{}\n".repeat(LIMITS.rowsPerRequest + 1), 413, /rowsPerRequest/],
+  ["millions of nested lists", "[".repeat(5e6), 413, /objectsPerRequest/],
   ["too many bytes", Buffer.alloc(LIMITS.bodyBytes + 1, " "), 413, /bodyBytes/],
   ["too many bytes in a small gzip", gzipSync(Buffer.alloc(LIMITS.bodyBytes + 1, " ")), 413, /bodyBytes/],
 ])("refuses %s, saying why", async (_, body, status, message) => {
@@ -118,6 +122,37 @@ it("lets other work in while it reads a long CSV body", async () => {
   order.push("other work");
   expect((await answer).error.message).toContain("line 5,002");
   expect(order).toEqual(["other work", "answered"]);
+});
+
+it("takes the most rows allowed, whatever their text holds", async () => {
+  const answer = await post(json(Array(LIMITS.rowsPerRequest).fill({ ...rows[0], note: '\\",[{' })));
+  expect(answer.predictions).toHaveLength(LIMITS.rowsPerRequest);
+});
+
+it("turns away large requests while others fill the instance, and never a small one", async () => {
+  const other = reserve();
+  other.add(LIMITS.inFlightBytes);
+  const largeAnswer = `size,kind,items\n${"1,CSH,2\n".repeat(20_000)}`;
+  for (const large of [largeAnswer, gzipSync(json(rows).padEnd(1e6))]) {
+    expect(await post(large)).toMatchObject({ status: 429, retryAfter: "5", error: { code: "Busy" } });
+  }
+  expect((await post(json(rows))).status).toBe(200);
+  other.release();
+  expect((await post(largeAnswer)).status).toBe(200);
+});
+
+it("stops scoring when the client has gone", async () => {
+  const onDisconnect = (listener) => void setImmediate().then(listener);
+  expect((await post(json(orders(5000)), {}, { onDisconnect })).error.code).toBe("ClientGone");
+});
+
+it("stops scoring at the deadline", async () => {
+  vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
+  onTestFinished(() => void vi.useRealTimers());
+  const answer = post(json(orders(5000)));
+  await setImmediate();
+  vi.advanceTimersByTime(1000 * LIMITS.requestSeconds);
+  expect((await answer).error.message).toContain("requestSeconds");
 });
 
 it("refuses a query that it cannot read", async () => {

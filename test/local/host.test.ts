@@ -1,3 +1,5 @@
+import { once } from "node:events";
+import { request } from "node:http";
 import { join } from "node:path";
 import { beforeAll, describe, expect, it, onTestFinished, vi } from "vitest";
 import { reservePort, startHost } from "../../src/local/host.js";
@@ -22,6 +24,7 @@ async function host({
   const stop = await startHost(reserved, { appRoot, leaseSeconds: 2, key, log: (line) => lines.push(line) });
   onTestFinished(() => stop().then(reserved.close));
   return {
+    url: reserved.url,
     lines,
     stop,
     call: (path: string, init?: RequestInit) => fetch(`${reserved.url}/api/${path}`, init),
@@ -58,6 +61,28 @@ describe("HTTP", () => {
       201, 201,
     ]);
     expect(await (await call("open")).text()).toBe("open");
+  });
+
+  it("without a key, answers its own pages and no other site's", async () => {
+    const { url } = await host();
+    const statusOf = async (headers) => {
+      const [response] = await once(request(`${url}/api/echo/a`, { method: "POST", headers }).end(), "response");
+      return response.resume().statusCode;
+    };
+    expect(await statusOf({ origin: url })).toBe(201);
+    for (const origin of ["https://site.example", "http://127.0.0.1:1", "null"])
+      expect(await statusOf({ origin })).toBe(403);
+    expect(await statusOf({ origin: "http://site.example", host: "site.example" })).toBe(403);
+    expect(await statusOf({ "user-agent": "Mozilla/5.0", host: "site.example" })).toBe(403);
+  });
+
+  it("tells a function when its client has gone", async () => {
+    const { call, logs } = await host();
+    const client = new AbortController();
+    const called = call("watchful", { signal: client.signal }).catch(() => undefined);
+    await logs("watching");
+    client.abort();
+    await Promise.all([called, logs("the client has gone")]);
   });
 
   it("refuses a body past the limit, whether or not its length is declared", async () => {
