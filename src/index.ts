@@ -2,7 +2,16 @@ export type { ColumnProfile } from "./table/profile/column-profile.js";
 export { DropfitError, type Notice } from "./errors.js";
 export type { ConnectOptions, StoreOptions } from "./library/connect.js";
 export { explore, query, type Exploration, type ExploreOptions } from "./library/explore.js";
-export { cancel, getRun, listProjects, listRuns, promote, waitForRun, type WaitOptions } from "./library/runs.js";
+export {
+  cancel,
+  getRun,
+  listProjects,
+  listRuns,
+  promote,
+  waitForRun,
+  type PromoteOptions,
+  type WaitOptions,
+} from "./library/runs.js";
 export { openScorer, type ScoreOptions, type Scorer } from "./library/score.js";
 export { train, type TrainOptions } from "./library/train.js";
 export { upload, type Upload, type UploadOptions } from "./library/upload.js";

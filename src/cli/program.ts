@@ -7,6 +7,8 @@ const DATA =
   "a file, folder or glob: a local path, or a wasb[s]://, abfs[s]:// or https:// location; - is standard input";
 const RECIPE = ["--recipe <name|file>", "a recipe file, or nyc-taxi-2013 or nyc-tlc-yellow"] as const;
 const TARGET = ["--target <column>", "the column to predict"] as const;
+const TIME = ["--time <column>", "test on the latest rows by this column"] as const;
+const GROUP = ["--group <column>", "keep rows with the same value of this column on one side"] as const;
 const STORE = ["--store <location>", "where models live (default: the models container, else ./models)"] as const;
 
 export const program = new Command("dropfit")
@@ -23,6 +25,8 @@ program
   .argument("<data>", DATA)
   .option(...RECIPE)
   .option(...TARGET)
+  .option(...TIME)
+  .option(...GROUP)
   .option("--test <data>", "test on these rows, and train on all of <data>")
   .option("--project <name>", "default: the data's name")
   .option(...STORE)
@@ -40,6 +44,7 @@ program
   .option(...STORE)
   .option("--out <file>", "write here instead: .csv, .tsv, either with .gz, or .parquet")
   .option("--explain", "add each feature's contribution")
+  .option("--interval <share>", "for a regression, add bounds that hold this share of true values, such as 0.9", Number)
   .action(lazily(async () => (await import("./commands/score.js")).scoreCommand));
 
 program
@@ -66,6 +71,7 @@ program
   .description("make a version the champion, or roll back to it")
   .argument("<project[/task]>")
   .argument("<version>")
+  .option("--pin", "let no run replace it: only another promote does")
   .option(...STORE)
   .action(lazily(async () => (await import("./commands/runs.js")).promoteCommand));
 
@@ -82,6 +88,8 @@ program
   .argument("<data>", DATA)
   .argument("<project>")
   .option(...TARGET)
+  .option(...TIME)
+  .option(...GROUP)
   .option(...RECIPE)
   .option("--wait", "wait for the run, and print its results")
   .option("--json", "print JSON: with --wait, run.json")

@@ -11,6 +11,12 @@ const modelId = z.object({ project: z.string(), task: z.string(), version, model
 export const scoreQuery = z.object({
   version: version.optional().describe("Default: the champion's."),
   model: z.string().optional().describe("Default: the version's best."),
+  interval: z.coerce
+    .number()
+    .gt(0)
+    .lt(1)
+    .optional()
+    .describe("Such as 0.9: adds `lower` and `upper` to a regression's answer."),
   explain: z.stringbool().optional().describe("true adds each feature's contribution."),
 });
 
@@ -29,16 +35,21 @@ export const startRunBody = z.strictObject({
     .optional()
     .describe("A recipe, its YAML text, its location or a built-in one's name. Default: the project's."),
   target: z.string().min(1).optional().describe("The column to predict, in place of a recipe."),
+  time: z.string().min(1).optional().describe("Test on the latest rows by this column."),
+  group: z.string().min(1).optional().describe("Keep rows with the same value of this column on one side."),
 });
 
-export const championBody = z.strictObject({ version });
+export const championBody = z.strictObject({ version, pin: z.boolean().optional().describe("Let no run replace it.") });
 
 export const errorAnswer = z.object({ error: notice });
 
 export const scoreAnswer = modelId.extend({
+  positive: label.optional().describe("Of two classes, the one that a threshold flags."),
   predictions: z.array(
     z.object({
       prediction: label,
+      lower: z.number().optional().describe("With `interval`."),
+      upper: z.number().optional(),
       probabilities: numbers.optional().describe("By class."),
       explanation: z
         .object({
@@ -79,10 +90,12 @@ export const modelsAnswer = z.object({
     z.string(),
     z.object({
       champion: version.nullable(),
-      model: z.string().optional().describe("This and the next four are the champion's, or else the newest version's."),
+      pinned: z.literal(true).optional(),
+      model: z.string().optional().describe("This and the next five are the champion's, or else the newest version's."),
       target: z.string().optional(),
       kind: z.enum(["classification", "regression"]).optional(),
       classes: z.array(label).optional(),
+      positive: label.optional(),
       inputs: z.array(z.object({ name: z.string(), type: z.string(), example: label.nullable() })).optional(),
       versions: z.array(z.looseObject({ version, best: z.string(), metric: z.string(), score: z.number().optional() })),
       history: z.array(z.looseObject({ version, previous: version.optional(), at: z.string(), reason: z.string() })),
@@ -90,6 +103,9 @@ export const modelsAnswer = z.object({
   ),
 });
 
-export const championAnswer = modelId.extend({ previous: version.optional() }) satisfies z.ZodType<ChampionChange>;
+export const championAnswer = modelId.extend({
+  previous: version.optional(),
+  pinned: z.literal(true).optional(),
+}) satisfies z.ZodType<ChampionChange>;
 
 export const healthAnswer = z.object({ status: z.literal("ok") });

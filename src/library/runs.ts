@@ -44,9 +44,14 @@ export async function cancel(project: string, version: string, options: ConnectO
   return cancelRun(await connectToApp(await accessFor(options)), project, version);
 }
 
+export interface PromoteOptions extends StoreOptions {
+  /** A pinned champion is replaced only by hand. Promoting without this unpins. */
+  pin?: boolean;
+}
+
 /** Makes a version the champion of "project/task", which is also how to roll back. */
-export async function promote(name: string, version: string, options: StoreOptions = {}): Promise<ChampionChange> {
-  return promoteByHand(await openModels(options), { ...splitName(name), version });
+export async function promote(name: string, version: string, options: PromoteOptions = {}): Promise<ChampionChange> {
+  return promoteByHand(await openModels(options), { ...splitName(name), version, pin: options.pin });
 }
 
 export function splitName(name: string): { project: string; task?: string } {

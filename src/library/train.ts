@@ -1,6 +1,7 @@
+import type { SplitKeys } from "../recipe/recipe.js";
 import type { RecipeInput } from "../recipe/schema.js";
 import type { Progress, RunRecord } from "../registry/run-record.js";
-import { describeData, newRecord } from "../registry/runs.js";
+import { describeData, lastModified, newRecord } from "../registry/runs.js";
 import { newVersion } from "../registry/version.js";
 import { apiUrlFrom, numberSetting, SETTINGS } from "../settings.js";
 import { locateFiles } from "../storage/locate.js";
@@ -8,7 +9,7 @@ import { checkName } from "../storage/paths.js";
 import { machineFrom } from "../training/machine.js";
 import { accessFor, filesIn, modelsAt, type StoreOptions } from "./connect.js";
 
-export interface TrainOptions extends StoreOptions {
+export interface TrainOptions extends StoreOptions, SplitKeys {
   /** A recipe, a built-in one's name, or a file's location. Default: the built-in one whose columns the data has. */
   recipe?: string | RecipeInput;
   /** The column to predict. It is all the recipe that most tables need. */
@@ -27,7 +28,7 @@ export interface TrainOptions extends StoreOptions {
 
 /** Trains on a file, folder or glob, saves the models and the report, and resolves to the run's record. */
 export async function train(data: string, options: TrainOptions = {}): Promise<RunRecord> {
-  const { target, abortSignal, onProgress = () => undefined, onFailure } = options;
+  const { target, time, group, abortSignal, onProgress = () => undefined, onFailure } = options;
   const access = await accessFor(options);
   const { settings } = access;
   const located = await locateFiles(data, access);
@@ -38,6 +39,7 @@ export async function train(data: string, options: TrainOptions = {}): Promise<R
   const machine = machineFrom(settings);
   const threads = options.threads ?? machine.threads;
   const record = newRecord({ project, version: newVersion() }, describeData(located));
+  record.dataModified = lastModified(located.entries);
   const models = await modelsAt(options.store, access);
   const run = { ...machine, threads, record, models, apiUrl: apiUrlFrom(settings), abortSignal, onProgress };
 
@@ -48,7 +50,15 @@ export async function train(data: string, options: TrainOptions = {}): Promise<R
   try {
     const recipe = options.recipe === undefined ? undefined : await findRecipe(options.recipe, access);
     const sliceBytes = numberSetting(settings, SETTINGS.sliceBytes);
-    return await trainInProcess(run, pool, { files: filesIn(located), testFiles, recipe, target, sliceBytes });
+    return await trainInProcess(run, pool, {
+      files: filesIn(located),
+      testFiles,
+      recipe,
+      target,
+      time,
+      group,
+      sliceBytes,
+    });
   } catch (error) {
     if (run.record.status === "failed") onFailure?.(run.record);
     throw error;

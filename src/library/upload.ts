@@ -1,5 +1,6 @@
 import { inBatches } from "../batches.js";
 import { DropfitError } from "../errors.js";
+import type { RecipeOverrides } from "../recipe/recipe.js";
 import type { RecipeInput } from "../recipe/schema.js";
 import { newVersion } from "../registry/version.js";
 import { AWAITS_DATA, currentRecipe, dropOf } from "../service/uploads/drop.js";
@@ -9,10 +10,9 @@ import { checkName, isHiddenPath, splitPath } from "../storage/paths.js";
 import type { Store, WriteOptions } from "../storage/store.js";
 import { accessFor, connectToApp, type ConnectOptions } from "./connect.js";
 
-export interface UploadOptions extends ConnectOptions {
+export interface UploadOptions extends ConnectOptions, RecipeOverrides {
   /** It becomes the project's `recipe.yaml`. */
   recipe?: string | RecipeInput;
-  target?: string;
 }
 
 export interface Upload {
@@ -35,7 +35,7 @@ export async function upload(data: string, project: string, options: UploadOptio
   const located = await locateFiles(data, access);
   if (options.recipe !== undefined) await uploadRecipe(datasets, project, options.recipe, access);
 
-  const marks = options.target === undefined ? {} : { metadata: { target: encodeURIComponent(options.target) } };
+  const marks = { metadata: metadataOf(options) };
   const isOneFile = located.entries.length === 1 && startsRun(`${project}/${located.entries[0].path}`);
   const path = await (isOneFile ? uploadFile : uploadParts)(datasets, project, located, marks);
   const entry = await datasets.stat(path);
@@ -47,6 +47,14 @@ export async function upload(data: string, project: string, options: UploadOptio
   }
   const version = await claimVersion(state, entry, await currentRecipe(datasets, project));
   return { project, version, location: datasets.describe(isOneFile ? path : splitPath(path).folder) };
+}
+
+/** Metadata can hold ASCII only. */
+function metadataOf({ target, time, group }: RecipeOverrides): Record<string, string> {
+  const given = Object.entries({ target, time, group });
+  return Object.fromEntries(
+    given.flatMap(([key, name]) => (name === undefined ? [] : [[key, encodeURIComponent(name)]])),
+  );
 }
 
 async function uploadRecipe(

@@ -1,8 +1,8 @@
 // Turns raw outputs into predicted values, classes and probabilities.
 
-import type { Predictor } from "../learners/learner.js";
 import type { Link } from "../learners/link.js";
 import { softmax } from "../learners/softmax.js";
+import type { FittedModel } from "./model.js";
 
 export interface Answers {
   /** The predicted value, or the index of the predicted class. */
@@ -27,8 +27,18 @@ export function answersOf(raw: Float64Array, link: Link, classCount: number, thr
   return { values, probabilities };
 }
 
-export function thresholdOf(predictor: Predictor): number | undefined {
-  return predictor.kind === "linear" ? predictor.threshold : undefined;
+/** The answers of a model, with its threshold and its floor. */
+export function modelAnswers(raw: Float64Array, model: Omit<FittedModel, "encoding">): Answers {
+  const { predictor, target, floor } = model;
+  const answers = answersOf(raw, predictor.link, target.classes?.length ?? 0, thresholdOf(model));
+  return floor === undefined ? answers : { values: answers.values.map((value) => Math.max(value, floor)) };
+}
+
+export function thresholdOf({
+  threshold,
+  predictor,
+}: Pick<FittedModel, "threshold" | "predictor">): number | undefined {
+  return threshold ?? (predictor.kind === "linear" ? predictor.threshold : undefined);
 }
 
 function probabilitiesOf(raw: Float64Array, link: Link, classCount: number): Float64Array {

@@ -1,7 +1,8 @@
 import * as z from "zod";
 import { encodedColumns, type Encoding } from "../features/encoding.js";
 import type { Predictor } from "../learners/learner.js";
-import type { Label, Params, ReadOptions, TaskKind } from "../recipe/recipe.js";
+import type { TreeEnsemble } from "../learners/trees/ensemble.js";
+import type { Label, Params, ReadOptions, SplitKeys, TaskKind } from "../recipe/recipe.js";
 import type { ColumnProfile } from "../table/profile/column-profile.js";
 import type { Lineage } from "../table/schema.js";
 
@@ -14,11 +15,52 @@ export interface Target {
   classes?: Label[];
 }
 
+/**
+ * Conformal prediction. A row's interval is its prediction, give or take its expected error times a quantile of
+ * `scores`. It has an encoding of its own, since it is learnt beside a model that did not see the rows that scored it.
+ */
+export interface IntervalModel {
+  encoding: Encoding;
+  /** Gives the expected error from the encoded features and then the prediction. */
+  error: TreeEnsemble;
+  leastError: number;
+  /** Held-out errors over expected errors: evenly spaced ranks of them, ascending, up to the largest. */
+  scores: number[];
+  /** How many held-out rows there were. */
+  rows: number;
+}
+
 /** All that it takes to predict from a frame. */
 export interface FittedModel {
   target: Target;
   encoding: Encoding;
   predictor: Predictor;
+  /** Of two classes, the probability above which the positive one is predicted, in place of the predictor's own. */
+  threshold?: number;
+  /** The least value that a regression predicts. */
+  floor?: number;
+  intervals?: IntervalModel;
+}
+
+/** Which rows a run had, and how old they are. */
+export interface DataVersion {
+  /** Of the kept rows, in any order. */
+  digest: string;
+  /** When these rows first came to the project, in whole seconds since 1970, and the run that first read them. */
+  arrived: number;
+  firstVersion: string;
+}
+
+/** What a later run must know of a model's training, to challenge it fairly. */
+export interface TrainingFacts {
+  data: DataVersion;
+  split: SplitKeys;
+  /** With a time split: the latest time in the data, and in the rows that its figures' model learnt from. */
+  times?: { latest: number; latestTrained: number };
+  /** The features that were warned of as leaks. */
+  leaks: string[];
+  /** Set if it learnt from the test rows too. Its figures are then those of its twin, which did not. */
+  hasTwin?: true;
 }
 
 /** A saved model: all that it takes to predict from a raw row. */
@@ -37,6 +79,12 @@ export interface Model extends FittedModel {
   outcome: Lineage;
   /** How the features' columns were distributed in training, to tell drift by. */
   reference: ColumnProfile[];
+  /** Absent in format 1. */
+  training?: TrainingFacts;
+}
+
+export function positiveOf({ classes }: Pick<Target, "classes">): Label | undefined {
+  return classes?.length === 2 ? classes[1] : undefined;
 }
 
 /** The columns of a frame that the model reads. */

@@ -4,7 +4,7 @@ import type { FeatureMatrix } from "../features/matrix.js";
 import type { Predictor } from "../learners/learner.js";
 import type { Link } from "../learners/link.js";
 import type { Frame } from "../table/frame.js";
-import { answersOf, thresholdOf, type Answers } from "./answers.js";
+import { modelAnswers, type Answers } from "./answers.js";
 import { explainLinear, predictLinear } from "./linear.js";
 import { columnsOf, type FittedModel } from "./model.js";
 import { compileTrees } from "./trees/predict.js";
@@ -37,7 +37,7 @@ export interface CompiledModel {
 }
 
 export function compileModel(fitted: FittedModel): CompiledModel {
-  const { target, encoding, predictor } = fitted;
+  const { encoding, predictor } = fitted;
   const encode = compileEncoding(encoding);
   const rawOutputs = compilePredictor(predictor);
   const columns = columnsOf(fitted);
@@ -46,12 +46,7 @@ export function compileModel(fitted: FittedModel): CompiledModel {
   return {
     predict(frame, tally) {
       const { matrix, unseen } = encode(frame);
-      const answers = answersOf(
-        rawOutputs(matrix),
-        predictor.link,
-        target.classes?.length ?? 0,
-        thresholdOf(predictor),
-      );
+      const answers = modelAnswers(rawOutputs(matrix), fitted);
       return { rowCount: frame.rowCount, ...answers, warnings: unseenWarnings(tallyUnseen(unseen, tally)) };
     },
     explain(frame) {

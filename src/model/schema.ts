@@ -51,6 +51,22 @@ const linear = z.object({
   ),
 });
 
+const intervals = z.object({
+  encoding: z.array(feature).min(1),
+  error: z.unknown(),
+  leastError: z.number().min(0),
+  scores: z.array(z.number().min(0)).min(1),
+  rows: z.int().positive(),
+});
+
+const training = z.object({
+  data: z.object({ digest: z.string(), arrived: z.number(), firstVersion: z.string() }),
+  split: z.object({ time: z.string().optional(), group: z.string().optional() }),
+  times: z.object({ latest: z.number(), latestTrained: z.number() }).optional(),
+  leaks: z.array(z.string()),
+  hasTwin: z.literal(true).optional(),
+});
+
 const model = z.looseObject({
   formatVersion: z.int(),
   project: z.string(),
@@ -72,17 +88,23 @@ const model = z.looseObject({
     .refine(({ kind, classes }) => (kind === "regression") === !classes, "Only a classifier has classes"),
   encoding: z.array(feature).min(1),
   predictor: z.looseObject({ kind: z.enum(["linear", "trees"]) }),
+  threshold: z.number().min(0).max(1).optional(),
+  floor: z.number().optional(),
+  intervals: intervals.optional(),
+  training: training.optional(),
 });
 
 /** Throws at the first fault. */
 export function checkModel(value: unknown): Model {
-  const { predictor: given, ...rest } = model.parse(value);
+  const { predictor: given, intervals, ...rest } = model.parse(value);
   const predictor =
     given.kind === "linear"
       ? checkLinear(linear.parse(given), rest.encoding)
       : checkEnsemble(given, rest.encoding.length);
   if (!answers(predictor, rest.target)) throw new Error("its outputs do not match its target");
-  return { ...rest, predictor };
+  if (!intervals) return { ...rest, predictor };
+  const error = checkEnsemble(intervals.error, intervals.encoding.length + 1);
+  return { ...rest, predictor, intervals: { ...intervals, error } };
 }
 
 function checkLinear(predictor: LinearPredictor, encoding: Encoding): LinearPredictor {

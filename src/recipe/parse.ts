@@ -2,7 +2,7 @@ import { DropfitError } from "../errors.js";
 import { HIDDEN } from "../names.js";
 import { conform, isMapping } from "./conform.js";
 import { readDocument } from "./document.js";
-import type { Derivation, ReadOptions, Recipe, Sample, TaskRecipe } from "./recipe.js";
+import type { Derivation, ReadOptions, Recipe, RecipeOverrides, Sample, SplitKeys, TaskRecipe } from "./recipe.js";
 import { recipeSchema, type RecipeInput } from "./schema.js";
 import { defaultTask, listOf, tasksOf } from "./tasks.js";
 
@@ -12,9 +12,7 @@ export interface ParsedRecipe {
   problems: string[];
 }
 
-export interface ParseOptions {
-  /** A target given outside the recipe. It fills a gap, picks among the tasks, or else gets a task of its own. */
-  target?: string;
+export interface ParseOptions extends RecipeOverrides {
   /** False where the recipe is only used to look at data. Default: true. */
   needsTask?: boolean;
 }
@@ -27,7 +25,7 @@ const DELIMITER_NAMES = new Map(Object.entries({ "\\t": "\t", tab: "\t", comma: 
 /** From YAML or JSON, as bytes or text, or from an object. A recipe past a limit fails with `LimitExceeded`. */
 export function parseRecipe(
   source: Uint8Array | string | object,
-  { target, needsTask = true }: ParseOptions = {},
+  { target, needsTask = true, ...keys }: ParseOptions = {},
 ): ParsedRecipe {
   let document: unknown;
   try {
@@ -44,11 +42,15 @@ export function parseRecipe(
   const input = conform(document, recipeSchema, problems) ?? {};
   const tasks = tasksOf(input, target, problems);
   if (needsTask && tasks.length === 0) problems.push("target: Name the column to predict, as in `target: Churn`.");
-  return { recipe: expand(input, tasks, problems), problems };
+  return { recipe: withSplitKeys(expand(input, tasks, problems), keys), problems };
 }
 
 export function recipeForTarget(target: string): Recipe {
   return expand({}, [defaultTask(target)], []);
+}
+
+export function withSplitKeys(recipe: Recipe, { time, group }: SplitKeys): Recipe {
+  return { ...recipe, split: { ...recipe.split, ...(time && { time }), ...(group && { group }) } };
 }
 
 /** With no `sourceName`, the user wrote no recipe, so a place in one would only puzzle them. */
@@ -65,8 +67,11 @@ export function recipeError(problems: string[], sourceName: string | undefined):
 }
 
 function expand(input: RecipeInput, tasks: TaskRecipe[], problems: string[]): Recipe {
-  const { train = DEFAULT_TRAIN_SHARE, seed = DEFAULT_SEED } =
-    typeof input.split === "number" ? { train: input.split } : (input.split ?? {});
+  const {
+    train = DEFAULT_TRAIN_SHARE,
+    seed = DEFAULT_SEED,
+    ...keys
+  } = typeof input.split === "number" ? { train: input.split } : (input.split ?? {});
   const dialect = input.dialect && { dialect: input.dialect };
   return {
     read: readOptionsOf(input.read),
@@ -74,7 +79,7 @@ function expand(input: RecipeInput, tasks: TaskRecipe[], problems: string[]): Re
     derive: derivationsOf(input.derive, problems),
     where: listOf(input.where),
     sample: sampleOf(input.sample, seed, problems),
-    split: { train, seed },
+    split: { train, seed, ...keys },
     promote: input.promote ?? "auto",
     charts: listOf(input.charts).map(({ column, ...chart }) => ({ ...chart, ...dialect, x: chart.x ?? column })),
     tasks,

@@ -74,7 +74,7 @@ export interface TaskRecipe {
   name: string;
   target: string;
   kind?: TaskKind;
-  /** The class that precision, recall and the curves are about, of two. Default: the later one in sorted order. */
+  /** The class that precision, recall and the curves are about, of two. Default: the yes, or the rarer. */
   positive?: Label;
   features?: string[];
   formula?: string;
@@ -82,6 +82,12 @@ export interface TaskRecipe {
   categorical: string[];
   /** A number column with at most this many distinct values is a category. */
   maxCategories?: number;
+  /** The column that says how much each row counts. */
+  weight?: string;
+  /** Of two classes, the probability above which the positive one is predicted. */
+  threshold?: number | "auto";
+  /** By column: which way the prediction may move as the column rises. */
+  monotone?: Record<string, "up" | "down">;
   validation?: Validation;
   metric?: Metric;
   /** Absent: the default set. */
@@ -102,6 +108,20 @@ export interface ChartRecipe {
   dialect?: SqlDialect;
 }
 
+/** The columns that keep rows apart in testing and validation. With neither, rows are drawn at random. */
+export interface SplitKeys {
+  /** The latest rows are held out. */
+  time?: string;
+  /** Rows with the same value stay together. */
+  group?: string;
+}
+
+/** What a flag, a blob's metadata or a request may say in place of a recipe, or on top of one. */
+export interface RecipeOverrides extends SplitKeys {
+  /** The column to predict. It fills a gap in the recipe, picks among its tasks, or else gets a task of its own. */
+  target?: string;
+}
+
 export interface Sample {
   fraction: number;
   withReplacement: boolean;
@@ -117,7 +137,7 @@ export interface Recipe {
   /** Conditions that a training row must all meet. */
   where: string[];
   sample: Sample;
-  split: { train: number; seed: number };
+  split: SplitKeys & { train: number; seed: number };
   promote: "auto" | "always" | "never";
   charts: ChartRecipe[];
   tasks: TaskRecipe[];

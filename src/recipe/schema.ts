@@ -32,6 +32,13 @@ const sample = z.strictObject({
 
 const trainShare = z.number().gt(0).max(1).describe("The share of rows that train; the rest test. Default: 0.75.");
 
+const split = z.strictObject({
+  train: trainShare,
+  seed,
+  time: text.describe("A column of times or numbers. The latest rows test."),
+  group: text.describe("A column such as a customer's id. Rows with the same value stay on one side."),
+});
+
 const validation = z
   .union([
     z.literal("none"),
@@ -66,6 +73,13 @@ const task = z.strictObject({
   exclude: oneOrMore(text).describe("Columns not to learn from."),
   categorical: oneOrMore(text).describe("Number columns that are categories. Text columns already are."),
   maxCategories: z.int().min(2).describe("A number column with at most this many values is a category."),
+  weight: text.describe("The column that says how much each row counts. It is never a feature."),
+  threshold: z
+    .union([z.number().min(0).max(1), z.literal("auto")])
+    .describe("Of two classes, the probability above which the positive one is predicted. auto tunes it."),
+  monotone: byName(z.enum(["up", "down"])).describe(
+    "For the named columns, the only way that the prediction may move as they rise.",
+  ),
   validation,
   metric: z.enum(METRICS).describe("What choosing and promotion go by."),
   models: z
@@ -97,9 +111,7 @@ export const recipeSchema = z
     sample: z
       .union([sample.shape.fraction, sample.partial().required({ fraction: true })])
       .describe("The share of the kept rows to use. Default: 1."),
-    split: z
-      .union([trainShare, z.strictObject({ train: trainShare, seed }).partial()])
-      .describe("How rows are divided between training and testing."),
+    split: z.union([trainShare, split.partial()]).describe("How rows are divided between training and testing."),
     promote: z.enum(["auto", "always", "never"]).describe("auto: a run becomes the champion if it is no worse."),
     charts: z
       .union([z.array(chart).max(50, "A report can hold at most 50 charts."), chart])

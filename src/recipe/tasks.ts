@@ -56,12 +56,12 @@ function expandTask(
   place: string,
   problems: string[],
 ): TaskRecipe {
-  const { kind, positive, formula, maxCategories, metric } = input;
+  const { kind, positive, formula, maxCategories, metric, weight, threshold, monotone } = input;
   if (formula !== undefined && input.features !== undefined) {
     problems.push(`${place}formula: It lists the features, and so does \`features\`. Keep one of them.`);
   }
   return {
-    ...{ name, target, kind, positive, formula, maxCategories, metric },
+    ...{ name, target, kind, positive, formula, maxCategories, metric, weight, threshold, monotone },
     features: namesOf(input.features),
     exclude: namesOf(input.exclude),
     categorical: namesOf(input.categorical) ?? [],

@@ -15,15 +15,19 @@ const ALIASES_FORMAT_VERSION = 1;
 export interface Champion {
   version: string;
   model: string;
+  /** Only a person may replace it. */
+  pinned?: true;
 }
 
 /** One change of a task's champion. */
-export interface ChampionHistoryEntry extends Champion, Omit<Promotion, "promoted"> {
+export interface ChampionHistoryEntry extends Champion, Pick<Promotion, "reason" | "comparison"> {
   task: string;
   /** The version that it replaced. */
   previous?: string;
   at: string;
   by: "run" | "hand";
+  /** The digest of the rows that its run had. */
+  data?: string;
 }
 
 /** A project's `aliases.json`. */
@@ -55,11 +59,11 @@ export async function setChampion(
   aliases: Aliases,
   next: Omit<ChampionHistoryEntry, "previous" | "at">,
 ): Promise<ChampionHistoryEntry | undefined> {
-  const { task, version, model } = next;
+  const { task, version, model, pinned } = next;
   const entry = { ...next, previous: aliases.champions.get(task)?.version, at: new Date().toISOString() };
   const stored = {
     formatVersion: ALIASES_FORMAT_VERSION,
-    champions: Object.fromEntries(new Map(aliases.champions).set(task, { version, model })),
+    champions: Object.fromEntries(new Map(aliases.champions).set(task, { version, model, pinned })),
     history: [...aliases.history, entry],
   };
   const text = `${JSON.stringify(stored, null, 2)}\n`;
@@ -74,21 +78,24 @@ export interface ChampionChange extends Champion {
   previous?: string;
 }
 
-/** Makes a run's best model the champion by hand, which is also how to roll back. */
+/** Makes a run's best model the champion by hand, which is also how to roll back, to pin and to unpin. */
 export async function promote(
   models: Store,
-  wanted: { project: string; task?: string; version: string },
+  wanted: { project: string; task?: string; version: string; pin?: boolean },
 ): Promise<ChampionChange> {
   const { project, version } = wanted;
   const [task, { best: model }] = chooseTask(tasksOf(await readRun(models, project, version)), wanted);
   // A model that cannot be loaded must never replace one that serves.
-  await readModel(models, { project, version, task, model });
+  const { model: saved } = await readModel(models, { project, version, task, model });
+  const champion: Champion = { version, model, ...(wanted.pin && { pinned: true }) };
+  const reason = `It was ${wanted.pin ? "pinned" : "promoted"} by hand.`;
   for (;;) {
     const aliases = await readAliases(models, project);
-    const previous = aliases.champions.get(task)?.version;
-    const next = { task, version, model, by: "hand", reason: "It was promoted by hand." } as const;
-    if (previous === version || (await setChampion(models, project, aliases, next))) {
-      return { project, task, version, model, previous };
+    const current = aliases.champions.get(task);
+    const isAlready = current?.version === version && current.pinned === champion.pinned;
+    const next = { ...champion, task, by: "hand", reason, data: saved.training?.data.digest } as const;
+    if (isAlready || (await setChampion(models, project, aliases, next))) {
+      return { project, task, ...champion, previous: current?.version };
     }
   }
 }

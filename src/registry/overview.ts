@@ -1,6 +1,7 @@
 // What a project can serve, for `GET /api/models`.
 
 import { DropfitError } from "../errors.js";
+import { positiveOf } from "../model/model.js";
 import { suggestName } from "../names.js";
 import type { Store } from "../storage/store.js";
 import { readAliases, type ChampionHistoryEntry } from "./aliases.js";
@@ -8,9 +9,10 @@ import type { TaskRecord } from "./run-record.js";
 import { findRun, listProjects, listRuns, listVersions, type ListOptions, type RunSummary } from "./runs.js";
 
 /** The fields of `TaskRecord` are the champion's, or else the newest version's. */
-export interface TaskOverview extends Partial<Pick<TaskRecord, "target" | "kind" | "classes" | "inputs">> {
+export interface TaskOverview extends Partial<Pick<TaskRecord, "target" | "kind" | "classes" | "positive" | "inputs">> {
   /** Its version. */
   champion: string | null;
+  pinned?: true;
   model?: string;
   /** Newest first. */
   versions: ({ version: string } & RunSummary["tasks"][string])[];
@@ -36,7 +38,19 @@ export async function describeModels(models: Store, project: string, page: ListO
     const record = new Map(Object.entries((await findRun(models, project, shown))?.tasks ?? {})).get(task);
     const { best: model, target, kind, classes, inputs } = record ?? {};
     const own = history.filter((entry) => entry.task === task);
-    tasks.set(task, { champion, model, target, kind, classes, inputs, versions, history: own });
+    const { pinned } = champions.get(task) ?? {};
+    tasks.set(task, {
+      champion,
+      pinned,
+      model,
+      target,
+      kind,
+      classes,
+      positive: positiveOf({ classes }),
+      inputs,
+      versions,
+      history: own,
+    });
   }
   return { project, tasks: Object.fromEntries(tasks) };
 }

@@ -23,6 +23,10 @@ export interface RowCounts {
 export interface Promotion {
   promoted: boolean;
   reason: string;
+  /** Set where the model did not simply lose, and a person should decide. */
+  waits?: true;
+  /** For a model that was not promoted: the command that serves it all the same. */
+  command?: string;
   /** Both figures are from the same `rows` test rows, none of which trained either model. */
   comparison?: { metric: Metric; rows: number; challenger: number; champion: number; championVersion: string };
 }
@@ -73,6 +77,8 @@ export interface RunRecord {
   data: string;
   /** The version of the Delta table that `data` names. */
   tableVersion?: number;
+  /** When the newest of its files was last written. */
+  dataModified?: string;
   /** Where the recipe came from: a file, a built-in recipe's name, or a target. */
   recipeSource?: string;
   recipe?: Recipe;

@@ -1,7 +1,7 @@
 import { inBatches } from "../batches.js";
 import { DropfitError } from "../errors.js";
 import type { LocatedFiles } from "../storage/locate.js";
-import type { Store } from "../storage/store.js";
+import type { Entry, Store } from "../storage/store.js";
 import { projectFolder, runPath } from "./paths.js";
 import { isFinished, RUN_FORMAT_VERSION, type RunRecord, type TaskRecord } from "./run-record.js";
 import { VERSION_PATTERN } from "./version.js";
@@ -28,6 +28,10 @@ const JSON_CONTENT = { contentType: "application/json" };
 /** A lone file, or else the folder of several. */
 export function describeData({ store, entries }: Pick<LocatedFiles, "store" | "entries">): string {
   return store.describe(entries.length === 1 ? entries[0].path : "");
+}
+
+export function lastModified(entries: Entry[]): string {
+  return new Date(entries.reduce((latest, { modified }) => Math.max(latest, modified.getTime()), 0)).toISOString();
 }
 
 export function newRecord({ project, version }: RunId, data: string): RunRecord {

@@ -33,8 +33,9 @@ export interface ModelResult extends Evaluation, Description {
 export interface TaskResult {
   target: string;
   kind: TaskKind;
-  /** Of two classes, the second is the positive one. */
   classes?: Label[];
+  /** Of two classes, the second: the one that precision, recall and the threshold are about. */
+  positive?: Label;
   metric: Metric;
   features: string[];
   leftOut: LeftOut[];

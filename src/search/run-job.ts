@@ -82,7 +82,7 @@ function scoredOf(
   predictor: Predictor,
   { fitted: { classCount }, held: { labels } }: EncodedFold,
 ): Scored {
-  return { labels, classCount, ...answersOf(raw, predictor.link, classCount, thresholdOf(predictor)) };
+  return { labels, classCount, ...answersOf(raw, predictor.link, classCount, thresholdOf({ predictor })) };
 }
 
 function describeTestRows({ fitted, held: { labels, unseen } }: EncodedFold, { test }: TaskData): Refitted["test"] {

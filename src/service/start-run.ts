@@ -1,10 +1,12 @@
 import { recipeError } from "../recipe/parse.js";
+import type { RecipeOverrides } from "../recipe/recipe.js";
 import { findRecipe, parseSource, readRecipe, type RecipeSource } from "../recipe/source.js";
 import type { RunRecord } from "../registry/run-record.js";
-import { createRecord, describeData, findRun, newRecord } from "../registry/runs.js";
+import { createRecord, describeData, findRun, lastModified, newRecord } from "../registry/runs.js";
 import { newVersion } from "../registry/version.js";
 import { locateFiles } from "../storage/locate.js";
 import { checkName } from "../storage/paths.js";
+import type { Entry } from "../storage/store.js";
 import type { App } from "./app.js";
 import { beat } from "./steps/heartbeat.js";
 import { intermediatesOf, type RunRequest } from "./steps/intermediates.js";
@@ -12,33 +14,33 @@ import { currentRecipe } from "./uploads/drop.js";
 
 const OVERDUE_MS = 2000;
 
-export interface StartOptions {
+export interface StartOptions extends RecipeOverrides {
   project: string;
   /** A location that the app may read. */
   data: string;
   /** A recipe as an object or as text, a built-in one's name, or a location. Default: the project's own. */
   recipe?: string | object;
-  target?: string;
 }
 
 /** Starts a run by request. What can be refused without reading the data is refused here, and leaves no run. */
-export async function startRun(app: App, { project, data, recipe, target }: StartOptions): Promise<RunRecord> {
+export async function startRun(app: App, { project, data, recipe, ...overrides }: StartOptions): Promise<RunRecord> {
   checkName("project", project);
   const { store, root, entries } = await locateFiles(data, app.access);
-  const source = recipe === undefined ? await projectRecipe(app, project) : await checkedRecipe(app, recipe, target);
+  const source =
+    recipe === undefined ? await projectRecipe(app, project) : await checkedRecipe(app, recipe, overrides.target);
   const record = newRecord({ project, version: newVersion() }, describeData({ store, entries }));
-  await queueRun(app, record, { root, entries, recipe: source, target });
+  await queueRun(app, record, { root, entries, recipe: source, ...overrides });
   return record;
 }
 
 /** Safe to repeat. The heartbeat comes before the record, so that no unfinished run is unknown to the sweep. */
-export async function queueRun(app: App, record: RunRecord, request: RunRequest): Promise<void> {
+export async function queueRun(app: App, record: RunRecord, request: RunRequest & { entries: Entry[] }): Promise<void> {
   const { project, version } = record;
   const existing = await findRun(app.stores.models, project, version);
   if (existing && existing.status !== "queued") return;
   await beat(app, record);
   await intermediatesOf(app, record).put("request", request);
-  const isNew = await createRecord(app.stores.models, record);
+  const isNew = await createRecord(app.stores.models, { ...record, dataModified: lastModified(request.entries) });
   if (isNew) app.log("run.queued", { project, version, data: record.data });
   // Whoever has only just made the record is sending this too. Should they die first, the sweep revives the run.
   const isOverdue = existing && Date.now() - Date.parse(existing.createdAt) > OVERDUE_MS;

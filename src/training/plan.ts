@@ -3,8 +3,8 @@
 import { DropfitError } from "../errors.js";
 import { layOut, type Layout } from "../formats/layout.js";
 import { BUILTIN_NAMES, builtinFor } from "../recipe/builtins.js";
-import { recipeError, recipeForTarget } from "../recipe/parse.js";
-import type { Recipe } from "../recipe/recipe.js";
+import { recipeError, recipeForTarget, withSplitKeys } from "../recipe/parse.js";
+import type { Recipe, RecipeOverrides } from "../recipe/recipe.js";
 import { parseSource, type RecipeSource } from "../recipe/source.js";
 import { skipPartitions } from "../sql/partition-pruning.js";
 import type { SourceFile } from "../storage/store.js";
@@ -14,9 +14,8 @@ import type { RunPlan } from "./run-plan.js";
 import { timed, type Run } from "./run.js";
 import { suggestFor } from "./suggest-recipe.js";
 
-export interface PlanOptions {
+export interface PlanOptions extends RecipeOverrides {
   recipe?: RecipeSource;
-  target?: string;
   sliceBytes?: number;
 }
 
@@ -29,12 +28,12 @@ async function planIn(run: Run, ws: Workspace, files: SourceFile[], options: Pla
   if (files.length === 0) {
     throw new DropfitError("NotFound", `${run.record.data} holds no data. Upload its parts before its _SUCCESS.`);
   }
-  const { recipe: source, target, sliceBytes } = options;
+  const { recipe: source, target, time, group, sliceBytes } = options;
   const chosen = source ?? (target === undefined ? await recognise(run, ws, files) : undefined);
   const recipeName = chosen?.name;
   const { recipe, problems } = chosen
-    ? parseSource(chosen, { target })
-    : { recipe: recipeForTarget(target ?? ""), problems: [] };
+    ? parseSource(chosen, { target, time, group })
+    : { recipe: withSplitKeys(recipeForTarget(target ?? ""), options), problems: [] };
   run.record.recipeSource = recipeName ?? `target: ${target}`;
   if (!recipe) throw await suggestFor(run, ws, files, recipeError(problems, recipeName));
   run.record.recipe = recipe;

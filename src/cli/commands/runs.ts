@@ -1,5 +1,5 @@
 import { openModels, type StoreOptions } from "../../library/connect.js";
-import { cancel, listProjects, listRuns, promote } from "../../library/runs.js";
+import { cancel, listProjects, listRuns, promote, type PromoteOptions } from "../../library/runs.js";
 import { formatCount } from "../../numbers.js";
 import { readAliases } from "../../registry/aliases.js";
 import type { RunSummary } from "../../registry/runs.js";
@@ -21,10 +21,10 @@ export async function runsCommand(only: string | undefined, options: StoreOption
   print(table(["project", "version", "status", "rows", "result"], rows));
 }
 
-export async function promoteCommand(name: string, version: string, options: StoreOptions): Promise<void> {
-  const { project, task, model, previous } = await promote(name, version, options);
+export async function promoteCommand(name: string, version: string, options: PromoteOptions): Promise<void> {
+  const { project, task, model, previous, pinned } = await promote(name, version, options);
   const before = previous === version ? ", as it was already" : previous ? `, in place of ${previous}` : "";
-  print(`The champion of ${project}/${task} is ${model} from ${version}${before}.`);
+  print(`The champion of ${project}/${task} is ${model} from ${version}${before}.${pinned ? " It is pinned." : ""}`);
 }
 
 export async function cancelCommand(project: string, version: string): Promise<void> {

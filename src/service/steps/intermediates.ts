@@ -3,6 +3,7 @@
 
 import type { Readable } from "node:stream";
 import { inBatches } from "../../batches.js";
+import type { RecipeOverrides } from "../../recipe/recipe.js";
 import type { RecipeSource } from "../../recipe/source.js";
 import { versionFolder } from "../../registry/paths.js";
 import type { Stage } from "../../registry/run-record.js";
@@ -11,11 +12,10 @@ import type { Entry, SourceFile } from "../../storage/store.js";
 import type { App } from "../app.js";
 
 /** What a run was asked to do. The entries' ETags pin the version of each input. */
-export interface RunRequest {
+export interface RunRequest extends RecipeOverrides {
   root: string;
   entries: Pick<Entry, "path" | "size" | "etag">[];
   recipe?: RecipeSource;
-  target?: string;
 }
 
 export interface Intermediates {

@@ -21,12 +21,16 @@ export async function trainOnDrop(app: App, drop: Drop): Promise<void> {
   const recipe = await currentRecipe(datasets, drop.project);
   const id = { project: drop.project, version: await claimVersion(state, data.entry, recipe) };
   // Metadata can hold ASCII only, so other names are percent-encoded.
-  const target = decodeLeniently(data.entry.metadata.target ?? "");
+  const [target, time, group] = ["target", "time", "group"].map(
+    (key) => decodeLeniently(data.entry.metadata[key] ?? "") || undefined,
+  );
   await queueRun(app, newRecord(id, datasets.describe(dataPath(data))), {
     root: "wasb:///",
     entries: data.kind === "file" ? [data.entry] : await dataEntries(datasets, dataPath(data)),
     recipe: recipe && (await readRecipe(datasets.source(recipe))),
-    target: target || (recipe ? undefined : await standingTarget(app.stores.models, drop.project)),
+    time,
+    group,
+    target: target ?? (recipe ? undefined : await standingTarget(app.stores.models, drop.project)),
   });
 }
 
