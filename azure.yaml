@@ -22,4 +22,5 @@ workflows:
 hooks:
   predeploy:
     posix: { shell: sh, run: npm ci && npm run package }
-    windows: { shell: pwsh, run: npm ci && npm run package }
+    # Without PowerShell 7, azd falls back on Windows PowerShell 5, which has no &&.
+    windows: { shell: pwsh, run: "npm ci; if ($?) { npm run package }; exit $LASTEXITCODE" }

@@ -12,6 +12,7 @@ export async function appFor(context: InvocationContext): Promise<App> {
     log(event, fields) {
       const line = redact(JSON.stringify({ event, ...fields }));
       if (event.endsWith(".failed")) context.error(line);
+      else if (fields?.needsPerson) context.warn(line);
       else context.log(line);
     },
   };

@@ -23,14 +23,21 @@ onQueue("blobEventPoisoned", poisonQueueOf(QUEUES.events), async (message, conte
   await abandonEvent(await appFor(context), message);
 });
 
-onQueue("step", QUEUES.steps, async (message, context) => {
-  const { handleStep } = await import("../src/service/steps/dispatch.js");
-  await handleStep(await appFor(context), message, Number(context.triggerMetadata?.dequeueCount ?? 1));
-});
+for (const [name, queue] of Object.entries({ step: QUEUES.steps, batch: QUEUES.batches })) {
+  onQueue(name, queue, async (message, context) => {
+    const { handleStep } = await import("../src/service/steps/dispatch.js");
+    await handleStep(await appFor(context), message, Number(context.triggerMetadata?.dequeueCount ?? 1));
+  });
 
-onQueue("stepPoisoned", poisonQueueOf(QUEUES.steps), async (message, context) => {
-  const { abandonStep } = await import("../src/service/steps/dispatch.js");
-  await abandonStep(await appFor(context), message);
+  onQueue(`${name}Poisoned`, poisonQueueOf(queue), async (message, context) => {
+    const { abandonStep } = await import("../src/service/steps/dispatch.js");
+    await abandonStep(await appFor(context), message);
+  });
+}
+
+onQueue("notice", QUEUES.notices, async (message, context) => {
+  const { deliverNotice } = await import("../src/service/notices/webhook.js");
+  await deliverNotice(await appFor(context), message);
 });
 
 app.timer("sweep", {

@@ -20,10 +20,20 @@ param maximumInstanceCount int = 40
 @description('The object id of someone who should be able to drop files and read results. Empty for nobody.')
 param principalId string = ''
 
+@description('The object id of a group, or of someone else, with the same rights. azd sets principalId to whoever runs it.')
+param teamId string = ''
+
+@description('The name of the Event Grid system topic that the storage account has already, if another service made one.')
+param systemTopicName string = ''
+
+@description('Receives each notice as a CloudEvent. Empty for none.')
+@secure()
+param webhookUrl string = ''
+
 @description('Other storage accounts that requests may read from, separated by commas.')
 param allowedAccounts string = ''
 
-@description('Where to send the alert on failed runs. If empty, the alert shows only in Azure Monitor.')
+@description('Where to send the alert on whatever needs a person. If empty, the alert shows only in Azure Monitor.')
 param alertEmail string = ''
 
 var name = 'dropfit${uniqueString(subscription().id, environmentName, location)}'
@@ -36,7 +46,7 @@ resource group 'Microsoft.Resources/resourceGroups@2025-04-01' = {
 
 module storage 'modules/storage.bicep' = {
   scope: group
-  params: { name: name, location: location }
+  params: { name: name, location: location, systemTopicName: systemTopicName }
 }
 
 module monitoring 'modules/monitoring.bicep' = {
@@ -46,7 +56,7 @@ module monitoring 'modules/monitoring.bicep' = {
 
 module access 'modules/access.bicep' = {
   scope: group
-  params: { name: name, location: location, principalId: principalId }
+  params: { name: name, location: location, people: filter(union([principalId], [teamId]), id => !empty(id)) }
   dependsOn: [storage, monitoring]
 }
 
@@ -58,13 +68,14 @@ module app 'modules/app.bicep' = {
     instanceMemoryMB: instanceMemoryMB
     maximumInstanceCount: maximumInstanceCount
     allowedAccounts: allowedAccounts
+    webhookUrl: webhookUrl
   }
   dependsOn: [access]
 }
 
 module events 'modules/events.bicep' = {
   scope: group
-  params: { name: name, location: location }
+  params: { name: name, topicName: empty(systemTopicName) ? name : systemTopicName }
   // Event Grid tries its roles as it subscribes, and new roles take a while to spread. Coming last gives them time.
   dependsOn: [app]
 }

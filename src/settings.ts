@@ -19,6 +19,10 @@ export const SETTINGS = {
   sliceBytes: "DROPFIT_SLICE_BYTES",
   /** Up to this many training rows times fits, a run is fitted in one step. */
   smallRunWork: "DROPFIT_SMALL_RUN_WORK",
+  /** How long files that may belong together must have stopped arriving before their run starts. */
+  quietSeconds: "DROPFIT_QUIET_SECONDS",
+  /** Receives each notice. It may hold a secret, so it is never logged. */
+  webhookUrl: "DROPFIT_WEBHOOK_URL",
 } as const;
 
 export function numberSetting(settings: Settings, name: string): number | undefined {

@@ -1,6 +1,6 @@
 param name string
 param location string
-param principalId string
+param people string[]
 
 var roles = {
   blobOwner: 'b7e6dc6d-f1e8-4753-8033-0f276bb0955b'
@@ -18,9 +18,8 @@ resource appIdentity 'Microsoft.ManagedIdentity/userAssignedIdentities@2024-11-3
   location: location
 }
 
-resource eventsIdentity 'Microsoft.ManagedIdentity/userAssignedIdentities@2024-11-30' = {
+resource eventsIdentity 'Microsoft.ManagedIdentity/userAssignedIdentities@2024-11-30' existing = {
   name: '${name}-events'
-  location: location
 }
 
 // Our code needs only Contributor on blobs. The Functions host asks for Owner.
@@ -59,11 +58,13 @@ resource eventsAreDelivered 'Microsoft.Authorization/roleAssignments@2022-04-01'
   }
 ]
 
-resource deployerDropsFiles 'Microsoft.Authorization/roleAssignments@2022-04-01' = if (!empty(principalId)) {
-  scope: account
-  name: guid(account.id, principalId, roles.blobContributor)
-  properties: {
-    principalId: principalId
-    roleDefinitionId: subscriptionResourceId('Microsoft.Authorization/roleDefinitions', roles.blobContributor)
+resource peopleDropFiles 'Microsoft.Authorization/roleAssignments@2022-04-01' = [
+  for principalId in people: {
+    scope: account
+    name: guid(account.id, principalId, roles.blobContributor)
+    properties: {
+      principalId: principalId
+      roleDefinitionId: subscriptionResourceId('Microsoft.Authorization/roleDefinitions', roles.blobContributor)
+    }
   }
-}
+]

@@ -3,6 +3,8 @@ param location string
 param instanceMemoryMB int
 param maximumInstanceCount int
 param allowedAccounts string
+@secure()
+param webhookUrl string
 
 resource identity 'Microsoft.ManagedIdentity/userAssignedIdentities@2024-11-30' existing = { name: '${name}-app' }
 resource insights 'Microsoft.Insights/components@2020-02-02' existing = { name: name }
@@ -52,12 +54,14 @@ resource site 'Microsoft.Web/sites@2025-03-01' = {
         }
         { name: 'DROPFIT_SWEEP_SCHEDULE', value: '0 */5 * * * *' }
         { name: 'DROPFIT_ALLOWED_ACCOUNTS', value: allowedAccounts }
+        { name: 'DROPFIT_WEBHOOK_URL', value: webhookUrl }
         // Node may see the whole machine, not the instance's share of it.
         { name: 'DROPFIT_INSTANCE_MEMORY_MB', value: string(instanceMemoryMB) }
         { name: 'DROPFIT_SCRATCH_MB', value: '750' }
         { name: 'DROPFIT_THREADS', value: string(instanceMemoryMB / 2048) }
         // Empty leaves the app's own default in force.
         { name: 'DROPFIT_STALL_SECONDS', value: '' }
+        { name: 'DROPFIT_QUIET_SECONDS', value: '' }
         { name: 'DROPFIT_SLICE_BYTES', value: '' }
         { name: 'DROPFIT_SMALL_RUN_WORK', value: '' }
       ]

@@ -1,19 +1,13 @@
 param name string
-param location string
+param topicName string
 
 var watchedContainers = ['datasets', 'inbox']
 
 resource account 'Microsoft.Storage/storageAccounts@2025-06-01' existing = { name: name }
 resource identity 'Microsoft.ManagedIdentity/userAssignedIdentities@2024-11-30' existing = { name: '${name}-events' }
+resource topic 'Microsoft.EventGrid/systemTopics@2025-02-15' existing = { name: topicName }
 
 var asIdentity = { type: 'UserAssigned', userAssignedIdentity: identity.id }
-
-resource topic 'Microsoft.EventGrid/systemTopics@2025-02-15' = {
-  name: name
-  location: location
-  identity: { type: 'UserAssigned', userAssignedIdentities: { '${identity.id}': {} } }
-  properties: { source: account.id, topicType: 'Microsoft.Storage.StorageAccounts' }
-}
 
 // Events go to a queue. A webhook would need a key that exists only once the code has been deployed.
 @batchSize(1)

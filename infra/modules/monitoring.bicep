@@ -33,11 +33,12 @@ resource recipients 'Microsoft.Insights/actionGroups@2023-01-01' = {
   }
 }
 
-resource failedRuns 'Microsoft.Insights/scheduledQueryRules@2023-12-01' = {
+// Its name stays as first deployed, so that an upgrade leaves no second rule.
+resource needsPerson 'Microsoft.Insights/scheduledQueryRules@2023-12-01' = {
   name: '${name}-failed-runs'
   location: location
   properties: {
-    displayName: 'A dropfit run failed'
+    displayName: 'dropfit needs a person'
     enabled: true
     severity: 2
     scopes: [insights.id]
@@ -52,12 +53,12 @@ resource failedRuns 'Microsoft.Insights/scheduledQueryRules@2023-12-01' = {
           query: '''
             traces
             | extend entry = parse_json(message)
-            | where tostring(entry.event) == "run.failed"
-            | extend projectName = tostring(entry["project"]), runVersion = tostring(entry.version)
+            | where tobool(entry.needsPerson)
+            | extend projectName = tostring(entry["project"]), eventName = tostring(entry.event)
             '''
           dimensions: [
             { name: 'projectName', operator: 'Include', values: ['*'] }
-            { name: 'runVersion', operator: 'Include', values: ['*'] }
+            { name: 'eventName', operator: 'Include', values: ['*'] }
           ]
           timeAggregation: 'Count'
           operator: 'GreaterThan'

@@ -1,10 +1,11 @@
 @minLength(3)
 param name string
 param location string
+param systemTopicName string
 
 var appContainers = ['datasets', 'models', 'inbox', 'predictions', 'work', 'state']
 var platformContainers = ['deployments', 'dead-letters']
-var queues = ['blob-events', 'blob-events-poison', 'steps', 'steps-poison']
+var queues = flatten(map(['blob-events', 'steps', 'batches', 'notices'], queue => [queue, '${queue}-poison']))
 
 resource account 'Microsoft.Storage/storageAccounts@2025-06-01' = {
   name: name
@@ -54,4 +55,21 @@ resource account 'Microsoft.Storage/storageAccounts@2025-06-01' = {
       }
     }
   }
+}
+
+resource eventsIdentity 'Microsoft.ManagedIdentity/userAssignedIdentities@2024-11-30' = {
+  name: '${name}-events'
+  location: location
+}
+
+// An account may have one system topic, and Defender for Storage makes its own if it finds none. So ours comes at once.
+// A topic that is there already gains our identity, and keeps any of its own.
+resource topic 'Microsoft.EventGrid/systemTopics@2025-02-15' = {
+  name: empty(systemTopicName) ? name : systemTopicName
+  location: location
+  identity: {
+    type: empty(systemTopicName) ? 'UserAssigned' : 'SystemAssigned, UserAssigned'
+    userAssignedIdentities: { '${eventsIdentity.id}': {} }
+  }
+  properties: { source: account.id, topicType: 'Microsoft.Storage.StorageAccounts' }
 }

@@ -102,6 +102,9 @@ program
   .option("--dir <folder>", "where Azurite keeps its data (default: .dropfit)")
   .option("--visibility-timeout <seconds>", "when a dead host's message reappears (default: 30)", wholeNumber(1, 600))
   .option("--key <key>", "ask for this function key")
+  .addOption(
+    new Option("--storage-only", "Azurite, containers and queues, for `func start`").conflicts(["port", "key"]),
+  )
   .action(lazily(async () => (await import("./commands/dev.js")).devCommand));
 
 /** A command loads only its own code, so that each starts quickly. */

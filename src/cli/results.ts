@@ -1,3 +1,6 @@
+import { mkdtemp, writeFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { openModels, type StoreOptions } from "../library/connect.js";
 import { findDev } from "../local/connection.js";
 import { formatCount } from "../numbers.js";
@@ -13,22 +16,31 @@ const SHOWN: Record<TaskRecord["kind"], Metric[]> = {
 
 /** Shows a finished run, apart from its error, which is the caller's to throw. */
 export async function showRun(record: RunRecord, options: StoreOptions, json = false): Promise<void> {
-  const report = `Report: ${await reportLocation(record, options)}`;
+  const report = async () => `Report: ${await reportLocation(record, options)}`;
   warn(record.warnings);
   if (json) printJson(record);
-  else if (record.status === "succeeded") print(`${describeRun(record)}\n\n${report}`);
+  else if (record.status === "succeeded") print(`${describeRun(record)}\n\n${await report()}`);
   else {
     if (record.error?.code === "NoRecipe") complain(`A recipe to start from:\n\n${record.suggestedRecipe ?? ""}`);
-    if (record.profile) complain(report);
+    if (record.profile) complain(await report());
   }
 }
 
-/** A browser cannot open a private blob, so one that a dev host serves is given by its route. */
+/** A browser cannot open a private blob, so that is given by a dev host's route, or else as a copy on this machine. */
 async function reportLocation({ project, version }: RunRecord, options: StoreOptions): Promise<string> {
-  const blobIn = async (store: StoreOptions) => (await openModels(store)).describe(reportPath(project, version));
-  const [blob, dev] = [await blobIn(options), await findDev()];
-  const isServed = dev?.url && blob === (await blobIn({ settings: { AzureWebJobsStorage: dev.connectionString } }));
-  return isServed ? `${dev.url}/api/runs/${encodeURIComponent(project)}/${version}/report` : blob;
+  const [models, path] = [await openModels(options), reportPath(project, version)];
+  const location = models.describe(path);
+  if (!/^https?:/.test(location)) return location;
+  const dev = await findDev();
+  const served = dev?.url && (await openModels({ settings: { AzureWebJobsStorage: dev.connectionString } }));
+  if (served && served.describe(path) === location) {
+    return `${dev.url}/api/runs/${encodeURIComponent(project)}/${version}/report`;
+  }
+  const report = await models.read(path);
+  if (!report) return location;
+  const copy = join(await mkdtemp(join(tmpdir(), "dropfit-report-")), `${version}.html`);
+  await writeFile(copy, report.bytes);
+  return copy;
 }
 
 /** A run that succeeded, for people: its rows, and a table of models for each task. */

@@ -1,4 +1,5 @@
 import type { HttpResponseInit } from "@azure/functions";
+import { randomUUID } from "node:crypto";
 import type * as z from "zod";
 import { columnsOf } from "../model/model.js";
 import { promote } from "../registry/aliases.js";
@@ -41,10 +42,17 @@ export async function listModels({ params, query, app }: Call<ListOptions>): Pro
 export async function setChampion(call: Call<unknown>): Promise<HttpResponseInit> {
   const { params, app } = call;
   const { version } = await readJson(call, championBody, '{ "version": "20261220T101530Z-3fa9c1" }');
-  const { stores, log } = await app();
+  const { stores } = await app();
   const change = await promote(stores.models, { project: params.project, task: params.task, version });
   catalogOf(stores.models).forget(change.project);
-  log("champion.promoted", { ...change });
+  if (change.previous !== change.version) {
+    const { notify } = await import("../service/notices/notify.js");
+    await notify(
+      await app(),
+      { event: "champion.promoted", ...change, message: "It was promoted by hand." },
+      randomUUID(),
+    );
+  }
   return json(change);
 }
 

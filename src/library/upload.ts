@@ -3,7 +3,7 @@ import { DropfitError } from "../errors.js";
 import type { RecipeOverrides } from "../recipe/recipe.js";
 import type { RecipeInput } from "../recipe/schema.js";
 import { newVersion } from "../registry/version.js";
-import { AWAITS_DATA, currentRecipe, dropOf } from "../service/uploads/drop.js";
+import { AWAITS_DATA, currentRecipe, dropOf, isPartPath } from "../service/uploads/drop.js";
 import { claimVersion } from "../service/uploads/receipts.js";
 import { locateFiles, type Access, type LocatedFiles } from "../storage/locate.js";
 import { checkName, isHiddenPath, splitPath } from "../storage/paths.js";
@@ -33,7 +33,7 @@ export async function upload(data: string, project: string, options: UploadOptio
   const access = await accessFor(options);
   const { datasets, state } = (await connectToApp(access)).stores;
   const located = await locateFiles(data, access);
-  if (options.recipe !== undefined) await uploadRecipe(datasets, project, options.recipe, access);
+  if (options.recipe !== undefined) await uploadRecipe(datasets, project, options.recipe, options, access);
 
   const marks = { metadata: metadataOf(options) };
   const isOneFile = located.entries.length === 1 && startsRun(`${project}/${located.entries[0].path}`);
@@ -60,12 +60,20 @@ function metadataOf({ target, time, group }: RecipeOverrides): Record<string, st
 async function uploadRecipe(
   datasets: Store,
   project: string,
-  recipe: string | RecipeInput,
+  given: string | RecipeInput,
+  options: UploadOptions,
   access: Access,
 ): Promise<void> {
-  const { bytesOf, findRecipe } = await import("../recipe/source.js");
+  const { bytesOf, findRecipe, parseSource } = await import("../recipe/source.js");
+  const { recipeError } = await import("../recipe/parse.js");
+  const { checkTask } = await import("../search/recipe-problems.js");
+  const source = await findRecipe(given, access);
+  // The project's working recipe is not replaced by one that cannot work.
+  const { recipe, problems } = parseSource(source, options);
+  problems.push(...(recipe?.tasks ?? []).flatMap((task) => checkTask(task, undefined)));
+  if (problems.length > 0) throw recipeError(problems, source.name);
   const path = (await currentRecipe(datasets, project))?.path ?? `${project}/recipe.yaml`;
-  await datasets.write(path, bytesOf(await findRecipe(recipe, access)), { metadata: { [AWAITS_DATA]: "true" } });
+  await datasets.write(path, bytesOf(source), { metadata: { [AWAITS_DATA]: "true" } });
 }
 
 async function uploadFile(
@@ -90,7 +98,7 @@ async function uploadParts(
   await inBatches([...entries.entries()], async ([index, entry]) => {
     const { folder, name } = splitPath(entry.path);
     // Only files named as parts wait for _SUCCESS.
-    const part = name.startsWith("part-") ? name : `part-${String(index).padStart(5, "0")}-${name}`;
+    const part = isPartPath(name) ? name : `part-${String(index).padStart(5, "0")}-${name}`;
     await datasets.write(root + folder + part, await store.source(entry).open());
   });
   await datasets.write(`${root}_SUCCESS`, "", marks);

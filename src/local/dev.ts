@@ -42,9 +42,7 @@ export async function startDev(options: DevOptions = {}): Promise<Dev> {
   const { port = 7071, visibilityTimeoutSeconds = 30, key, log = console.error } = options;
   const leaseSeconds = Math.max(1, Math.ceil(visibilityTimeoutSeconds));
   const undos: Undo[] = [];
-  async function stop() {
-    for (let undo = undos.pop(); undo; undo = undos.pop()) await undo();
-  }
+  const stop = () => undoAll(undos);
 
   try {
     const reserved = await reservePort(port);
@@ -52,7 +50,11 @@ export async function startDev(options: DevOptions = {}): Promise<Dev> {
     undos.push(applySettings({ ...localDefaults(leaseSeconds), ...process.env, ...options.settings }));
     undos.push(applySettings({ WEBSITE_HOSTNAME: new URL(reserved.url).host }));
     if (!findConnection(process.env)) {
-      undos.push(applySettings({ AzureWebJobsStorage: await localAccount(options, reserved.url, undos) }));
+      undos.push(
+        applySettings({
+          AzureWebJobsStorage: await localAccount(options, undos, key === undefined ? reserved.url : undefined),
+        }),
+      );
     }
     await createResources(openAccount(process.env));
 
@@ -65,9 +67,31 @@ export async function startDev(options: DevOptions = {}): Promise<Dev> {
   }
 }
 
+/** Azurite with the app's containers and queues, for another host to work on. */
+export async function startStorage(options: Pick<DevOptions, "dir" | "azuritePorts">): Promise<Omit<Dev, "url">> {
+  const undos: Undo[] = [];
+  const stop = () => undoAll(undos);
+  try {
+    const connectionString = await localAccount(options, undos);
+    await createResources(openAccount({ AzureWebJobsStorage: connectionString }));
+    return { connectionString, stop };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}
+
+async function undoAll(undos: Undo[]): Promise<void> {
+  for (let undo = undos.pop(); undo; undo = undos.pop()) await undo();
+}
+
 /** With no Event Grid here, the sweep is what notices a dropped file, so it runs every second. */
 function localDefaults(leaseSeconds: number): Settings {
-  return { [SETTINGS.sweepSchedule]: "* * * * * *", [SETTINGS.stallSeconds]: String(Math.max(10, 3 * leaseSeconds)) };
+  return {
+    [SETTINGS.sweepSchedule]: "* * * * * *",
+    [SETTINGS.quietSeconds]: "4",
+    [SETTINGS.stallSeconds]: String(Math.max(10, 3 * leaseSeconds)),
+  };
 }
 
 export function createResources(account: Account): Promise<void> {
@@ -78,8 +102,8 @@ export function createResources(account: Account): Promise<void> {
 /** Two Azurites in one folder would corrupt it, so a second `dev` joins the first as another instance. */
 async function localAccount(
   { dir = DEFAULT_DEV_DIR, azuritePorts }: DevOptions,
-  url: string,
   undos: Undo[],
+  url?: string,
 ): Promise<string> {
   const running = await findDevConnection(dir);
   if (running) return running;

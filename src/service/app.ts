@@ -1,42 +1,61 @@
 // One deployment: its containers, queues and settings.
 
 import type { TokenCredential } from "@azure/identity";
+import { DropfitError } from "../errors.js";
 import type { Stage } from "../registry/run-record.js";
 import { apiUrlFrom, numberSetting, SETTINGS, type Settings } from "../settings.js";
-import { openAccount } from "../storage/account.js";
+import { openAccount, type Account } from "../storage/account.js";
 import type { Access } from "../storage/locate.js";
 import type { Queue, Store } from "../storage/store.js";
 import { machineFrom, type Machine } from "../training/machine.js";
+import type { ProjectNotice } from "./notices/notice.js";
 import { CONTAINERS, QUEUES, WATCHED_CONTAINERS } from "./resources.js";
 
 export type Container = (typeof CONTAINERS)[number];
 
+/** On a message that was put back in its queue because storage was not answering. */
+export interface Postponed {
+  postponed?: number;
+}
+
 /** The part of Event Grid's event that we read. The sweep sends the same. */
-export interface BlobEvent {
+export interface BlobEvent extends Postponed {
   eventType: string;
   subject: string;
 }
 
-export interface RunStep {
+export interface RunStep extends Postponed {
   project: string;
   version: string;
   stage: Stage;
   index: number;
 }
 
+export interface BatchStep extends Postponed {
+  stage: "score";
+  path: string;
+}
+
 /** Messages carry references only. */
-export type Step = RunStep | { stage: "score"; path: string };
+export type Step = RunStep | BatchStep;
+
+export interface Delivery {
+  notice: ProjectNotice;
+  failures: number;
+}
 
 export type Log = (event: string, fields?: Record<string, unknown>) => void;
 
 /** One deployment, as seen from one instance. */
 export interface App extends Machine {
   stores: Record<Container, Store>;
-  queues: { events: Queue<BlobEvent>; steps: Queue<Step> };
+  queues: { events: Queue<BlobEvent>; steps: Queue<Step>; batches: Queue<Step>; notices: Queue<Delivery> };
   /** What a request may name. */
   access: Access;
   apiUrl: string;
   stallSeconds: number;
+  quietSeconds: number;
+  webhookUrl?: string;
   sliceBytes?: number;
   smallRunWork: number;
   log: Log;
@@ -49,7 +68,12 @@ export function openApp(settings: Settings, options: { credential?: TokenCredent
   return {
     ...machineFrom(settings),
     stores: Object.fromEntries(CONTAINERS.map((name) => [name, account.container(name)])) as App["stores"],
-    queues: { events: account.queue(QUEUES.events), steps: account.queue(QUEUES.steps) },
+    queues: {
+      events: queueOf(account, QUEUES.events),
+      steps: queueOf(account, QUEUES.steps),
+      batches: queueOf(account, QUEUES.batches),
+      notices: queueOf(account, QUEUES.notices),
+    },
     access: {
       settings,
       credential,
@@ -59,8 +83,23 @@ export function openApp(settings: Settings, options: { credential?: TokenCredent
     apiUrl: apiUrlFrom(settings),
     // Longer than the ten minutes after which the runtime itself hands out a dead instance's message again.
     stallSeconds: numberSetting(settings, SETTINGS.stallSeconds) ?? 15 * 60,
+    quietSeconds: numberSetting(settings, SETTINGS.quietSeconds) ?? 30,
+    webhookUrl: settings[SETTINGS.webhookUrl]?.trim() || undefined,
     sliceBytes: numberSetting(settings, SETTINGS.sliceBytes),
     smallRunWork: numberSetting(settings, SETTINGS.smallRunWork) ?? 2_000_000,
     log,
+  };
+}
+
+/** Code can be deployed without its templates, so a queue that is new to it is made when it is first needed. */
+function queueOf<Message>(account: Account, name: string): Queue<Message> {
+  const queue = account.queue<Message>(name);
+  return {
+    send: (...given) =>
+      queue.send(...given).catch(async (error: unknown) => {
+        if (!(error instanceof DropfitError && error.code === "NotFound")) throw error;
+        await account.create([], [name]);
+        await queue.send(...given);
+      }),
   };
 }

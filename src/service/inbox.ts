@@ -11,10 +11,18 @@ import { splitPath } from "../storage/paths.js";
 import type { Entry, SourceFile, Store } from "../storage/store.js";
 import { withWorkspace, type Table, type Workspace } from "../table/workspace.js";
 import type { App } from "./app.js";
+import { inputOf, notePath, readNote, writeNote } from "./batch-notes.js";
+import type { NoticeContent } from "./notices/notice.js";
+import { notify, type NotifyingApp } from "./notices/notify.js";
+import { isPartPath, projectOf } from "./uploads/drop.js";
 
-type InboxApp = Pick<App, "threads" | "log"> & { stores: Pick<App["stores"], "inbox" | "predictions" | "models"> };
+type InboxApp = NotifyingApp &
+  Pick<App, "threads"> & { stores: Pick<App["stores"], "inbox" | "predictions" | "models"> };
+
+type Summary = Awaited<ReturnType<typeof score>>;
 
 const SPILL_BYTES = 128 * 1024 ** 2;
+const MOST_DRIFT_TOLD = 10;
 
 /**
  * Scores `inbox/<path>` into `predictions/<path>`, then writes a summary beside it. Bad input leaves an error file
@@ -22,28 +30,66 @@ const SPILL_BYTES = 128 * 1024 ** 2;
  */
 export async function scoreInboxFile(app: InboxApp, entry: Entry): Promise<void> {
   const { predictions } = app.stores;
-  if (await isScored(predictions, entry)) return;
+  if (entry.path.endsWith("/_SUCCESS")) return removeOldParts(app, splitPath(entry.path).folder);
+  if (entry.size === 0) return clearOutput(app, entry);
+  // The summary is written last, so it stands for the whole step.
+  if (await readNote(predictions, entry, "summary")) return;
   try {
     const summary = await withWorkspace({ threads: app.threads, spillBytes: SPILL_BYTES }, (ws) =>
       score(app, ws, entry),
     );
+    for (const notice of noticesOf(entry, summary)) await notify(app, notice);
     await predictions.remove(notePath(entry.path, "error"));
-    await writeNote(predictions, entry.path, "summary", { etag: entry.etag, ...summary });
-    app.log("batch.scored", { project: summary.project, path: entry.path, rows: summary.rows });
+    await writeNote(predictions, entry, "summary", summary);
   } catch (error) {
     if (!(error instanceof DropfitError)) throw error;
     // A file that has been replaced is no failure: the newer upload has a step of its own.
-    if (await isCurrent(app.stores.inbox, entry)) await failInboxFile(app, entry.path, noticeOf(error));
+    if (await isCurrent(app.stores.inbox, entry)) await failInboxFile(app, entry, noticeOf(error));
   }
 }
 
-export async function failInboxFile(app: InboxApp, path: string, error: Notice): Promise<void> {
-  await writeNote(app.stores.predictions, path, "error", { error });
-  app.log("batch.failed", { project: path.split("/")[0], path, ...error });
+export async function failInboxFile(app: InboxApp, entry: Entry, error: Notice): Promise<void> {
+  const { path, etag } = entry;
+  await notify(app, { event: "batch.failed", project: projectOf(path), path, etag, ...error });
+  await writeNote(app.stores.predictions, entry, "error", { error });
+}
+
+/** An empty file has no predictions, so an earlier upload's must not pass for them. */
+async function clearOutput(app: InboxApp, entry: Entry): Promise<void> {
+  const { path } = entry;
+  for (const output of [notePath(path, "summary"), path]) await app.stores.predictions.remove(output);
+  const error = { code: "EmptyFile", message: `${path} is empty, so it has no predictions. Upload it again.` };
+  // Spark writes an empty part for a partition with no rows.
+  await (isPartPath(path)
+    ? writeNote(app.stores.predictions, entry, "error", { error })
+    : failInboxFile(app, entry, error));
+}
+
+/** Spark overwrites a folder with parts of new names. Files directly in a project's folder are tables of their own. */
+async function removeOldParts({ stores: { inbox, predictions } }: InboxApp, folder: string): Promise<void> {
+  const isProjects = folder === `${projectOf(folder)}/`;
+  for await (const { path } of predictions.list(folder)) {
+    const input = inputOf(path);
+    const isOwn = !isProjects || (isPartPath(input) && !/^[^/=]+\//.test(input.slice(folder.length)));
+    if (isOwn && !(await inbox.stat(input))) await predictions.remove(path);
+  }
+}
+
+function noticesOf({ path, etag }: Entry, { project, rows, tasks }: Summary): NoticeContent[] {
+  const drift = Object.values(tasks)
+    .flatMap(({ task, drift }) => drift.map((feature) => ({ task, ...feature })))
+    .sort((a, b) => b.distance - a.distance)
+    .slice(0, MOST_DRIFT_TOLD);
+  const batch = { project, path, etag, rows, drift };
+  const scored: NoticeContent = { event: "batch.scored", ...batch, message: `${path} has been scored.` };
+  if (drift.length === 0) return [scored];
+  const names = [...new Set(drift.map(({ column }) => `"${column}"`))].join(", ");
+  const message = `${path} differs from the training data in ${names}. Check how it was made, or train on newer data.`;
+  return [scored, { event: "batch.drifted", ...batch, message }];
 }
 
 async function score({ stores }: InboxApp, ws: Workspace, entry: Entry) {
-  const project = projectOf(entry.path);
+  const project = folderOf(entry.path);
   const { task, version, explain } = entry.metadata as Partial<Entry["metadata"]>;
   const catalog = openCatalog(stores.models);
   const tasks = task === undefined ? await catalog.tasks(project) : [task];
@@ -87,28 +133,11 @@ async function partitionByInputs(ws: Workspace, champions: ServedModel[], file: 
   return { able: able.length > 0 ? able : champions, skipped };
 }
 
-function projectOf(path: string): string {
-  if (path.includes("/")) return path.split("/")[0];
+function folderOf(path: string): string {
+  if (path.includes("/")) return projectOf(path);
   throw new DropfitError("NoProject", `${path} is in no project's folder. Upload it as inbox/<project>/${path}.`);
 }
 
 async function isCurrent(inbox: Store, { path, etag }: Entry): Promise<boolean> {
   return (await inbox.stat(path))?.etag === etag;
-}
-
-/** The summary is written last, so it stands for the whole step. */
-async function isScored(predictions: Store, { path, etag }: Entry): Promise<boolean> {
-  const summary = await predictions.read(notePath(path, "summary"));
-  return summary?.bytes.includes(`"etag": ${JSON.stringify(etag)}`) ?? false;
-}
-
-function writeNote(predictions: Store, path: string, kind: "summary" | "error", content: object): Promise<void> {
-  const note = JSON.stringify({ input: path, at: new Date().toISOString(), ...content }, null, 2);
-  return predictions.write(notePath(path, kind), `${note}\n`, { contentType: "application/json" });
-}
-
-/** Beside Spark's parts a note starts with "_", so that the folder still reads as one table. */
-function notePath(path: string, kind: "summary" | "error"): string {
-  const { folder, name } = splitPath(path);
-  return `${folder}${/^part-\w*-?\d/.test(name) || folder.includes("=") ? "_" : ""}${name}.${kind}.json`;
 }

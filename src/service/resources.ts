@@ -4,7 +4,8 @@ export const CONTAINERS = ["datasets", "models", "inbox", "predictions", "work",
 /** Uploads to these start work. */
 export const WATCHED_CONTAINERS = ["datasets", "inbox"] as const;
 
-export const QUEUES = { events: "blob-events", steps: "steps" } as const;
+/** Each kind of work has its own queue, so that a pile of one never holds up another. */
+export const QUEUES = { events: "blob-events", steps: "steps", batches: "batches", notices: "notices" } as const;
 
 /** The Functions runtime moves a message here once it has failed too often. */
 export function poisonQueueOf(queue: string): string {

@@ -1,31 +1,56 @@
 // The timer that makes up for lost events and lost messages.
 
+import type { Entry } from "../storage/store.js";
 import type { App } from "./app.js";
+import { listActivity } from "./notices/activity.js";
+import { NO_NEW_DATA } from "./notices/cadence.js";
+import { notify } from "./notices/notify.js";
 import { WATCHED_CONTAINERS } from "./resources.js";
 import { reviveRun } from "./steps/advance.js";
-import { stalledRuns } from "./steps/heartbeat.js";
+import { secondsSince, stalledRuns } from "./steps/heartbeat.js";
+import { projectOf } from "./uploads/drop.js";
 import { blobEvent, type WatchedContainer } from "./uploads/event-message.js";
-import { startsWork } from "./uploads/events.js";
-import { listReceipts, receiptPath } from "./uploads/receipts.js";
+import { needsAttention } from "./uploads/events.js";
+import { listReceipts, markAnnounced, receiptPath } from "./uploads/receipts.js";
 
 /**
- * Announces the uploads that no event did, and revives the runs that have stalled. It lists the uploads, their
- * receipts and the unfinished runs, and never looks at a finished run.
+ * Announces the uploads that no event did, revives the runs that have stalled, and tells of what is overdue. It lists
+ * the uploads and a few folders of `state`, and never looks at a finished run.
  */
 export async function sweep(app: App): Promise<void> {
-  await Promise.all(WATCHED_CONTAINERS.map((container) => announceUnseen(app, container)));
+  for (const container of WATCHED_CONTAINERS) await announceUnseen(app, container);
   for (const id of await stalledRuns(app)) await reviveRun(app, id);
+  await tellOfSilentProjects(app);
 }
 
 async function announceUnseen(app: App, container: WatchedContainer): Promise<void> {
-  const unmatched = await listReceipts(app.stores.state, container);
+  const { state } = app.stores;
+  const unmatched = await listReceipts(state, container);
+  const overdue = new Map<string, Entry>();
   for await (const entry of app.stores[container].list("")) {
-    const receipt = receiptPath(container, entry.path);
-    if (unmatched.get(receipt) !== entry.etag && startsWork(container, entry)) {
-      await app.queues.events.send(blobEvent(container, entry.path));
+    const receipt = unmatched.get(receiptPath(container, entry.path));
+    unmatched.delete(receiptPath(container, entry.path));
+    if (receipt?.metadata.seen === entry.etag || !needsAttention(container, entry)) continue;
+    if (receipt?.metadata.announced === entry.etag) {
+      // Its event is still in the queue, unless that has been emptied.
+      if (secondsSince(receipt.modified) <= app.stallSeconds) continue;
+      overdue.set(projectOf(entry.path), entry);
     }
-    unmatched.delete(receipt);
+    await app.queues.events.send(blobEvent(container, entry.path));
+    await markAnnounced(state, container, entry, receipt);
   }
   // Their blobs have been deleted.
-  for (const receipt of unmatched.keys()) await app.stores.state.remove(receipt);
+  for (const receipt of unmatched.keys()) await state.remove(receipt);
+  for (const [project, { path, etag }] of overdue) {
+    const message = `${container}/${path} has not been started. Check that the function blobEvent is running.`;
+    await notify(app, { event: "upload.overdue", code: "NotStarted", project, path, etag, message });
+  }
+}
+
+async function tellOfSilentProjects(app: App): Promise<void> {
+  for (const { project, due } of await listActivity(app.stores.state)) {
+    if (due === undefined || Date.parse(due) > Date.now()) continue;
+    const message = `"${project}" has gone without new data for much longer than usual. Check what sends it.`;
+    await notify(app, { event: "upload.overdue", code: NO_NEW_DATA, project, message }, due);
+  }
 }

@@ -18,12 +18,15 @@ if (!bicep) {
 }
 
 const DEPLOYER = "11111111-1111-1111-1111-111111111111";
+const TEAM = "22222222-2222-2222-2222-222222222222";
 const PARAMETERS = `using 'main.bicep'
 param environmentName = 'check'
 param location = 'westeurope'
 param instanceMemoryMB = 2048
 param maximumInstanceCount = 7
 param principalId = '${DEPLOYER}'
+param teamId = '${TEAM}'
+param systemTopicName = 'made-by-defender'
 `;
 
 const readJson = (file: string) => JSON.parse(readFileSync(file, "utf8"));
@@ -123,6 +126,13 @@ describe.skipIf(!bicep)("the template", () => {
     }
   });
 
+  it("subscribes to the one system topic, under the name that it has already", () => {
+    expect(namesOf("systemTopics")).toEqual(["made-by-defender"]);
+    expect(all("eventSubscriptions").map(({ name }) => name)).toEqual(
+      WATCHED_CONTAINERS.map((container) => `made-by-defender/${container}`),
+    );
+  });
+
   it("grants each principal these roles and no more", () => {
     const rolesOf = (principal: string) =>
       all("roleAssignments")
@@ -133,11 +143,12 @@ describe.skipIf(!bicep)("the template", () => {
     expect(rolesOf("-app'")).toEqual([blobOwner, queueContributor, metricsPublisher]);
     expect(rolesOf("-events'")).toEqual([queueSender, blobContributor]);
     expect(rolesOf(DEPLOYER)).toEqual([blobContributor]);
-    expect(all("roleAssignments")).toHaveLength(6);
+    expect(rolesOf(TEAM)).toEqual([blobContributor]);
+    expect(all("roleAssignments")).toHaveLength(7);
   });
 
-  it("alerts on the event that a failed run logs", () => {
-    expect(propertiesOf("scheduledQueryRules").criteria.allOf[0].query).toContain('== "run.failed"');
+  it("alerts on the notices that need a person", () => {
+    expect(propertiesOf("scheduledQueryRules").criteria.allOf[0].query).toContain("where tobool(entry.needsPerson)");
   });
 
   it("has the service and the parameters that azd names", () => {

@@ -1,7 +1,13 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { setTimeout as sleep } from "node:timers/promises";
+import { fileURLToPath } from "node:url";
 import { expect, it, onTestFinished } from "vitest";
 import { findDevConnection } from "../../src/local/connection.js";
 import { isListening } from "../../src/local/ports.js";
+import { openAccount } from "../../src/storage/account.js";
 import { spawnDev } from "../support/azurite.js";
+import { built } from "../support/built.js";
 import { tempFolder } from "../support/temp-folder.js";
 
 it("starts one Azurite for a folder, shares it with a second host, and leaves nothing running", async () => {
@@ -19,4 +25,23 @@ it("starts one Azurite for a folder, shares it with a second host, and leaves no
   expect(await first.stop()).toBe(0);
   expect(await isListening(Number(/BlobEndpoint=http:\/\/127\.0\.0\.1:(\d+)/.exec(connection ?? "")?.[1]))).toBe(false);
   expect(await findDevConnection(dir)).toBeUndefined();
+});
+
+it("with --storage-only, makes the queues and leaves their messages to another host", async () => {
+  const dir = tempFolder();
+  const child = spawn(process.execPath, [
+    fileURLToPath(built("bundles/dropfit")),
+    "dev",
+    "--storage-only",
+    "--dir",
+    dir,
+  ]);
+  onTestFinished(() => void child.kill("SIGKILL"));
+  const [, AzureWebJobsStorage] = /^Storage: (.*)/.exec(String(await once(child.stdout, "data")));
+  const queue = await openAccount({ AzureWebJobsStorage }).queueClient("steps");
+  await queue.sendMessage("{}");
+  await sleep(500);
+  expect((await queue.receiveMessages()).receivedMessageItems).toMatchObject([{ dequeueCount: 1 }]);
+  child.kill();
+  expect(await once(child, "exit")).toEqual([0, null]);
 });

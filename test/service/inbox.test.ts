@@ -9,7 +9,7 @@ import { csvText, orders, TASKS, useModels } from "../support/trained.js";
 
 const { store: models, train } = useModels();
 const good = csvText(orders(50, 2), "\t");
-let stores, version;
+let stores, version, logged;
 
 beforeAll(async () => {
   ({ version } = await train("shop", orders(300), TASKS.price));
@@ -18,11 +18,13 @@ beforeAll(async () => {
 
 beforeEach(() => {
   const root = tempFolder();
-  stores = { models, inbox: folderStore(join(root, "inbox")), predictions: folderStore(join(root, "predictions")) };
+  const [inbox, predictions, state] = ["inbox", "predictions", "state"].map((name) => folderStore(join(root, name)));
+  stores = { models, inbox, predictions, state };
+  logged = [];
 });
 
 const step = (entry, others = {}) =>
-  scoreInboxFile({ stores: { ...stores, ...others }, threads: 1, log: () => undefined }, entry);
+  scoreInboxFile({ stores: { ...stores, ...others }, threads: 1, log: (_, notice) => logged.push(notice) }, entry);
 const upload = async (path, content) => (await stores.inbox.write(path, content), stores.inbox.stat(path));
 const drop = async (path, content, metadata = {}) => step({ ...(await upload(path, content)), metadata });
 const outputs = async () => (await collect(stores.predictions.list(""))).map(({ path }) => path);
@@ -77,6 +79,33 @@ it("removes the error file once a mended upload is scored", async () => {
   await drop("shop/a.tsv", "size\n1\n");
   await drop("shop/a.tsv", good);
   expect(await outputs()).toEqual(["shop/a.tsv", "shop/a.tsv.summary.json"]);
+});
+
+it("takes away earlier predictions when the file is dropped again empty", async () => {
+  await drop("shop/a.tsv", good);
+  await drop("shop/a.tsv", "");
+  expect(await outputs()).toEqual(["shop/a.tsv.error.json"]);
+  expect(logged.at(-1)).toMatchObject({ event: "batch.failed", code: "EmptyFile", needsPerson: true });
+});
+
+it.each(["shop/out", "shop"])("keeps only the parts that Spark last wrote to %s", async (folder) => {
+  for (const path of ["shop/kept.csv", "shop/other/part-0.csv", `${folder}/part-0-old.csv`]) {
+    await drop(path, good);
+    await stores.inbox.remove(path);
+  }
+  await drop(`${folder}/part-0-new.csv`, good);
+  await drop(`${folder}/_SUCCESS`, "");
+  const tables = (await outputs()).filter((path) => !path.endsWith(".json"));
+  expect(tables).toEqual(["shop/kept.csv", "shop/other/part-0.csv", `${folder}/part-0-new.csv`]);
+  expect(await outputs()).toHaveLength(6);
+});
+
+it("tells of a batch that has drifted", async () => {
+  await drop("shop/a.csv", csvText(orders(300, 2).map((row) => ({ ...row, size: row.size + 5 }))));
+  expect(logged).toMatchObject([
+    { event: "batch.scored", rows: 300, needsPerson: false },
+    { event: "batch.drifted", drift: [{ task: "price", column: "size" }], needsPerson: true },
+  ]);
 });
 
 it("does nothing when repeated", async () => {

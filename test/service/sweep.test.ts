@@ -38,6 +38,19 @@ test("it finds uploads beyond the first page of a listing", async () => {
   for (const path of await pathsIn(app.stores.datasets)) await app.stores.datasets.remove(path);
 });
 
+test("it announces a waiting upload once, and tells of one that has waited too long", async () => {
+  const { app, take, settle, told } = appOn(azurite);
+  for (const name of ["a", "b", "c"]) await app.stores.inbox.write(`waiting/${name}.csv`, "a,b\n1,2\n");
+  for (let sweeps = 0; sweeps < 3; sweeps++) await sweep(app);
+  expect(await take("events")).toHaveLength(3);
+  expect(told("upload.overdue")).toEqual([]);
+
+  app.stallSeconds = 0;
+  expect(await settle()).toHaveLength(3);
+  expect(told("upload.overdue")).toMatchObject([{ project: "waiting", code: "NotStarted", needsPerson: true }]);
+  for (const path of await pathsIn(app.stores.inbox)) await app.stores.inbox.remove(path);
+});
+
 test("it forgets the receipts of deleted uploads", async () => {
   const { app, drop, settle } = appOn(azurite);
   await drop("forgotten/recipe.yaml", QUICK_RECIPE);

@@ -32,7 +32,10 @@ export const ordersCsv = (count = 1300, seed = 1) => csvText(orders(count, seed)
 export function appOn(azurite, settings = {}) {
   const logged = [];
   const log = (event, fields) => logged.push({ event, ...fields });
-  const app = openApp({ ...azurite.settings, DROPFIT_THREADS: "1", ...settings }, { log });
+  const app = openApp(
+    { ...azurite.settings, DROPFIT_THREADS: "1", DROPFIT_QUIET_SECONDS: "0.001", ...settings },
+    { log },
+  );
 
   async function take(queue: keyof typeof QUEUES) {
     const client = await azurite.account.queueClient(QUEUES[queue]);
@@ -45,7 +48,7 @@ export function appOn(azurite, settings = {}) {
   async function drain(deliver = (step) => handleStep(app, step, 1)) {
     const delivered = [];
     for (;;) {
-      const [events, steps] = [await take("events"), await take("steps")];
+      const [events, steps] = [await take("events"), [...(await take("steps")), ...(await take("batches"))]];
       if (events.length + steps.length === 0) return delivered;
       for (const event of events) await handleEvent(app, event);
       for (const step of steps) await deliver(step);
@@ -56,6 +59,7 @@ export function appOn(azurite, settings = {}) {
   return {
     app,
     logged,
+    told: (event) => logged.filter((line) => line.event === event),
     take,
     drain,
     drop: (path, body, metadata?) => app.stores.datasets.write(path, body, { metadata }),

@@ -1,13 +1,21 @@
 import { once } from "node:events";
 import { redact } from "../../errors.js";
 import { findDevConnection } from "../../local/connection.js";
-import { startDev, type DevOptions } from "../../local/dev.js";
+import { startDev, startStorage, type DevOptions } from "../../local/dev.js";
 import { complain, interruption, print } from "../terminal.js";
 
-type Flags = Pick<DevOptions, "port" | "dir" | "key"> & { visibilityTimeout?: number };
+type Flags = Pick<DevOptions, "port" | "dir" | "key"> & { visibilityTimeout?: number; storageOnly?: boolean };
 
-export async function devCommand({ visibilityTimeout, ...options }: Flags): Promise<void> {
+export async function devCommand({ storageOnly, ...flags }: Flags): Promise<void> {
   const interrupted = once(interruption(), "abort");
+  const dev = await (storageOnly ? runStorage(flags) : runApp(flags));
+  await interrupted;
+  await dev.stop();
+  // A step that is still running has been handed back to its queue, and is not waited for.
+  process.exit(0);
+}
+
+async function runApp({ visibilityTimeout, ...options }: Flags) {
   const isOwnAccount = !process.env.AzureWebJobsStorage;
   const dev = await startDev({ ...options, visibilityTimeoutSeconds: visibilityTimeout, log: complain });
   print(`dropfit is listening on ${dev.url}/api`);
@@ -16,8 +24,14 @@ export async function devCommand({ visibilityTimeout, ...options }: Flags): Prom
   const isFound = isOwnAccount && (await findDevConnection()) === dev.connectionString;
   const how = isFound ? "From this folder" : "With AzureWebJobsStorage set to that account";
   print(`${how}, drop a file with: npx dropfit upload <file> <project> --target <column> --wait`);
-  await interrupted;
-  await dev.stop();
-  // A step that is still running has been handed back to its queue, and is not waited for.
-  process.exit(0);
+  return dev;
+}
+
+async function runStorage(flags: Flags) {
+  const storage = await startStorage(flags);
+  print(`Storage: ${storage.connectionString}`);
+  print("No functions are running. Set AzureWebJobsStorage to that, and start a host, such as `func start`.");
+  // Where another process owns the Azurite, nothing else would keep this one alive.
+  setInterval(() => undefined, 60_000);
+  return storage;
 }

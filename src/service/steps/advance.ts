@@ -6,7 +6,7 @@ import { inBatches } from "../../batches.js";
 import { addTiming, isFinished, STAGES, type Dispatch, type RunRecord, type Stage } from "../../registry/run-record.js";
 import { findRun, updateRecord, type RunId } from "../../registry/runs.js";
 import type { App } from "../app.js";
-import { cleanUp } from "./end-run.js";
+import { cleanUp, closeRun } from "./end-run.js";
 import { beat } from "./heartbeat.js";
 import { intermediatesOf } from "./intermediates.js";
 
@@ -46,7 +46,8 @@ export async function resendIfUnsent(app: App, record: RunRecord): Promise<void>
 
 export async function reviveRun(app: App, id: RunId): Promise<void> {
   const record = await findRun(app.stores.models, id.project, id.version);
-  if (!record || isFinished(record)) return cleanUp(app, id);
+  if (!record) return cleanUp(app, id);
+  if (isFinished(record)) return closeRun(app, record);
   app.log("run.revived", { ...id, stage: dispatchOf(record).stage });
   await beat(app, id);
   await sendPending(app, record);

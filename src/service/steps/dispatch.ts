@@ -1,39 +1,51 @@
-// Handles one message of the `steps` queue.
+// Handles one message of the `steps` or the `batches` queue.
 
 import * as z from "zod";
-import { DropfitError, noticeOf, type Notice } from "../../errors.js";
+import { DropfitError, noticeOf } from "../../errors.js";
+import { versionFolder } from "../../registry/paths.js";
 import { isFinished, STAGES, type RunRecord } from "../../registry/run-record.js";
 import { findRun } from "../../registry/runs.js";
 import { VERSION_PATTERN } from "../../registry/version.js";
 import type { App, RunStep, Step } from "../app.js";
+import { digest } from "../digest.js";
+import { outlastOutages, poisoned } from "../retries.js";
 import { advanceIfLast, advanceTo, dispatchOf, resendIfUnsent } from "./advance.js";
-import { cleanUp, cleanUpIfEnded, endRun, failRun } from "./end-run.js";
+import { cleanUp, cleanUpIfEnded, closeRun, endRun, failRun } from "./end-run.js";
 import { beat } from "./heartbeat.js";
 import { intermediatesOf } from "./intermediates.js";
 import { monitorStep, showProgress } from "./monitor.js";
 import type { StepOutcome } from "./stages.js";
 
+const postponed = z.int().optional();
 const stepSchema: z.ZodType<Step> = z.union([
-  z.object({ stage: z.literal("score"), path: z.string() }),
+  z.object({ stage: z.literal("score"), path: z.string(), postponed }),
   z.object({
     project: z.string(),
     version: z.string().regex(VERSION_PATTERN),
     stage: z.enum(STAGES),
     index: z.int().nonnegative(),
+    postponed,
   }),
 ]);
 
 /**
- * Does one step, which may be a repeat or out of date. Bad input fails the run at once. Any other error is thrown,
- * so that the runtime delivers the message again; `attempt` counts those deliveries.
+ * Does one step, which may be a repeat or out of date. Bad input fails the run at once, and an outage postpones the
+ * step. Any other error is thrown, so that the runtime delivers the message again; `attempt` counts those deliveries.
  */
 export async function handleStep(app: App, message: unknown, attempt: number): Promise<void> {
   const step = stepSchema.safeParse(message).data;
   if (!step) return app.log("step.ignored", { reason: "The message is not a step." });
-  if (step.stage === "score") return score(app, step.path);
+  const queue = step.stage === "score" ? app.queues.batches : app.queues.steps;
+  await outlastOutages(app, { queue, message: step, faultPath: faultPathOf(step) }, () =>
+    step.stage === "score" ? score(app, step.path) : takeStep(app, step, attempt + (step.postponed ?? 0)),
+  );
+}
 
+async function takeStep(app: App, step: RunStep, attempt: number): Promise<void> {
   const record = await findRun(app.stores.models, step.project, step.version);
-  if (!record || isFinished(record)) return cleanUp(app, step);
+  if (!record) return cleanUp(app, step);
+  // A step that comes back may be the one that ended the run, and died before it could say so.
+  if (isFinished(record)) return attempt > 1 ? closeRun(app, record) : cleanUp(app, step);
   if (dispatchOf(record).stage !== step.stage) return attempt > 1 ? resendIfUnsent(app, record) : undefined;
   await beat(app, step);
   const intermediates = intermediatesOf(app, step);
@@ -44,9 +56,9 @@ export async function handleStep(app: App, message: unknown, attempt: number): P
   try {
     await actOn(app, step, record, await perform(app, step, record));
   } catch (error) {
-    if (await cleanUpIfEnded(app, step)) return;
+    const latest = await findRun(app.stores.models, step.project, step.version);
+    if (!latest || isFinished(latest)) return takeStep(app, step, attempt + 1);
     if (isBadInput(app, error)) return failRun(app, record, noticeOf(error));
-    await intermediates.put(faultMark(step), noticeOf(error));
     throw error;
   }
   app.log("step.done", { ...step, seconds: Math.round(performance.now() - start) / 1000 });
@@ -58,14 +70,15 @@ export async function abandonStep(app: App, message: unknown): Promise<void> {
   if (!step) return;
   if (step.stage === "score") {
     const { failInboxFile } = await import("../inbox.js");
-    return failInboxFile(app, step.path, poisoned("Scoring", undefined));
+    const [entry, error] = [await app.stores.inbox.stat(step.path), await poisoned(app, "Scoring", faultPathOf(step))];
+    return entry && failInboxFile(app, entry, error);
   }
   const record = await findRun(app.stores.models, step.project, step.version);
   // A copy of the message may have got the step done meanwhile.
   if (!record || dispatchOf(record).stage !== step.stage) return;
   const intermediates = intermediatesOf(app, step);
   if (await intermediates.find(`${step.stage}/${step.index}`)) return advanceIfLast(app, record);
-  await failRun(app, record, poisoned(`The ${step.stage} step`, await intermediates.find<Notice>(faultMark(step))));
+  await failRun(app, record, await poisoned(app, `The ${step.stage} step`, faultPathOf(step)));
 }
 
 async function perform(app: App, step: RunStep, record: RunRecord): Promise<StepOutcome> {
@@ -108,9 +121,7 @@ function isBadInput(app: App, error: unknown): boolean {
   return error instanceof DropfitError && !error.message.startsWith(app.stores.work.describe(""));
 }
 
-function poisoned(what: string, fault: Notice | undefined): Notice {
-  const cause = fault?.message ?? "Its instance stopped each time, which usually means too little memory.";
-  return { code: "Poisoned", message: `${what} failed every time that it was tried. ${cause}` };
+function faultPathOf(step: Step): string {
+  if (step.stage === "score") return `faults/${digest(step.path)}`;
+  return `${versionFolder(step.project, step.version)}faults/${step.stage}-${step.index}.json`;
 }
-
-const faultMark = ({ stage, index }: RunStep) => `faults/${stage}-${index}`;

@@ -3,6 +3,8 @@ import { isFinished, type RunRecord } from "../../registry/run-record.js";
 import { findRun, updateRecord, type RunId } from "../../registry/runs.js";
 import { concluded, publish } from "../../training/conclude.js";
 import type { App } from "../app.js";
+import { notify } from "../notices/notify.js";
+import { noticesOfRun } from "../notices/run-notices.js";
 import { stopHeartbeat } from "./heartbeat.js";
 import { intermediatesOf } from "./intermediates.js";
 
@@ -12,10 +14,14 @@ const always: Condition = () => true;
 
 /** Stores a run's final record, unless it has one already. */
 export async function endRun(app: App, record: RunRecord, mayEnd = always): Promise<void> {
-  const { project, version, status, error, timings } = record;
   const ended = await updateRecord(app.stores.models, record, (latest) => (mayEnd(latest) ? record : undefined));
-  if (ended) app.log(`run.${status}`, { project, version, seconds: timings.total, ...error });
-  await cleanUpIfEnded(app, record);
+  await (ended ? closeRun(app, ended) : cleanUpIfEnded(app, record));
+}
+
+/** All that follows a run's final record. Safe to repeat. */
+export async function closeRun(app: App, record: RunRecord): Promise<void> {
+  for (const notice of noticesOfRun(record)) await notify(app, notice);
+  await cleanUp(app, record);
 }
 
 export async function failRun(app: App, draft: RunRecord, error: Notice, mayEnd = always): Promise<void> {

@@ -35,4 +35,4 @@ export async function stalledRuns(app: App): Promise<RunId[]> {
   return stalled;
 }
 
-const secondsSince = (time: Date) => (Date.now() - time.getTime()) / 1000;
+export const secondsSince = (time: Date) => (Date.now() - time.getTime()) / 1000;

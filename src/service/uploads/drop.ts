@@ -18,18 +18,27 @@ export interface Drop {
 /** Undefined for what starts nothing: parts that wait for `_SUCCESS`, placeholders, hidden files and notes. */
 export function dropOf(entry: Entry): Drop | undefined {
   const { folder, name } = splitPath(entry.path);
-  // A file at the top of the container is its own project.
-  const project = folder ? folder.split("/")[0] : name.replace(/(\.\w+)?(\.gz)?$/i, "");
+  const project = projectOf(entry.path);
   if (name === "_SUCCESS") return folder && !isHiddenPath(folder) ? { kind: "folder", project, entry } : undefined;
   if (entry.size === 0 || isHiddenPath(entry.path)) return undefined;
   if (folder === `${project}/` && RECIPE_NAMES.includes(name)) return { kind: "recipe", project, entry };
-  const isPart = name.startsWith("part-") || /\/[^/]+=[^/]*\//.test(folder);
-  return isPart || !isTablePath(entry.path) ? undefined : { kind: "file", project, entry };
+  return isPartPath(entry.path) || !isTablePath(entry.path) ? undefined : { kind: "file", project, entry };
 }
 
-/** Whether a blob in `inbox` is to be scored. The parts of a folder are, each by itself. */
-export function isScorable({ path, size }: Entry): boolean {
-  return size > 0 && !isHiddenPath(path) && !/(^|\/)readme(\.\w+)?$/i.test(path);
+/** A file at the top of the container is its own project. */
+export function projectOf(path: string): string {
+  return path.includes("/") ? path.split("/")[0] : path.replace(/(?<=.)(\.\w+)?(\.gz)?$/i, "");
+}
+
+/** Named as Spark and Hadoop name a table's parts, or in one of its `key=value` folders. */
+export function isPartPath(path: string): boolean {
+  const { folder, name } = splitPath(path);
+  return /^part-([mr]-)?\d/.test(name) || /\/[^/]+=[^/]*\//.test(folder);
+}
+
+/** Whether a blob in `inbox` gets a step. The parts of a folder do, each by itself, and so does its `_SUCCESS`. */
+export function isForInbox({ path }: Entry): boolean {
+  return !isHiddenPath(path.replace(/\/_SUCCESS$/, "")) && !/(^|\/)readme(\.\w+)?$/i.test(path);
 }
 
 export async function currentRecipe(datasets: Store, project: string): Promise<Entry | undefined> {

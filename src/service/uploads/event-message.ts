@@ -1,12 +1,12 @@
 import * as z from "zod";
 import { decodeLeniently } from "../../storage/location.js";
-import type { BlobEvent } from "../app.js";
+import type { BlobEvent, Postponed } from "../app.js";
 import { WATCHED_CONTAINERS } from "../resources.js";
 
 export type WatchedContainer = (typeof WATCHED_CONTAINERS)[number];
 
 /** A blob that may be new. An event does not say how its name is encoded, so there may be two readings of it. */
-export interface Announced {
+export interface Announced extends Postponed {
   container: WatchedContainer;
   paths: string[];
 }
@@ -18,6 +18,7 @@ const eventSchema = z.object({
   subject: z.string(),
   eventType: z.string().optional(),
   type: z.string().optional(),
+  postponed: z.int().optional(),
   data: z.object({ api: z.string().optional() }).nullish(),
 });
 
@@ -39,7 +40,7 @@ export function announcedBy(message: unknown): Announced[] {
     const [, name, path] = SUBJECT.exec(event.subject) ?? [];
     const container = WATCHED_CONTAINERS.find((watched) => watched === name);
     if (!container || OPENING_APIS.includes(event.data?.api ?? "")) return [];
-    return [{ container, paths: [...new Set([path, decodeLeniently(path)])] }];
+    return [{ container, paths: [...new Set([path, decodeLeniently(path)])], postponed: event.postponed }];
   });
 }
 

@@ -1,58 +1,69 @@
-import { DropfitError } from "../../errors.js";
+import { DropfitError, noticeOf, type Notice } from "../../errors.js";
 import type { Entry } from "../../storage/store.js";
 import type { App } from "../app.js";
-import { dropOf, isScorable } from "./drop.js";
-import { announcedBy, type WatchedContainer } from "./event-message.js";
+import { digest } from "../digest.js";
+import { notify } from "../notices/notify.js";
+import { outlastOutages, poisoned } from "../retries.js";
+import { dropOf, isForInbox, projectOf } from "./drop.js";
+import { announcedBy, blobEvent, type WatchedContainer } from "./event-message.js";
+import { whyPassedOver } from "./passed-over.js";
 import { hasReceipt, writeReceipt } from "./receipts.js";
 import { failDrop, trainOnDrop } from "./train-on-drop.js";
 
 /** Starts what an upload calls for: a run for one in `datasets`, scoring for one in `inbox`. */
-export function handleEvent(app: App, message: unknown): Promise<void> {
-  return forEachNewBlob(app, message, async (container, entry) => {
-    const drop = container === "datasets" && dropOf(entry);
-    if (drop) await trainOnDrop(app, drop);
-    else await app.queues.steps.send({ stage: "score", path: entry.path });
-  });
-}
-
-/** For an event that has failed every time. The upload gets a failure of its own, so that it is not passed over. */
-export function abandonEvent(app: App, message: unknown): Promise<void> {
-  const error = {
-    code: "Poisoned",
-    message: "This upload could not be started, after several tries. Upload it again.",
-  };
-  return forEachNewBlob(app, message, async (container, entry) => {
-    const drop = container === "datasets" && dropOf(entry);
-    if (drop) return failDrop(app, drop, error);
-    const { failInboxFile } = await import("../inbox.js");
-    await failInboxFile(app, entry.path, error);
-  });
-}
-
-export function startsWork(container: WatchedContainer, entry: Entry): boolean {
-  return container === "inbox" ? isScorable(entry) : dropOf(entry) !== undefined;
-}
-
-/** Events repeat, lag and overtake each other, so one is taken only as a hint to look at the blob as it is now. */
-async function forEachNewBlob(
-  app: App,
-  message: unknown,
-  act: (container: WatchedContainer, entry: Entry) => Promise<void>,
-): Promise<void> {
-  for (const { container, paths } of announcedBy(message)) {
+export async function handleEvent(app: App, event: unknown): Promise<void> {
+  for (const { container, paths, postponed } of announcedBy(event)) {
     for (const path of paths) {
-      const refused = (error: unknown) => refuse(app, `${container}/${path}`, error);
-      const entry = await app.stores[container].stat(path).catch(refused);
-      if (!entry || !startsWork(container, entry) || (await hasReceipt(app.stores.state, container, entry))) continue;
-      await act(container, entry).catch(refused);
-      await writeReceipt(app.stores.state, container, entry);
+      const message = { ...blobEvent(container, path), postponed };
+      await outlastOutages(app, { queue: app.queues.events, message, faultPath: faultPathOf(container, path) }, () =>
+        ifNew(app, container, path, (entry) => start(app, container, entry)),
+      );
     }
   }
 }
 
-/** A name that cannot be a folder's leaves nowhere to record a failure, and no retry would mend it. */
-function refuse(app: App, blob: string, error: unknown): undefined {
-  if (!(error instanceof DropfitError && error.code === "BadName")) throw error;
-  app.log("upload.failed", { blob, code: error.code, message: error.message });
-  return undefined;
+/** For an event that has failed every time. The upload gets a failure of its own, so that it is not passed over. */
+export async function abandonEvent(app: App, event: unknown): Promise<void> {
+  for (const { container, paths } of announcedBy(event)) {
+    for (const path of paths) {
+      await ifNew(app, container, path, async (entry) =>
+        fail(app, container, entry, await poisoned(app, "Starting this upload", faultPathOf(container, path))),
+      );
+    }
+  }
 }
+
+/** Whether a blob starts work, or a note that says why it does not. */
+export function needsAttention(container: WatchedContainer, entry: Entry): boolean {
+  return (container === "inbox" ? isForInbox(entry) : dropOf(entry) !== undefined) || !!whyPassedOver(entry);
+}
+
+async function start(app: App, container: WatchedContainer, entry: Entry): Promise<void> {
+  const { path, etag } = entry;
+  if (container === "inbox" && isForInbox(entry)) return app.queues.batches.send({ stage: "score", path });
+  const drop = container === "datasets" && dropOf(entry);
+  if (drop) return trainOnDrop(app, drop);
+  const reason = whyPassedOver(entry);
+  if (reason) await notify(app, { event: "upload.skipped", project: projectOf(path), path, etag, ...reason });
+}
+
+async function fail(app: App, container: WatchedContainer, entry: Entry, error: Notice): Promise<void> {
+  if (container === "inbox") return (await import("../inbox.js")).failInboxFile(app, entry, error);
+  const drop = dropOf(entry);
+  if (drop) await failDrop(app, drop, error);
+}
+
+/** Events repeat, lag and overtake each other, so one is taken only as a hint to look at the blob as it is now. */
+async function ifNew(app: App, container: WatchedContainer, path: string, act: (entry: Entry) => Promise<void>) {
+  // A name that cannot be a folder's leaves no run to record a failure in, and no retry would mend it.
+  async function refuse(error: unknown, etag?: string): Promise<undefined> {
+    if (!(error instanceof DropfitError && error.code === "BadName")) throw error;
+    await notify(app, { event: "upload.failed", project: projectOf(path), path, etag, ...noticeOf(error) });
+  }
+  const entry = await app.stores[container].stat(path).catch(refuse);
+  if (!entry || !needsAttention(container, entry) || (await hasReceipt(app.stores.state, container, entry))) return;
+  await act(entry).catch((error: unknown) => refuse(error, entry.etag));
+  await writeReceipt(app.stores.state, container, entry);
+}
+
+const faultPathOf = (container: WatchedContainer, path: string) => `faults/${container}-${digest(path)}`;

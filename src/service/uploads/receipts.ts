@@ -1,9 +1,9 @@
 // The `state` container remembers which uploads have been seen to, so that each gives one run however often, and in
 // whatever order, it is announced.
 
-import { createHash } from "node:crypto";
 import { newVersion } from "../../registry/version.js";
 import type { Entry, Store } from "../../storage/store.js";
+import { digest } from "../digest.js";
 
 /** A blob has one receipt, which names the ETag that was last seen to. */
 export function receiptPath(container: string, path: string): string {
@@ -18,11 +18,16 @@ export function writeReceipt(state: Store, container: string, { path, etag }: En
   return state.write(receiptPath(container, path), path, { metadata: { seen: etag } });
 }
 
-/** The ETag seen to, by receipt path. */
-export async function listReceipts(state: Store, container: string): Promise<Map<string, string>> {
-  const receipts = new Map<string, string>();
-  for await (const { path, metadata } of state.list(`receipts/${container}/`)) receipts.set(path, metadata.seen);
+/** By receipt path. Each has the ETag that was `seen` to in its metadata, or else the one that the sweep `announced`. */
+export async function listReceipts(state: Store, container: string): Promise<Map<string, Entry>> {
+  const receipts = new Map<string, Entry>();
+  for await (const receipt of state.list(`receipts/${container}/`)) receipts.set(receipt.path, receipt);
   return receipts;
+}
+
+/** Does nothing if the receipt has changed since it was `listed`: the blob has been seen to meanwhile. */
+export async function markAnnounced(state: Store, container: string, { path, etag }: Entry, listed?: Entry) {
+  await state.writeIf(receiptPath(container, path), path, listed?.etag, { metadata: { announced: etag } });
 }
 
 /**
@@ -37,9 +42,4 @@ export async function claimVersion(state: Store, data: Entry, recipe: Entry | un
     const claimed = await state.read(path);
     if (claimed) return claimed.bytes.toString();
   }
-}
-
-// Blob names may be as long as the limit already, so they cannot be part of another name.
-function digest(text: string): string {
-  return createHash("sha256").update(text).digest("hex").slice(0, 32);
 }

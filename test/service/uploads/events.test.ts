@@ -65,7 +65,7 @@ describe("one upload gives one run", () => {
 });
 
 test("deleted blobs, placeholders, folder markers, notes and nonsense start nothing", async () => {
-  const { app, drop, settle, runs } = appOn(azurite);
+  const { app, drop, settle, runs, told } = appOn(azurite);
   await drop("quiet/empty.csv", "");
   await drop("quiet/folder", "", { hdi_isfolder: "true" });
   for (const name of ["README.md", ".a.csv.crc", "_temporary/0/a.csv"]) await drop(`quiet/${name}`, DATA);
@@ -74,6 +74,18 @@ test("deleted blobs, placeholders, folder markers, notes and nonsense start noth
   for (const message of [...paths.map((path) => eventFor(`quiet/${path}`)), ...others]) await handleEvent(app, message);
   await settle();
   expect(await runs("quiet")).toEqual([]);
+  expect(told("upload.skipped").map(({ path, code }) => [path, code])).toEqual([
+    ["quiet/empty.csv", "EmptyFile"],
+    ["quiet/README.md", "NotATable"],
+  ]);
+});
+
+test("part-time.csv is a table, and no part of one", async () => {
+  const { drop, settle, runs } = appOn(azurite);
+  await drop("staff/recipe.yaml", QUICK_RECIPE);
+  await drop("staff/part-time.csv", DATA);
+  await settle();
+  expect(statuses(await runs("staff"))).toEqual(["succeeded"]);
 });
 
 test("parts wait for _SUCCESS, and are then one table with their folders as columns", async () => {

@@ -1,0 +1,23 @@
+// When a project that gets new data regularly should have had its next.
+
+import type { ProjectNotice } from "./notice.js";
+
+export const NO_NEW_DATA = "NoNewData";
+
+/** Runs that are closer than this are one delivery, or someone at work. */
+const SHORTEST_GAP_MS = 6 * 3_600_000;
+const FEWEST_GAPS = 3;
+/** Times the longest gap so far, which allows for weekends and long months. */
+const GRACE = 1.5;
+
+/** `activity` is newest first. Nothing if the project has no habit yet, or its silence has been told already. */
+export function dueTime(activity: ProjectNotice[]): string | undefined {
+  const isRun = ({ event }: ProjectNotice) => event.startsWith("run.");
+  if (activity.find((notice) => isRun(notice) || notice.code === NO_NEW_DATA)?.code === NO_NEW_DATA) return undefined;
+  const times = activity.filter(isRun).map(({ time }) => Date.parse(time));
+  const gaps = times
+    .slice(1)
+    .map((time, index) => times[index] - time)
+    .filter((gap) => gap >= SHORTEST_GAP_MS);
+  return gaps.length < FEWEST_GAPS ? undefined : new Date(times[0] + GRACE * Math.max(...gaps)).toISOString();
+}

@@ -1,0 +1,46 @@
+/** Every kind of notice, and whether it calls for a person. */
+export const NEEDS_PERSON = {
+  "run.succeeded": false,
+  "run.cancelled": false,
+  "run.failed": true,
+  "champion.promoted": false,
+  "model.refused": false,
+  "model.held": true,
+  "batch.scored": false,
+  "batch.drifted": true,
+  "batch.failed": true,
+  "upload.skipped": false,
+  "upload.failed": true,
+  "upload.overdue": true,
+} as const;
+
+export type NoticeEvent = keyof typeof NEEDS_PERSON;
+
+/** Something that happened to a project. */
+export interface NoticeContent {
+  event: NoticeEvent;
+  project: string;
+  /** For people. */
+  message: string;
+  code?: string;
+  version?: string;
+  task?: string;
+  /** Of an upload, in its container. */
+  path?: string;
+  etag?: string;
+  /** The version that a new champion replaced. */
+  previous?: string;
+  /** Serves a model that is held. */
+  command?: string;
+  seconds?: number;
+  rows?: number;
+  /** A batch's features that have drifted, the furthest first. */
+  drift?: { task: string; column: string; distance: number }[];
+}
+
+export interface ProjectNotice extends NoticeContent {
+  /** The same each time that one happening is told. */
+  id: string;
+  time: string;
+  needsPerson: boolean;
+}

@@ -1,0 +1,28 @@
+import { redact } from "../../errors.js";
+import type { App } from "../app.js";
+import { digest } from "../digest.js";
+import { addActivity, readActivity } from "./activity.js";
+import { NEEDS_PERSON, type NoticeContent } from "./notice.js";
+
+export type NotifyingApp = Pick<App, "log" | "webhookUrl"> & {
+  stores: Pick<App["stores"], "state">;
+  queues: Pick<App["queues"], "notices">;
+};
+
+/** A notice must fit a queue's message. */
+const LONGEST_MESSAGE = 2000;
+
+/**
+ * Logs a notice, queues it for the webhook, and adds it to the project's activity. Telling it again does nothing.
+ * `occasion` tells apart happenings that are otherwise alike.
+ */
+export async function notify(app: NotifyingApp, content: NoticeContent, occasion?: string): Promise<void> {
+  const { event, project, version, task, path, etag } = content;
+  const id = digest(JSON.stringify([event, project, version, task, path, etag, occasion]));
+  if ((await readActivity(app.stores.state, project)).some((told) => told.id === id)) return;
+  const message = redact(content.message).slice(0, LONGEST_MESSAGE);
+  const notice = { ...content, message, needsPerson: NEEDS_PERSON[event], id, time: new Date().toISOString() };
+  if (app.webhookUrl) await app.queues.notices.send({ notice, failures: 0 });
+  app.log(event, notice);
+  await addActivity(app.stores.state, notice);
+}

@@ -1,0 +1,18 @@
+// Why a blob in a watched container starts nothing.
+
+import type { Notice } from "../../errors.js";
+import { isHiddenPath, isTablePath } from "../../storage/paths.js";
+import type { Entry } from "../../storage/store.js";
+
+/** What writers keep beside their output, which nobody meant as an upload. */
+const BOOKKEEPING =
+  /(^|\/)(_SUCCESS|_(temporary|delta_log|spark_metadata)\/.*|_(started|committed)_.*|_(common_)?metadata)$|\.(crc|_COPYING_)$/s;
+
+/** For a blob that starts no work. Nothing where that goes without saying. */
+export function whyPassedOver({ path, size }: Entry): Notice | undefined {
+  const because = (code: string, reason: string) => ({ code, message: `${path} is passed over: ${reason}` });
+  if (BOOKKEEPING.test(path)) return undefined;
+  if (isHiddenPath(path)) return because("HiddenFile", 'a name in its path starts with "." or "_". Rename it.');
+  if (size === 0) return because("EmptyFile", "it is empty.");
+  return isTablePath(path) ? undefined : because("NotATable", "its name is neither a table's nor recipe.yaml.");
+}

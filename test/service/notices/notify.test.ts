@@ -1,0 +1,94 @@
+import { once } from "node:events";
+import { createServer } from "node:http";
+import { json } from "node:stream/consumers";
+import { expect, onTestFinished, test } from "vitest";
+import { addActivity, readActivity } from "../../../src/service/notices/activity.js";
+import { notify } from "../../../src/service/notices/notify.js";
+import { deliverNotice } from "../../../src/service/notices/webhook.js";
+import { handleStep } from "../../../src/service/steps/dispatch.js";
+import { sweep } from "../../../src/service/sweep.js";
+import { appOn, eventually, ordersCsv, QUICK_RECIPE } from "../../support/app.js";
+import { useAzurite } from "../../support/azurite.js";
+
+const azurite = useAzurite();
+const DAY_MS = 86_400_000;
+const failure = (project) => ({ event: "run.failed", project, version: "v1", message: "It broke." });
+
+/** Answers with each of `statuses` in turn, and then 204. */
+async function receiver(...statuses) {
+  const received = [];
+  const server = createServer(async (request, response) => {
+    received.push({ type: request.headers["content-type"], body: await json(request) });
+    response.writeHead(statuses.shift() ?? 204).end();
+  });
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  const stop = () => new Promise((done) => server.close(done).closeAllConnections());
+  onTestFinished(stop);
+  return { received, stop, settings: { DROPFIT_WEBHOOK_URL: `http://127.0.0.1:${server.address().port}/s3cret` } };
+}
+
+test("a run tells once how it ended and what became of its model, though its step comes back", async () => {
+  const { app, drop, settle, logged } = appOn(azurite);
+  await drop("told/recipe.yaml", QUICK_RECIPE);
+  await drop("told/a.csv", ordersCsv(200));
+  const [step] = await settle();
+  await handleStep(app, step, 2);
+  await drop("told/b.csv", "size,kind\n1,CSH\n");
+  await settle();
+  expect(logged.filter(({ id }) => id)).toMatchObject([
+    { event: "run.succeeded", project: "told", version: step.version, needsPerson: false },
+    { event: "champion.promoted", task: "price", message: expect.stringContaining("champion") },
+    { event: "run.failed", code: "BadRecipe", needsPerson: true },
+  ]);
+});
+
+test("the webhook gets a notice as a CloudEvent, and again under the same id if it fails", async () => {
+  const { received, settings } = await receiver(503);
+  const { app, take } = appOn(azurite, settings);
+  await notify(app, failure("hooked"));
+  await eventually(async () => {
+    for (const message of await take("notices")) await deliverNotice(app, message);
+    return received.length === 2;
+  });
+  expect(received[1]).toEqual(received[0]);
+  expect(received[0]).toMatchObject({
+    type: "application/cloudevents+json; charset=utf-8",
+    body: { specversion: "1.0", type: "dropfit.run.failed", subject: "hooked", data: { message: "It broke." } },
+  });
+});
+
+test("a dead receiver is given up on in the end, and its address is never logged", async () => {
+  const { stop, settings } = await receiver();
+  await stop();
+  const { app, logged, told } = appOn(azurite, settings);
+  const waiting = [];
+  app.queues.notices = { send: async (message) => void waiting.push(message) };
+  await notify(app, failure("unheard"));
+  while (waiting.length > 0) await deliverNotice(app, waiting.pop());
+  expect(told("webhook.postponed")).toHaveLength(8);
+  expect(told("webhook.failed")).toMatchObject([{ message: expect.stringContaining("ECONNREFUSED") }]);
+  expect(JSON.stringify(logged)).not.toContain("s3cret");
+});
+
+test("a flood of one kind of notice does not push the others out of a project's activity", async () => {
+  const { app } = appOn(azurite);
+  await notify(app, failure("busy"));
+  for (let batch = 0; batch < 22; batch++)
+    await notify(app, { event: "batch.scored", project: "busy", path: `${batch}`, message: "" });
+  const events = (await readActivity(app.stores.state, "busy")).map(({ event }) => event);
+  expect(events).toEqual([...Array(20).fill("batch.scored"), "run.failed"]);
+});
+
+test("data that came regularly and has stopped is told of once", async () => {
+  const { app, told } = appOn(azurite);
+  const daysAgo = { stopped: [33, 26, 19, 12], weekdays: [9, 8, 5, 4, 3], new: [40, 30] };
+  for (const [project, days] of Object.entries(daysAgo)) {
+    for (const day of days) {
+      const time = new Date(Date.now() - day * DAY_MS).toISOString();
+      await addActivity(app.stores.state, { event: "run.succeeded", project, id: time, time });
+    }
+  }
+  await sweep(app);
+  await sweep(app);
+  expect(told("upload.overdue")).toMatchObject([{ project: "stopped", code: "NoNewData", needsPerson: true }]);
+});
