@@ -2,7 +2,7 @@
 
 import { addTo } from "./histogram";
 import { CELL_BYTES, cellsPerBin, scratch } from "./layout";
-import { entropy, hessianOf, minHessian, NOISE, Proposal } from "./rules";
+import { countOf, entropy, hessianOf, minHessian, minRows, NOISE, Proposal } from "./rules";
 
 /** `count` bins in order, then a loose one that may join either side. `total` is a bin that sums them all. */
 export function proposeByClass(bins: usize, count: i32, total: usize, proposal: Proposal): void {
@@ -46,6 +46,8 @@ function consider(left: usize, total: usize, unsplit: f64, cut: i32, looseLeft: 
   if (leftWeight < minHessian || rightWeight < minHessian) return;
   const gain = unsplit - weightedImpurity(leftWeight, leftTerms) - weightedImpurity(rightWeight, rightTerms);
   if (gain <= proposal.gain || gain <= NOISE * (leftWeight + rightWeight)) return;
+  const leftRows = countOf(sumOf(left, cellsPerBin));
+  if (min(leftRows, countOf(sumOf(total, cellsPerBin)) - leftRows) < minRows) return;
   proposal.gain = gain;
   proposal.cut = cut;
   proposal.looseLeft = looseLeft;

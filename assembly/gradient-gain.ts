@@ -73,7 +73,7 @@ function keepBetterLane(scores: v128, cuts: v128, proposal: Proposal): bool {
   return true;
 }
 
-function isEnough(side: v128): bool {
+export function isEnough(side: v128): bool {
   return countOf(side) >= minRows && hessianOf(side) >= minHessian;
 }
 

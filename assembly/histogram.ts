@@ -12,6 +12,7 @@ import {
   packedRowBytes,
   packedRows,
   pairs,
+  rowCells,
   scratch,
   segmentAt,
   shardRows,
@@ -31,25 +32,32 @@ const BLOCK_ROWS: usize = 1024;
 const STRIP_BYTES: usize = 8 * BLOCK_ROWS + 64;
 
 export function tallyRows(fromShard: i32, toShard: i32, node: usize): void {
+  if (rowCells) tallyShards<v128>(fromShard, toShard, node);
+  else tallyShards<u64>(fromShard, toShard, node);
+}
+
+/** `Sums` is what each row brings: a pair, or a weighted row's cell. The choice is made at compile time. */
+function tallyShards<Sums>(fromShard: i32, toShard: i32, node: usize): void {
   for (let shard = fromShard; shard < toShard; shard++) {
     const segment = segmentAt(node, shard);
     const firstRow = shard * shardRows;
     for (let start = segment.start; start < segment.end; start += 2 * BLOCK_ROWS) {
       const end = min(start + 2 * BLOCK_ROWS, segment.end);
-      if (laneCount > 0) tallyPacked(firstRow, start, end);
-      if (unpackedCount > 0) tallyColumns(firstRow, start, end);
+      if (laneCount > 0) tallyPacked<Sums>(firstRow, start, end);
+      if (unpackedCount > 0) tallyColumns<Sums>(firstRow, start, end);
     }
   }
 }
 
-function tallyPacked(firstRow: i32, start: usize, end: usize): void {
+function tallyPacked<Sums>(firstRow: i32, start: usize, end: usize): void {
   const rows = packedRows + firstRow * packedRowBytes;
   const shardPairs = pairs + (firstRow << 3);
   if (isSparserThan(2, start, end)) prefetch(rows, shardPairs, start, end);
   gather(rows, shardPairs, start, end);
   for (let first = 0, strip = scratch; first < laneCount; first += GROUP) {
     strip += STRIP_BYTES;
-    tallyGroup(strip, strip + 4 * (end - start), tally + first * SPACING, min(laneCount - first, GROUP));
+    const size = min(laneCount - first, GROUP);
+    tallyGroup<Sums>(strip, strip + 4 * (end - start), tally + first * SPACING, size, firstRow, start);
   }
 }
 
@@ -87,12 +95,16 @@ function gather(rows: usize, shardPairs: usize, start: usize, end: usize): void 
   } while ((start += 2) < end);
 }
 
-function tallyGroup(bins: usize, end: usize, cells: usize, size: i32): void {
+function tallyGroup<Sums>(bins: usize, end: usize, cells: usize, size: i32, firstRow: i32, rows: usize): void {
   const one = oneRow();
-  let pairAt = scratch;
+  const shardCells = rowCells + (firstRow << 4);
+  // Pairs have been gathered. Cells are fetched by their rows' numbers.
+  let at = isVector<Sums>() ? rows : scratch;
   do {
-    const pair = i64x2.add(v128.load32x2_s(pairAt), one);
-    pairAt += 8;
+    const pair = isVector<Sums>()
+      ? v128.load(shardCells + (usize(load<u16>(at)) << 4))
+      : i64x2.add(v128.load32x2_s(at), one);
+    at += isVector<Sums>() ? 2 : 8;
     addTo(cells + (usize(load<u8>(bins, 0)) << 4), pair);
     if (size == 1) continue;
     addTo(cells + (usize(load<u8>(bins, 1)) << 4) + 1 * SPACING, pair);
@@ -112,8 +124,8 @@ function tallyGroup(bins: usize, end: usize, cells: usize, size: i32): void {
 }
 
 /** For what the lanes' tallies do not serve: a node's own few features, two-byte bins, and a cell for each class. */
-function tallyColumns(firstRow: i32, start: usize, end: usize): void {
-  const shardPairs = pairs + (firstRow << 3);
+function tallyColumns<Sums>(firstRow: i32, start: usize, end: usize): void {
+  const shardPairs = isVector<Sums>() ? rowCells + (firstRow << 4) : pairs + (firstRow << 3);
   const shardLabels = labels + (firstRow << 2);
   // Scattered rows cost a cache miss in each column, but only one for all features in the packed rows.
   const rows = packedRows + firstRow * packedRowBytes;
@@ -123,13 +135,14 @@ function tallyColumns(firstRow: i32, start: usize, end: usize): void {
     const feature = featureAt(load<i32>(unpacked + (index << 2)));
     const column = feature.column + (firstRow << feature.wide);
     const cells = tally + feature.tallyOffset;
-    if (feature.wide) tallyColumn<u16>(column, 2, shardPairs, shardLabels, start, end, cells);
-    else if (byRow) tallyColumn<u8>(rows + feature.lane, packedRowBytes, shardPairs, shardLabels, start, end, cells);
-    else tallyColumn<u8>(column, 1, shardPairs, shardLabels, start, end, cells);
+    if (feature.wide) tallyColumn<u16, Sums>(column, 2, shardPairs, shardLabels, start, end, cells);
+    else if (byRow)
+      tallyColumn<u8, Sums>(rows + feature.lane, packedRowBytes, shardPairs, shardLabels, start, end, cells);
+    else tallyColumn<u8, Sums>(column, 1, shardPairs, shardLabels, start, end, cells);
   }
 }
 
-function tallyColumn<Bin>(
+function tallyColumn<Bin, Sums>(
   column: usize,
   step: i32,
   shardPairs: usize,
@@ -144,7 +157,8 @@ function tallyColumn<Bin>(
     const row = i32(load<u16>(start));
     let cell = i32(load<Bin>(column + row * step));
     if (classCount > 1) cell = cell * classCount + i32(load<f32>(classes + (row << 2)));
-    addTo(cells + (cell << 4), i64x2.add(v128.load32x2_s(shardPairs + (row << 3)), one));
+    const at = shardPairs + row * sizeof<Sums>();
+    addTo(cells + (cell << 4), isVector<Sums>() ? v128.load(at) : i64x2.add(v128.load32x2_s(at), one));
   } while ((start += 2) < end);
 }
 

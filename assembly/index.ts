@@ -3,10 +3,12 @@
 export { binCodes, binNumbers, clear, packRows } from "./bins";
 export { tallyRows } from "./histogram";
 export {
+  bounds,
   candidateCount,
   candidates,
   cellsPerBin,
   countShift,
+  counts,
   featureCount,
   features,
   labels,
@@ -15,6 +17,7 @@ export {
   packedRowBytes,
   pairs,
   proposals,
+  rowCells,
   rowCount,
   rowLists,
   scratch,
@@ -26,6 +29,7 @@ export {
   tallyBytes,
   unpacked,
   unpackedCount,
+  weights,
 } from "./layout";
 export { absolutePairs, addLeaves, addToSums, heldOutLoss, logLossPairs, normalise, squaredPairs } from "./losses";
 export { divideRows, partitionCodes, partitionNumbers, writeShuffles } from "./partition";
@@ -43,3 +47,4 @@ export {
 } from "./rules";
 export { drawShare, drawWeighted, listAll } from "./sampling";
 export { decideSplit, proposeSplits } from "./split";
+export { weighPairs } from "./weights";

@@ -22,14 +22,21 @@ export let labels: usize = 0;
 export let cellsPerBin: i32 = 0;
 export let countShift: i32 = 0;
 export let shuffles: usize = 0;
+/** Each row's weight, and the rows that it counts as. Both are 0 where rows have no weights. */
+export let weights: usize = 0;
+export let counts: usize = 0;
 
 export let pairs: usize = 0;
+/** Each row's weighted pair, or 0. */
+export let rowCells: usize = 0;
 export let rowLists: usize = 0;
 export let candidates: usize = 0;
 export let candidateCount: i32 = 0;
 export let unpacked: usize = 0;
 export let unpackedCount: i32 = 0;
 export let proposals: usize = 0;
+/** The bounds of the node being examined, and its sibling's; or 0 where no feature is monotone. */
+export let bounds: usize = 0;
 
 export let tallies: usize = 0;
 export let tallyBytes: usize = 0;
@@ -54,6 +61,8 @@ export class Feature {
   stride: i32;
   /** The values that the byte can take. */
   laneBins: i32;
+  /** 1 or -1 where it is monotone, else 0. */
+  direction: i32;
 }
 
 export function featureAt(index: i32): Feature {

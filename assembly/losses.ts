@@ -1,7 +1,7 @@
 // Boosting's scores, and the pairs that follow from them, four rows at a time. A "gradient" here points downhill:
 // it is the label minus the prediction. Scores are single precision, one array for each output.
 
-import { labels, pairs, rowsIn, segmentAt, shardCount, shardRows } from "./layout";
+import { labels, pairs, rowsIn, segmentAt, shardCount, shardRows, weights } from "./layout";
 
 /** Pairs for squared error. Writes each shard's largest residual to `largest`, from which the next scale follows. */
 export function squaredPairs(fromShard: i32, toShard: i32, scores: usize, scale: f32, largest: usize): void {
@@ -103,7 +103,9 @@ export function heldOutLoss(
     let sum: f64 = 0;
     for (let first = shard * shardRows, end = first + rowsIn(shard); first < end; first += 16) {
       for (let marks = i8x16.bitmask(i8x16.neg(v128.load(heldOut + first))); marks != 0; marks &= marks - 1) {
-        sum += lossOf((first + ctz(marks)) << 2, scores, spacing, classes, normalisers);
+        const row = first + ctz(marks);
+        sum +=
+          (weights ? load<f64>(weights + (row << 3)) : 1) * lossOf(row << 2, scores, spacing, classes, normalisers);
       }
     }
     store<f64>(out + (shard << 3), sum);

@@ -1,9 +1,20 @@
 // Choosing a node's split. Every candidate feature makes a proposal, on whichever thread; then one thread decides.
 
+import { Bounds, proposeWithinBounds } from "./bounded-gain";
 import { addBin, clearBin, proposeByClass, proposeSubset, sumOf, weightOf } from "./class-gain";
 import { proposeByGradient } from "./gradient-gain";
 import { collect } from "./histogram";
-import { candidateCount, candidates, CELL_BYTES, cellsPerBin, Feature, featureAt, proposals, scratch } from "./layout";
+import {
+  bounds,
+  candidateCount,
+  candidates,
+  CELL_BYTES,
+  cellsPerBin,
+  Feature,
+  featureAt,
+  proposals,
+  scratch,
+} from "./layout";
 import { binAt, orderLevels } from "./levels";
 import {
   absentLevelsGoRight,
@@ -37,14 +48,14 @@ export function proposeSplits(from: i32, to: i32, threads: i32, histogram: usize
     if (index >= candidateCount) continue;
     // Every feature's bins have the same total, so the first one's serves for the rest.
     if (index == from) sumBins(histogram + feature.histogramOffset, feature.bins, scratch + TOTAL);
-    propose(feature, histogram + feature.histogramOffset, scratch + TOTAL, proposalAt(index, 0));
+    propose(feature, histogram + feature.histogramOffset, scratch + TOTAL, proposalAt(index, 0), 0);
     if (!parent) continue;
     if (index == from) sumBins(parent + feature.histogramOffset, feature.bins, scratch + SIBLING_TOTAL);
-    propose(feature, parent + feature.histogramOffset, scratch + SIBLING_TOTAL, proposalAt(index, 1));
+    propose(feature, parent + feature.histogramOffset, scratch + SIBLING_TOTAL, proposalAt(index, 1), 1);
   }
 }
 
-function propose(feature: Feature, bins: usize, total: usize, proposal: Proposal): void {
+function propose(feature: Feature, bins: usize, total: usize, proposal: Proposal, which: i32): void {
   let count = feature.bins - 1;
   if (feature.categorical) {
     count = orderLevels(bins, feature.bins, scratch + ORDER);
@@ -52,7 +63,9 @@ function propose(feature: Feature, bins: usize, total: usize, proposal: Proposal
     if (!isEnumerated(feature)) joinMiddle(bins, count);
   }
   const penalty = feature.categorical && feature.bins - 1 > FEW_LEVELS ? l2 + categoryL2 : l2;
-  if (cellsPerBin == 1) proposeByGradient(bins, count, v128.load(total), penalty, proposal);
+  const own = changetype<Bounds>(bounds + which * offsetof<Bounds>());
+  if (bounds) proposeWithinBounds(bins, count, v128.load(total), penalty, feature.direction, own, proposal);
+  else if (cellsPerBin == 1) proposeByGradient(bins, count, v128.load(total), penalty, proposal);
   else if (isEnumerated(feature)) proposeSubset(bins, count, total, proposal);
   else proposeByClass(bins, count, total, proposal);
 }

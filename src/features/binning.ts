@@ -1,3 +1,4 @@
+import { sum } from "../numbers.js";
 import { seededRandom } from "../random.js";
 import { sortNumbers } from "../sort.js";
 import type { Numbers } from "../table/frame.js";
@@ -9,34 +10,42 @@ const SAMPLED_PER_BIN = 128;
 const FEWEST_SAMPLED = 10_000;
 
 /** A sweep fits the same columns again and again. */
-const known = new WeakMap<Numbers, Map<number, number[]>>();
+const known = new WeakMap<Numbers, { bins: number; repeats?: Int32Array; thresholds: number[] }[]>();
 
 /**
  * Ascending thresholds that cut a feature into at most `maxBins` bins; a value equal to a threshold is below it.
  * They are the midpoints between all distinct values if those fit, else between runs of about equal count.
+ * Each row counts as many times as `repeats` says.
  */
-export function findThresholds(values: Numbers, maxBins: number): number[] {
+export function findThresholds(values: Numbers, maxBins: number, repeats?: Int32Array): number[] {
   const bins = Math.min(maxBins, MOST_BINS);
-  const byBins = known.get(values) ?? new Map<number, number[]>();
-  const thresholds = byBins.get(bins) ?? cutInto(values, bins);
-  known.set(values, byBins.set(bins, thresholds));
+  const earlier = known.get(values) ?? [];
+  const same = earlier.find((cut) => cut.bins === bins && cut.repeats === repeats);
+  if (same) return same.thresholds;
+  const thresholds = cutInto(values, bins, repeats);
+  known.set(values, [...earlier, { bins, repeats, thresholds }]);
   return thresholds;
 }
 
-function cutInto(values: Numbers, bins: number): number[] {
-  const { distinct, counts } = countRuns(sortedSample(values, Math.max(bins * SAMPLED_PER_BIN, FEWEST_SAMPLED)));
+function cutInto(values: Numbers, bins: number, repeats?: Int32Array): number[] {
+  const size = Math.max(bins * SAMPLED_PER_BIN, FEWEST_SAMPLED);
+  const { distinct, counts } = countRuns(sortedSample(values, size, repeats));
   const cuts = distinct.length <= bins ? [...distinct.keys()].slice(1) : equalCountCuts(counts, bins);
   return cuts.map((cut) => midpoint(distinct[cut - 1], distinct[cut]));
 }
 
 /** One value from each of `size` equal stretches, so that neither sorted nor periodic data misleads it. */
-function sortedSample(values: Numbers, size: number): Float64Array {
-  const sample = new Float64Array(Math.min(size, values.length));
-  const stretch = values.length / sample.length;
-  const random = seededRandom(values.length);
+function sortedSample(values: Numbers, size: number, repeats?: Int32Array): Float64Array {
+  const length = repeats ? sum(repeats) : values.length;
+  const sample = new Float64Array(Math.min(size, length));
+  const stretch = length / sample.length;
+  const random = seededRandom(length);
   let present = 0;
-  for (let index = 0; index < sample.length; index++) {
-    const value = values[stretch === 1 ? index : Math.floor((index + random()) * stretch)];
+  for (let index = 0, row = -1, passed = 0; index < sample.length; index++) {
+    const place = stretch === 1 ? index : Math.floor((index + random()) * stretch);
+    if (!repeats) row = place;
+    else while (passed <= place) passed += repeats[++row];
+    const value = values[row];
     if (Number.isFinite(value)) sample[present++] = value;
   }
   return sortNumbers(sample.subarray(0, present));

@@ -17,38 +17,42 @@ export interface FeatureChoice {
 const POOLED_LEVEL = "(other)";
 
 /** Learns from `frame` alone, so that nothing of held-out rows reaches the model. */
-export function fitEncoding(frame: Frame, { columns, categorical, maxCategories }: FeatureChoice): Encoding {
+export function fitEncoding(
+  frame: Frame,
+  { columns, categorical, maxCategories }: FeatureChoice,
+  weights?: Float64Array,
+): Encoding {
   return columns.flatMap((name) => {
     const column = columnOf(frame, name);
     const feature = { name, column: name };
-    if (categorical.includes(name)) return withLevels(feature, column);
-    if (column.type === "text") return textFeature(feature, column);
-    if (column.type === "timestamp") return timeFeatures(frame, name);
+    if (categorical.includes(name)) return withLevels(feature, column, weights);
+    if (column.type === "text") return textFeature(feature, column, weights);
+    if (column.type === "timestamp") return timeFeatures(frame, name, weights);
     const isCategory = maxCategories !== undefined && distinctNumbers(column.values, maxCategories);
-    return isCategory ? withLevels(feature, column) : feature;
+    return isCategory ? withLevels(feature, column, weights) : feature;
   });
 }
 
-function textFeature(feature: FeatureEncoding, column: Column): FeatureEncoding {
-  const category = withLevels(feature, column);
+function textFeature(feature: FeatureEncoding, column: Column, weights?: Float64Array): FeatureEncoding {
+  const category = withLevels(feature, column, weights);
   const levels = category.levels?.filter((level) => level !== POOLED_LEVEL) ?? [];
   return areClockTimes(levels) ? { ...feature, clock: true } : category;
 }
 
 /** The parts that vary: dates have no hour worth keeping, and one week's rows no month. */
-function timeFeatures(frame: Frame, column: string): Encoding {
+function timeFeatures(frame: Frame, column: string, weights?: Float64Array): Encoding {
   return TIME_PARTS.flatMap((part) => {
     const feature = { name: `${column}.${part}`, column, part };
     const source = sourceOf(frame, feature);
     const varies = source.type === "number" && !distinctNumbers(source.values, 1);
     // The date stays in any case, so that every chosen column has a feature.
     if (!varies && part !== "date") return [];
-    return PART_RULES[part].categorical ? withLevels(feature, source) : feature;
+    return PART_RULES[part].categorical ? withLevels(feature, source, weights) : feature;
   });
 }
 
-function withLevels(feature: FeatureEncoding, column: Column): FeatureEncoding {
-  const counts = countLevels(categoriesOf(column));
+function withLevels(feature: FeatureEncoding, column: Column, weights?: Float64Array): FeatureEncoding {
+  const counts = countLevels(categoriesOf(column), weights);
   if (counts.length <= LIMITS.categories) return { ...feature, levels: counts.map(({ level }) => level) };
 
   const kept = counts.filter(({ level }) => level !== POOLED_LEVEL).slice(0, LIMITS.categories - 1);

@@ -39,9 +39,9 @@ export function distinctNumbers(values: Numbers, limit: number): number[] | unde
 }
 
 /** The levels that occur, the most frequent first and ties by name, as in MLlib's StringIndexer. */
-export function countLevels({ codes, levels }: Categories): { level: string; count: number }[] {
-  const byCode = new Uint32Array(levels.length);
-  for (let row = 0; row < codes.length; row++) if (codes[row] >= 0) byCode[codes[row]]++;
+export function countLevels({ codes, levels }: Categories, weights?: Float64Array): { level: string; count: number }[] {
+  const byCode = new Float64Array(levels.length);
+  for (let row = 0; row < codes.length; row++) if (codes[row] >= 0) byCode[codes[row]] += weights ? weights[row] : 1;
   const byName = new Map<string, number>();
   byCode.forEach((count, code) => {
     if (count > 0) byName.set(levels[code], count + (byName.get(levels[code]) ?? 0));

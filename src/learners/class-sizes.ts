@@ -1,11 +1,16 @@
-/** The rows of each class. A row with no label counts for none. */
-export function classSizes(labels: Float64Array, classCount: number): number[] {
-  const sizes = new Uint32Array(classCount);
-  for (let row = 0; row < labels.length; row++) if (labels[row] >= 0) sizes[labels[row]]++;
+import type { TrainingSet } from "./learner.js";
+import { rowWeightsOf } from "./weights.js";
+
+/** The rows of each class, or their weight. A row with no label counts for none. */
+export function classSizes(labels: Float64Array, classCount: number, weights?: Float64Array): number[] {
+  const sizes = new Float64Array(classCount);
+  for (let row = 0; row < labels.length; row++) if (labels[row] >= 0) sizes[labels[row]] += weights ? weights[row] : 1;
   return [...sizes];
 }
 
 /** The logarithms of the classes' shares. A class that a fold lacks counts as half a row, which keeps it finite. */
-export function logShares(labels: Float64Array, classCount: number): number[] {
-  return classSizes(labels, classCount).map((size) => Math.log(Math.max(size, 0.5) / labels.length));
+export function logShares(data: TrainingSet): number[] {
+  const { labels, classCount } = data;
+  const { values, total = labels.length } = rowWeightsOf(data) ?? {};
+  return classSizes(labels, classCount, values).map((size) => Math.log((size || 0.5) / total));
 }

@@ -14,7 +14,7 @@ export interface TrainingSet {
   labels: Float64Array;
   /** 0 for regression. */
   classCount: number;
-  /** How much each row counts: finite and above 0. Absent: 1 each. */
+  /** How much each row counts: finite and above 0. Absent: 1 each. weights.ts says what they mean. */
   weights?: Float64Array;
   /** [feature] 1 or -1 where the prediction may only rise, or only fall, with the feature; else 0. */
   monotone?: number[];
@@ -44,6 +44,8 @@ export interface Learner<Params extends object = object> {
   problems: readonly Problem[];
   /** Strict, with a default and a description for each parameter. */
   params: z.ZodType<Params> & { shape: z.ZodRawShape };
+  /** Whether its fits keep to `TrainingSet.monotone`. Other learners ignore it. */
+  honoursMonotone?: true;
   /** For a value that suits only the other kind of task: the parameter, and what it may be instead. */
   unsuited?(params: Params, isRegression: boolean): { name: string; choices: string } | undefined;
   /** Grid points with one key are fitted in one call, because they share work. */

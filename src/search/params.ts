@@ -11,6 +11,7 @@ const SYNONYMS = [
   ["lossType", "loss"],
   ["maxLeaves", "numLeaves"],
   ["minGain", "minInfoGain"],
+  ["variancePower", "tweedieVariancePower"],
 ];
 
 /** MLlib's other words for a loss, in lower case. */

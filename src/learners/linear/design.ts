@@ -1,5 +1,6 @@
 import type { TrainingSet } from "../learner.js";
 import type { Link } from "../link.js";
+import { rowWeightsOf } from "../weights.js";
 import { addProducts, addWeighted, blockOf, type Block } from "./block.js";
 import type { Factor, LinearPredictor } from "./predictor.js";
 import { termsOf, type Coding } from "./terms.js";
@@ -11,6 +12,10 @@ export interface Design {
   width: number;
   terms: DesignTerm[];
   labels: Float64Array;
+  /** Absent: 1 each. */
+  rowWeights?: Float64Array;
+  /** Means are over this, which is the number of rows where they have no weights. */
+  totalWeight: number;
   /** What the blocks subtract from each value that they read. */
   shifts: Float64Array;
   /** Of the shifted columns. */
@@ -66,6 +71,12 @@ export function rowValues(block: Block, from: number, buffer: Float64Array): Flo
   return buffer;
 }
 
+/** Multiplies a chunk's values by their rows' weights, in place. */
+export function weigh(chunk: Float64Array, rowWeights: Float64Array | undefined, from: number): Float64Array {
+  if (rowWeights) for (let at = 0; at < chunk.length; at++) chunk[at] *= rowWeights[from + at];
+  return chunk;
+}
+
 /** `weights` are laid out as `byOutput` expects, and apply to the shifted columns. */
 export function predictorOf(design: Design, weights: Float64Array, link: Link): LinearPredictor {
   const outputs = byOutput(weights, design);
@@ -83,8 +94,10 @@ export function predictorOf(design: Design, weights: Float64Array, link: Link): 
   };
 }
 
-function buildDesign({ matrix, labels }: TrainingSet, products: Factor[][]): Design {
+function buildDesign(data: TrainingSet, products: Factor[][]): Design {
+  const { matrix, labels } = data;
   const { rowCount } = matrix;
+  const { values: rowWeights, total: totalWeight = rowCount } = rowWeightsOf(data) ?? {};
   let width = 0;
   const terms = products.map((factors) => {
     const term = { factors, block: blockOf(factors, matrix), offset: width };
@@ -95,14 +108,19 @@ function buildDesign({ matrix, labels }: TrainingSet, products: Factor[][]): Des
   for (const term of terms) {
     partOf(shifts, term).fill(term.block.shift);
     forEachChunk(rowCount, (from, buffer) => {
-      addProducts(term.block, buffer.fill(1), from, partOf(sums, term));
-      addProducts(term.block, rowValues(term.block, from, buffer), from, partOf(squares, term));
+      addProducts(term.block, weigh(buffer.fill(1), rowWeights, from), from, partOf(sums, term));
+      addProducts(
+        term.block,
+        weigh(rowValues(term.block, from, buffer), rowWeights, from),
+        from,
+        partOf(squares, term),
+      );
     });
   }
-  const means = sums.map((total) => total / rowCount);
+  const means = sums.map((total) => total / totalWeight);
   const variances = squares.map((total, column) => {
-    const variance = total / rowCount - means[column] ** 2;
-    return variance > (NOISE * total) / rowCount ? variance : 0;
+    const variance = total / totalWeight - means[column] ** 2;
+    return variance > (NOISE * total) / totalWeight ? variance : 0;
   });
-  return { rowCount, width, terms, labels, shifts, means, variances };
+  return { rowCount, width, terms, labels, rowWeights, totalWeight, shifts, means, variances };
 }

@@ -35,6 +35,8 @@ export interface PenalisedProblem {
   l1: Float64Array;
   l2: Float64Array;
   start: Float64Array;
+  /** 1 or -1 where a coordinate must keep that sign, else 0. */
+  signs?: Int8Array;
 }
 
 /** Points that differ only in where they stop lie on one path. */
@@ -69,7 +71,7 @@ export function penalise(
 }
 
 export function fitByQuasiNewton(problem: PenalisedProblem, rules: StopRule[]): Fit[] {
-  return minimise(smoothPart(problem), problem.l1, problem.start, rules).map(({ point, history }) =>
+  return minimise(smoothPart(problem), problem.l1, problem.start, rules, problem.signs).map(({ point, history }) =>
     fitAt(problem, point, history),
   );
 }

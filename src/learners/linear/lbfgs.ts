@@ -1,5 +1,6 @@
 // L-BFGS estimates curvature from its last few moves. With an L1 penalty it becomes OWL-QN (Andrew and Gao, 2007):
 // each move stays within one orthant, where the penalty is linear, and a coordinate that would leave it stops at 0.
+// A constraint on a coordinate's sign works the same way, as an infinite penalty on one side.
 
 import { addScaled, difference, dot, norm } from "./vectors.js";
 
@@ -42,13 +43,19 @@ const MOST_TRIALS = 50;
 
 /**
  * Minimises `objective` plus the sum of `l1[j] * |point[j]|`. The rules only say where to stop, so one descent
- * serves them all.
+ * serves them all. Where `signs[j]` is 1 or -1, `point[j]` never takes the other sign.
  */
-export function minimise(objective: Objective, l1: Float64Array, start: Float64Array, rules: StopRule[]): Stop[] {
+export function minimise(
+  objective: Objective,
+  l1: Float64Array,
+  start: Float64Array,
+  rules: StopRule[],
+  signs: Int8Array = new Int8Array(start.length),
+): Stop[] {
   const stops = new Map<StopRule, Stop>();
   const history: number[] = [];
   let point = start;
-  for (const position of descend(objective, l1, start)) {
+  for (const position of descend(objective, l1, signs, start)) {
     point = position.point;
     history.push(position.value);
     for (const rule of rules) {
@@ -69,17 +76,18 @@ function isDone({ maxIter, tol }: StopRule, { value, slope }: Position, history:
 }
 
 /** Yields the start and each better position, until rounding leaves none to find. */
-function* descend(objective: Objective, l1: Float64Array, start: Float64Array): Generator<Position> {
+function* descend(objective: Objective, l1: Float64Array, signs: Int8Array, start: Float64Array): Generator<Position> {
+  const stopsAtZero = Array.from(l1, (strength, at) => strength > 0 || signs[at] !== 0);
   const positionAt = (point: Float64Array): Position => {
     const { value, gradient } = objective(point);
-    const slope = gradient.map((own, at) => subgradient(own, point[at], l1[at]));
+    const slope = gradient.map((own, at) => subgradient(own, point[at], l1[at], signs[at]));
     return { point, value: value + dot(l1, point.map(Math.abs)), gradient, slope };
   };
   let moves: Move[] = [];
   let position = positionAt(start);
   for (;;) {
     yield position;
-    const next = searchLine(positionAt, position, directionOf(position, moves), l1);
+    const next = searchLine(positionAt, position, directionOf(position, moves), stopsAtZero);
     if (!next) return;
     const step = difference(next.point, position.point);
     // Coordinates that the penalty holds at 0 are no part of the problem, and would only blur its curvature.
@@ -90,8 +98,9 @@ function* descend(objective: Objective, l1: Float64Array, start: Float64Array): 
   }
 }
 
-function subgradient(gradient: number, coordinate: number, l1: number): number {
-  return coordinate === 0 ? softThreshold(gradient, l1) : gradient + l1 * Math.sign(coordinate);
+function subgradient(gradient: number, coordinate: number, l1: number, sign: number): number {
+  if (coordinate !== 0) return gradient + l1 * Math.sign(coordinate);
+  return gradient * sign > 0 ? 0 : softThreshold(gradient, l1);
 }
 
 export function softThreshold(value: number, by: number): number {
@@ -121,7 +130,7 @@ function searchLine(
   positionAt: (point: Float64Array) => Position,
   from: Position,
   direction: Float64Array,
-  l1: Float64Array,
+  stopsAtZero: boolean[],
 ): Position | undefined {
   let best: Position | undefined;
   let length = 1;
@@ -129,7 +138,7 @@ function searchLine(
     const point = from.point.map((start, at) => {
       const end = start + length * direction[at];
       const orthant = start === 0 ? -from.slope[at] : start;
-      return l1[at] > 0 && end * orthant <= 0 ? 0 : end;
+      return stopsAtZero[at] && end * orthant <= 0 ? 0 : end;
     });
     const step = difference(point, from.point);
     const promised = dot(from.slope, step);

@@ -7,6 +7,7 @@ import { designOf } from "./design.js";
 import { codingOf, elasticNetParams, fitByQuasiNewton, pathKey, penalise } from "./elastic-net.js";
 import { binomialLoss, lossOverRows, multinomialLoss } from "./losses.js";
 import { sampleCorrection, unitVarianceFactors } from "./scaling.js";
+import { signsOf } from "./signs.js";
 
 const params = elasticNetParams.extend({
   threshold: z
@@ -27,6 +28,7 @@ type Params = z.output<typeof params>;
 export const logisticRegression: Learner<Params> = {
   problems: ["binary", "multiclass"],
   params,
+  honoursMonotone: true,
   groupKey: pathKey,
   fit(data, points) {
     checkClassCount(points[0], data);
@@ -38,7 +40,14 @@ export const logisticRegression: Learner<Params> = {
     const [link, chunkLoss] =
       data.problem === "binary" ? (["logistic", binomialLoss] as const) : (["softmax", multinomialLoss] as const);
     const penalties = penalise(scaling, points[0], priorIntercepts(data));
-    const problem = { design, scaling, link, loss: lossOverRows(design, chunkLoss), ...penalties };
+    const problem = {
+      design,
+      scaling,
+      link,
+      loss: lossOverRows(design, chunkLoss),
+      signs: signsOf(data, design),
+      ...penalties,
+    };
     const { threshold } = points[0];
     const fits = fitByQuasiNewton(problem, points);
     return Promise.resolve(
@@ -55,8 +64,9 @@ function checkClassCount({ threshold, family }: Params, { classCount }: Training
 }
 
 /** The intercepts that predict each class's share. */
-function priorIntercepts({ labels, classCount }: TrainingSet): number[] {
-  const logs = logShares(labels, classCount);
+function priorIntercepts(data: TrainingSet): number[] {
+  const { classCount } = data;
+  const logs = logShares(data);
   if (classCount === 2) return [logs[1] - logs[0]];
   const mean = sum(logs) / classCount;
   return logs.map((log) => log - mean);

@@ -2,20 +2,23 @@
 
 import { softmax } from "../softmax.js";
 import { addProducts, addWeighted } from "./block.js";
-import { byOutput, CHUNK_ROWS, partOf, type Design } from "./design.js";
+import { byOutput, CHUNK_ROWS, partOf, weigh, type Design } from "./design.js";
 import type { Objective } from "./lbfgs.js";
 import { labelMoments, momentsOf } from "./moments.js";
 import { dot, total } from "./vectors.js";
 
-/** Returns a chunk's total loss, and replaces each margin ([output][row]) with the loss's derivative by it. */
-export type ChunkLoss = (margins: Float64Array[], labels: Float64Array) => number;
+/**
+ * Returns a chunk's total loss, and replaces each margin ([output][row]) with the loss's derivative by it.
+ * The total is weighted; the derivatives are not.
+ */
+export type ChunkLoss = (margins: Float64Array[], labels: Float64Array, rowWeights?: Float64Array) => number;
 
 /** Up to this width the Gram matrix costs less than the passes over the rows that it saves. */
 const WIDEST_FOR_MOMENTS = 300;
 
 /** Each call is one pass over the rows. */
 export function lossOverRows(design: Design, chunkLoss: ChunkLoss): Objective {
-  const { rowCount, width, terms, labels } = design;
+  const { rowCount, width, terms, labels, rowWeights, totalWeight } = design;
   return (weights) => {
     const gradient = new Float64Array(weights.length);
     const slopes = byOutput(gradient, design);
@@ -32,17 +35,22 @@ export function lossOverRows(design: Design, chunkLoss: ChunkLoss): Objective {
         terms.forEach(({ block }, term) => addWeighted(block, weights[term], from, sums));
         return sums;
       });
-      loss += chunkLoss(margins, labels.subarray(from, from + CHUNK_ROWS));
+      loss += chunkLoss(
+        margins,
+        labels.subarray(from, from + CHUNK_ROWS),
+        rowWeights?.subarray(from, from + CHUNK_ROWS),
+      );
       margins.forEach((residuals, output) => {
+        weigh(residuals, rowWeights, from);
         terms.forEach(({ block }, term) => addProducts(block, residuals, from, outputs[output].slopes[term]));
         slopes[output][width] += total(residuals);
       });
     }
-    return { value: loss / rowCount, gradient: gradient.map((slope) => slope / rowCount) };
+    return { value: loss / totalWeight, gradient: gradient.map((slope) => slope / totalWeight) };
   };
 }
 
-export const binomialLoss: ChunkLoss = ([margins], labels) => {
+export const binomialLoss: ChunkLoss = ([margins], labels, rowWeights) => {
   let excess = 0;
   // One logarithm serves the whole chunk: no factor is above 2, so a thousand of them cannot overflow.
   let product = 1;
@@ -50,29 +58,30 @@ export const binomialLoss: ChunkLoss = ([margins], labels) => {
     const margin = margins[at];
     const size = Math.abs(margin);
     const factor = 1 + Math.exp(-size);
-    product *= factor;
-    excess += (margin + size) / 2 - labels[at] * margin;
+    const own = (margin + size) / 2 - labels[at] * margin;
+    if (!rowWeights) product *= factor;
+    excess += rowWeights ? rowWeights[at] * (own + Math.log(factor)) : own;
     margins[at] = 0.5 + (2 * Number(margin > 0) - 1) * (1 / factor - 0.5) - labels[at];
   }
   return excess + Math.log(product);
 };
 
-export const multinomialLoss: ChunkLoss = (margins, labels) => {
+export const multinomialLoss: ChunkLoss = (margins, labels, rowWeights) => {
   const scores = new Float64Array(margins.length);
   let loss = 0;
   for (let at = 0; at < labels.length; at++) {
     const own = margins[labels[at] | 0];
     for (let output = 0; output < scores.length; output++) scores[output] = margins[output][at];
-    loss += softmax(scores, 0, scores.length) - own[at];
+    loss += (rowWeights ? rowWeights[at] : 1) * (softmax(scores, 0, scores.length) - own[at]);
     for (let output = 0; output < scores.length; output++) margins[output][at] = scores[output];
     own[at] -= 1;
   }
   return loss;
 };
 
-export const squaredLoss: ChunkLoss = ([margins], labels) => {
+export const squaredLoss: ChunkLoss = ([margins], labels, rowWeights) => {
   for (let at = 0; at < margins.length; at++) margins[at] -= labels[at];
-  return dot(margins, margins) / 2;
+  return dot(margins, rowWeights ? weigh(margins.slice(), rowWeights, 0) : margins) / 2;
 };
 
 /** Half the mean squared error, by whichever way is quicker. */
@@ -83,7 +92,7 @@ export function leastSquares(design: Design): Objective {
 function lossOverMoments(design: Design): Objective {
   const { width, means } = design;
   const { covariance, withLabel } = momentsOf(design);
-  const label = labelMoments(design.labels);
+  const label = labelMoments(design.labels, design.rowWeights);
   return (weights) => {
     const meanError = dot(means, weights) + weights[width] - label.mean;
     const gradient = new Float64Array(width + 1);

@@ -1,10 +1,11 @@
 import { addProducts, type Block, type SparseBlock } from "./block.js";
-import { forEachChunk, partOf, rowValues, type Design, type DesignTerm } from "./design.js";
+import { forEachChunk, partOf, rowValues, weigh, type Design, type DesignTerm } from "./design.js";
 import { meanOfPresent } from "./terms.js";
+import { total } from "./vectors.js";
 
 /** All that least squares needs to know of the rows. Once it is known, a fit costs nothing for each row. */
 export interface Moments {
-  /** The centred Gram matrix, over the number of rows: [column][column]. */
+  /** The centred Gram matrix, over the rows' weight: [column][column]. */
   covariance: Float64Array[];
   /** Each column's covariance with the label. */
   withLabel: Float64Array;
@@ -19,50 +20,63 @@ export function momentsOf(design: Design): Moments {
   return moments;
 }
 
-export function labelMoments(labels: Float64Array): { mean: number; variance: number } {
-  const mean = meanOfPresent(labels);
+export function labelMoments(labels: Float64Array, rowWeights?: Float64Array): { mean: number; variance: number } {
+  const mean = meanOfPresent(labels, rowWeights);
   let squares = 0;
-  for (let row = 0; row < labels.length; row++) squares += (labels[row] - mean) ** 2;
-  return { mean, variance: squares / labels.length };
+  for (let row = 0; row < labels.length; row++)
+    squares += (rowWeights ? rowWeights[row] : 1) * (labels[row] - mean) ** 2;
+  return { mean, variance: squares / (rowWeights ? total(rowWeights) : labels.length) };
 }
 
-function covarianceWithLabel({ rowCount, width, terms, labels }: Design): Float64Array {
-  const label: Block = { kind: "dense", width: 1, values: labels, shift: meanOfPresent(labels) };
+function covarianceWithLabel(design: Design): Float64Array {
+  const { width, terms, labels, rowWeights, totalWeight } = design;
+  const label: Block = { kind: "dense", width: 1, values: labels, shift: meanOfPresent(labels, rowWeights) };
   const products = new Float64Array(width);
-  forEachChunk(rowCount, (from, buffer) => addRow(label, terms, from, buffer, products));
-  return products.map((product) => product / rowCount);
+  addLine(label, terms, design, products);
+  return products.map((product) => product / totalWeight);
 }
 
-function covarianceOf({ rowCount, width, terms, means, variances }: Design): Float64Array[] {
+function covarianceOf(design: Design): Float64Array[] {
+  const { width, terms, means, variances, rowWeights, totalWeight } = design;
   const gram = Array.from({ length: width }, () => new Float64Array(width));
   // Each pair of terms meets once. With the dense ones first, a sparse term has only sparse ones left to meet.
   const ordered = terms.toSorted((a, b) => Number(a.block.kind === "sparse") - Number(b.block.kind === "sparse"));
   ordered.forEach(({ block, offset }, index) => {
     const later = ordered.slice(index + 1);
     const rows = gram.slice(offset, offset + block.width);
-    if (block.kind === "dense") forEachChunk(rowCount, (from, buffer) => addRow(block, later, from, buffer, rows[0]));
-    else for (const other of later) addCrossings(block, other.block as SparseBlock, other.offset, rows);
+    if (block.kind === "dense") addLine(block, later, design, rows[0]);
+    else for (const other of later) addCrossings(block, other.block as SparseBlock, other.offset, rows, rowWeights);
   });
   for (let row = 0; row < width; row++) {
     gram[row][row] = variances[row];
     for (let column = 0; column < row; column++) {
-      const covariance = (gram[row][column] + gram[column][row]) / rowCount - means[row] * means[column];
+      const covariance = (gram[row][column] + gram[column][row]) / totalWeight - means[row] * means[column];
       gram[row][column] = gram[column][row] = variances[row] > 0 && variances[column] > 0 ? covariance : 0;
     }
   }
   return gram;
 }
 
-function addRow(block: Block, others: DesignTerm[], from: number, buffer: Float64Array, row: Float64Array): void {
-  const values = rowValues(block, from, buffer);
-  for (const other of others) addProducts(other.block, values, from, partOf(row, other));
+/** Adds to one line of the Gram matrix a column's products with the others. */
+function addLine(block: Block, others: DesignTerm[], { rowCount, rowWeights }: Design, line: Float64Array): void {
+  forEachChunk(rowCount, (from, buffer) => {
+    const values = weigh(rowValues(block, from, buffer), rowWeights, from);
+    for (const other of others) addProducts(other.block, values, from, partOf(line, other));
+  });
 }
 
-function addCrossings(a: SparseBlock, b: SparseBlock, offset: number, rows: Float64Array[]): void {
+function addCrossings(
+  a: SparseBlock,
+  b: SparseBlock,
+  offset: number,
+  rows: Float64Array[],
+  rowWeights?: Float64Array,
+): void {
   for (let row = 0; row < a.slots.length; row++) {
     const slotA = a.slots[row];
     const slotB = b.slots[row];
     if (slotA < 0 || slotA >= a.width || slotB < 0 || slotB >= b.width) continue;
-    rows[slotA][offset + slotB] += (a.values ? a.values[row] : 1) * (b.values ? b.values[row] : 1);
+    rows[slotA][offset + slotB] +=
+      (rowWeights ? rowWeights[row] : 1) * (a.values ? a.values[row] : 1) * (b.values ? b.values[row] : 1);
   }
 }

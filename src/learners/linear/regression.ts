@@ -16,6 +16,7 @@ import {
 import { leastSquares } from "./losses.js";
 import { labelMoments, momentsOf } from "./moments.js";
 import { originsOf, sampleCorrection, unitVarianceFactors } from "./scaling.js";
+import { signsOf } from "./signs.js";
 import { addScaled } from "./vectors.js";
 
 const WIDEST_FOR_NORMAL = 4096;
@@ -41,10 +42,12 @@ type Params = z.output<typeof params>;
 export const linearRegression: Learner<Params> = {
   problems: ["regression"],
   params,
+  honoursMonotone: true,
   groupKey: pathKey,
   async fit(data, points) {
     const { problem, normal } = problemOf(data, points[0]);
-    if (!normal || problem.l1.some((strength) => strength > 0)) return fitByQuasiNewton(problem, points);
+    if (!normal || problem.signs || problem.l1.some((strength) => strength > 0))
+      return fitByQuasiNewton(problem, points);
     const point = await solveNormalEquations(problem);
     const fit = fitAt(problem, point, [smoothPart(problem)(point).value]);
     return points.map(() => fit);
@@ -58,11 +61,21 @@ function problemOf(data: TrainingSet, params: Params): { problem: PenalisedProbl
   const normal = usesNormalEquations(params.solver, design.width);
   // MLlib's two solvers disagree: one scales by population deviations, the other by sample deviations.
   const correction = normal ? 1 : sampleCorrection(design);
-  const label = labelMoments(data.labels);
+  const label = labelMoments(design.labels, design.rowWeights);
   const labelUnit = Math.sqrt(label.variance * correction) || Math.abs(label.mean) || 1;
   const scaling = { factors: unitVarianceFactors(design, correction), centre: fitIntercept, fitIntercept, labelUnit };
   const penalties = penalise(scaling, params, [label.mean]);
-  return { problem: { design, scaling, link: "identity", loss: leastSquares(design), ...penalties }, normal };
+  return {
+    problem: {
+      design,
+      scaling,
+      link: "identity",
+      loss: leastSquares(design),
+      signs: signsOf(data, design),
+      ...penalties,
+    },
+    normal,
+  };
 }
 
 function usesNormalEquations(solver: Params["solver"], width: number): boolean {

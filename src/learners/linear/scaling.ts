@@ -18,8 +18,8 @@ export interface Scaling {
 }
 
 /** What turns a population variance into a sample variance. */
-export function sampleCorrection({ rowCount }: Design): number {
-  return rowCount / Math.max(rowCount - 1, 1);
+export function sampleCorrection({ totalWeight }: Design): number {
+  return totalWeight / Math.max(totalWeight - 1, 1);
 }
 
 /** The factors that give each column unit variance. A constant column gets 0. */

@@ -7,6 +7,7 @@ import { codingOf, dropLast } from "./elastic-net.js";
 import { softThreshold, type Objective, type Stop } from "./lbfgs.js";
 import { leastSquares, lossOverRows, squaredLoss } from "./losses.js";
 import { sampleCorrection, scaledLoss, unitVarianceFactors, weightsAt } from "./scaling.js";
+import { signsOf } from "./signs.js";
 import { difference, dot, norm, total } from "./vectors.js";
 
 /** A descent may climb a long way and still come down, so only where it ends is judged: against where it began. */
@@ -31,6 +32,7 @@ type Params = z.output<typeof params>;
 export const linearRegressionWithSGD: Learner<Params> = {
   problems: ["regression"],
   params,
+  honoursMonotone: true,
   // A point that diverges must not take others with it. They still share the fold's Gram matrix.
   groupKey: (point) => JSON.stringify(point),
   fit: (data, points, { seed }) => Promise.resolve().then(() => points.map((point) => fitPoint(data, point, seed))),
@@ -51,7 +53,7 @@ function fitPoint(data: TrainingSet, params: Params, seed: number): Fit {
       : loss;
 
   const start = new Float64Array(design.width + 1).fill(Number(coding.fitIntercept), design.width);
-  const { point, history } = descend(batchLoss, start, params);
+  const { point, history } = descend(batchLoss, start, params, signsOf(data, design));
   if (!(loss(point).value <= DIVERGED_ABOVE * loss(start).value + Number.EPSILON)) throw diverged(params);
   return {
     predictor: predictorOf(design, weightsAt(point, design, scaling), "identity"),
@@ -62,7 +64,7 @@ function fitPoint(data: TrainingSet, params: Params, seed: number): Fit {
 }
 
 /** The history holds the objective before each iteration. */
-function descend(loss: Objective, start: Float64Array, params: Params): Stop {
+function descend(loss: Objective, start: Float64Array, params: Params, signs?: Int8Array): Stop {
   const { regType, regParam, tol } = params;
   const [l1, l2] = [regType === "l1" ? regParam : 0, regType === "l2" ? regParam : 0];
   const history: number[] = [];
@@ -77,6 +79,7 @@ function descend(loss: Objective, start: Float64Array, params: Params): Stop {
     const rate = params.step / Math.sqrt(t);
     const previous = point;
     point = previous.map((weight, at) => softThreshold((1 - rate * l2) * weight - rate * gradient[at], rate * l1));
+    if (signs) point = point.map((weight, at) => (weight * signs[at] < 0 ? 0 : weight));
     if (t > 1 && norm(difference(point, previous)) < tol * Math.max(norm(point), 1)) break;
   }
   return { point, history };
@@ -86,17 +89,17 @@ function descend(loss: Objective, start: Float64Array, params: Params): Stop {
 function miniBatchLoss(design: Design, fraction: number, seed: number): Objective {
   const random = seededRandom(seed);
   let drawn = 0;
-  const overAllRows = lossOverRows(design, (margins, labels) => {
+  const overAllRows = lossOverRows(design, (margins, labels, rowWeights) => {
     for (let at = 0; at < labels.length; at++) {
-      if (random() < fraction) drawn++;
+      if (random() < fraction) drawn += rowWeights ? rowWeights[at] : 1;
       else margins[0][at] = labels[at];
     }
-    return squaredLoss(margins, labels);
+    return squaredLoss(margins, labels, rowWeights);
   });
   return (weights) => {
     drawn = 0;
     const { value, gradient } = overAllRows(weights);
-    const scale = design.rowCount / Math.max(drawn, 1);
+    const scale = design.totalWeight / (drawn || 1);
     return { value: value * scale, gradient: gradient.map((slope) => slope * scale) };
   };
 }

@@ -3,6 +3,7 @@ import type { Feature } from "../../features/matrix.js";
 import { formatCount, sum } from "../../numbers.js";
 import type { Numbers } from "../../table/frame.js";
 import type { TrainingSet } from "../learner.js";
+import { rowWeightsOf } from "../weights.js";
 import { isMissing, widthOf } from "./block.js";
 import type { Factor } from "./predictor.js";
 
@@ -14,10 +15,11 @@ export interface Coding {
 }
 
 /** The formula's terms, or one for each feature; then an indicator for each feature that training rows lack. */
-export function termsOf({ matrix, formula }: TrainingSet, { dropLast, fitIntercept }: Coding): Factor[][] {
+export function termsOf(data: TrainingSet, { dropLast, fitIntercept }: Coding): Factor[][] {
+  const { matrix, formula } = data;
   const { features, rowCount } = matrix;
   const products = formula?.terms ?? features.map((_, feature) => [feature]);
-  const factors = features.map(factorOf);
+  const factors = features.map((source, feature) => factorOf(source, feature, rowWeightsOf(data)?.values));
   // As in MLlib's RFormula, interactions keep every level, and so does the first category if there is no intercept.
   const loneCategories = products.filter((product) => product.length === 1 && factors[product[0]].kind === "levels");
   const shortened = new Set(dropLast ? loneCategories.slice(formula && !fitIntercept ? 1 : 0) : []);
@@ -42,21 +44,22 @@ export function columnNames(factors: Factor[], features: { name: string; levels?
 }
 
 /** Of the values present. It is measured from the first, so that the mean of equal values is exactly that value. */
-export function meanOfPresent(values: Numbers): number {
+export function meanOfPresent(values: Numbers, weights?: Float64Array): number {
   const first = values.find(Number.isFinite) ?? 0;
   let total = 0;
   let count = 0;
   for (let row = 0; row < values.length; row++) {
     if (!Number.isFinite(values[row])) continue;
-    total += values[row] - first;
-    count++;
+    const weight = weights ? weights[row] : 1;
+    total += weight * (values[row] - first);
+    count += weight;
   }
-  return first + total / Math.max(count, 1);
+  return first + total / (count || 1);
 }
 
-function factorOf(source: Feature, feature: number): Factor {
+function factorOf(source: Feature, feature: number, weights?: Float64Array): Factor {
   return source.kind === "numeric"
-    ? { kind: "value", feature, fill: meanOfPresent(source.values) }
+    ? { kind: "value", feature, fill: meanOfPresent(source.values, weights) }
     : { kind: "levels", feature, count: source.levels.length };
 }
 

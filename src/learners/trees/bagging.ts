@@ -1,13 +1,14 @@
 // Growing a forest's trees, each on its own draw of the rows.
 import { mixSeed, seededRandom } from "../../random.js";
 import type { TrainingSet } from "../learner.js";
-import { growTree, hessianOf, type GrownTree, type TreeConfig } from "./grower.js";
+import { countOf, growTree, hessianOf, type GrownTree, type TreeConfig } from "./grower.js";
 import { openSpace, type Address } from "./kernels.js";
 import { fillLabels, rounderFor, scaleOf, type LabelScale } from "./labels.js";
-import { largestGradient, layOut, type Growth } from "./layout.js";
+import { largestGradient, layOut, type Growth, type Layout } from "./layout.js";
 import { runAlone } from "./parallel-loops.js";
 import { fillBins, openFitMemory, withAFeature, type FitMemory, type RunKernel } from "./shared-memory.js";
 import { threadsFor, withTeam, type ThreadTeam } from "./thread-team.js";
+import { fillWeights, nominalRows, weighingOf, weighPairs } from "./weighing.js";
 
 export interface ForestConfig {
   growth: Growth;
@@ -37,12 +38,14 @@ export function growForest(data: TrainingSet, config: ForestConfig, team: Thread
   const { rowCount } = matrix;
   const threads = threadsFor(team, rowCount * matrix.features.length * config.treeCount);
   const apart = rowCount <= MOST_ROWS_APART;
+  const weighing = weighingOf(data, HEAVIEST, HEAVIEST);
   const space = openSpace();
-  const layout = layOut(space, matrix, config.growth, threads, apart ? threads : 1);
-  const steps = largestGradient(rowCount) / HEAVIEST;
+  const layout = layOut(space, matrix, config.growth, threads, apart ? threads : 1, weighing);
+  const steps = largestGradient(nominalRows(data)) / HEAVIEST;
   const bagging = { ...config, scale: scaleOf(data), steps, odds: space.take(2 * 4 * HEAVIEST) };
   const shared = openFitMemory(layout, space.size());
   fillLabels(shared, data.labels, bagging.scale);
+  fillWeights(shared, weighing);
   shared.ints.set([...oddsOf(config), ...oddsOf({ bootstrap: false, subsamplingRate: 1 })], bagging.odds / 4);
 
   const trees = new Array<GrownTree>(config.treeCount);
@@ -84,14 +87,18 @@ function growBagged(shared: FitMemory, run: RunKernel, bagging: Bagging, index: 
   const growOn = (odds: Address) => {
     const steps = bagging.growth.cellsPerBin === 1 ? bagging.steps : 0;
     run("drawWeighted", shardCount, 2 * rowCount, shared.buffers.slots[0].segments, seed, odds, steps);
-    return growTree(shared, run, treeConfig(bagging, seed));
+    weighPairs(shared, run, true);
+    return growTree(shared, run, treeConfig(bagging, shared.layout, seed));
   };
   const grown = growOn(bagging.odds);
   // A draw from very few rows can come up empty. That tree takes them all.
   return grown.tree.rows[0] > 0 ? grown : growOn(bagging.odds + 4 * HEAVIEST);
 }
 
-function treeConfig({ growth: { cellsPerBin }, scale, steps, minGainPerRow }: Bagging, seed: number): TreeConfig {
+function treeConfig(bagging: Bagging, { variables, gradientScale, hessianScale }: Layout, seed: number): TreeConfig {
+  const { scale, minGainPerRow } = bagging;
+  const { cellsPerBin } = variables;
+  const steps = (bagging.steps * gradientScale) / hessianScale;
   const round = rounderFor(scale);
   const least = minGainPerRow / scale.unit / scale.unit;
   return {
@@ -101,7 +108,7 @@ function treeConfig({ growth: { cellsPerBin }, scale, steps, minGainPerRow }: Ba
     needsRows: false,
     addLeaf({ values, rows }, sums) {
       const weight = hessianOf(sums);
-      rows.push(weight);
+      rows.push(variables.weights ? countOf(sums) : weight);
       if (cellsPerBin === 1) values.push(round(scale.centre + (sums[0] / weight / steps) * scale.unit));
       else
         for (let label = cellsPerBin === 2 ? 1 : 0; label < cellsPerBin; label++)

@@ -1,81 +1,32 @@
 import * as z from "zod";
-import { LIMITS } from "../../limits.js";
 import { mixSeed } from "../../random.js";
 import { logShares } from "../class-sizes.js";
+import { constraintsOf } from "../constraints.js";
 import type { Fit, FitContext, Learner, TrainingSet } from "../learner.js";
-import { withBooster, type Booster, type BoostingConfig } from "./booster.js";
-import { DEEPEST } from "./ensemble.js";
+import { rowWeightsOf } from "../weights.js";
+import type { BoostingConfig } from "./boosted-tree.js";
+import { withBooster, type Booster } from "./booster.js";
+import { boostingParams, type BoostingParams } from "./boosting-params.js";
 import { holdOut } from "./holdout.js";
 import { meanOf } from "./labels.js";
 import { largestHessian } from "./layout.js";
-import { fraction, maxBins, MOST_TREES, seed } from "./params.js";
-
-const params = z.strictObject({
-  maxIter: z
-    .int()
-    .min(1)
-    .max(MOST_TREES)
-    .default(100)
-    .describe("The most rounds. Each adds a tree, or one for each of three or more classes."),
-  stepSize: fraction.default(0.1).describe("What each tree's leaves are multiplied by."),
-  maxLeaves: z.int().min(2).max(4096).default(31).describe("The most leaves in a tree. The best leaf is split first."),
-  maxDepth: z.int().min(0).max(DEEPEST).default(DEEPEST).describe("The most splits from root to leaf."),
-  maxBins: maxBins.default(255),
-  minInstancesPerNode: z.int().min(1).default(20).describe("The fewest rows in a leaf."),
-  minHessian: z.number().min(0).default(0.001).describe("The least sum of the loss's second derivatives in a leaf."),
-  minGain: z.number().min(0).default(0).describe("The least gain for which a leaf is split."),
-  regParam: z
-    .number()
-    .min(0)
-    .default(0)
-    .describe("The L2 penalty on leaf values, added to each leaf's sum of second derivatives."),
-  subsamplingRate: fraction.default(1).describe("The share of the rows drawn for each round."),
-  featureFraction: fraction.default(1).describe("The share of the features drawn for each tree."),
-  categorySmoothing: z
-    .number()
-    .min(0)
-    .default(10)
-    .describe("Pulls small levels toward the middle when a category is ordered. Levels with fewer rows stay together."),
-  categoryRegParam: z
-    .number()
-    .min(0)
-    .default(10)
-    .describe("More L2 penalty when judging splits of a category with over four levels."),
-  maxCategoriesApart: z
-    .int()
-    .min(1)
-    .max(LIMITS.categories)
-    .default(32)
-    .describe("The most levels that one split sets apart from a category's others."),
-  earlyStopping: z
-    .union([z.boolean(), z.int().min(0)])
-    .default(false)
-    .describe(
-      "Stop after this many rounds without a better loss on held-out rows, and keep the best round. `true` is 20.",
-    ),
-  validationFraction: z
-    .number()
-    .gt(0)
-    .max(0.5)
-    .default(0.1)
-    .describe(
-      "The share of the rows that early stopping holds out. If that is under ten rows, all `maxIter` rounds run.",
-    ),
-  refit: z
-    .boolean()
-    .default(false)
-    .describe("After early stopping, fit the chosen number of rounds again with the held-out rows included."),
-  seed,
-});
-
-type BoostingParams = z.infer<typeof params>;
+import type { Objective } from "./objective.js";
+import { seed } from "./params.js";
+import { absoluteError, huberLoss } from "./robust-losses.js";
+import { refuseNegatives, tweedieDeviance } from "./tweedie-loss.js";
+import { nominalRows } from "./weighing.js";
 
 const DEFAULT_PATIENCE = 20;
 
 /** Second-order boosting, best leaf first. */
 export const boosting: Learner<BoostingParams> = {
   problems: ["regression", "binary", "multiclass"],
-  params,
+  params: boostingParams,
+  honoursMonotone: true,
+  unsuited({ lossType }, isRegression) {
+    if (lossType === "auto" || (lossType === "logistic") !== isRegression) return undefined;
+    return { name: "lossType", choices: isRegression ? "squared, absolute, huber, poisson or tweedie" : "logistic" };
+  },
   groupKey: (point) => JSON.stringify({ ...point, maxIter: 0 }),
   fit: (data, points, context) => Promise.resolve().then(() => fitPrefixes(data, points, context)),
 };
@@ -118,9 +69,12 @@ function advanceWhileImproving(booster: Booster, maxIter: number, patience: numb
 
 function configOf(data: TrainingSet, point: BoostingParams, seed: number): BoostingConfig {
   const isRegression = data.problem === "regression";
-  const { rowCount, features } = data.matrix;
+  const { features } = data.matrix;
+  const mostRows = nominalRows(data);
+  const objective = objectiveOf(data, point);
   // The log loss's hessian is at most a half. That of squared error is 1 for every row.
-  const hessianUnit = isRegression ? 1 : 2 * largestHessian(rowCount);
+  const hessianLimit = objective?.hessianLimit ?? (isRegression ? 1 : 0.5);
+  const hessianUnit = hessianLimit === 1 ? 1 : largestHessian(nominalRows(data)) / hessianLimit;
   return {
     growth: {
       maxBins: point.maxBins,
@@ -129,13 +83,14 @@ function configOf(data: TrainingSet, point: BoostingParams, seed: number): Boost
       candidateCount: Math.max(1, Math.round(point.featureFraction * features.length)),
       drawnFor: "tree",
       cellsPerBin: 1,
+      monotone: constraintsOf(data),
       rules: {
-        minRows: Math.min(point.minInstancesPerNode, rowCount),
+        minRows: Math.min(point.minInstancesPerNode, mostRows),
         minHessian: point.minHessian * hessianUnit,
         l2: point.regParam * hessianUnit,
         categoryL2: point.categoryRegParam * hessianUnit,
         categorySmoothing: point.categorySmoothing * hessianUnit,
-        minRowsPerCategory: Math.min(Math.max(1, Math.ceil(point.categorySmoothing)), rowCount),
+        minRowsPerCategory: Math.min(Math.max(1, Math.ceil(point.categorySmoothing)), mostRows),
         mostLevelsApart: point.maxCategoriesApart,
         absentLevelsGoRight: false,
         mostLevelsEnumerated: 0,
@@ -146,14 +101,30 @@ function configOf(data: TrainingSet, point: BoostingParams, seed: number): Boost
     subsamplingRate: point.subsamplingRate,
     rounds: point.maxIter,
     hessianUnit,
-    base: bestConstant(data),
+    largestHessian: hessianUnit * hessianLimit,
+    base: objective ? [objective.base] : bestConstant(data),
+    objective,
     minGain: { total: point.minGain, perRow: 0 },
     roundOf: () => ({ loss: isRegression ? "squared" : "log", multiple: 1, rate: point.stepSize }),
   };
 }
 
-function bestConstant({ problem, labels, classCount }: TrainingSet): number[] {
-  if (problem === "regression") return [meanOf(labels)];
-  const logs = logShares(labels, classCount);
-  return problem === "binary" ? [logs[1] - logs[0]] : logs;
+/** Squared error and log loss need none: the kernels serve them. */
+function objectiveOf(
+  data: TrainingSet,
+  { lossType, huberQuantile, variancePower }: BoostingParams,
+): Objective | undefined {
+  if (lossType === "auto" || lossType === "squared" || lossType === "logistic") return undefined;
+  const { labels } = data;
+  const weights = rowWeightsOf(data)?.values ?? new Float64Array(labels.length).fill(1);
+  if (lossType === "absolute") return absoluteError(labels, weights);
+  if (lossType === "huber") return huberLoss(labels, weights, huberQuantile);
+  refuseNegatives(labels, lossType);
+  return tweedieDeviance(labels, weights, lossType === "poisson" ? 1 : variancePower);
+}
+
+function bestConstant(data: TrainingSet): number[] {
+  if (data.problem === "regression") return [meanOf(data.labels, rowWeightsOf(data)?.values)];
+  const logs = logShares(data);
+  return data.problem === "binary" ? [logs[1] - logs[0]] : logs;
 }

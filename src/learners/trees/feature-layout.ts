@@ -15,6 +15,7 @@ export interface BinnedFeature {
   lane: number;
   stride: number;
   laneBins: number;
+  direction: number;
 }
 
 export const CELL_BYTES = 16;
@@ -27,10 +28,11 @@ const ROWS_PER_SHARED_BIN = 128;
 export function layOutFeatures(
   space: Space,
   { rowCount, features: given }: FeatureMatrix,
-  { maxBins, cellsPerBin }: { maxBins: number; cellsPerBin: number },
+  { maxBins, cellsPerBin, monotone }: { maxBins: number; cellsPerBin: number; monotone?: number[] },
   talliesLanes: boolean,
+  counts?: Int32Array,
 ) {
-  const features = given.map((feature) => binnedOf(feature, maxBins));
+  const features = given.map((feature, index) => binnedOf(feature, maxBins, counts, monotone?.[index]));
   const packed = features.filter(({ wide }) => !wide);
   // Where each node tallies its own few features, the packed rows only spare cache misses, and no lane is shared.
   const lanes = shareLanes(packed, talliesLanes ? Math.min(rowCount / ROWS_PER_SHARED_BIN, BYTE_VALUES) : 0);
@@ -61,18 +63,29 @@ export function layOutFeatures(
 
 /** A feature's record for the kernels. */
 export function recordOf(feature: BinnedFeature): number[] {
-  const { column, wide, bins, thresholds, histogramOffset, tallyOffset, lane, stride, laneBins } = feature;
-  return [column, Number(wide), bins, Number(!thresholds), histogramOffset, tallyOffset, lane, stride, laneBins];
+  const { column, wide, bins, thresholds, histogramOffset, tallyOffset, lane, stride, laneBins, direction } = feature;
+  return [
+    column,
+    Number(wide),
+    bins,
+    Number(!thresholds),
+    histogramOffset,
+    tallyOffset,
+    lane,
+    stride,
+    laneBins,
+    direction,
+  ];
 }
 
-function binnedOf(feature: Feature, maxBins: number): BinnedFeature {
-  const unplaced = { column: 0, histogramOffset: 0, tallyOffset: 0, lane: -1, stride: 1, laneBins: 0 };
+function binnedOf(feature: Feature, maxBins: number, counts?: Int32Array, direction = 0): BinnedFeature {
+  const unplaced = { column: 0, histogramOffset: 0, tallyOffset: 0, lane: -1, stride: 1, laneBins: 0, direction: 0 };
   if (feature.kind === "categorical") {
     const bins = feature.levels.length + 1;
     return { ...unplaced, thresholds: undefined, bins, wide: bins > BYTE_VALUES };
   }
-  const thresholds = findThresholds(feature.values, maxBins);
-  return { ...unplaced, thresholds, bins: thresholds.length + 2, wide: false };
+  const thresholds = findThresholds(feature.values, maxBins, counts);
+  return { ...unplaced, thresholds, bins: thresholds.length + 2, wide: false, direction };
 }
 
 /** Features of few bins share a byte, like the digits of a number, so that one addition tallies a row for them all. */

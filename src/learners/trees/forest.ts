@@ -55,11 +55,19 @@ async function grow(data: TrainingSet, point: ForestParams, { seed, team }: FitC
   return growReferenceForest(data, config);
 }
 
-function configOf({ problem, matrix, classCount }: TrainingSet, point: ForestParams, seed: number): ForestConfig {
+function configOf(
+  { problem, matrix, classCount, weights }: TrainingSet,
+  point: ForestParams,
+  seed: number,
+): ForestConfig {
   const { numTrees, impurity, subsamplingRate, bootstrap, minInfoGain } = point;
   const isRegression = problem === "regression";
   const auto = numTrees === 1 ? "all" : isRegression ? "onethird" : "sqrt";
-  const growth = mllibGrowth(point, subsetSize(point.featureSubsetStrategy, auto, matrix.features.length));
+  const growth = mllibGrowth(
+    point,
+    subsetSize(point.featureSubsetStrategy, auto, matrix.features.length),
+    weights !== undefined,
+  );
   const entropy = impurity === "entropy";
   const byClass = entropy || problem === "multiclass";
   // MLlib tries all subsets of the levels when there are no more of those than it has bins for.

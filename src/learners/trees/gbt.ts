@@ -1,7 +1,8 @@
 import * as z from "zod";
 import { mixSeed } from "../../random.js";
 import type { Learner, TrainingSet } from "../learner.js";
-import { withBooster, type BoostingConfig } from "./booster.js";
+import type { BoostingConfig } from "./boosted-tree.js";
+import { withBooster } from "./booster.js";
 import { scaleOf } from "./labels.js";
 import { featureSubsetStrategy, fraction, mllibGrowth, mllibTreeParams, MOST_TREES, subsetSize } from "./params.js";
 
@@ -45,11 +46,16 @@ function configOf(data: TrainingSet, point: GbtParams, seed: number): BoostingCo
   const { lossType, stepSize } = point;
   const isRegression = data.problem === "regression";
   return {
-    growth: mllibGrowth(point, subsetSize(point.featureSubsetStrategy, "all", data.matrix.features.length)),
+    growth: mllibGrowth(
+      point,
+      subsetSize(point.featureSubsetStrategy, "all", data.matrix.features.length),
+      data.weights !== undefined,
+    ),
     seed,
     subsamplingRate: point.subsamplingRate,
     rounds: point.maxIter,
     hessianUnit: 1,
+    largestHessian: 1,
     // MLlib starts from 0, but the first tree has weight 1 and so makes up for any start.
     base: [scaleOf(data).centre],
     minGain: { total: 0, perRow: point.minInfoGain },

@@ -3,7 +3,8 @@
 import { levelSetOf, type Tree } from "./ensemble.js";
 import type { Address } from "./kernels.js";
 import type { Slot } from "./layout.js";
-import type { RunKernel, FitMemory } from "./shared-memory.js";
+import { directionAt, divideBounds, UNBOUNDED, type Bounds } from "./monotone.js";
+import type { FitMemory, RunKernel } from "./shared-memory.js";
 
 /** The gradient, hessian and count in each cell, flat, in the units of the integer pairs. */
 export type Sums = number[];
@@ -14,7 +15,7 @@ export interface TreeConfig {
   /** What a gain in the units of the pairs is multiplied by, to compare with those of other trees. */
   gainUnit: number;
   isWorthSplitting(gain: number, hessian: number): boolean;
-  /** Adds a leaf's values and row count to the tree. `segments` is good only during the call. */
+  /** Adds a leaf's values and row count to the tree. With no limit on leaves, `segments` is good only during the call. */
   addLeaf(tree: Tree, sums: Sums, segments: Address): void;
   /** Whether `addLeaf` reads the segments. If not, the last splits need not move any row. */
   needsRows: boolean;
@@ -32,6 +33,8 @@ interface Node {
   sums: Sums;
   /** Where in `children` its name belongs; -1 for the root. */
   place: number;
+  /** On gradient over hessian. */
+  bounds: Bounds;
 }
 
 /** A node whose best split is known. */
@@ -75,7 +78,11 @@ export function growTree(shared: FitMemory, run: RunKernel, config: TreeConfig):
   for (let index = 0; index < layout.features.length; index++)
     shared.ints[buffers.variables.candidates / 4 + index] = index;
   if (drawnFor === "tree") drawCandidates(growing);
-  examine(growing, { slot: buffers.slots[0], depth: 0, sums: [], place: -1 }, layout.variables.rowCount);
+  examine(
+    growing,
+    { slot: buffers.slots[0], depth: 0, sums: [], place: -1, bounds: UNBOUNDED },
+    layout.variables.rowCount,
+  );
   while (frontier.length > 0 && gains.length + 1 < maxLeaves)
     split(growing, takeCandidate(frontier, maxLeaves < Infinity));
   for (const { node } of frontier) finish(growing, node);
@@ -94,8 +101,15 @@ function split(growing: Growing, candidate: SplitCandidate): void {
   const { shardCount, laneCount } = shared.layout.variables;
   const { slot, depth } = candidate.node;
   const place = recordSplit(growing, candidate);
-  const left = { slot, depth: depth + 1, sums: candidate.left, place };
-  const right = { slot: takeLast(freeSlots), depth: depth + 1, sums: candidate.right, place: place + 1 };
+  const bounds = boundsOfSides(growing, candidate);
+  const left = { slot, depth: depth + 1, sums: candidate.left, place, bounds: bounds[0] };
+  const right = {
+    slot: takeLast(freeSlots),
+    depth: depth + 1,
+    sums: candidate.right,
+    place: place + 1,
+    bounds: bounds[1],
+  };
   const small = countOf(left.sums) <= countOf(right.sums) ? left : right;
   const large = small === left ? right : left;
   const goesOn = canSplit(growing, small) || canSplit(growing, large);
@@ -118,6 +132,7 @@ function split(growing: Growing, candidate: SplitCandidate): void {
       : 0;
   if (tallied) {
     const histogram = takeLast(freeHistograms);
+    tellBounds(shared, small, large);
     propose(growing, threads, histogram, candidate.histogram);
     decide(growing, large, 1, candidate.histogram);
     decide(growing, small, 0, histogram);
@@ -130,6 +145,17 @@ function split(growing: Growing, candidate: SplitCandidate): void {
   }
 }
 
+/** Of the split just recorded. */
+function boundsOfSides({ shared, tree, gains }: Growing, { node, left, right }: SplitCandidate): [Bounds, Bounds] {
+  const { monotone, rules } = shared.layout.growth;
+  const direction = monotone ? directionAt(tree, gains.length - 1, monotone) : 0;
+  return divideBounds(node.bounds, direction, left[0] / (left[1] + rules.l2), right[0] / (right[1] + rules.l2));
+}
+
+function tellBounds({ doubles, buffers: { variables } }: FitMemory, node: Node, sibling: Node): void {
+  if (variables.bounds) doubles.set([...node.bounds, ...sibling.bounds], variables.bounds / 8);
+}
+
 /** Finds a node's best split from its rows alone. */
 function examine(growing: Growing, node: Node, rows: number): void {
   const { variables, growth } = growing.shared.layout;
@@ -137,6 +163,7 @@ function examine(growing: Growing, node: Node, rows: number): void {
   const effort = rows * (variables.laneCount + variables.unpackedCount);
   const threads = growing.run("tallyRows", variables.shardCount, effort, node.slot.segments);
   const histogram = takeLast(growing.freeHistograms);
+  tellBounds(growing.shared, node, node);
   propose(growing, threads, histogram, 0);
   decide(growing, node, 0, histogram);
 }
@@ -199,10 +226,10 @@ function recordSplit({ shared, tree, gains }: Growing, { node, feature, cut, gai
   return tree.children.push(0, 0) - 2;
 }
 
-function finish({ tree, config, freeSlots }: Growing, node: Node): void {
+function finish({ shared, tree, config, freeSlots }: Growing, node: Node): void {
   if (node.place >= 0) tree.children[node.place] = ~tree.rows.length;
   config.addLeaf(tree, node.sums, node.slot.segments);
-  freeSlots.push(node.slot);
+  if (shared.layout.growth.maxLeaves === undefined) freeSlots.push(node.slot);
 }
 
 /** Shuffles a fresh choice to the front of the list of features. */

@@ -20,6 +20,7 @@ export type RangedKernels = {
   packRows: Ranged<[]>;
   drawWeighted: Ranged<[root: Address, seed: number, odds: Address, scale: number]>;
   drawShare: Ranged<[root: Address, seed: number, rate: number, heldOut: Address]>;
+  weighPairs: Ranged<[gradientScale: number, hessianScale: number, countsDraws: number]>;
   squaredPairs: Ranged<[scores: Address, scale: number, largest: Address]>;
   absolutePairs: Ranged<[scores: Address]>;
   logLossPairs: Ranged<[scores: Address, normalisers: Address, label: number, scale: number, hessianScale: number]>;

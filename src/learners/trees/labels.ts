@@ -1,6 +1,8 @@
 // Scales regression labels for the kernels, which work in single precision.
 
+import { sum } from "../../numbers.js";
 import type { TrainingSet } from "../learner.js";
+import { rowWeightsOf } from "../weights.js";
 import type { FitMemory } from "./shared-memory.js";
 
 /** Kernels see a label as `(label - centre) / unit`, in single precision. */
@@ -13,9 +15,10 @@ export interface LabelScale {
  * Regression labels are brought within ±1. The centre is the label nearest the mean and the unit is a power of two,
  * so that whole numbers stay exact. Classes stay as they are.
  */
-export function scaleOf({ problem, labels }: TrainingSet): LabelScale {
+export function scaleOf(data: TrainingSet): LabelScale {
+  const { problem, labels } = data;
   if (problem !== "regression") return { centre: 0, unit: 1 };
-  const mean = meanOf(labels);
+  const mean = meanOf(labels, rowWeightsOf(data)?.values);
   let centre = labels[0];
   let farthest = 0;
   for (let row = 0; row < labels.length; row++) {
@@ -28,9 +31,10 @@ export function scaleOf({ problem, labels }: TrainingSet): LabelScale {
 }
 
 /** 0 of no labels. Dividing as it goes keeps the sum of very large ones finite. */
-export function meanOf(labels: Float64Array): number {
+export function meanOf(labels: Float64Array, weights?: Float64Array): number {
+  const total = weights ? sum(weights) : labels.length;
   let mean = 0;
-  for (let row = 0; row < labels.length; row++) mean += labels[row] / labels.length;
+  for (let row = 0; row < labels.length; row++) mean += (labels[row] / total) * (weights ? weights[row] : 1);
   return mean;
 }
 

@@ -3,7 +3,7 @@ import type { FeatureMatrix } from "../../features/matrix.js";
 import { CELL_BYTES, layOutFeatures } from "./feature-layout.js";
 import { SHUFFLES_BYTES, wholeLines, type Address, type Space } from "./kernels.js";
 
-/** What makes a split allowed, and good. Hessians are in the units of the integer pairs. */
+/** What makes a split allowed, and good. Hessians are in the units of the integer pairs, before any weighing. */
 export type SplitRules = {
   /** On either side. */
   minRows: number;
@@ -37,6 +37,20 @@ export interface Growth {
   /** 1 to split by gradients, or the number of classes to split by their impurity. */
   cellsPerBin: number;
   rules: SplitRules;
+  /** [feature] As in `TrainingSet`, where any is not 0. Needs `maxLeaves`. */
+  monotone?: number[];
+}
+
+/** How rows' weights enter the sums. */
+export interface Weighing {
+  weights: Float64Array;
+  /** The rows that each counts as, toward a minimum. */
+  counts: Int32Array;
+  /** Enough for any node's count. */
+  countBits: number;
+  /** What a pair's two parts are multiplied by, besides the weight. */
+  gradientScale: number;
+  hessianScale: number;
 }
 
 /** A node that may yet be split: its segments, and the side that its best split gives each bin. */
@@ -48,7 +62,7 @@ export interface Slot {
 /** Room for one tree to grow in. */
 export interface TreeBuffers {
   /** Those that the kernels are told. */
-  variables: { pairs: Address; rowLists: Address; candidates: Address; unpacked: Address; proposals: Address };
+  variables: Record<"pairs" | "rowCells" | "rowLists" | "candidates" | "unpacked" | "proposals" | "bounds", Address>;
   decision: Address;
   slots: Slot[];
   histograms: Address[];
@@ -62,13 +76,20 @@ const STRIP_BYTES = 8 * 1024 + 64;
 const KEPT_HISTOGRAM_BYTES = 256 * 1024 ** 2;
 
 /** `threads` is the most threads that may work at once, and `treeBuffers` the most trees that may grow at once. */
-export function layOut(space: Space, matrix: FeatureMatrix, growth: Growth, threads: number, treeBuffers: number) {
+export function layOut(
+  space: Space,
+  matrix: FeatureMatrix,
+  growth: Growth,
+  threads: number,
+  treeBuffers: number,
+  weighing?: Weighing,
+) {
   const { rowCount } = matrix;
   const { cellsPerBin, candidateCount } = growth;
   const featureCount = matrix.features.length;
   // Subtraction needs every feature tallied. That is waste where each node looks at only a few.
   const subtracts = cellsPerBin === 1 && (growth.drawnFor === "tree" || candidateCount === featureCount);
-  const table = layOutFeatures(space, matrix, growth, subtracts);
+  const table = layOutFeatures(space, matrix, growth, subtracts, weighing?.counts);
   const { features, histogramBytes, sharedLaneBytes, tallyBytes, laneCount, packedRowBytes } = table;
   const mostBins = Math.max(...features.map(({ bins }) => bins));
 
@@ -90,10 +111,12 @@ export function layOut(space: Space, matrix: FeatureMatrix, growth: Growth, thre
     return {
       variables: {
         pairs: space.take(8 * wholeLines(rowCount)),
+        rowCells: weighing ? space.take(CELL_BYTES * rowCount) : 0,
         rowLists: space.take(2 * rowCount + 2),
         candidates,
         unpacked: subtracts ? space.take(4 * featureCount) : candidates,
         proposals: space.take(32 * featureCount),
+        bounds: growth.monotone ? space.take(32) : 0,
       },
       decision: space.take(16 + 48 * cellsPerBin),
       slots: Array.from({ length: slotCount }, () => ({
@@ -105,7 +128,9 @@ export function layOut(space: Space, matrix: FeatureMatrix, growth: Growth, thre
   };
 
   return {
-    growth,
+    growth: weighing ? { ...growth, rules: scaleRules(growth.rules, weighing.hessianScale) } : growth,
+    gradientScale: weighing?.gradientScale ?? 1,
+    hessianScale: weighing?.hessianScale ?? 1,
     subtracts,
     features,
     segmentBytes,
@@ -121,10 +146,12 @@ export function layOut(space: Space, matrix: FeatureMatrix, growth: Growth, thre
       featureCount,
       candidateCount,
       cellsPerBin,
-      countShift: 64 - bitsOf(rowCount),
-      features: space.take(36 * featureCount),
+      countShift: 64 - (weighing?.countBits ?? bitsOf(rowCount)),
+      features: space.take(40 * featureCount),
       shuffles: space.take(SHUFFLES_BYTES),
       labels: space.take(4 * rowCount),
+      weights: weighing ? space.take(8 * rowCount) : 0,
+      counts: weighing ? space.take(4 * rowCount) : 0,
       laneCount,
       packedRowBytes,
       packedRows: space.take(packedRowBytes * rowCount),
@@ -132,6 +159,16 @@ export function layOut(space: Space, matrix: FeatureMatrix, growth: Growth, thre
       tallyBytes,
       tallies: space.take(threads * tallyBytes),
     },
+  };
+}
+
+function scaleRules(rules: SplitRules, scale: number): SplitRules {
+  return {
+    ...rules,
+    minHessian: Math.max(rules.minHessian * scale, 1),
+    l2: rules.l2 * scale,
+    categoryL2: rules.categoryL2 * scale,
+    categorySmoothing: rules.categorySmoothing * scale,
   };
 }
 

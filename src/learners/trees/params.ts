@@ -6,6 +6,9 @@ import type { Growth } from "./layout.js";
 
 export const MOST_TREES = 10_000;
 
+/** The kernels count rows in 32 bits. */
+const MOST_COUNTED = 2 ** 30;
+
 export const fraction = z.number().gt(0).max(1);
 
 export const maxBins = z
@@ -53,10 +56,11 @@ export const mllibTreeParams = {
   seed,
 };
 
-/** Variance trees by MLlib's rules, for pairs whose hessians are the rows' weights. */
+/** Variance trees by MLlib's rules, for pairs whose hessians are how often each row was drawn. */
 export function mllibGrowth(
   { maxBins, maxDepth, minInstancesPerNode }: { maxBins: number; maxDepth: number; minInstancesPerNode: number },
   candidateCount: number,
+  isWeighted: boolean,
 ): Growth {
   return {
     maxBins,
@@ -65,8 +69,9 @@ export function mllibGrowth(
     drawnFor: "node",
     cellsPerBin: 1,
     rules: {
-      minRows: 1,
-      minHessian: minInstancesPerNode,
+      // Weights change the hessians, and then it is the counts that tell the draws.
+      minRows: isWeighted ? Math.min(minInstancesPerNode, MOST_COUNTED) : 1,
+      minHessian: isWeighted ? 0 : minInstancesPerNode,
       l2: 0,
       categoryL2: 0,
       categorySmoothing: 0,

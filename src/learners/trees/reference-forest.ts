@@ -37,6 +37,12 @@ interface NumericView {
 
 export function growReferenceForest(data: TrainingSet, config: ForestConfig): GrownTree[] {
   const { matrix, labels } = data;
+  if (data.weights) {
+    throw new DropfitError(
+      "BadRecipe",
+      "`engine: ml-random-forest` cannot weigh rows. Remove `engine` to use the built-in forest, or remove `weight`.",
+    );
+  }
   if (matrix.rowCount > MOST_REFERENCE_ROWS) {
     throw new DropfitError(
       "LimitExceeded",

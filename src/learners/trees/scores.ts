@@ -1,32 +1,31 @@
 // Boosting's running prediction for every training row, in the kernels' memory and the labels' scaled units.
 import { sum } from "../../numbers.js";
 import { wholeLines, type Address, type Space } from "./kernels.js";
-import { largestGradient, type Layout } from "./layout.js";
-import type { RunKernel, FitMemory } from "./shared-memory.js";
+import type { Layout } from "./layout.js";
+import type { FitMemory, RunKernel } from "./shared-memory.js";
 
 export type Loss = "squared" | "absolute" | "log";
 
 export interface Scores {
   /** Returns the gradient that 1 in a pair stands for. */
   writePairs(loss: Loss, output: number, hessianUnit: number): number;
-  /** Gives the root a share of the rows that are not held out. */
-  drawRows(seed: number, share: number): void;
+  /** Where a Newton step from the sums will not do. */
+  leafValue?(segments: Address, l2: number): number;
   addLeaf(output: number, segments: Address, value: number): void;
-  endTree(output: number): void;
-  endRound(): void;
+  endTree?(output: number): void;
+  endRound?(): void;
   heldOutLoss(): number;
 }
 
 /** Leaves are added in batches, so that a shard's scores are fetched once for many of them. */
 const LEAVES_AT_ONCE = 256;
 
-export function layOutScores(space: Space, { variables, segmentBytes }: Layout, outputs: number, holdsOut: boolean) {
+export function layOutScores(space: Space, { variables, segmentBytes }: Layout, outputs: number) {
   const spacing = wholeLines(4 * variables.rowCount);
   return {
     spacing,
     scores: space.take(outputs * spacing),
     normalisers: outputs > 1 ? space.take(spacing) : 0,
-    heldOut: holdsOut ? space.take(variables.rowCount) : 0,
     byShard: space.take(8 * variables.shardCount),
     leaves: space.take(LEAVES_AT_ONCE * segmentBytes),
     leafValues: space.take(4 * LEAVES_AT_ONCE),
@@ -36,16 +35,19 @@ export function layOutScores(space: Space, { variables, segmentBytes }: Layout, 
 export function openScores(
   shared: FitMemory,
   run: RunKernel,
-  places: ReturnType<typeof layOutScores>,
-  { start, classCount, heldOut }: { start: number[]; classCount: number; heldOut?: Uint8Array },
+  places: ReturnType<typeof layOutScores> & { heldOut: Address },
+  {
+    start,
+    classCount,
+    steps,
+    heldOutWeight,
+  }: { start: number[]; classCount: number; steps: number; heldOutWeight: number },
 ): Scores {
   const { spacing, scores, normalisers, byShard, leaves, leafValues } = places;
   const { rowCount, shardCount } = shared.layout.variables;
   const { segmentBytes } = shared.layout;
   const shardResults = shared.doubles.subarray(byShard / 8, byShard / 8 + shardCount);
   const scoresOf = (output: number) => scores + output * spacing;
-  const heldOutCount = heldOut ? sum(heldOut) : 0;
-  const steps = largestGradient(rowCount);
   let waitingLeaves = 0;
   // No residual is larger than the largest when last measured, plus the largest leaf since.
   let largestResidual = 1 + Math.abs(start[0]);
@@ -80,13 +82,9 @@ export function openScores(
   }
 
   start.forEach((value, output) => shared.floats.fill(value, scoresOf(output) / 4, scoresOf(output) / 4 + rowCount));
-  if (heldOut) shared.bytes.set(heldOut, places.heldOut);
   endRound();
   return {
     writePairs,
-    drawRows(seed, share) {
-      run("drawShare", shardCount, rowCount, shared.buffers.slots[0].segments, seed, share, places.heldOut);
-    },
     addLeaf(output, segments, value) {
       shared.bytes.copyWithin(leaves + waitingLeaves * segmentBytes, segments, segments + segmentBytes);
       shared.floats[leafValues / 4 + waitingLeaves++] = value;
@@ -96,18 +94,8 @@ export function openScores(
     endTree: addWaitingLeaves,
     endRound,
     heldOutLoss() {
-      run(
-        "heldOutLoss",
-        shardCount,
-        10 * heldOutCount,
-        places.heldOut,
-        scores,
-        spacing,
-        classCount,
-        normalisers,
-        byShard,
-      );
-      return sum(shardResults) / heldOutCount;
+      run("heldOutLoss", shardCount, rowCount, places.heldOut, scores, spacing, classCount, normalisers, byShard);
+      return sum(shardResults) / heldOutWeight;
     },
   };
 }

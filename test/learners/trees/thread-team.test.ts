@@ -39,10 +39,18 @@ describe("a fit with helpers that keep leaving and coming back", () => {
     }
     return { size, invite, idle };
   }
+  const weighted = (data) => ({ ...data, weights: data.labels.map((_, row) => 0.5 + (row % 7)) });
   const long = Float64Array.from({ length: 2_000_001 }, (_, row) => row % 97);
 
   it.each([
     ["boosting", boosting, () => mixedTable(60_000, 3, 1, 300), { maxIter: 8, earlyStopping: 3, subsamplingRate: 0.8 }],
+    [
+      "weighted and monotone medians",
+      boosting,
+      () => ({ ...weighted(mixedTable(60_000, 0)), monotone: [1, -1, 0, 0, 0] }),
+      { maxIter: 8, lossType: "absolute" },
+    ],
+    ["a weighted forest", randomForest, () => weighted(mixedTable(30_000, 0)), { numTrees: 16 }],
     ["gbt", gbt, () => mixedTable(60_000, 0), { maxIter: 10, featureSubsetStrategy: 3 }],
     ["a forest", randomForest, () => mixedTable(30_000, 3), { numTrees: 16, maxDepth: 7 }],
     [

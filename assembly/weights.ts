@@ -1,0 +1,24 @@
+// Where rows have weights, a pair is too narrow to hold their product. Each row gets a whole cell, which is tallied
+// in the pair's place. src/learners/trees/weighing.ts chooses the scales.
+
+import { CELL_BYTES, countShift, counts, pairs, rowCells, rowsIn, shardRows, weights } from "./layout";
+
+/** In a forest a pair's hessian is how often its row was drawn, and `countsDraws` makes the row count that often. */
+export function weighPairs(
+  fromShard: i32,
+  toShard: i32,
+  gradientScale: f64,
+  hessianScale: f64,
+  countsDraws: i32,
+): void {
+  const end = (toShard - 1) * shardRows + rowsIn(toShard - 1);
+  for (let row = fromShard * shardRows; row < end; row++) {
+    const weight = load<f64>(weights + (row << 3));
+    const gradient = load<i32>(pairs + (row << 3));
+    const hessian = load<i32>(pairs + (row << 3), 4);
+    const count = i64(load<i32>(counts + (row << 2))) * (countsDraws ? hessian : 1);
+    const cell = rowCells + usize(row) * CELL_BYTES;
+    store<i64>(cell, i64(nearest(gradient * weight * gradientScale)));
+    store<i64>(cell, max<i64>(i64(nearest(hessian * weight * hessianScale)), 1) + (count << countShift), 8);
+  }
+}

@@ -1,0 +1,25 @@
+import { DropfitError } from "../../errors.js";
+import { constraintsOf } from "../constraints.js";
+import type { TrainingSet } from "../learner.js";
+import type { Design } from "./design.js";
+
+/** The sign that `monotone` gives each column's coefficient, or 0; then the bias's 0. Nothing where all are free. */
+export function signsOf(data: TrainingSet, { width, terms }: Design): Int8Array | undefined {
+  const monotone = constraintsOf(data);
+  if (!monotone) return undefined;
+  const signs = new Int8Array(width + 1);
+  for (const { factors, block, offset } of terms) {
+    const numbers = factors.filter(({ kind }) => kind === "value").map(({ feature }) => feature);
+    const constrained = numbers.find((feature) => monotone[feature] !== 0);
+    if (constrained === undefined) continue;
+    if (numbers.length > 1) {
+      throw new DropfitError(
+        "BadRecipe",
+        `The formula multiplies "${data.matrix.features[constrained].name}" by another number, so a linear model ` +
+          "cannot keep it monotone. Remove that term, or use `boosting`.",
+      );
+    }
+    signs.fill(monotone[constrained], offset, offset + block.width);
+  }
+  return signs;
+}
