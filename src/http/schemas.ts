@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { LINKS } from "../learners/link.js";
 import type { ChampionChange } from "../registry/aliases.js";
 import type { ScoreAnswer } from "../scoring/rows.js";
 
@@ -54,7 +55,7 @@ export const scoreAnswer = modelId.extend({
       explanation: z
         .object({
           class: label.optional(),
-          link: z.enum(["identity", "logistic", "softmax", "probability"]),
+          link: z.enum(LINKS),
           base: z.number(),
           raw: z.number(),
           contributions: numbers.describe("By feature. With base, they sum to raw."),

@@ -14,6 +14,7 @@ export interface Answers {
 /** Turns raw outputs, which it may overwrite, into answers. */
 export function answersOf(raw: Float64Array, link: Link, classCount: number, threshold?: number): Answers {
   if (link === "identity") return { values: raw };
+  if (link === "log") return { values: raw.map((log) => Math.min(Math.exp(log), Number.MAX_VALUE)) };
   const probabilities = probabilitiesOf(raw, link, classCount);
   const values = new Float64Array(probabilities.length / classCount);
   for (let row = 0, first = 0; row < values.length; row++, first += classCount) {

@@ -53,7 +53,7 @@ export function compileModel(fitted: FittedModel): CompiledModel {
       const { matrix } = encode(frame);
       const { base, values } =
         predictor.kind === "linear" ? explainLinear(predictor, matrix) : explainTrees(predictor, matrix);
-      const contributions = sumByColumn(values, columnIndexes, columns.length);
+      const contributions = keepFinite(sumByColumn(values, columnIndexes, columns.length));
       return { rowCount: frame.rowCount, link: predictor.link, columns, base, raw: rawOutputs(matrix), contributions };
     },
   };
@@ -61,7 +61,17 @@ export function compileModel(fitted: FittedModel): CompiledModel {
 
 /** Gives raw outputs: [row][output], flat. */
 export function compilePredictor(predictor: Predictor): (matrix: FeatureMatrix) => Float64Array {
-  return predictor.kind === "linear" ? (matrix) => predictLinear(predictor, matrix) : compileTrees(predictor);
+  return predictor.kind === "linear"
+    ? (matrix) => keepFinite(predictLinear(predictor, matrix))
+    : compileTrees(predictor);
+}
+
+/** Absurd inputs can overflow a linear model's terms. Those that overflow both ways are taken to cancel. */
+function keepFinite(values: Float64Array): Float64Array {
+  for (let at = 0; at < values.length; at++) {
+    if (!Number.isFinite(values[at])) values[at] = Math.sign(values[at] || 0) * Number.MAX_VALUE;
+  }
+  return values;
 }
 
 function sumByColumn(byFeature: Float64Array, columnIndexes: number[], columnCount: number): Float64Array {

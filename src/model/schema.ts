@@ -126,7 +126,7 @@ function fits({ kind, feature }: Factor, encoding: Encoding): boolean {
 
 function answers(predictor: Predictor, { classes = [] }: Target): boolean {
   const outputs = predictor.kind === "linear" ? predictor.intercepts.length : predictor.base.length;
-  if (classes.length === 0) return predictor.link === "identity" && outputs === 1;
+  if (classes.length === 0) return ["identity", "log"].includes(predictor.link) && outputs === 1;
   const ownLink = classes.length === 2 ? "logistic" : "softmax";
   return [ownLink, "probability"].includes(predictor.link) && outputs === (classes.length === 2 ? 1 : classes.length);
 }

@@ -52,7 +52,7 @@ describe("boosting", () => {
     return trainingSet([numeric("a", a), numeric("b", b), numeric("c", c)], labels);
   }
 
-  it.each(["squared", "absolute"])("predicts better for constraints that are true, with %s loss", async (lossType) => {
+  it.each(["squared", "huber"])("predicts better for constraints that are true, with %s loss", async (lossType) => {
     const [train, test] = [1, 2].map(risingTable);
     const errorOf = async (monotone) => {
       const { predictor } = await fitOne(boosting, { ...train, monotone }, { lossType });

@@ -1,10 +1,12 @@
 import { describe, expect, it } from "vitest";
 import { boosting } from "../../../src/learners/trees/boosting.js";
+import { compileModel } from "../../../src/model/predict.js";
+import { parseModel, serializeModel } from "../../../src/model/serialize.js";
 import { compileTrees } from "../../../src/model/trees/predict.js";
 import { sum } from "../../../src/numbers.js";
 import { seededRandom } from "../../../src/random.js";
 import { fitOne, numeric, trainingSet } from "../../support/generated-tables.js";
-import { largestGap } from "../../support/tasks.js";
+import { frameOf, largestGap, learnOne, savedModelOf } from "../../support/tasks.js";
 
 const GROUPS = 8;
 const ROWS = GROUPS * 301;
@@ -60,6 +62,18 @@ describe.each(["poisson", "tweedie"])("%s", (lossType) => {
   it.each([0, 4])("predicts next to nothing where %i groups have anything but zeros", async (filled) => {
     const { data, means } = grouped((group) => Number(group < filled));
     expect(largestGap(means, await predictionsOf(data, { lossType, stepSize: 1 }))).toBeLessThan(1e-3);
+  });
+
+  it("gives amounts once saved and loaded, and explains their logarithms", async () => {
+    const table = {
+      x: Array.from({ length: 200 }, (_, row) => row % 2),
+      y: Array.from({ length: 200 }, (_, row) => (row % 4) * 1.5),
+    };
+    const { model } = await learnOne("boosting", { lossType }, table);
+    const compiled = compileModel(parseModel(serializeModel(savedModelOf(model)), "model.json"));
+    const { link, base, contributions } = compiled.explain(frameOf(table));
+    expect(largestGap([1.5, 3], compiled.predict(frameOf(table)).values)).toBeLessThan(1e-3);
+    expect([link, base[0] + contributions[1]]).toEqual(["log", expect.closeTo(Math.log(3), 3)]);
   });
 
   it("refuses a negative target", async () => {
