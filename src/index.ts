@@ -12,6 +12,7 @@ export {
   type PromoteOptions,
   type WaitOptions,
 } from "./library/runs.js";
+export { prune, remove, type PruneOptions, type RemoveOptions } from "./library/remove.js";
 export { openScorer, type ScoreOptions, type Scorer } from "./library/score.js";
 export { train, type TrainOptions } from "./library/train.js";
 export { upload, type Upload, type UploadOptions } from "./library/upload.js";

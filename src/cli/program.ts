@@ -76,6 +76,23 @@ program
   .action(lazily(async () => (await import("./commands/runs.js")).promoteCommand));
 
 program
+  .command("prune")
+  .description("remove old versions, but never a champion")
+  .argument("<project>")
+  .requiredOption("--keep <count>", "how many of the newest versions stay", wholeNumber(1, 1_000_000))
+  .option("--dry-run", "only list what would go")
+  .option(...STORE)
+  .action(lazily(async () => (await import("./commands/remove.js")).pruneCommand));
+
+program
+  .command("remove")
+  .description("remove a project or a task, champions included, or one version")
+  .argument("<project[/task]>")
+  .option("--version <version>", "remove only this version, unless it is a champion")
+  .option(...STORE)
+  .action(lazily(async () => (await import("./commands/remove.js")).removeCommand));
+
+program
   .command("cancel")
   .description("cancel a run that the app is working on")
   .argument("<project>")

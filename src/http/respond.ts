@@ -12,6 +12,8 @@ const STATUSES = new Map([
   ["NotFound", 404],
   ["RunNotSucceeded", 409],
   ["RunFinished", 409],
+  ["RunUnfinished", 409],
+  ["VersionInUse", 409],
   ["LengthRequired", 411],
   ["LimitExceeded", 413],
   ["UnsupportedBody", 415],

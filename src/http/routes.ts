@@ -89,6 +89,15 @@ export const ROUTES: Route[] = [
     handle: async (call) => (await runs()).cancel(call),
   }),
   route({
+    name: "removeRun",
+    method: "DELETE",
+    path: "runs/{project}/{version}",
+    authLevel: "function",
+    summary: "Remove a finished run that is no champion",
+    answer: { status: 200, description: "It is gone.", schema: z.object({ project: z.string(), removed: z.string() }) },
+    handle: async (call) => (await scoring()).removeRun(call),
+  }),
+  route({
     name: "openapi",
     method: "GET",
     path: "openapi.json",

@@ -56,6 +56,14 @@ export async function setChampion(call: Call<unknown>): Promise<HttpResponseInit
   return json(change);
 }
 
+export async function removeRun({ params: { project, version }, app }: Call<unknown>): Promise<HttpResponseInit> {
+  const { stores, log } = await app();
+  await (await import("../registry/removal.js")).removeVersion(stores.models, project, version);
+  catalogOf(stores.models).forget(project);
+  log("run.removed", { project, version });
+  return json({ project, removed: version });
+}
+
 function catalogOf(models: Store): Catalog {
   const catalog = catalogs.get(models) ?? openCatalog(models);
   catalogs.set(models, catalog);

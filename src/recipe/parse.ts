@@ -74,6 +74,8 @@ function expand(input: RecipeInput, tasks: TaskRecipe[], problems: string[]): Re
   } = typeof input.split === "number" ? { train: input.split } : (input.split ?? {});
   const dialect = input.dialect && { dialect: input.dialect };
   return {
+    ...(input.data && { data: typeof input.data === "string" ? { files: input.data } : input.data }),
+    ...(input.keep && { keep: input.keep }),
     read: readOptionsOf(input.read),
     ...dialect,
     derive: derivationsOf(input.derive, problems),

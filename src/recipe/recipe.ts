@@ -128,8 +128,18 @@ export interface Sample {
   seed: number;
 }
 
+/** A recipe's `data:`. */
+export interface DataSelection {
+  /** A glob, from the project's folder. */
+  files: string;
+  newest?: number;
+}
+
 /** A recipe with its shorthands expanded and its defaults filled in. */
 export interface Recipe {
+  data?: DataSelection;
+  /** How many versions to keep. */
+  keep?: number;
   read: ReadOptions;
   /** Absent, SQL is DuckDB's, and whatever Spark would compute otherwise gets a warning. */
   dialect?: SqlDialect;

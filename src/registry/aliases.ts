@@ -5,7 +5,7 @@ import { DropfitError } from "../errors.js";
 import { matchName, suggestName } from "../names.js";
 import type { Store } from "../storage/store.js";
 import { readModel } from "./models.js";
-import { aliasesPath } from "./paths.js";
+import { aliasesPath, removalMarkPath, runPath } from "./paths.js";
 import type { Promotion, RunRecord, TaskRecord } from "./run-record.js";
 import { readRun } from "./runs.js";
 
@@ -61,14 +61,23 @@ export async function setChampion(
 ): Promise<ChampionHistoryEntry | undefined> {
   const { task, version, model, pinned } = next;
   const entry = { ...next, previous: aliases.champions.get(task)?.version, at: new Date().toISOString() };
-  const stored = {
-    formatVersion: ALIASES_FORMAT_VERSION,
-    champions: Object.fromEntries(new Map(aliases.champions).set(task, { version, model, pinned })),
-    history: [...aliases.history, entry],
-  };
-  const text = `${JSON.stringify(stored, null, 2)}\n`;
-  const won = await models.writeIf(aliasesPath(project), text, aliases.etag, { contentType: "application/json" });
+  const champions = new Map(aliases.champions).set(task, { version, model, pinned });
+  const won = await writeAliases(models, project, { ...aliases, champions, history: [...aliases.history, entry] });
   return won ? entry : undefined;
+}
+
+/** Resolves to false, and writes nothing, if the file has changed since it had `etag`. */
+export function writeAliases(models: Store, project: string, { champions, history, etag }: Aliases): Promise<boolean> {
+  const stored = { formatVersion: ALIASES_FORMAT_VERSION, champions: Object.fromEntries(champions), history };
+  const text = `${JSON.stringify(stored, null, 2)}\n`;
+  return models.writeIf(aliasesPath(project), text, etag, { contentType: "application/json" });
+}
+
+/** The task that the project began with, if it began with one. Callers who name no task still mean that one. */
+export function defaultTaskOf({ champions, history }: Aliases): string | undefined {
+  const first = history.at(0);
+  if (!first || !champions.has(first.task)) return undefined;
+  return history.some(({ task, version }) => version === first.version && task !== first.task) ? undefined : first.task;
 }
 
 export interface ChampionChange extends Champion {
@@ -91,6 +100,7 @@ export async function promote(
   const reason = `It was ${wanted.pin ? "pinned" : "promoted"} by hand.`;
   for (;;) {
     const aliases = await readAliases(models, project);
+    await requireKept(models, project, version);
     const current = aliases.champions.get(task);
     const isAlready = current?.version === version && current.pinned === champion.pinned;
     const next = { ...champion, task, by: "hand", reason, data: saved.training?.data.digest } as const;
@@ -98,6 +108,12 @@ export async function promote(
       return { project, task, ...champion, previous: current?.version };
     }
   }
+}
+
+/** A removal marks the version, then rewrites the aliases. So a promotion either sees the mark, or loses its write. */
+async function requireKept(models: Store, project: string, version: string): Promise<void> {
+  if (!(await models.stat(removalMarkPath(project, version))) && (await models.stat(runPath(project, version)))) return;
+  throw new DropfitError("NotFound", `Run ${version} of "${project}" is being removed. Choose another version.`);
 }
 
 /** The tasks of a run that has models. */

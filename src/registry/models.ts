@@ -17,7 +17,9 @@ export async function readModel(models: Store, id: ModelId): Promise<{ model: Mo
   const stored = await models.read(path);
   if (!stored)
     throw new DropfitError("NotFound", `The model ${path} is gone. Train again, or promote another version.`);
-  return { model: parseModel(stored.bytes, path), size: stored.bytes.length };
+  // The folder may have been copied or renamed, so the path says whose model it is.
+  const identity = { project: id.project, version: id.version, task: id.task, name: id.model };
+  return { model: { ...parseModel(stored.bytes, path), ...identity }, size: stored.bytes.length };
 }
 
 export function idOf({ project, task, version, name }: Model): ModelId {

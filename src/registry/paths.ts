@@ -29,3 +29,8 @@ export function modelPath(project: string, version: string, task: string, model:
 export function aliasesPath(project: string): string {
   return `${projectFolder(project)}aliases.json`;
 }
+
+/** While this is there, the version is being removed, and cannot be promoted. */
+export function removalMarkPath(project: string, version: string): string {
+  return `${versionFolder(project, version)}removing`;
+}

@@ -82,6 +82,8 @@ export interface RunRecord {
   /** Where the recipe came from: a file, a built-in recipe's name, or a target. */
   recipeSource?: string;
   recipe?: Recipe;
+  /** The targets that were given outside a recipe. Later uploads retrain them. */
+  givenTargets?: string[];
   progress?: Progress;
   /** While it runs on a queue: the stage whose steps are out, how many they are, and when they were sent. */
   dispatch?: Dispatch;

@@ -13,7 +13,7 @@ export interface RunSummary extends Pick<
   "version" | "status" | "createdAt" | "finishedAt" | "data" | "progress" | "error" | "rows"
 > {
   /** `score` is the best model's `metric` on the test rows. */
-  tasks: Record<string, Pick<TaskRecord, "best" | "metric" | "promoted"> & { score?: number }>;
+  tasks: Record<string, Pick<TaskRecord, "best" | "metric" | "promoted" | "promotion"> & { score?: number }>;
 }
 
 export interface ListOptions {
@@ -67,16 +67,20 @@ export async function updateRecord(
   for (;;) {
     const stored = await models.read(path);
     if (!stored) return undefined;
-    const record = parse(stored.bytes, path);
+    const record = parse(stored.bytes, { project, version });
     const changed = isFinished(record) ? undefined : change(record);
     if (!changed || (await models.writeIf(path, serialize(changed), stored.etag, JSON_CONTENT))) return changed;
   }
 }
 
+/** For taking a task out of a finished run. */
+export function replaceRecord(models: Store, record: RunRecord): Promise<void> {
+  return models.write(runPath(record.project, record.version), serialize(record), JSON_CONTENT);
+}
+
 export async function findRun(models: Store, project: string, version: string): Promise<RunRecord | undefined> {
-  const path = runPath(project, version);
-  const stored = await models.read(path);
-  return stored && parse(stored.bytes, path);
+  const stored = await models.read(runPath(project, version));
+  return stored && parse(stored.bytes, { project, version });
 }
 
 export async function readRun(models: Store, project: string, version: string): Promise<RunRecord> {
@@ -123,8 +127,8 @@ async function readSummary(models: Store, id: RunId): Promise<RunSummary | undef
 function summarize(record: RunRecord): RunSummary {
   const { version, status, createdAt, finishedAt, data, progress, error, rows } = record;
   const tasks = Object.entries(record.tasks).map(
-    ([name, { best, metric, promoted, models }]) =>
-      [name, { best, metric, score: models[best].metrics[metric], promoted }] as const,
+    ([name, { best, metric, promoted, promotion, models }]) =>
+      [name, { best, metric, score: models[best].metrics[metric], promoted, promotion }] as const,
   );
   return { version, status, createdAt, finishedAt, data, progress, error, rows, tasks: Object.fromEntries(tasks) };
 }
@@ -133,7 +137,9 @@ function serialize(record: RunRecord): string {
   return `${JSON.stringify(record)}\n`;
 }
 
-function parse(bytes: Buffer, path: string): RunRecord {
+/** The folder may have been copied or renamed, so the path says whose record it is. */
+function parse(bytes: Buffer, id: RunId): RunRecord {
+  const path = runPath(id.project, id.version);
   let record: Partial<RunRecord> | null;
   try {
     record = JSON.parse(bytes.toString()) as Partial<RunRecord> | null;
@@ -146,5 +152,5 @@ function parse(bytes: Buffer, path: string): RunRecord {
   if (!record?.status || !record.tasks) {
     throw new DropfitError("CorruptRun", `${path} is not a run record. Restore it from a backup, or train again.`);
   }
-  return record as RunRecord;
+  return { ...(record as RunRecord), ...id };
 }

@@ -6,14 +6,14 @@ import { LIMITS } from "../limits.js";
 import type { Model } from "../model/model.js";
 import { compileModel, type CompiledModel } from "../model/predict.js";
 import { matchName } from "../names.js";
-import { chooseTask, readAliases, tasksOf, type Champion } from "../registry/aliases.js";
+import { chooseTask, defaultTaskOf, readAliases, tasksOf, type Aliases, type Champion } from "../registry/aliases.js";
 import { readModel, type ModelId } from "../registry/models.js";
 import { requireProject } from "../registry/overview.js";
-import { readRun } from "../registry/runs.js";
+import { readRun, type RunId } from "../registry/runs.js";
 import type { Store } from "../storage/store.js";
 import { refreshingCache, type RefreshingCache } from "./refreshing-cache.js";
 
-/** What is left out is the project's only task, that task's champion, and that version's best model. */
+/** What is left out is the project's first task, that task's champion, and that version's best model. */
 export interface ModelRef {
   project: string;
   task?: string;
@@ -30,21 +30,28 @@ export interface Catalog {
   resolve(ref: ModelRef): Promise<ServedModel>;
   /** The project's tasks that have a champion. There is at least one. */
   tasks(project: string): Promise<string[]>;
-  /** Makes the next request look up the project's champions afresh. */
+  /** The task of a request that names none. */
+  defaultTask(project: string): Promise<string | undefined>;
+  /** Makes the next request look up the project's champions and runs afresh. */
   forget(project: string): void;
 }
 
-type Champions = Map<string, Champion>;
+interface Serving {
+  champions: Map<string, Champion>;
+  defaultTask?: string;
+}
+
+type RunTasks = Map<string, { best: string; names: string[] }>;
 
 const MOST_ENTRIES = 500;
 /** Parsed and compiled, a model takes a few times the bytes of its file. */
 const MEMORY_PER_FILE_BYTE = 4;
 
 export function openCatalog(models: Store, cacheBytes: number = LIMITS.modelCacheBytes): Catalog {
-  // Models and finished runs never change, so they are never read twice. A load outlives its eviction from the cache.
-  const forGood = { max: MOST_ENTRIES, ignoreFetchAbort: true };
+  // Models never change, so they are never read twice. A load outlives its eviction from the cache.
   const served = new LRUCache<string, ServedModel, ModelId>({
-    ...forGood,
+    max: MOST_ENTRIES,
+    ignoreFetchAbort: true,
     maxSize: cacheBytes,
     async fetchMethod(_key, _stale, { context, options }) {
       const { model, size } = await readModel(models, context);
@@ -52,46 +59,58 @@ export function openCatalog(models: Store, cacheBytes: number = LIMITS.modelCach
       return { model, ...compileModel(model) };
     },
   });
-  const runs = new LRUCache<string, Map<string, { best: string; names: string[] }>, [string, string]>({
-    ...forGood,
-    async fetchMethod(_key, _stale, { context }) {
-      const tasks = [...tasksOf(await readRun(models, ...context))];
-      return new Map(tasks.map(([task, { best, models }]) => [task, { best, names: Object.keys(models) }]));
-    },
-  });
-  const projects = new LRUCache<string, RefreshingCache<Champions>>({
+  const runs = new LRUCache<string, RefreshingCache<RunTasks>, RunId>({
     max: MOST_ENTRIES,
-    memoMethod: (project) => refreshingCache((previous) => readChampions(project, previous)),
+    memoMethod: (_key, _stale, { context }) => refreshingCache(() => readTasks(context)),
+  });
+  const projects = new LRUCache<string, RefreshingCache<Serving>>({
+    max: MOST_ENTRIES,
+    memoMethod: (project) => refreshingCache((previous) => readServing(project, previous)),
   });
 
   const load = (id: ModelId) => served.forceFetch(keyOf(id), { context: id });
 
-  async function readChampions(project: string, previous: Champions | undefined): Promise<Champions> {
-    const { champions } = await readAliases(models, project);
+  /** It is read again from time to time, since a version can be removed. */
+  async function readTasks({ project, version }: RunId): Promise<RunTasks> {
+    const tasks = [...tasksOf(await readRun(models, project, version))];
+    return new Map(tasks.map(([task, { best, models }]) => [task, { best, names: Object.keys(models) }]));
+  }
+
+  async function readServing(project: string, previous: Serving | undefined): Promise<Serving> {
+    let aliases: Aliases;
+    try {
+      aliases = await readAliases(models, project);
+    } catch (error) {
+      // A file that cannot be read names no other champion, so the known ones go on serving.
+      if (previous && error instanceof DropfitError) return previous;
+      throw error;
+    }
+    const { champions } = aliases;
     if (champions.size === 0) throw await noChampion(models, project);
     // A warm champion's successor is loaded before it takes over, in case storage fails in between.
     for (const [task, champion] of champions) {
-      const former = previous?.get(task);
+      const former = previous?.champions.get(task);
       if (!former || !served.has(keyOf({ project, task, ...former }))) continue;
       await load({ project, task, ...champion }).catch((error: unknown) => {
         if (!(error instanceof DropfitError)) throw error;
       });
     }
-    return champions;
+    return { champions, defaultTask: defaultTaskOf(aliases) };
   }
 
   async function findChampion(ref: ModelRef): Promise<ModelId> {
     const cache = projects.memo(ref.project);
-    let champions = await cache.get();
-    if (ref.task !== undefined && !matchName(ref.task, [...champions.keys()])) champions = await cache.refresh();
-    const [task, { version, model }] = chooseTask(champions, ref);
+    let serving = await cache.get();
+    if (ref.task !== undefined && !matchName(ref.task, [...serving.champions.keys()])) serving = await cache.refresh();
+    const [task, { version, model }] = chooseTask(serving.champions, { ...ref, task: ref.task ?? serving.defaultTask });
     return { project: ref.project, task, version, model };
   }
 
   async function findInRun(ref: ModelRef, version: string): Promise<ModelId> {
     const { project } = ref;
-    const tasks = await runs.forceFetch(JSON.stringify([project, version]), { context: [project, version] });
-    const [task, { best, names }] = chooseTask(tasks, ref);
+    const tasks = await runs.memo(JSON.stringify([project, version]), { context: { project, version } }).get();
+    const wanted = ref.task ?? (tasks.size > 1 ? await defaultTask(project).catch(() => undefined) : undefined);
+    const [task, { best, names }] = chooseTask(tasks, { project, task: wanted });
     const model = ref.model ?? best;
     if (names.includes(model)) return { project, task, version, model };
     const message = `Run ${version} has no model "${model}" for the task "${task}". Choose from ${names.join(", ")}.`;
@@ -100,11 +119,13 @@ export function openCatalog(models: Store, cacheBytes: number = LIMITS.modelCach
 
   /** Naming a champion outright needs no look at its run, which may be unfinished or out of reach. */
   function knownChampion({ project, task, version }: ModelRef): ModelId | undefined {
-    const champions = projects.peek(project)?.last();
+    const champions = projects.peek(project)?.last()?.champions;
     const name = task ?? (champions?.size === 1 ? [...champions.keys()][0] : "");
     const champion = champions?.get(name);
     return champion && champion.version === version ? { project, task: name, ...champion } : undefined;
   }
+
+  const defaultTask = async (project: string) => (await projects.memo(project).get()).defaultTask;
 
   return {
     async resolve(ref) {
@@ -114,8 +135,12 @@ export function openCatalog(models: Store, cacheBytes: number = LIMITS.modelCach
           : (knownChampion(ref) ?? (await findInRun(ref, ref.version)));
       return load((ref.model ?? id.model) === id.model ? id : await findInRun({ ...ref, task: id.task }, id.version));
     },
-    tasks: async (project) => [...(await projects.memo(project).get()).keys()],
-    forget: (project) => projects.peek(project)?.expire(),
+    tasks: async (project) => [...(await projects.memo(project).get()).champions.keys()],
+    defaultTask,
+    forget(project) {
+      projects.peek(project)?.expire();
+      runs.forEach((run) => run.expire());
+    },
   };
 }
 

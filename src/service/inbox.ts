@@ -96,7 +96,10 @@ async function score({ stores }: InboxApp, ws: Workspace, entry: Entry) {
   const champions = await Promise.all(tasks.map((name) => catalog.resolve({ project, task: name, version })));
   const file = stores.inbox.source(entry);
   const { able, skipped } = await partitionByInputs(ws, champions, file);
-  const options = { explain: explain?.toLowerCase() === "true", prefixed: champions.length > 1 ? tasks : [] };
+  // Whoever read the project's first task by the plain names can go on doing so.
+  const plain = tasks.length > 1 ? await catalog.defaultTask(project) : able[0].model.task;
+  const prefixed = able.map(({ model }) => model.task).filter((name) => name !== plain);
+  const options = { explain: explain?.toLowerCase() === "true", prefixed };
   const scored = await scoredTables(ws, able, [file], options);
 
   // The output appears only when its stream ends, so a slow step cannot overwrite a newer upload's predictions.

@@ -1,4 +1,5 @@
 import { noticeOf } from "../errors.js";
+import { pruneAfter } from "../registry/removal.js";
 import type { RunRecord } from "../registry/run-record.js";
 import { createRecord } from "../registry/runs.js";
 import type { FitPool } from "../search/pool.js";
@@ -25,10 +26,10 @@ export interface Inputs extends PlanOptions {
  * "running". A run that fails is recorded too, and the error is then thrown.
  */
 export async function trainInProcess(run: Run, pool: FitPool, inputs: Inputs): Promise<RunRecord> {
+  let record: RunRecord;
   try {
-    const record = await passThroughStages(run, pool, inputs);
+    record = await passThroughStages(run, pool, inputs);
     await createRecord(run.models, record);
-    return record;
   } catch (error) {
     // An interrupted run was not wanted, so it leaves nothing behind.
     run.abortSignal?.throwIfAborted();
@@ -37,6 +38,8 @@ export async function trainInProcess(run: Run, pool: FitPool, inputs: Inputs): P
     await createRecord(run.models, run.record);
     throw error;
   }
+  await pruneAfter(run.models, record);
+  return record;
 }
 
 async function passThroughStages(run: Run, pool: FitPool, inputs: Inputs): Promise<RunRecord> {

@@ -10,11 +10,12 @@ import { skipPartitions } from "../sql/partition-pruning.js";
 import type { SourceFile } from "../storage/store.js";
 import { withWorkspace, type Workspace } from "../table/workspace.js";
 import { workspaceOptions } from "./capacity.js";
+import { withGivenTargets, type StandingTargets } from "./given-targets.js";
 import type { RunPlan } from "./run-plan.js";
 import { timed, type Run } from "./run.js";
 import { suggestFor } from "./suggest-recipe.js";
 
-export interface PlanOptions extends RecipeOverrides {
+export interface PlanOptions extends RecipeOverrides, StandingTargets {
   recipe?: RecipeSource;
   sliceBytes?: number;
 }
@@ -28,7 +29,8 @@ async function planIn(run: Run, ws: Workspace, files: SourceFile[], options: Pla
   if (files.length === 0) {
     throw new DropfitError("NotFound", `${run.record.data} holds no data. Upload its parts before its _SUCCESS.`);
   }
-  const { recipe: source, target, time, group, sliceBytes } = options;
+  const { recipe: source, standing, time, group, sliceBytes } = options;
+  const target = options.target ?? standingInPlaceOfTasks(options);
   const chosen = source ?? (target === undefined ? await recognise(run, ws, files) : undefined);
   const recipeName = chosen?.name;
   const { recipe, problems } = chosen
@@ -38,7 +40,14 @@ async function planIn(run: Run, ws: Workspace, files: SourceFile[], options: Pla
   if (!recipe) throw await suggestFor(run, ws, files, recipeError(problems, recipeName));
   run.record.recipe = recipe;
 
-  return { recipe, recipeName, problems, layout: await layOutFor(ws, files, recipe, sliceBytes) };
+  const layout = await layOutFor(ws, files, recipe, sliceBytes);
+  run.record.recipe = await withGivenTargets(run, recipe, { source: chosen, standing, columns: layout.columns });
+  return { recipe: run.record.recipe, recipeName, problems, layout };
+}
+
+/** Where no recipe names a target, the first standing one takes its place. */
+function standingInPlaceOfTasks({ recipe, standing }: PlanOptions): string | undefined {
+  return recipe && parseSource(recipe, {}).recipe?.tasks.length ? undefined : standing?.at(0);
 }
 
 export async function layOutFor(

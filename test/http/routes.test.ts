@@ -107,6 +107,14 @@ it("serves a report that may run and load nothing", async () => {
   expect(await response.text()).toContain("<svg");
 });
 
+it("removes a version, which then scores no more, but never a champion", async () => {
+  await call("score", `score/${project}?version=${second}`, row);
+  expect(await refusal("DELETE", `runs/${project}/${first}`)).toEqual([409, "VersionInUse"]);
+  await call("removeRun", `runs/${project}/${second}`);
+  expect(await refusal("POST", `score/${project}?version=${second}`, row)).toEqual([404, "NotFound"]);
+  expect(await refusal("DELETE", `runs/${project}/${second}`)).toEqual([404, "NotFound"]);
+});
+
 it("starts a run that can be followed at its Location, or cancelled", async () => {
   await azurite.account.container("datasets").write("_by-request/orders.csv", csvText(orders(100)));
   const start = (recipe) =>
@@ -159,6 +167,7 @@ it("describes every route, and the bodies that it checks, in openapi.json", asyn
     "project",
     "version",
     "model",
+    "interval",
     "explain",
   ]);
   expect(paths["/runs/{project}"].post.requestBody.content["application/json"].schema.required).toEqual(["data"]);

@@ -101,6 +101,26 @@ it.each([
   expect(await versionOf(catalog)).toBe(first);
 });
 
+it("keeps serving a warm champion when the aliases are corrupt", async () => {
+  const storage = observed();
+  const catalog = openCatalog(storage.store);
+  await versionOf(catalog);
+  storage.fault = async () => ({ bytes: Buffer.from("{"), etag: "1" });
+  vi.advanceTimersByTime(60_000);
+  expect(await versionOf(catalog)).toBe(second);
+  await expect(versionOf(openCatalog(storage.store))).rejects.toMatchObject({ code: "CorruptAliases" });
+});
+
+it("answers for a project's first task when it has gained another, however that is spelt", async () => {
+  await train("grown", orders(100), TASKS.price);
+  await train("grown", orders(100), TASKS.big);
+  const { version } = await train("grown", orders(100), { tasks: { BIG: TASKS.big, Price: TASKS.price } });
+  const catalog = openCatalog(store);
+  expect(await catalog.tasks("grown")).toEqual(["price", "big"]);
+  for (const ref of [{}, { version }])
+    expect((await catalog.resolve({ project: "grown", ...ref })).model.task).toBe("price");
+});
+
 it("serves a champion whose run has no final record yet", async () => {
   const { version } = await train("early", orders(100), TASKS.price);
   await store.remove(runPath("early", version));

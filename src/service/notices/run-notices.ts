@@ -6,8 +6,9 @@ export function noticesOfRun({ project, version, error, timings, tasks }: RunRec
   const run = { project, version, seconds: timings.total };
   if (error) return [{ event: error.code === "Cancelled" ? "run.cancelled" : "run.failed", ...run, ...error }];
   const verdicts = Object.entries(tasks).map(([task, { promotion }]): NoticeContent => {
-    const event = promotion.promoted ? "champion.promoted" : "model.refused";
-    return { event, project, version, task, message: promotion.reason };
+    const { promoted, waits, reason: message, command } = promotion;
+    const event = promoted ? "champion.promoted" : waits ? "model.held" : "model.refused";
+    return { event, project, version, task, message, command };
   });
   return [{ event: "run.succeeded", ...run, message: `Run ${version} succeeded.` }, ...verdicts];
 }

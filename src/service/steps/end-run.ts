@@ -1,4 +1,5 @@
 import type { Notice } from "../../errors.js";
+import { pruneAfter } from "../../registry/removal.js";
 import { isFinished, type RunRecord } from "../../registry/run-record.js";
 import { findRun, updateRecord, type RunId } from "../../registry/runs.js";
 import { concluded, publish } from "../../training/conclude.js";
@@ -21,6 +22,8 @@ export async function endRun(app: App, record: RunRecord, mayEnd = always): Prom
 /** All that follows a run's final record. Safe to repeat. */
 export async function closeRun(app: App, record: RunRecord): Promise<void> {
   for (const notice of noticesOfRun(record)) await notify(app, notice);
+  const removed = record.error ? [] : await pruneAfter(app.stores.models, record);
+  if (removed.length > 0) app.log("versions.pruned", { project: record.project, removed });
   await cleanUp(app, record);
 }
 

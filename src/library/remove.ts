@@ -1,0 +1,40 @@
+import { DropfitError } from "../errors.js";
+import * as removal from "../registry/removal.js";
+import { findConnection } from "../storage/connection.js";
+import { accessFor, connectToApp, modelsAt, openModels, type StoreOptions } from "./connect.js";
+import { splitName } from "./runs.js";
+
+export interface PruneOptions extends StoreOptions {
+  /** How many of the newest versions stay. Champions stay too. */
+  keep: number;
+  /** Only says which versions would go. */
+  dryRun?: boolean;
+}
+
+export interface RemoveOptions extends StoreOptions {
+  /** Removes this version alone, and refuses a champion. */
+  version?: string;
+}
+
+/** Resolves to the versions removed, newest first. */
+export async function prune(project: string, options: PruneOptions): Promise<string[]> {
+  return removal.prune(await openModels(options), project, options.keep, options.dryRun);
+}
+
+/** Removes "project" or "project/task", champions included, but not its data. Resolves to the versions affected. */
+export async function remove(name: string, options: RemoveOptions = {}): Promise<string[]> {
+  const { project, task } = splitName(name);
+  // In a script, "$project/$task" with the second one unset must not take the whole project.
+  if (name.endsWith("/")) throw new DropfitError("BadName", `"${name}" names no task. Add one, or drop the slash.`);
+  const { store, version } = options;
+  const access = await accessFor(options);
+  const models = await modelsAt(store, access);
+  if (task !== undefined) return removal.removeTask(models, project, task, version);
+  if (version !== undefined) return removal.removeVersion(models, project, version).then(() => [version]);
+  const versions = await removal.removeProject(models, project);
+  if (store === undefined && findConnection(access.settings)) {
+    const { forgetActivity } = await import("../service/notices/activity.js");
+    await forgetActivity((await connectToApp(access)).stores.state, project);
+  }
+  return versions;
+}
