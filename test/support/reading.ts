@@ -6,6 +6,7 @@ import { surveyAll } from "../../src/formats/inference/survey.js";
 import { layOut } from "../../src/formats/layout.js";
 import { readSlice } from "../../src/formats/read-slice.js";
 import { readTable } from "../../src/formats/read-table.js";
+import { parseRecipe } from "../../src/recipe/parse.js";
 import { openWorkspace } from "../../src/table/workspace.js";
 import { fileOfBytes } from "./memory-file.js";
 
@@ -14,6 +15,10 @@ export const fileOf = (content, name = "data.csv") => fileOfBytes(name, Buffer.f
 export const fileAt = async (path, name = path.split("/").at(-1)) => fileOf(await readFile(path), name);
 
 export const secondsOf = (iso) => Date.parse(`${iso}Z`) / 1000;
+
+/** The `read` settings that a message first advises, as a recipe would give them. */
+export const adviceIn = (message) =>
+  parseRecipe(/`(read: \{.*?\})`/.exec(message)[1], { needsTask: false }).recipe.read;
 
 const throughJson = (value) => JSON.parse(JSON.stringify(value));
 

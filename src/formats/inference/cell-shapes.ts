@@ -12,6 +12,8 @@ export type Shape =
   | "code"
   /** Two capitals, as in a country code. */
   | "letters"
+  /** A sales region, such as EMEA, beside which NA is North America. */
+  | "region"
   /** "NA", which is missing unless it stands among such codes. */
   | "na"
   | "word";
@@ -23,6 +25,8 @@ export const NUMBER_SHAPES = ["whole", "point", "comma", "pointOrThousands", "co
 export const DATE_SHAPES = ["date", "dayFirst", "monthFirst", "eitherFirst", "digitDate"] as const;
 
 export const BOOLEAN_SHAPES = ["no", "yes", "false", "true"] as const;
+
+const REGION = /^(?:EMEA|EMEIA|APAC|APJC?|JAPAC|ASIA|ANZ|LATAM|MEA|MENA|CEE|DACH|EU|ROW)$/;
 
 /** The shape of a trimmed cell; none if it is missing. */
 export function shapeFinder(read: ReadOptions): (text: string) => Shape | undefined {
@@ -38,7 +42,10 @@ export function shapeFinder(read: ReadOptions): (text: string) => Shape | undefi
   };
 }
 
+export const isWord = (shape: Shape) => shape === "word" || shape === "letters" || shape === "region";
+
 function wordShape(text: string): Shape {
+  if (REGION.test(text)) return "region";
   const lower = text.toLowerCase();
   return BOOLEAN_SHAPES.find((word) => word === lower) ?? (/^[A-Z]{2}$/.test(text) ? "letters" : "word");
 }

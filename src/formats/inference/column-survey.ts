@@ -12,7 +12,8 @@ import {
 } from "../text/row-pattern.js";
 import type { RowSink } from "../text/scan-rows.js";
 import { MISSING_TEXT } from "../values/cells.js";
-import { BOOLEAN_SHAPES, DATE_SHAPES, NUMBER_SHAPES, shapeFinder, type Shape } from "./cell-shapes.js";
+import { BOOLEAN_SHAPES, DATE_SHAPES, isWord, NUMBER_SHAPES, shapeFinder, type Shape } from "./cell-shapes.js";
+import { DATE_LIKE, dateLikeFormat, hasFarYear, TIME_OF_DAY } from "./date-like.js";
 
 export interface Example {
   text: string;
@@ -26,6 +27,12 @@ export interface ColumnSurvey {
   /** How many cells are words. Counting stops once they are too many to be strays, and `wordy` is set. */
   words: number;
   wordy?: boolean;
+  /** The first few words, which may be strays among values. */
+  strays?: string[];
+  /** The format of the dates that every value could stand for; null once one could not. */
+  dateLike?: string | null;
+  /** The first date whose two-digit year lies far in the future. */
+  farDate?: string;
 }
 
 export interface SurveySink extends RowSink {
@@ -38,6 +45,7 @@ export interface SurveySink extends RowSink {
 const WORDS_BEFORE_JUDGING = 16;
 const ROWS_BETWEEN_PATTERNS = 32;
 const LONGEST_EXAMPLE = 100;
+const MOST_STRAYS = 8;
 
 // The days that every month has. Rows with a later one are looked at closely.
 const DAY = String.raw`(?:0?[1-9]|1\d|2[0-8])`;
@@ -52,7 +60,7 @@ const PLAIN_TEXT: CellPattern = {
     .join("|"),
 };
 const PLAIN_VALUE = new RegExp(`^(?:${DIGITS}${FRACTION}|${ISO_TIMESTAMP}|)$`);
-const SHAPES_PLAIN_AS_TEXT = new Set<Shape | undefined>(["word", "letters", "code", "na", ...BOOLEAN_SHAPES]);
+const SHAPES_PLAIN_AS_TEXT = new Set<Shape | undefined>(["word", "letters", "region", "code", "na", ...BOOLEAN_SHAPES]);
 
 /** Surveys every row. Rows that could show nothing new pass without being split. */
 export function surveyColumns(width: number, read: ReadOptions, delimiter = ""): SurveySink {
@@ -75,10 +83,24 @@ export function surveyColumns(width: number, read: ReadOptions, delimiter = ""):
       column.shapes[shape] = { text: text.slice(0, LONGEST_EXAMPLE), line };
       learnt = true;
     }
-    if ((shape !== "word" && shape !== "letters") || column.wordy || ++column.words < WORDS_BEFORE_JUDGING) return;
+    if (shape !== "na") noteDates(column, text, shape);
+    if (!isWord(shape) || column.wordy) return;
+    const strays = (column.strays ??= []);
+    if (strays.length < MOST_STRAYS && text.length <= LONGEST_EXAMPLE && !strays.includes(text)) strays.push(text);
+    if (++column.words < WORDS_BEFORE_JUDGING) return;
     if (column.words * 5 > sink.rows || !hasAny(column, [...NUMBER_SHAPES, ...DATE_SHAPES])) {
       column.wordy = learnt = true;
     }
+  }
+
+  function noteDates(column: ColumnSurvey, text: string, shape: Shape) {
+    if (column.dateLike !== null) {
+      const format = dateLikeFormat(text);
+      const before = column.dateLike;
+      column.dateLike = format !== undefined && (before ?? format) === format ? format : null;
+      learnt ||= column.dateLike !== before;
+    }
+    if (!column.farDate && !isWord(shape) && hasFarYear(text)) column.farDate = text;
   }
 
   const sink: SurveySink = {
@@ -93,7 +115,8 @@ export function surveyColumns(width: number, read: ReadOptions, delimiter = ""):
     take(cells, line) {
       sink.rows++;
       columns.forEach((column, index) => {
-        if (!column.wordy || !column.shapes.word) note(column, cells[index]?.trim() ?? "", line);
+        const isSettled = column.wordy && column.shapes.word && !column.dateLike && !awaitsNa(column);
+        if (!isSettled) note(column, cells[index]?.trim() ?? "", line);
       });
       if (++rowsSplit % ROWS_BETWEEN_PATTERNS === 0 && learnt) {
         const patterns = columns.map((column) => nothingNew(column, delimiter, sink.allPlain));
@@ -114,16 +137,24 @@ export function hasAny(survey: ColumnSurvey, shapes: readonly Shape[]): boolean 
   return shapes.some((shape) => survey.shapes[shape]);
 }
 
-/** Whether every value is two capitals. "NO" is Norway here. */
+/** Whether "NA" would be a value: beside regions, or where every value is two capitals. "NO" is Norway there. */
 export function holdsLetterCodes(survey: ColumnSurvey): boolean {
+  if (survey.shapes.region) return true;
   return "letters" in survey.shapes && shapesIn(survey).every((shape) => ["letters", "no", "na"].includes(shape));
 }
+
+const awaitsNa = ({ shapes }: ColumnSurvey) => shapes.region && !shapes.na;
 
 /** Cells that would add nothing to the survey. A shape that is not plain has ended `allPlain` already. */
 function nothingNew(survey: ColumnSurvey, delimiter: string, allPlain: boolean): CellPattern {
   const { shapes, wordy } = survey;
-  if (wordy && holdsLetterCodes(survey)) return { value: "[A-Z]{2}", except: shapes.na ? undefined : "NA" };
-  if (wordy || shapes.code) return allPlain ? PLAIN_TEXT : { value: ANY_CELL };
+  if (survey.dateLike && (wordy || !shapes.word)) {
+    return { value: DATE_LIKE[survey.dateLike].source + (shapes.point ? TIME_OF_DAY : "") + (shapes.na ? "|NA" : "") };
+  }
+  if (wordy && awaitsNa(survey)) return { ...PLAIN_TEXT, except: `NA|${PLAIN_TEXT.except}` };
+  if (wordy && !shapes.region && holdsLetterCodes(survey))
+    return { value: "[A-Z]{2}", except: shapes.na ? undefined : "NA" };
+  if (wordy) return allPlain ? PLAIN_TEXT : { value: ANY_CELL };
   const whole = String.raw`-?(?:0|[1-9]\d{0,14})`;
   const numbers = [
     shapes.point && whole + FRACTION,
@@ -133,6 +164,7 @@ function nothingNew(survey: ColumnSurvey, delimiter: string, allPlain: boolean):
   ];
   const values = [
     numbers.find(Boolean),
+    shapes.code && String.raw`0\d+|[1-9]\d{16,}`,
     shapes.date && ISO_TIMESTAMP,
     shapes.monthFirst
       ? `${MONTH}/${DAY}/${YEAR_AND_TIME}`

@@ -83,10 +83,19 @@ function joinPieces(name: string, width: number, pieces: PieceSurvey[]) {
 
 /** Earlier examples win. */
 export function joinSurveys(parts: (ColumnSurvey | undefined)[]): ColumnSurvey {
-  return parts.reduce<ColumnSurvey>(
-    (a, b) => (b ? { shapes: { ...b.shapes, ...a.shapes }, words: a.words + b.words, wordy: a.wordy || b.wordy } : a),
-    { shapes: {}, words: 0 },
-  );
+  return parts.reduce<ColumnSurvey>((a, b) => (b ? joinTwo(a, b) : a), { shapes: {}, words: 0 });
+}
+
+function joinTwo(a: ColumnSurvey, b: ColumnSurvey): ColumnSurvey {
+  const [dateLike, other = dateLike] = [a.dateLike, b.dateLike].filter((format) => format !== undefined);
+  return {
+    shapes: { ...b.shapes, ...a.shapes },
+    words: a.words + b.words,
+    wordy: a.wordy || b.wordy,
+    strays: a.wordy ? a.strays : [...new Set([...(a.strays ?? []), ...(b.strays ?? [])])],
+    dateLike: dateLike === other ? dateLike : null,
+    farDate: a.farDate ?? b.farDate,
+  };
 }
 
 function encodingWarning(name: string): Notice {

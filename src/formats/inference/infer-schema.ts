@@ -8,10 +8,11 @@ import { passedOverWarnings } from "../text/passed-over.js";
 import { describePlace } from "../text/scan-rows.js";
 import { showCell } from "../values/cells.js";
 import { holdsLetterCodes, shapesIn, type ColumnSurvey } from "./column-survey.js";
-import { labelsOf, textWarnings, typeOf } from "./column-type.js";
+import { labelsOf, typeOf } from "./column-type.js";
 import { fileSurveys, joinSurveys, type FileSurvey } from "./file-survey.js";
 import { withNotation, type Seen } from "./notation.js";
 import type { Survey } from "./survey.js";
+import { columnWarnings, headerWarnings } from "./warnings.js";
 
 /** A column of the table, and its place among the layout's. */
 interface Placed {
@@ -88,7 +89,7 @@ function inferColumns(layout: Layout, files: FileSurvey[], warnings: Notice[]): 
     const column: ColumnSchema = { name, type: declared.get(name) ?? typeOf(parts) };
     if (column.type === "boolean" && labelsOf(all)) column.labels = labelsOf(all);
     if (column.type === "text" && (isAllParquet || (holdsLetterCodes(all) && all.shapes.na))) column.verbatim = true;
-    if (column.type === "text" && !declared.has(name)) warnings.push(...textWarnings(name, place, files));
+    warnings.push(...columnWarnings(column, declared.has(name), place, files, layout.read));
     return { column, place };
   });
 }
@@ -107,12 +108,7 @@ function declaredTypes({ read, columns }: Layout): Map<string, ColumnType> {
 
 function layoutWarnings(layout: Layout, unreadable: string[]): Notice[] {
   const warnings: Notice[] = [];
-  const first = layout.formats.find(({ names }) => names.length > 0);
-  if (first?.kind === "text" && !first.header && layout.read.header === undefined) {
-    const remedy = "If its first row does name them, add `read: { header: true }` to the recipe.";
-    const message = `${layout.files[0].name} seems to have no header, so its columns are column1, column2 and so on. ${remedy}`;
-    warnings.push({ code: "NoHeader", message });
-  }
+  warnings.push(...headerWarnings(layout));
   if (unreadable.length > 0) {
     const message = `Nested and binary columns are not read: ${unreadable.map(showCell).join(", ")}.`;
     warnings.push({ code: "ColumnUnreadable", message });

@@ -4,6 +4,7 @@ import { DropfitError } from "../../errors.js";
 import type { ReadOptions } from "../../recipe/recipe.js";
 import type { ColumnSchema } from "../../table/schema.js";
 import { showCell } from "../values/cells.js";
+import { dateParser } from "../values/dates.js";
 import type { DecimalMark } from "../values/numbers.js";
 import type { Shape } from "./cell-shapes.js";
 import type { ColumnSurvey, Example } from "./column-survey.js";
@@ -52,8 +53,12 @@ function decimalOf(column: ColumnSchema, { shapes }: ColumnSurvey, hints: Notati
   );
 }
 
-function dateFormatOf(column: ColumnSchema, { shapes }: ColumnSurvey, hints: NotationHints): string | undefined {
+function dateFormatOf(column: ColumnSchema, survey: ColumnSurvey, hints: NotationHints): string | undefined {
   const { read } = hints;
+  const { shapes, dateLike } = survey;
+  // The column has been declared a timestamp. A model keeps to the way that it learnt.
+  if (dateLike && !hints.fromModel && !fitsFormat(survey, read.dateFormat)) return dateLike;
+  if (dateLike && dateLike === column.dateFormat) return dateLike;
   const own = earlier(shapes.dayFirst, shapes.monthFirst, "dmy", "mdy");
   const stated = hints.fromModel ? (own ?? read.dateFormat) : (read.dateFormat ?? own);
   const doubtful = shapes.eitherFirst;
@@ -67,6 +72,10 @@ function dateFormatOf(column: ColumnSchema, { shapes }: ColumnSurvey, hints: Not
     `${hints.placeOf(doubtful)}: ${showCell(doubtful.text)} could have its day or its month first, and no other date tells.\n` +
       "Add `read: { dateFormat: dmy }` or `read: { dateFormat: mdy }` to the recipe.",
   );
+}
+
+function fitsFormat({ shapes }: ColumnSurvey, format: string | undefined): boolean {
+  return Object.values(shapes).some(({ text }) => dateParser(format)(text) !== undefined);
 }
 
 /** The choice whose example comes first. Cells of the other kind will be reported when they are read. */

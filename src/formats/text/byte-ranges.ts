@@ -33,8 +33,7 @@ async function rowStartNear(file: SourceFile, format: TextFormat, target: number
   const text = byteText(await readBytes(file, { start: target, end: target + WINDOW_BYTES }));
   const [partial, ...lines] = text.split("\n").slice(0, -1);
   const isWholeRow = (line: string) =>
-    line.split('"').length % 2 === 1 &&
-    readRecord(`${line}\n`, 0, format.delimiter, true)?.cells.length === format.names.length;
+    line.split('"').length % 2 === 1 && readRecord(`${line}\n`, 0, format, true)?.cells.length === format.names.length;
   return lines.length > 0 && lines.every(isWholeRow) ? target + partial.length + 1 : undefined;
 }
 
@@ -53,7 +52,7 @@ async function walkToRowStart(file: SourceFile, format: TextFormat, start: numbe
     for (; linesAbove > 0 && at < text.length; linesAbove--) at = text.indexOf("\n", at) + 1;
     while (at < text.length) {
       if (start + at >= target) return start + at;
-      const record = readRecord(text, at, format.delimiter, text.length - at <= LIMITS.lineBytes);
+      const record = readRecord(text, at, format, text.length - at <= LIMITS.lineBytes);
       if (!record) break;
       at = record.end;
     }

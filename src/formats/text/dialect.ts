@@ -1,25 +1,30 @@
 import { DropfitError } from "../../errors.js";
 import type { ReadOptions } from "../../recipe/recipe.js";
-import { checkColumnCount, uniqueNames } from "../column-names.js";
-import { parseNumber } from "../values/numbers.js";
-import { findHeader, findNamedHeader, type HeadRow, type TableStart } from "./header.js";
-import { readRecord } from "./records.js";
+import { checkColumnCount, placesOf, uniqueNames } from "../column-names.js";
+import { agreement, headRows, likeliest, ROWS_SNIFFED, sampleWith, type HeadRow, type Sample } from "./delimiter.js";
+import { findHeader, findNamedHeader, startAt, type TableStart } from "./header.js";
+import type { Splitting } from "./records.js";
 import { DELIMITERS } from "./row-pattern.js";
+import { sampleWithSpaces } from "./spaces.js";
+import { totalsIn, type Totals } from "./totals.js";
 
 /** How one text file lays out its table. */
-export interface Dialect {
-  delimiter: string;
+export interface Dialect extends Splitting {
   /** Lines before the first row of data: titles and the header. */
   linesAbove: number;
+  /** How many of those were taken for titles, at their top, and for units or a rule, at their foot. */
+  titleLines?: number;
+  unitLines?: number;
   /** The header's cells as written, trimmed. */
   header?: string[];
   /** One for each column, none empty and none repeated. Empty if the file holds no table at all. */
   names: string[];
   /** A row may leave out unnamed columns at the end, which are what a trailing delimiter makes. */
   leastCells: number;
+  totals?: Totals;
+  /** What was assumed about the header, which a warning must tell. */
+  guess?: "header" | "rowNames" | "shortRows";
 }
-
-const ROWS_SNIFFED = 200;
 
 /**
  * Works out a dialect from the start of a file: whole lines that end in "\n". `wanted` are names that the header is
@@ -27,83 +32,84 @@ const ROWS_SNIFFED = 200;
  */
 export function sniffDialect(name: string, head: string, read: ReadOptions, wanted: string[] = []): Dialect {
   const declared = /^"?sep=(.)"?[,;\t]*\n/i.exec(head)?.[1];
-  const samples = [...new Set([declared ?? read.delimiter ?? [], DELIMITERS].flat())].map((delimiter) => ({
-    delimiter,
-    rows: headRows(head, delimiter).slice(declared ? 1 : 0),
-  }));
+  const stated = declared ?? read.delimiter;
+  const delimiters = [stated ?? [], DELIMITERS.filter((mark) => "\t,".includes(mark) || head.includes(mark))].flat();
+  const samples = [...new Set(delimiters)]
+    .map((delimiter) => sampleWith(head, delimiter, read, wanted.length > 0))
+    .map((sample) => (declared ? { ...sample, rows: sample.rows.slice(1) } : sample));
   const named = byNames(samples, wanted);
-  if (named) return dialectOf(name, named.delimiter, named.start);
+  if (named && named.matches >= Math.min(2, wanted.length)) return dialectOf(name, named, named.start, read, wanted);
 
-  const { delimiter, rows } = (declared ?? read.delimiter) ? samples[0] : likeliest(samples);
-  if (typeof read.header !== "number") return dialectOf(name, delimiter, findHeader(rows, read));
-  const header = headRows(head, delimiter, read.header + ROWS_SNIFFED).find(({ line }) => line === read.header);
-  if (header?.filled) return dialectOf(name, delimiter, { header, linesAbove: header.lastLine });
+  const delimited = stated ? samples[0] : likeliest(samples);
+  const spaced = stated && wanted.length === 0 ? undefined : sampleWithSpaces(head, delimited, read, wanted.length > 0);
+  const best = byNames([spaced ?? []].flat(), wanted);
+  const found = best && best.matches > (named?.matches ?? 0) ? best : named;
+  if (found) return dialectOf(name, found, found.start, read, wanted);
+
+  const sample = (stated ? undefined : spaced) ?? delimited;
+  if (typeof read.header !== "number") return dialectOf(name, sample, findHeader(sample.rows, read), read, wanted);
+  const rows = headRows(head, sample.splitting, read.header + ROWS_SNIFFED);
+  const header = rows.find(({ line }) => line === read.header);
+  if (header?.filled) return dialectOf(name, { ...sample, rows }, startAt(header, rows), read, wanted);
   const remedy = "Set `read.header` to the number of the line that names the columns, or leave it out.";
   throw new DropfitError("BadHeader", `${name} has no header on line ${read.header}. ${remedy}`);
 }
 
-function dialectOf(name: string, delimiter: string, { header, linesAbove, width = 0 }: TableStart): Dialect {
-  const cells = header?.cells ?? Array<string>(width).fill("");
+function dialectOf(name: string, sample: Sample, start: TableStart, read: ReadOptions, wanted: string[]): Dialect {
+  const { header, linesAbove, titleLines, width = 0 } = start;
+  const body = sample.rows.filter(({ line, filled }) => line > linesAbove && filled > 0);
+  const headless = { cells: Array<string>(width).fill(""), leastCells: width, guess: undefined };
+  const { cells, leastCells, guess } = header ? fitToRows(header.cells, body, sample.splitting, wanted) : headless;
   checkColumnCount(name, cells.length);
-  const leastCells = header ? cells.findLastIndex((cell) => cell !== "") + 1 : width;
-  return { delimiter, linesAbove, header: header?.cells, names: uniqueNames(cells), leastCells };
+  return {
+    ...sample.splitting,
+    linesAbove,
+    titleLines,
+    unitLines: header && linesAbove - header.lastLine,
+    header: header && cells,
+    names: uniqueNames(cells),
+    leastCells,
+    totals: totalsIn(body, read),
+    guess: guess ?? (start.isDoubtful ? "header" : undefined),
+  };
 }
 
-function headRows(head: string, delimiter: string, most = ROWS_SNIFFED): HeadRow[] {
-  const rows: HeadRow[] = [];
-  for (let at = 0, line = 1, full = 0; at < head.length && full < most;) {
-    const record = readRecord(head, at, delimiter, false);
-    if (!record) break;
-    const cells = record.cells.map((cell) => cell.trim());
-    const filled = cells.filter((cell) => cell !== "").length;
-    if (filled > 0 || rows.at(-1)?.filled !== 0) rows.push({ cells, filled, line, lastLine: line + record.lines - 1 });
-    if (filled > 0 && !cells[0].startsWith("# ")) full++;
-    line += record.lines;
-    at = record.end;
+/** Where every row differs from the header alike, the rows are right. */
+function fitToRows(
+  cells: string[],
+  body: HeadRow[],
+  splitting: Splitting,
+  wanted: string[],
+): Pick<Dialect, "leastCells" | "guess"> & { cells: string[] } {
+  const named = cells.findLastIndex((cell) => cell !== "") + 1;
+  const rows = body.filter((row) => row.cells.length > 1);
+  const width = rows.at(0)?.cells.length ?? 0;
+  const areAlike = rows.length > 0 && rows.every((row) => row.cells.length === width && !row.unclosed);
+  if (areAlike && width === cells.length + 1 && startWithNames(rows, splitting)) {
+    return { cells: ["", ...cells], leastCells: named + 1, guess: "rowNames" };
   }
-  return rows;
+  if (areAlike && rows.length > 1 && width < named && placesOf(wanted, cells).every((place) => place < width)) {
+    return { cells, leastCells: width, guess: "shortRows" };
+  }
+  return { cells, leastCells: named };
 }
 
-interface Sample {
-  delimiter: string;
-  rows: HeadRow[];
+/** R writes each row's name first, and no name above them. A bare decimal comma also gives each row one cell more. */
+function startWithNames(rows: HeadRow[], { delimiter }: Splitting): boolean {
+  const names = rows.map(({ cells }) => cells[0]);
+  if (new Set(names).size < names.length || rows.every(({ cells }) => cells.at(-1) === "")) return false;
+  if (delimiter !== "," || rows.every(({ startsQuoted }) => startsQuoted)) return true;
+  return rows.length > 2 && names.every((name, index) => name === String(index + 1));
 }
 
 /** The delimiter that shows the most of the wanted names. For a lone column, that is one which splits no row. */
-function byNames(samples: Sample[], wanted: string[]): { delimiter: string; start: TableStart } | undefined {
-  const found = samples.flatMap(({ delimiter, rows }) => {
-    const named = findNamedHeader(rows, wanted);
-    return named ? { ...named, delimiter, width: named.start.header?.cells.length ?? 0, splits: agreement(rows) } : [];
+function byNames(samples: Sample[], wanted: string[]): (Sample & { start: TableStart; matches: number }) | undefined {
+  const found = samples.flatMap((sample) => {
+    const named = findNamedHeader(sample.rows, wanted);
+    const width = named?.start.header?.cells.length ?? 0;
+    return named ? { ...sample, ...named, width, splits: agreement(sample.rows) } : [];
   });
   return found.sort((a, b) => b.matches - a.matches || b.width - a.width || a.splits - b.splits).at(0);
-}
-
-/** The delimiter that gives most rows one width. Commas lose a tie, since cells hold them most often. */
-function likeliest(samples: Sample[]): Sample {
-  const firstSplit = ({ rows }: Sample) => rows.findIndex(({ cells }) => cells.length > 1);
-  const [best] = samples
-    .filter((sample) => firstSplit(sample) >= 0)
-    .sort((a, b) => agreement(b.rows) - agreement(a.rows) || firstSplit(a) - firstSplit(b));
-  if (best === undefined) return samples[samples.length - 1];
-  if (firstSplit(best) === 0) return best;
-  // One column, whose cells happen to hold a delimiter, such as a decimal comma?
-  const rows = best.rows.filter(({ filled }) => filled > 0);
-  const isNumber = ({ cells }: HeadRow) =>
-    (parseNumber(cells.join(), ",") ?? parseNumber(cells.join(), ".")) !== undefined;
-  const split = rows.filter(({ cells }) => cells.length > 1);
-  const isOneColumn =
-    (best.delimiter === "," && split.every(isNumber)) ||
-    (agreement(rows) <= rows.length / 2 && rows.at(-1) !== split.at(-1));
-  return (isOneColumn ? samples.find((sample) => firstSplit(sample) < 0) : undefined) ?? best;
-}
-
-/** How many rows have the commonest width above one. */
-function agreement(rows: HeadRow[]): number {
-  const counts = new Map<number, number>();
-  for (const { cells, filled } of rows) {
-    if (cells.length > 1 && filled > 0) counts.set(cells.length, (counts.get(cells.length) ?? 0) + 1);
-  }
-  return Math.max(0, ...counts.values());
 }
 
 const OTHER_FORMATS: [RegExp, string][] = [

@@ -34,7 +34,7 @@ export interface TextSource {
   isPlain?: boolean;
   /** Set if it is small enough to be copied whole. */
   fitsScratch?: boolean;
-  /** Set by a scan that meets a carriage return or a very long line. */
+  /** Set by a scan that meets escapes, a carriage return or a very long line. */
   hasOddLines?: boolean;
   open(): Promise<Readable>;
   /** How many lines of the file come before this. It may be slow, so it is only asked to report an error. */
@@ -116,6 +116,7 @@ export function textSource(ws: Workspace, file: SourceFile, format: TextFormat, 
 /** Gives the source's data rows to `sink`, pausing after each chunk, and fails on the first bad one unless told not to. */
 export async function* scanSource(source: TextSource, sink: RowSink, read: ReadOptions): AsyncGenerator<ScanResult> {
   const scanner = scanRows(source.format, sink, { ...source, skipBadRows: read.onBadRow === "skip" });
+  source.hasOddLines ||= source.format.backslashes;
   const stream = await source.open();
   for await (const text of textOf(source.format.gzip ? gunzip(source.name, stream) : stream, source.decoder)) {
     const unix = withUnixLineEnds(text);
@@ -128,10 +129,24 @@ export async function* scanSource(source: TextSource, sink: RowSink, read: ReadO
   const { fault } = scanner.result;
   if (fault) {
     const place = describePlace(source.name, (await source.linesBefore()) + fault.line, fault.column, source.unit);
-    const remedy = "\nMend the row, or leave such rows out of training with `read: { onBadRow: skip }`.";
+    const remedy = `\n${remedyForRow(scanner.result, source, read)}`;
     throw new DropfitError(fault.code, `${place}: ${fault.problem}${fault.code === "BadRow" ? remedy : ""}`);
   }
   yield scanner.result;
+}
+
+function remedyForRow({ fault, hasRows }: ScanResult, { format, startsFile }: TextSource, read: ReadOptions): string {
+  if (format.backslashes && !read.escape && fault?.problem.includes("quote that")) {
+    return `If a backslash is just text in this file, add \`read: { escape: '"' }\` to the recipe.`;
+  }
+  if (fault?.hasEscapes && !format.backslashes) {
+    return "If a backslash escapes quotes and delimiters in this file, add `read: { escape: '\\' }` to the recipe.";
+  }
+  // Were every row like the first, skipping them would leave none.
+  if (!hasRows && startsFile) {
+    return "This is the first row. Mend it or the header, or set `read.header` to the line that names the columns.";
+  }
+  return "Mend the row, or leave such rows out of training with `read: { onBadRow: skip }`.";
 }
 
 /** Text without a byte-order mark, never cut inside a character or a line end. */

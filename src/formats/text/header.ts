@@ -4,22 +4,20 @@
  */
 import { looseName } from "../../names.js";
 import type { ReadOptions } from "../../recipe/recipe.js";
-import { shapeFinder } from "../inference/cell-shapes.js";
-
-/** A row from the start of a file, with its cells trimmed. */
-export interface HeadRow {
-  cells: string[];
-  /** How many cells are not blank. */
-  filled: number;
-  line: number;
-  lastLine: number;
-}
+import { isWord, shapeFinder } from "../inference/cell-shapes.js";
+import type { HeadRow } from "./delimiter.js";
+import { areSame, couldBeRow, indexedHeader, isUnit, recurs, twoRowHeader, valuesAreNames } from "./header-rows.js";
+import { isRule } from "./row-kinds.js";
 
 export interface TableStart {
   header?: HeadRow;
   linesAbove: number;
+  /** How many lines at the top were taken for titles. */
+  titleLines?: number;
   /** The number of columns, where no header tells it. */
   width?: number;
+  /** Set if the header could as well be the first row. */
+  isDoubtful?: boolean;
 }
 
 interface JudgedRow extends HeadRow {
@@ -32,12 +30,13 @@ interface JudgedRow extends HeadRow {
 
 const MOST_ROWS_ABOVE = 50;
 const ROWS_FOR_TYPES = 25;
-const UNIT = /^(\(.*\)|\[.*\]|[%$€£]|°[CF]?|[kcmµ]?(g|m|s|l|Pa|Hz|W|Wh)[23²³]?(\/\w+)?|min|lbs?|ft|EUR|USD|GBP)$/;
+const LONGEST_NAME = 40;
 
 /** The row that has the most of the `wanted` names, if any row has one. */
 export function findNamedHeader(head: HeadRow[], wanted: string[]): { start: TableStart; matches: number } | undefined {
   const names = new Set(wanted.map(looseName));
   const top = names.size > 0 ? head.slice(0, MOST_ROWS_ABOVE) : [];
+  top.push(...[indexedHeader(top) ?? [], top.flatMap((row, at) => twoRowHeader(row, top[at + 1]) ?? [])].flat());
   const counts = top.map(({ cells }) => new Set(cells.map(looseName).filter((cell) => names.has(cell))).size);
   const matches = Math.max(0, ...counts);
   if (matches === 0) return undefined;
@@ -46,19 +45,37 @@ export function findNamedHeader(head: HeadRow[], wanted: string[]): { start: Tab
     .filter((_, index) => counts[index] === matches)
     .slice(0, 2)
     .sort(fullestFirst);
-  return { start: startBelow(header, judge(head, {}).rows), matches };
+  return { start: startBelow(header, judge(head, {}).rows, head), matches };
 }
 
 /** Finds the header among titles and notes, or finds that there is none. */
 export function findHeader(head: HeadRow[], read: ReadOptions): TableStart {
-  const judged = judge(head, read);
-  const rows = withoutPreamble(judged.rows, judged.typed);
+  const { width, typed, ...judged } = judge(head, read);
+  const rows = withoutPreamble(judged.rows, typed);
   const first = rows.find(({ isFull }) => isFull) ?? rows.at(0);
   if (!first) return { linesAbove: 0 };
-  const headless = { linesAbove: first.line - 1, width: judged.width };
+  const headless = { linesAbove: first.line - 1, titleLines: first.line - 1, width };
   if (read.header === false) return headless;
-  const header = judged.typed > 0 ? headerAboveData(rows, judged.width) : recurs(first, rows) ? undefined : first;
-  return header || read.header ? startBelow(header ?? first, rows) : headless;
+  const indexed = indexedHeader(head);
+  if (indexed) return startAt(indexed, head);
+  if (typed === 0) {
+    const header = width > 2 && rows[0].filled === width - 1 && rows[0].cells.length < width ? rows[0] : first;
+    if (!read.header && recurs(header, rows)) return headless;
+    const start = startBelow(header, rows, head);
+    const below = head.filter(({ line, cells }) => line > header.line && cells.length === width);
+    return { ...start, isDoubtful: !read.header && start.linesAbove === header.lastLine && couldBeRow(header, below) };
+  }
+  const header = headerAboveData(rows, width) ?? (read.header ? first : undefined);
+  if (!header) return headless;
+  const next = rows.at(rows.indexOf(header) + 1);
+  if (next && holdsBetterNames(next, header, rows)) return startBelow(next, rows, head);
+  return startBelow((next?.values === 0 && next.words > 0 && twoRowHeader(header, next)) || header, rows, head);
+}
+
+/** A header that is known to be one. Only a rule below it is passed over. */
+export function startAt(header: HeadRow, head: HeadRow[]): TableStart {
+  const next = head.find(({ line }) => line === header.lastLine + 1);
+  return { header, linesAbove: (next && isRule(next.cells.join()) ? next : header).lastLine };
 }
 
 function judge(head: HeadRow[], read: ReadOptions): { rows: JudgedRow[]; width: number; typed: number } {
@@ -66,10 +83,11 @@ function judge(head: HeadRow[], read: ReadOptions): { rows: JudgedRow[]; width: 
   const kindOf = (cell = "") => {
     const shape = shapeOf(cell);
     if (shape === undefined || shape === "na") return "missing";
-    return shape === "word" || shape === "letters" ? "word" : "value";
+    return isWord(shape) ? "word" : "value";
   };
   const count = (cells: string[], kind: string) => cells.filter((cell) => kindOf(cell) === kind).length;
-  const written = head.filter(({ filled }) => filled > 0);
+  const unruled = head.filter(({ cells }, index) => index > MOST_ROWS_ABOVE || !isRule(cells.join()));
+  const written = unruled.filter(({ filled }) => filled > 0);
   const width = commonest(written.map(({ cells }) => cells.length));
   const body = written.filter(({ cells }) => cells.length === width);
   const sample = body.slice(body.length > 1 ? 1 : 0).slice(-ROWS_FOR_TYPES);
@@ -78,10 +96,10 @@ function judge(head: HeadRow[], read: ReadOptions): { rows: JudgedRow[]; width: 
     return count(cells, "value") >= Math.max(1, count(cells, "word"));
   });
   const usuallyFilled = commonest(body.map(({ filled }) => filled));
-  const rows = head.slice(0, MOST_ROWS_ABOVE).map((row) => {
+  const rows = unruled.slice(0, MOST_ROWS_ABOVE).map((row) => {
     const cells = typed.map((column) => row.cells[column]);
     const isFull = row.cells.length >= width && row.filled * 2 > usuallyFilled && !isComment(row);
-    if (countsUp(row, body)) return { ...row, isFull, words: typed.length, values: 0 };
+    if (valuesAreNames(row, body, shapeOf)) return { ...row, isFull, words: typed.length, values: 0 };
     return { ...row, isFull, words: count(cells, "word"), values: count(cells, "value") };
   });
   return { rows, width, typed: typed.length };
@@ -94,7 +112,9 @@ function withoutPreamble(rows: JudgedRow[], typed: number): JudgedRow[] {
     (row, index) =>
       rows[index - 1]?.filled === 0 &&
       startsTable(index) &&
-      !rows.slice(0, index).some((above, at) => above.filled * 3 > row.filled * 2 && startsTable(at)),
+      !rows
+        .slice(0, index)
+        .some((above, at) => areSame(above, row) || (above.filled * 3 > row.filled * 2 && startsTable(at))),
   );
   return rows.slice(Math.max(start, 0)).filter(({ filled }) => filled > 0);
 }
@@ -114,39 +134,39 @@ function headerAboveData(rows: JudgedRow[], width: number): JudgedRow | undefine
   const top = candidates.find(({ isFull }) => isFull);
   const rank = (row: JudgedRow) =>
     row.values > 0 && row !== top ? -1 : row.words + Number(row.isFull) - Number(isComment(row));
-  return candidates.sort((a, b) => rank(b) - rank(a) || (a.words > 0 ? fullestFirst(a, b) : 0)).at(0);
+  const overhangs = ({ cells }: HeadRow) => Number(cells.slice(width).some(Boolean));
+  const byShape = (a: JudgedRow, b: JudgedRow) => overhangs(a) - overhangs(b) || fullestFirst(a, b);
+  return candidates.sort((a, b) => rank(b) - rank(a) || (a.words > 0 ? byShape(a, b) : 0)).at(0);
+}
+
+/** Of two rows of words, the upper names groups of columns, unless the lower holds units, questions or values. */
+function holdsBetterNames(row: JudgedRow, above: JudgedRow, rows: JudgedRow[]): boolean {
+  const cells = row.cells.filter(Boolean);
+  const areNames = new Set(cells).size === cells.length && cells.every(({ length }) => length <= LONGEST_NAME);
+  const isAsFull = row.filled >= above.filled && row.words >= Math.max(2, above.words) && row.values === 0;
+  return isAsFull && areNames && !areSame(row, above) && !cells.some(isUnit) && !holdsValues(row, rows);
+}
+
+/** Words such as "<0.5", and any that turn up again in their column, stand for values. */
+function holdsValues(row: HeadRow, rows: HeadRow[]): boolean {
+  const words = { ...row, cells: row.cells.map((cell) => (cell === "-" ? "" : cell)) };
+  const others = rows.filter(({ line }) => line > row.line);
+  return row.cells.some((cell) => /^[<>≤≥~=]+ ?[-\d.]/.test(cell)) || recurs(words, others);
 }
 
 /** A row of units, such as "kg", "(m/s)" or "-" for none, belongs to the header above it. */
-function startBelow(header: HeadRow, rows: JudgedRow[]): TableStart {
+function startBelow(header: HeadRow, rows: JudgedRow[], head: HeadRow[]): TableStart {
   const next = rows.find(({ line }) => line === header.lastLine + 1);
   const units = next?.cells.filter((cell) => cell !== "" && cell !== "-") ?? [];
-  const areEvident = units.every((cell) => UNIT.test(cell));
-  const isUnits = next?.values === 0 && next.words >= (areEvident ? 1 : Math.max(2, units.length));
+  const areEvident = units.every(isUnit);
+  const hasWords = next?.values === 0 && next.words >= (areEvident ? 1 : Math.max(2, units.length));
+  const isUnits = hasWords && !areSame(next, header) && (areEvident || !holdsValues(next, rows));
   const isDashes = next && next.cells.length > 1 && next.filled > 0 && units.length === 0;
-  return { header, linesAbove: (isUnits || isDashes ? next : header).lastLine };
+  return { ...startAt(isUnits || isDashes ? next : header, head), header, titleLines: header.line - 1 };
 }
 
 const isComment = ({ cells }: HeadRow) => /^#[ #]/.test(cells[0]);
 const fullestFirst = (a: HeadRow, b: HeadRow) => b.filled - a.filled;
-const areSame = (a: HeadRow, b: HeadRow) => a.cells.join() === b.cells.join();
-
-/** Whether a row's numbers are names: years one after another, or the 0, 1, 2 of a data frame without names. */
-function countsUp(row: HeadRow, rows: HeadRow[]): boolean {
-  const isRun = ({ cells }: HeadRow) => {
-    const numbers = cells.filter((cell) => /^-?[\d.]+$/.test(cell)).map(Number);
-    const startsRight = (numbers[0] === 0 && numbers.length > 2) || (numbers[0] >= 1900 && numbers[0] < 2100);
-    return numbers.length > 1 && startsRight && numbers.every((number, index) => number === numbers[0] + index);
-  };
-  const isFirst = rows.every((other) => other.line >= row.line || other.filled < row.filled - 1);
-  return isFirst && isRun(row) && rows.every((other) => areSame(other, row) || !isRun(other));
-}
-
-/** Whether a row has a cell that turns up again in its column, as values do and names do not. */
-function recurs(row: HeadRow, rows: HeadRow[]): boolean {
-  const others = rows.filter((other) => !areSame(other, row));
-  return row.cells.some((cell, at) => cell !== "" && others.some(({ cells }) => cells[at] === cell));
-}
 
 /** Of equally common values, the greatest. */
 function commonest(values: number[]): number {

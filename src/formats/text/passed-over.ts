@@ -4,7 +4,7 @@ import type { Notice } from "../../errors.js";
 import { formatCount, sum } from "../../numbers.js";
 import { showCell } from "../values/cells.js";
 
-export type LineKind = "title" | "units" | "rule" | "comment" | "header" | "subtotal" | "footer";
+export type LineKind = "title" | "units" | "rule" | "comment" | "header" | "subtotal" | "total" | "note";
 
 /** How many lines there are of one kind, and the first of them. */
 export interface PassedLines {
@@ -26,7 +26,8 @@ const REASONS: Record<LineKind, (line: number) => string> = {
   comment: () => "as comments.",
   header: () => "as repeats of the header.",
   subtotal: () => `as subtotals. ${KEEP_TOTALS}`,
-  footer: () => `as totals or notes below the table. ${KEEP_TOTALS}`,
+  total: () => `as totals below the table. ${KEEP_TOTALS}`,
+  note: () => "as notes below the table.",
 };
 
 const LONGEST_KEPT = 100;
@@ -53,6 +54,6 @@ export function passedOverWarnings(files: { name: string; passedOver?: PassedOve
     const where = found.length > 1 ? ` of ${formatCount(found.length)} files` : "";
     const which = count === 1 ? `1 line, ${first}, was` : `${formatCount(count)} lines${where}, from ${first}, were`;
     const message = `${name}: ${which} passed over ${REASONS[kind](line)}`;
-    return { code: kind === "footer" ? "FooterSkipped" : "LinesSkipped", message };
+    return { code: kind === "total" || kind === "note" ? "FooterSkipped" : "LinesSkipped", message };
   });
 }

@@ -14,6 +14,19 @@ interface QuotedCell {
   end: number;
 }
 
+/** How a line is cut into cells. */
+export interface Splitting {
+  delimiter: string;
+  /** A backslash makes text of the quote, delimiter or backslash after it. */
+  backslashes?: boolean;
+  /** Any run of spaces is one delimiter. */
+  spaced?: boolean;
+  /** Where each column starts, if they have fixed widths. */
+  columnStarts?: number[];
+}
+
+type Quoted = QuotedCell | "open" | "unclosed" | "unquoted";
+
 const SPACE = 32;
 const QUOTE = 34;
 
@@ -21,52 +34,80 @@ const QUOTE = 34;
  * The record at `start` of text whose lines all end in "\n". A quote counts only at the start of a cell, so 5" is
  * just text. Gives undefined if a quote is still open at the end of the text and `more` may follow.
  */
-export function readRecord(text: string, start: number, delimiter: string, more: boolean): TextRecord | undefined {
+export function readRecord(text: string, start: number, splitting: Splitting, more: boolean): TextRecord | undefined {
+  const { delimiter, backslashes, spaced, columnStarts } = splitting;
   let lineEnd = text.indexOf("\n", start);
   const line = text.slice(start, lineEnd);
-  if (!line.includes('"')) return { cells: line.split(delimiter), end: lineEnd + 1, lines: 1 };
+  if (columnStarts) return { cells: cutAt(line, columnStarts), end: lineEnd + 1, lines: 1 };
+  if (!line.includes('"') && !(backslashes && line.includes("\\"))) {
+    return { cells: spaced ? line.trim().split(/ +/) : line.split(delimiter), end: lineEnd + 1, lines: 1 };
+  }
 
   const cells: string[] = [];
   let lines = 1;
   for (let at = start; ; at += delimiter.length) {
+    if (spaced) at = skipSpaces(text, at);
     const opening = skipSpaces(text, at, delimiter);
-    const quoted = text.charCodeAt(opening) === QUOTE ? readQuoted(text, opening, delimiter, more) : "unquoted";
+    const read = backslashes ? readEscaped : readQuoted;
+    const quoted = text.charCodeAt(opening) === QUOTE ? read(text, opening, delimiter, more) : "unquoted";
     if (quoted === "open") return undefined;
     if (quoted === "unclosed") {
       return { cells: [...cells, text.slice(at, lineEnd)], end: lineEnd + 1, lines, unclosed: true };
     }
-    if (quoted === "unquoted") {
-      const length = text.slice(at, lineEnd).indexOf(delimiter);
-      cells.push(text.slice(at, (at = length < 0 ? lineEnd : at + length)));
-    } else {
-      cells.push(quoted.value);
-      for (at = quoted.end; lineEnd < at; lines++) lineEnd = text.indexOf("\n", lineEnd + 1);
-    }
-    if (at === lineEnd) return { cells, end: lineEnd + 1, lines };
+    const cell = quoted === "unquoted" ? readUnquoted(text, at, lineEnd, splitting) : quoted;
+    cells.push(cell.value);
+    for (at = cell.end; lineEnd < at; lines++) lineEnd = text.indexOf("\n", lineEnd + 1);
+    if ((spaced ? skipSpaces(text, at) : at) === lineEnd) return { cells, end: lineEnd + 1, lines };
   }
 }
 
-function readQuoted(
-  text: string,
-  opening: number,
-  delimiter: string,
-  more: boolean,
-): QuotedCell | "open" | "unclosed" | "unquoted" {
+/** A line that runs across the gap before a column is no row of the table, and stays whole. */
+function cutAt(line: string, starts: number[]): string[] {
+  if (starts.some((start) => (line[start - 1] ?? " ") !== " ")) return [line];
+  return starts.map((start, index) => line.slice(start, starts[index + 1]).trim());
+}
+
+function readUnquoted(text: string, start: number, lineEnd: number, splitting: Splitting): QuotedCell {
+  const { delimiter, backslashes } = splitting;
+  const rest = text.slice(start, lineEnd);
+  const found = backslashes ? indexUnescaped(rest, delimiter, 0, rest.length) : rest.indexOf(delimiter);
+  const cell = found < 0 ? rest : rest.slice(0, found);
+  return { value: backslashes ? unescaped(cell, delimiter) : cell, end: start + cell.length };
+}
+
+function readQuoted(text: string, opening: number, delimiter: string, more: boolean): Quoted {
   const cellClosedAt = (closing: number, escapes: RegExp) => {
-    const end = skipSpaces(text, closing + 1, delimiter);
-    if (closing < 0 || (text[end] !== "\n" && !text.startsWith(delimiter, end))) return undefined;
-    return { value: text.slice(opening + 1, closing).replace(escapes, "$1"), end };
+    const end = cellEnd(text, closing, delimiter);
+    return end < 0 ? undefined : { value: text.slice(opening + 1, closing).replace(escapes, "$1"), end };
   };
   const closing = closingQuote(text, opening);
   if (closing < 0 && more) return "open";
   const lineEnd = () => text.indexOf("\n", opening);
   return (
     cellClosedAt(closing, /"(")/g) ??
-    // Spark escapes quotes with a backslash.
-    cellClosedAt(closingQuoteAfterBackslashes(text, opening, lineEnd()), /\\(["\\])/g) ??
+    // Spark's first escaped quote may come far below the rows that were sniffed.
+    cellClosedAt(indexUnescaped(text, '"', opening + 1, lineEnd()), /\\(["\\])/g) ??
     // A cell such as: "Heroes" and other songs
     (closing >= 0 && closing < lineEnd() ? "unquoted" : "unclosed")
   );
+}
+
+function readEscaped(text: string, opening: number, delimiter: string, more: boolean): Quoted {
+  const closing = indexUnescaped(text, '"', opening + 1, text.length);
+  if (closing < 0 && more) return "open";
+  const end = cellEnd(text, closing, delimiter);
+  return end < 0 ? "unclosed" : { value: unescaped(text.slice(opening + 1, closing), delimiter), end };
+}
+
+/** Where the cell ends that a quote closes; -1 if more text follows that quote. */
+function cellEnd(text: string, closing: number, delimiter: string): number {
+  const end = skipSpaces(text, closing + 1, delimiter);
+  return closing >= 0 && (text[end] === "\n" || text.startsWith(delimiter, end)) ? end : -1;
+}
+
+/** Before anything else a backslash stays, so \N is still missing. */
+function unescaped(cell: string, delimiter: string): string {
+  return cell.replace(/\\(.)/gs, (both, next: string) => (`"\\\n${delimiter}`.includes(next) ? next : both));
 }
 
 function closingQuote(text: string, opening: number): number {
@@ -75,14 +116,14 @@ function closingQuote(text: string, opening: number): number {
   return at;
 }
 
-function closingQuoteAfterBackslashes(text: string, opening: number, lineEnd: number): number {
-  for (let at = opening + 1; at < lineEnd; at += text[at] === "\\" ? 2 : 1) {
-    if (text.charCodeAt(at) === QUOTE) return at;
+function indexUnescaped(text: string, wanted: string, start: number, end: number): number {
+  for (let at = start; at < end; at += text[at] === "\\" ? 2 : 1) {
+    if (text.startsWith(wanted, at)) return at;
   }
   return -1;
 }
 
-function skipSpaces(text: string, at: number, delimiter: string): number {
+function skipSpaces(text: string, at: number, delimiter?: string): number {
   if (delimiter !== " ") while (text.charCodeAt(at) === SPACE) at++;
   return at;
 }

@@ -1,5 +1,5 @@
 import { setImmediate } from "node:timers/promises";
-import { DropfitError } from "../../errors.js";
+import { DropfitError, type Notice } from "../../errors.js";
 import { limitExceeded, LIMITS } from "../../limits.js";
 import type { ReadOptions } from "../../recipe/recipe.js";
 import type { ColumnSchema } from "../../table/schema.js";
@@ -8,6 +8,7 @@ import { placesOf } from "../column-names.js";
 import { shapesIn, surveyColumns, type Example } from "../inference/column-survey.js";
 import { withNotation } from "../inference/notation.js";
 import { refuseOtherFormats, sniffDialect } from "./dialect.js";
+import { passedOverWarnings } from "./passed-over.js";
 import { withUnixLineEnds } from "./records.js";
 import { describePlace, scanRows, type RowSink } from "./scan-rows.js";
 
@@ -27,6 +28,8 @@ export interface DelimitedBody {
   lines: number[];
   /** The model's columns, with this body's own decimal mark and date order: give these to `parseCell`. */
   columns: ColumnSchema[];
+  /** Of the lines that were passed over, which get no prediction. */
+  warnings: Notice[];
 }
 
 const NAME = "The request body";
@@ -77,5 +80,6 @@ export async function readDelimitedBody(
       placeOf,
     });
   });
-  return { header, rows, lines, columns: styled };
+  const warnings = passedOverWarnings([{ name: NAME, passedOver: scanner.result.passedOver }]);
+  return { header, rows, lines, columns: styled, warnings };
 }

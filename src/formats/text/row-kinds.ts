@@ -5,6 +5,7 @@ import { showCell } from "../values/cells.js";
 import type { Dialect } from "./dialect.js";
 import type { TextRecord } from "./records.js";
 import { escapeRegExp } from "./row-pattern.js";
+import { totalStart } from "./totals.js";
 
 /** Why a row cannot be read. */
 export interface Fault {
@@ -13,15 +14,20 @@ export interface Fault {
   problem: string;
 }
 
-const TOTAL = "(?:grand |sub)?totals?|sum|summe|gesamt|totaal|totale";
-const TOTAL_LABEL = new RegExp(`^(?:${TOTAL}):?$`, "i");
-
 /** Matches the start of any row that might not be data, however plain it is. */
-export function suspectRowStart({ delimiter, header }: Dialect): RegExp {
+export function suspectRowStart({ delimiter, header, backslashes, totals }: Dialect): RegExp {
   const firstName = header?.find((cell) => cell !== "")?.split(/["\n]/)[0];
-  const starts = ["[^\\S \t]", TOTAL, ...(firstName === undefined ? [] : [escapeRegExp(firstName)])];
-  return new RegExp(`[ \t\uFEFF"${escapeRegExp(delimiter)}]*(?:${starts.join("|")})`, "iy");
+  const starts = [
+    "[^\\S \t]",
+    totalStart(totals, delimiter),
+    ...(firstName === undefined ? [] : [escapeRegExp(firstName)]),
+  ];
+  const escaped = backslashes ? String.raw`|[^\n]*\\` : "";
+  return new RegExp(`[ \t\uFEFF"${escapeRegExp(delimiter)}]*(?:${starts.join("|")})${escaped}`, "iy");
 }
+
+/** The dashes that database shells and Markdown put below a header. */
+export const isRule = (line: string) => /^[-=+:|,;\s]*$/.test(line) && /--|==/.test(line);
 
 export const isBlank = (cell: string) => cell.trim() === "";
 
@@ -36,22 +42,20 @@ export function repeatsHeader({ cells }: TextRecord, { header }: Dialect): boole
   return header !== undefined && header.every((name, index) => textOf(cells[index]) === name);
 }
 
-export function isTotal({ cells }: TextRecord): boolean {
-  const label = cells.findIndex((cell) => !isBlank(cell));
-  if (cells.length < 2 || label < 0 || !TOTAL_LABEL.test(cells[label].trim())) return false;
-  const rest = cells.slice(label + 1).join("");
-  return /\d/.test(rest) && !/\p{L}{4}/u.test(rest);
-}
-
 /** Words such as "Source: ..." or "(12 rows affected)". A last row that was cut short seldom looks like this. */
-export function isNote({ cells, unclosed }: TextRecord, { names }: Dialect, setApart: boolean): boolean {
+export function isNote({ cells, unclosed }: TextRecord, { names, delimiter }: Dialect, setApart: boolean): boolean {
+  const wholeLine = cells.length === 1 || delimiter === " " ? cells.join(" ").trim() : "";
+  if (/^\(\d+ +rows?\b[ a-z()]*\)$|^Completion +time: /.test(wholeLine)) return true;
   if (unclosed || names.length === 1) return false;
   if (cells.length === 1 && /^```|^\(\d+ rows?\b|^\p{L}[\p{L} ]*: |^\cZ$/u.test(cells[0])) return true;
   const isAlone = cells.slice(1).every(isBlank);
   return setApart && (isAlone || cells.length < names.length) && /\p{L}{2}:? \S/u.test(cells[0]);
 }
 
-export function shapeFault({ cells, unclosed }: TextRecord, { names, leastCells }: Dialect): Fault | undefined {
+export function shapeFault(
+  { cells, unclosed }: TextRecord,
+  { names, leastCells, columnStarts }: Dialect,
+): Fault | undefined {
   const fault = (index: number, problem: string): Fault => ({
     code: "BadRow",
     column: names[Math.min(index, names.length - 1)],
@@ -60,6 +64,7 @@ export function shapeFault({ cells, unclosed }: TextRecord, { names, leastCells 
   const last = cells.length - 1;
   if (unclosed) return fault(last, `${showCell(cells[last])} opens a quote that is never closed.`);
   if (cells.length === names.length) return undefined;
+  if (columnStarts) return fault(0, `${showCell(cells[0])} does not keep to the widths of the columns above it.`);
   const counts = `The row has ${formatCount(cells.length)} of ${formatCount(names.length)} cells`;
   if (cells.length < leastCells) return fault(last + 1, `${counts}: it ends after ${showCell(cells[last])}.`);
   const extra = cells.slice(names.length).find((cell) => !isBlank(cell));

@@ -23,7 +23,8 @@ export interface CellPattern {
 /** No-break and thin spaces, which look like any other. */
 export const ODD_SPACES = "\u00A0\u2007\u2009\u202F";
 
-export const DELIMITERS = ["\t", ";", "|", ","];
+/** The first is Ctrl-A, which Hive writes. */
+export const DELIMITERS = ["\x01", "\t", ";", "|", ","];
 
 const MONTH_AND_DAY = [
   String.raw`(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])`,

@@ -8,13 +8,14 @@ import {
   isBlank,
   isComment,
   isNote,
-  isTotal,
+  isRule,
   repeatsHeader,
   shapeFault,
   suspectRowStart,
   type Fault,
 } from "./row-kinds.js";
 import type { RowMatcher } from "./row-pattern.js";
+import { isSubtotal, isTotal } from "./totals.js";
 
 /** Takes a file's data rows, in order. */
 export interface RowSink {
@@ -31,7 +32,9 @@ export interface ScanResult {
   lines: number;
   skipped: number;
   /** The fault that stopped it. */
-  fault?: Fault & { line: number };
+  fault?: Fault & { line: number; hasEscapes: boolean };
+  /** Set once any row has been good. */
+  hasRows?: boolean;
   passedOver: PassedOver;
 }
 
@@ -59,7 +62,9 @@ export function scanRows(dialect: Dialect, sink: RowSink, options: ScanOptions):
   let unread = "";
   let lastLineLength = 0;
   let afterBlank = false;
-  let totalsAreData = false;
+  let totalsAreData = dialect.totals === "none";
+  // The last data row, which a subtotal is named after. A plain one is split only if that is asked.
+  let previous: string[] | string = [];
   // Rows that are a footer if no data follows them.
   let held: { record: TextRecord; line: number }[] = [];
 
@@ -67,26 +72,49 @@ export function scanRows(dialect: Dialect, sink: RowSink, options: ScanOptions):
     passOver(result.passedOver, kind, line, cells.join(dialect.delimiter), lines);
   }
 
+  /** Tallies a line above the first row, unless it is the header's. */
+  function passAbove(text: string, line: number) {
+    const { titleLines = 0, unitLines = 0, delimiter } = dialect;
+    const isGuessed = line <= titleLines || line > linesAbove - unitLines;
+    if (!isGuessed || /^["\s]*(sep=.*)?$/i.test(text.replaceAll(delimiter, ""))) return;
+    const above = text.startsWith("#") ? "comment" : "title";
+    passOver(result.passedOver, line <= titleLines ? above : isRule(text) ? "rule" : "units", line, text);
+  }
+
+  function previousCells(): string[] {
+    return typeof previous === "string" ? (readRecord(previous, 0, dialect, false)?.cells ?? []) : previous;
+  }
+
   function deliver(record: TextRecord, line: number) {
+    previous = record.cells;
     const fault = result.fault ?? shapeFault(record, dialect) ?? sink.take(record.cells, line);
-    if (fault && options.skipBadRows) result.skipped++;
-    else if (fault) result.fault ??= { ...fault, line };
+    if (!fault) result.hasRows = true;
+    else if (options.skipBadRows) result.skipped++;
+    else result.fault ??= { ...fault, line, hasEscapes: record.cells.some((cell) => /\\("|$)/.test(cell)) };
   }
 
   function releaseHeld() {
-    totalsAreData ||= held.some(({ record }) => isTotal(record));
-    for (const { record, line } of held) deliver(record, line);
+    for (const { record, line } of held) {
+      if (isSubtotal(record.cells, dialect.totals, previousCells)) {
+        pass("subtotal", record, line);
+      } else {
+        totalsAreData ||= isTotal(record.cells);
+        deliver(record, line);
+      }
+    }
     held = [];
   }
 
   function takeRecord(record: TextRecord, line: number) {
-    if (isComment(record, dialect) || repeatsHeader(record, dialect)) return;
+    if (isComment(record, dialect)) return pass("comment", record, line);
+    if (repeatsHeader(record, dialect)) return pass("header", record, line);
     // It takes two rows to have a total.
     const canBeTotal = !totalsAreData && line > linesAbove + 2;
-    const isFooter = (canBeTotal && isTotal(record)) || isNote(record, dialect, afterBlank || held.length > 0);
+    const isFooter = (canBeTotal && isTotal(record.cells)) || isNote(record, dialect, afterBlank || held.length > 0);
+    if (!isFooter && isSubtotal(record.cells, dialect.totals, previousCells)) return pass("subtotal", record, line);
     if (isFooter && held.length < MOST_FOOTER_LINES) return void held.push({ record, line });
     releaseHeld();
-    totalsAreData ||= isTotal(record);
+    totalsAreData ||= isTotal(record.cells);
     deliver(record, line);
   }
 
@@ -94,31 +122,38 @@ export function scanRows(dialect: Dialect, sink: RowSink, options: ScanOptions):
     const { plain } = sink;
     if (!plain || afterBlank || held.length > 0) return start;
     let at = start;
-    let rows = 0;
+    let [rows, last] = [0, start];
     for (; at < text.length; rows++) {
       suspect.lastIndex = at;
       const end = suspect.test(text) ? -1 : plain(text, at);
       if (end < 0) break;
       checkLength(end - at, options.name);
+      last = at;
       at = end;
     }
     if (rows === 0) return start;
     sink.takePlain?.(text.slice(start, at), rows);
     result.lines += rows;
+    result.hasRows = true;
+    previous = text.slice(last, at);
     return at;
   }
 
   /** Gives how much of `text`, which is whole lines, it has read. */
   function scan(text: string, more: boolean): number {
     let at = 0;
-    for (; result.lines < linesAbove && at < text.length; result.lines++) at = text.indexOf("\n", at) + 1;
+    while (result.lines < linesAbove && at < text.length) {
+      const end = text.indexOf("\n", at);
+      passAbove(text.slice(at, end), ++result.lines);
+      at = end + 1;
+    }
     while (!result.fault && (at = takePlainRun(text, at)) < text.length) {
       if (text[at] === "\n") {
         [at, afterBlank] = [at + 1, true];
         result.lines++;
         continue;
       }
-      const record = readRecord(text, at, dialect.delimiter, more && text.length - at <= LIMITS.lineBytes);
+      const record = readRecord(text, at, dialect, more && text.length - at <= LIMITS.lineBytes);
       if (!record) break;
       checkLength(record.end - at, options.name);
       sink.notice?.(text, at, record.end);
@@ -144,7 +179,7 @@ export function scanRows(dialect: Dialect, sink: RowSink, options: ScanOptions):
     end() {
       if (unread !== "") scan(unread.endsWith("\n") ? unread : `${unread}\n`, false);
       if (!options.endsFile) releaseHeld();
-      for (const { record, line } of held) pass("footer", record, line);
+      for (const { record, line } of held) pass(isTotal(record.cells) ? "total" : "note", record, line);
     },
   };
 }

@@ -1,0 +1,96 @@
+// Splits the start of a file by each delimiter that it may have, and picks the likeliest.
+
+import type { ReadOptions } from "../../recipe/recipe.js";
+import { parseNumber } from "../values/numbers.js";
+import { readRecord, type Splitting } from "./records.js";
+
+/** A row from the start of a file, with its cells trimmed. */
+export interface HeadRow {
+  cells: string[];
+  /** How many cells are not blank. */
+  filled: number;
+  line: number;
+  lastLine: number;
+  startsQuoted?: boolean;
+  unclosed?: boolean;
+}
+
+export interface Sample {
+  splitting: Splitting;
+  rows: HeadRow[];
+}
+
+export const ROWS_SNIFFED = 200;
+
+export function headRows(head: string, splitting: Splitting, most = ROWS_SNIFFED): HeadRow[] {
+  const rows: HeadRow[] = [];
+  for (let at = 0, line = 1, full = 0; at < head.length && full < most;) {
+    const record = readRecord(head, at, splitting, false);
+    if (!record) break;
+    const cells = record.cells.map((cell) => cell.trim());
+    const filled = cells.filter((cell) => cell !== "").length;
+    if (filled > 0 || rows.at(-1)?.filled !== 0) {
+      const lastLine = line + record.lines - 1;
+      rows.push({ cells, filled, line, lastLine, startsQuoted: head[at] === '"', unclosed: record.unclosed });
+    }
+    if (filled > 0 && !cells[0].startsWith("# ")) full++;
+    line += record.lines;
+    at = record.end;
+  }
+  return rows;
+}
+
+/**
+ * The rows by one delimiter. Backslashes escape if that mends rows, or if the file has \" and it breaks none.
+ * With `fromModel`, `read.escape` only settles a tie, since it describes another file.
+ */
+export function sampleWith(head: string, delimiter: string, read: ReadOptions, fromModel: boolean): Sample {
+  const sampleBy = (splitting: Splitting) => ({ splitting, rows: headRows(head, splitting) });
+  const isStated = read.escape === "\\";
+  if (read.escape && !fromModel) return sampleBy(isStated ? { delimiter, backslashes: true } : { delimiter });
+  const plain = sampleBy({ delimiter });
+  const hasEscapedQuote = head.includes('\\"');
+  if (!isStated && !hasEscapedQuote && !head.includes(`\\${delimiter}`)) return plain;
+  const escaped = sampleBy({ delimiter, backslashes: true });
+  const mended = countBroken(plain.rows) - countBroken(escaped.rows);
+  const winsTie = read.escape ? isStated : hasEscapedQuote && !read.format1;
+  return mended > 0 || (mended === 0 && winsTie) ? escaped : plain;
+}
+
+function countBroken(rows: HeadRow[]): number {
+  return (
+    rows.filter(({ filled }) => filled > 0).length -
+    agreement(
+      rows.filter(({ unclosed }) => !unclosed),
+      1,
+    )
+  );
+}
+
+/** The delimiter that gives most rows one width. Commas lose a tie, since cells hold them most often. */
+export function likeliest(samples: Sample[]): Sample {
+  const firstSplit = ({ rows }: Sample) => rows.findIndex(({ cells }) => cells.length > 1);
+  const [best] = samples
+    .filter((sample) => firstSplit(sample) >= 0)
+    .sort((a, b) => agreement(b.rows) - agreement(a.rows) || firstSplit(a) - firstSplit(b));
+  if (best === undefined) return samples[samples.length - 1];
+  if (firstSplit(best) === 0) return best;
+  // One column, whose cells happen to hold a delimiter, such as a decimal comma?
+  const rows = best.rows.filter(({ filled }) => filled > 0);
+  const isNumber = ({ cells }: HeadRow) =>
+    (parseNumber(cells.join(), ",") ?? parseNumber(cells.join(), ".")) !== undefined;
+  const split = rows.filter(({ cells }) => cells.length > 1);
+  const isOneColumn =
+    (best.splitting.delimiter === "," && split.every(isNumber)) ||
+    (agreement(rows) <= rows.length / 2 && rows.at(-1) !== split.at(-1));
+  return (isOneColumn ? samples.find((sample) => firstSplit(sample) < 0) : undefined) ?? best;
+}
+
+/** How many rows have the commonest width, of those that are wide enough. */
+export function agreement(rows: HeadRow[], leastWidth = 2): number {
+  const counts = new Map<number, number>();
+  for (const { cells, filled } of rows) {
+    if (cells.length >= leastWidth && filled > 0) counts.set(cells.length, (counts.get(cells.length) ?? 0) + 1);
+  }
+  return Math.max(0, ...counts.values());
+}

@@ -1,0 +1,85 @@
+// What a row near the top of a file looks like: units, names spread over several rows, numbers that are names.
+
+import type { Shape } from "../inference/cell-shapes.js";
+import type { HeadRow } from "./delimiter.js";
+
+const UNIT = new RegExp(
+  `^(?:${[
+    String.raw`\(.*\)|\[.*\]|[%$€£]|(?:°|deg ?)[CF]?|[kcmµ]?(?:g|m|s|l|Pa|Hz|W|Wh)[23²³]?(?:/\w+)?|min|lbs?|ft|EUR|USD|GBP`,
+    "(?:kilo|centi|milli)?(?:gram|met(?:er|re)|lit(?:er|re))s|inches|feet|pounds|dollars|euros|knots|mph|ppm|percent",
+    "int|integer|float|double|string|numeric",
+  ].join("|")})$`,
+);
+
+export const isUnit = (cell: string) => UNIT.test(cell);
+export const areSame = (a: HeadRow, b: HeadRow) => a.cells.join() === b.cells.join();
+const hasRepeats = (cells: string[]) => new Set(cells.filter(Boolean)).size < cells.filter(Boolean).length;
+
+/** pandas writes a row for each level of its columns, and then the names of its index on a row of their own. */
+export function indexedHeader(head: HeadRow[]): HeadRow | undefined {
+  const depth = head.findIndex(({ cells }) => cells.at(-1) === "");
+  if (depth < 2 || depth > 4 || head[0].cells[0] !== "") return undefined;
+  const [levels, index] = [head.slice(0, depth), head[depth]];
+  const isLevel = ({ cells }: HeadRow) =>
+    cells.length === index.cells.length &&
+    cells.every((cell, at) => (at === 0 ? !cell || hasRepeats(head[0].cells) : !cell === at < index.filled));
+  if (index.filled === 0 || !index.cells.slice(0, index.filled).every(Boolean) || !levels.every(isLevel))
+    return undefined;
+  return joinNames([...levels.map((row) => ({ ...row, cells: ["", ...row.cells.slice(1)] })), index]);
+}
+
+/** Two rows that name the columns only together, as "amount, amount" above "mean, max" does. */
+export function twoRowHeader(upper: HeadRow, lower: HeadRow | undefined): HeadRow | undefined {
+  if (lower?.cells.length !== upper.cells.length || !hasRepeats(upper.cells) || lower.cells.some(isUnit))
+    return undefined;
+  const joined = joinNames([upper, lower]);
+  return hasRepeats(joined.cells) ? undefined : joined;
+}
+
+function joinNames(rows: HeadRow[]): HeadRow {
+  const cells = rows[0].cells.map((_, at) => rows.flatMap((row) => row.cells[at] || []).join("_"));
+  return { cells, filled: cells.filter(Boolean).length, line: rows[0].line, lastLine: rows[rows.length - 1].lastLine };
+}
+
+/** Whether the first row's values are names: years or dates above other numbers, or a data frame's 0, 1, 2. */
+export function valuesAreNames(row: HeadRow, rows: HeadRow[], shapeOf: (text: string) => Shape | undefined): boolean {
+  if (rows.some((other) => other.line < row.line && other.filled >= row.filled - 1)) return false;
+  const others = rows.filter((other) => !areSame(other, row));
+  if (countsUp(row) && !others.some(countsUp)) return true;
+  const isDate = (cell: string) => /^date$|First$/.test(shapeOf(cell) ?? "");
+  const isYear = (cell: string) => /^(19|20)\d\d$/.test(cell);
+  return [isYear, isDate].some((isPeriod) => {
+    const places = [...row.cells.keys()].filter((at) => isPeriod(row.cells[at]));
+    const periods = places.map((at) => row.cells[at]);
+    if (places.length < 2 || hasRepeats(periods) || others.length === 0) return false;
+    const isAmount = (cell = "") => !isPeriod(cell);
+    const areAllNames = row.cells.every((cell) => isPeriod(cell) || !/^-?[\d.]+$/.test(cell));
+    return areAllNames && others.every(({ cells }) => places.every((at) => isAmount(cells[at])));
+  });
+}
+
+function countsUp({ cells }: HeadRow): boolean {
+  const numbers = cells.filter((cell) => /^-?[\d.]+$/.test(cell)).map(Number);
+  const startsRight = (numbers[0] === 0 && numbers.length > 2) || (numbers[0] >= 1900 && numbers[0] < 2100);
+  return numbers.length > 1 && startsRight && numbers.every((number, index) => number === numbers[0] + index);
+}
+
+/** Whether a row has a cell that turns up again in its column, as values do and names do not. */
+export function recurs(row: HeadRow, rows: HeadRow[]): boolean {
+  const others = rows.filter((other) => !areSame(other, row));
+  return row.cells.some((cell, at) => cell !== "" && others.some(({ cells }) => cells[at] === cell));
+}
+
+/**
+ * Whether a row of words that recur nowhere could well be one more of `rows`. The chance that a column's next value is
+ * new is about the share of its values that it has once (Good and Turing's estimate).
+ */
+export function couldBeRow(row: HeadRow, rows: HeadRow[]): boolean {
+  const styleOf = (cell: string) => [/^\p{Lu}/u, /\p{Ll}/u, /\d/, /_/, /@/].map((trait) => trait.test(cell)).join();
+  const chances = row.cells.map((cell, at) => {
+    const column = rows.map(({ cells }) => cells[at]);
+    if (!column.some((other) => styleOf(other) === styleOf(cell))) return 0;
+    return column.filter((other) => column.indexOf(other) === column.lastIndexOf(other)).length / column.length;
+  });
+  return chances.reduce((a, b) => a * b, 1) > 0.01;
+}

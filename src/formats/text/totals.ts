@@ -1,0 +1,79 @@
+// Tells rows of totals from data. A label is not enough in the middle of a table, where "Colgate Total" is a product.
+
+import type { ReadOptions } from "../../recipe/recipe.js";
+import { parseNumber } from "../values/numbers.js";
+import type { HeadRow } from "./delimiter.js";
+import { escapeRegExp } from "./row-pattern.js";
+
+/**
+ * Which rows with a total's label are passed over: none; the last, which is also the default; those too that are named
+ * after the row above, as "East Total" is; or all, in a file whose first such rows add up.
+ */
+export type Totals = "none" | "last" | "named" | "all";
+
+const TOTAL = [
+  "(?:grand |sub-? ?|sous-|eind)?tota(?:l[set]?|al)(?: (?:général|general|geral|generale|complessivo))?",
+  "sum|(?:gesamt|zwischen|total)?summ[ea]|(?:ins)?gesamt|(?:gesamt|teil)ergebnis|итого|всего|合计|总计|合計|総計|小計",
+].join("|");
+// These are also places and plain words, so they count only with other evidence.
+const WEAK_TOTAL = `${TOTAL}|ergebnis|somme|soma|suma|razem|итог|集計|汇总`;
+
+const LABEL = new RegExp(`^(?:${TOTAL}):?$`, "i");
+const GROUP_LABEL = new RegExp(`^(?:(?:(.+) )?(?:${WEAK_TOTAL})|(?:${WEAK_TOTAL}):? (?:for |- )?(.+?)):?$`, "i");
+const LONGEST_LABEL = 200;
+
+/** A pattern for the start of any row's first cell that may be such a label. */
+export function totalStart(totals: Totals | undefined, delimiter: string): string {
+  if (totals !== "named" && totals !== "all") return TOTAL;
+  return `(?:[^\\s"${escapeRegExp(delimiter)}][^\n${escapeRegExp(delimiter)}]{0,${LONGEST_LABEL}} )?(?:${WEAK_TOTAL})`;
+}
+
+/** The place of a row's first filled cell, if that fits `label` and only figures follow it. */
+function labelAt(cells: string[], label: RegExp): number {
+  const at = cells.findIndex((cell) => cell.trim() !== "");
+  if (cells.length < 2 || at < 0 || cells[at].length > LONGEST_LABEL || !label.test(cells[at].trim())) return -1;
+  const rest = cells.slice(at + 1).join("");
+  return /\d/.test(rest) && !/\p{L}{4}/u.test(rest) ? at : -1;
+}
+
+export const isTotal = (cells: string[]) => labelAt(cells, LABEL) >= 0;
+
+export function isSubtotal(cells: string[], totals: Totals | undefined, rowAbove: () => string[]): boolean {
+  const at = totals === "named" || totals === "all" ? labelAt(cells, GROUP_LABEL) : -1;
+  if (at < 0 || totals === "all") return at >= 0;
+  const [, before, after] = GROUP_LABEL.exec(cells[at].trim()) ?? [];
+  // A subtotal leaves out whatever told its group's rows apart.
+  return (
+    (before ?? after) === rowAbove()[at]?.trim() && cells.some((cell, place) => cell.trim() === "" && place !== at)
+  );
+}
+
+/** Judges by the first rows of a file. */
+export function totalsIn(rows: HeadRow[], read: ReadOptions): Totals {
+  if (read.totals === "keep") return "none";
+  if (read.format1) return "last";
+  const labelled = rows.map(({ cells }) => labelAt(cells, GROUP_LABEL) >= 0);
+  const places = [...labelled.keys()].filter((index) => labelled[index]);
+  const proved = places.filter((index, nth) => {
+    const group = rows.slice(nth === 0 ? 0 : places[nth - 1] + 1, index);
+    return (
+      addsUp(rows[index], group) ||
+      addsUp(
+        rows[index],
+        rows.slice(0, index).filter((_, at) => !labelled[at]),
+      )
+    );
+  });
+  return proved.length * 2 > places.length ? "all" : "named";
+}
+
+function addsUp(total: HeadRow, group: HeadRow[]): boolean {
+  const sumsColumn = (cell: string, column: number) =>
+    ([".", ","] as const).some((mark) => {
+      const stated = parseNumber(cell, mark);
+      if (!stated) return false;
+      const parts = group.map(({ cells }) => parseNumber(cells[column] ?? "", mark) ?? 0).filter(Boolean);
+      return parts.length > 1 && Math.abs(parts.reduce((a, b) => a + b) / stated - 1) < 1e-3;
+    });
+  return total.cells.some(sumsColumn);
+}
