@@ -1,4 +1,4 @@
-import { DropfitError } from "../errors.js";
+import { DropfitError, type Notice } from "../errors.js";
 import type { ColumnType, ReadOptions } from "../recipe/recipe.js";
 import type { SourceFile } from "../storage/store.js";
 import type { ColumnSchema, Schema } from "../table/schema.js";
@@ -32,6 +32,8 @@ export interface ScoringInput {
   /** The columns of `typed`: all that are required, then the optional ones that the file has. */
   present: ColumnSchema[];
   batches: AsyncIterable<ScoringBatch>;
+  /** Of lines that were passed over, and the like. */
+  warnings: Notice[];
 }
 
 const SLICE_BYTES = 64 * 1024 ** 2;
@@ -67,7 +69,13 @@ export async function readForScoring(
     schema,
     found.map(({ name }) => name),
   );
-  return { format: describeFormat(file.name, format, schema), header: format.names, present, batches };
+  return {
+    format: describeFormat(file.name, format, schema),
+    header: format.names,
+    present,
+    batches,
+    warnings: schema.warnings,
+  };
 }
 
 /** An optional column is not worth an error: one that is nested, or whose dates are in doubt, is as good as absent. */
@@ -112,9 +120,9 @@ function describeFormat(name: string, format: Format, schema: Schema): FileForma
   if (format.kind === "parquet") return { kind: "parquet" };
   const { gzip, encoding } = format;
   const decimal = schema.columns.some((column) => column.decimal === ",") ? "," : ".";
-  // One column shows no delimiter.
+  // One column shows no delimiter, and spaces could not set an empty cell apart.
   const usual = /\.tsv(\.gz)?$/i.test(name) ? "\t" : decimal === "," ? ";" : ",";
-  const delimiter = format.names.length > 1 ? format.delimiter : usual;
+  const delimiter = format.names.length > 1 && !format.spaced && !format.columnStarts ? format.delimiter : usual;
   return { kind: "text", delimiter, decimal, gzip, encoding };
 }
 

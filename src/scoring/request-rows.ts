@@ -62,12 +62,17 @@ export function fromDelimited(bytes: Uint8Array, encoding?: string): RowSource {
   return async (model) => {
     const { inputs, read } = model;
     const { readDelimitedBody } = await import("../formats/text/request-body.js");
-    const { header, rows, lines, columns } = await readDelimitedBody(bytes, {
+    const { header, rows, lines, columns, warnings } = await readDelimitedBody(bytes, {
       columns: inputs.columns,
       read,
       encoding,
     });
-    return { ...tableGrid(header, rows, model), columns, placeOf: (row) => `Line ${formatCount(lines[row])}` };
+    return {
+      ...tableGrid(header, rows, model),
+      columns,
+      warnings,
+      placeOf: (row) => `Line ${formatCount(lines[row])}`,
+    };
   };
 }
 

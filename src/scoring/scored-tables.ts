@@ -58,7 +58,9 @@ export async function scoredTables(
 
   async function* tables(): AsyncGenerator<Table> {
     for (const [index, file] of files.entries()) {
-      for await (const batch of (index === 0 ? first : await open(file)).batches) {
+      const input = index === 0 ? first : await open(file);
+      warnings.push(...input.warnings);
+      for await (const batch of input.batches) {
         const inputs = inputCells(header, batch.original, file);
         for (const part of partsOf(batch, Math.ceil(mostAddedCells / usual.length))) {
           yield* joined(ws, part, inputs, scorers, columns);

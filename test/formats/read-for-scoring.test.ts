@@ -129,6 +129,11 @@ describe("a file being scored", () => {
     });
   });
 
+  it("tells of the lines that get no prediction", async () => {
+    const { typed, warnings } = await score("k,x1\na,1\nb,2\nTotal,3\n", [X1]);
+    expect([typed.flat(), warnings]).toMatchObject([[1, 2], [{ code: "FooterSkipped" }]]);
+  });
+
   it("names all the columns that it lacks", async () => {
     const message = expect.stringContaining('"x1", "code"');
     await expect(score("x2,y\n1,2\n", [X1, X2, CODE])).rejects.toMatchObject({ code: "MissingColumn", message });

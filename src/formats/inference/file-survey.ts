@@ -46,11 +46,22 @@ export function fileSurveys(layout: Layout, surveys: Survey[]): FileSurvey[] {
     const own =
       format.kind === "text"
         ? { delimiter: format.delimiter, ...joinPieces(name, format.names.length, piecesOfFile[file]) }
-        : { rows: 0, columns: format.types.map(parquetSurvey), warnings: [] };
+        : joinParquet(name, format.types, piecesOfFile[file]);
     const columns = [...own.columns, ...Object.values(folders).map(folderSurvey)];
     const places = placesOf(layout.columns, [...format.names, ...Object.keys(folders)]);
     return { name, ...own, columns: places.map((place) => columns[place]) };
   });
+}
+
+/** Its strings have been surveyed only if they may hold other types. */
+function joinParquet(name: string, types: ParquetType[], pieces: PieceSurvey[]) {
+  const { rows, columns } = joinPieces(name, types.length, pieces);
+  const isSurveyed = (type: ParquetType) => pieces.length > 0 && (type === "text" || type === "bytes");
+  return {
+    rows,
+    columns: types.map((type, at) => (isSurveyed(type) ? columns[at] : parquetSurvey(type))),
+    warnings: [],
+  };
 }
 
 function parquetSurvey(type: ParquetType): ColumnSurvey | undefined {

@@ -19,7 +19,7 @@ const DATE_NAME = /(?:^|[\W_])(?:date|day|time|dt|dob|fecha)(?:$|[\W_])|(?:date|
 export function headerWarnings({ formats, files, read }: Layout): Notice[] {
   const at = formats.findIndex(({ names }) => names.length > 0);
   const format = formats[at];
-  if (format?.kind !== "text") return [];
+  if (format?.kind !== "text" || format.onlyData) return [];
   const name = files.find((file) => file.format === at)?.name;
   if (format.guess) return [{ code: "HeaderGuessed", message: `${name}: ${describeGuess(format)}` }];
   if (format.header || read.header !== undefined) return [];

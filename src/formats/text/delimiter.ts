@@ -21,6 +21,7 @@ export interface Sample {
 }
 
 export const ROWS_SNIFFED = 200;
+const LINES_FOR_ESCAPES = 2000;
 
 export function headRows(head: string, splitting: Splitting, most = ROWS_SNIFFED): HeadRow[] {
   const rows: HeadRow[] = [];
@@ -45,26 +46,21 @@ export function headRows(head: string, splitting: Splitting, most = ROWS_SNIFFED
  * With `fromModel`, `read.escape` only settles a tie, since it describes another file.
  */
 export function sampleWith(head: string, delimiter: string, read: ReadOptions, fromModel: boolean): Sample {
-  const sampleBy = (splitting: Splitting) => ({ splitting, rows: headRows(head, splitting) });
-  const isStated = read.escape === "\\";
-  if (read.escape && !fromModel) return sampleBy(isStated ? { delimiter, backslashes: true } : { delimiter });
-  const plain = sampleBy({ delimiter });
-  const hasEscapedQuote = head.includes('\\"');
-  if (!isStated && !hasEscapedQuote && !head.includes(`\\${delimiter}`)) return plain;
-  const escaped = sampleBy({ delimiter, backslashes: true });
-  const mended = countBroken(plain.rows) - countBroken(escaped.rows);
-  const winsTie = read.escape ? isStated : hasEscapedQuote && !read.format1;
-  return mended > 0 || (mended === 0 && winsTie) ? escaped : plain;
+  const backslashes = read.escape && !fromModel ? read.escape === "\\" : hasEscapes(head, delimiter, read);
+  const splitting = backslashes ? { delimiter, backslashes } : { delimiter };
+  return { splitting, rows: headRows(head, splitting) };
 }
 
-function countBroken(rows: HeadRow[]): number {
-  return (
-    rows.filter(({ filled }) => filled > 0).length -
-    agreement(
-      rows.filter(({ unclosed }) => !unclosed),
-      1,
-    )
-  );
+function hasEscapes(head: string, delimiter: string, read: ReadOptions): boolean {
+  if (!read.escape && !head.includes('\\"') && !head.includes(`\\${delimiter}`)) return false;
+  const start = `${head.split("\n", LINES_FOR_ESCAPES).join("\n")}\n`;
+  const [plain, escaped] = [false, true].map((backslashes) => {
+    const rows = headRows(start, { delimiter, backslashes }, Infinity).filter(({ filled }) => filled > 0);
+    const closed = rows.filter(({ unclosed }) => !unclosed);
+    return rows.length - agreement(closed, 1);
+  });
+  const winsTie = read.escape ? read.escape === "\\" : start.includes('\\"') && !read.format1;
+  return escaped < plain || (escaped === plain && winsTie);
 }
 
 /** The delimiter that gives most rows one width. Commas lose a tie, since cells hold them most often. */

@@ -22,6 +22,8 @@ export interface Dialect extends Splitting {
   /** A row may leave out unnamed columns at the end, which are what a trailing delimiter makes. */
   leastCells: number;
   totals?: Totals;
+  /** Set on text that we wrote ourselves: every record is a row, and counts as one line. */
+  onlyData?: true;
   /** What was assumed about the header, which a warning must tell. */
   guess?: "header" | "rowNames" | "shortRows";
 }

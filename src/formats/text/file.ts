@@ -136,10 +136,10 @@ export async function* scanSource(source: TextSource, sink: RowSink, read: ReadO
 }
 
 function remedyForRow({ fault, hasRows }: ScanResult, { format, startsFile }: TextSource, read: ReadOptions): string {
-  if (format.backslashes && !read.escape && fault?.problem.includes("quote that")) {
+  if (fault?.mayBeEscapes && !read.escape && format.backslashes) {
     return `If a backslash is just text in this file, add \`read: { escape: '"' }\` to the recipe.`;
   }
-  if (fault?.hasEscapes && !format.backslashes) {
+  if (fault?.mayBeEscapes && !read.escape) {
     return "If a backslash escapes quotes and delimiters in this file, add `read: { escape: '\\' }` to the recipe.";
   }
   // Were every row like the first, skipping them would leave none.

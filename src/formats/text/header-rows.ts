@@ -11,6 +11,9 @@ const UNIT = new RegExp(
   ].join("|")})$`,
 );
 
+/** The dashes that database shells and Markdown put below a header. */
+export const isRule = (line: string) => /^[-=+:|,;\s]*$/.test(line) && /--|==/.test(line);
+
 export const isUnit = (cell: string) => UNIT.test(cell);
 export const areSame = (a: HeadRow, b: HeadRow) => a.cells.join() === b.cells.join();
 const hasRepeats = (cells: string[]) => new Set(cells.filter(Boolean)).size < cells.filter(Boolean).length;
@@ -30,7 +33,11 @@ export function indexedHeader(head: HeadRow[]): HeadRow | undefined {
 
 /** Two rows that name the columns only together, as "amount, amount" above "mean, max" does. */
 export function twoRowHeader(upper: HeadRow, lower: HeadRow | undefined): HeadRow | undefined {
-  if (lower?.cells.length !== upper.cells.length || !hasRepeats(upper.cells) || lower.cells.some(isUnit))
+  if (
+    lower?.cells.length !== upper.cells.length ||
+    !hasRepeats(upper.cells) ||
+    lower.cells.filter(Boolean).every(isUnit)
+  )
     return undefined;
   const joined = joinNames([upper, lower]);
   return hasRepeats(joined.cells) ? undefined : joined;
@@ -79,7 +86,8 @@ export function couldBeRow(row: HeadRow, rows: HeadRow[]): boolean {
   const chances = row.cells.map((cell, at) => {
     const column = rows.map(({ cells }) => cells[at]);
     if (!column.some((other) => styleOf(other) === styleOf(cell))) return 0;
-    return column.filter((other) => column.indexOf(other) === column.lastIndexOf(other)).length / column.length;
+    const singles = column.filter((other) => column.indexOf(other) === column.lastIndexOf(other));
+    return (singles.length + 0.5) / (column.length + 1);
   });
   return chances.reduce((a, b) => a * b, 1) > 0.01;
 }

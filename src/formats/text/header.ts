@@ -6,8 +6,16 @@ import { looseName } from "../../names.js";
 import type { ReadOptions } from "../../recipe/recipe.js";
 import { isWord, shapeFinder } from "../inference/cell-shapes.js";
 import type { HeadRow } from "./delimiter.js";
-import { areSame, couldBeRow, indexedHeader, isUnit, recurs, twoRowHeader, valuesAreNames } from "./header-rows.js";
-import { isRule } from "./row-kinds.js";
+import {
+  areSame,
+  couldBeRow,
+  indexedHeader,
+  isRule,
+  isUnit,
+  recurs,
+  twoRowHeader,
+  valuesAreNames,
+} from "./header-rows.js";
 
 export interface TableStart {
   header?: HeadRow;

@@ -26,9 +26,6 @@ export function suspectRowStart({ delimiter, header, backslashes, totals }: Dial
   return new RegExp(`[ \t\uFEFF"${escapeRegExp(delimiter)}]*(?:${starts.join("|")})${escaped}`, "iy");
 }
 
-/** The dashes that database shells and Markdown put below a header. */
-export const isRule = (line: string) => /^[-=+:|,;\s]*$/.test(line) && /--|==/.test(line);
-
 export const isBlank = (cell: string) => cell.trim() === "";
 
 export function isComment({ cells }: TextRecord, { names }: Dialect): boolean {
@@ -50,6 +47,12 @@ export function isNote({ cells, unclosed }: TextRecord, { names, delimiter }: Di
   if (cells.length === 1 && /^```|^\(\d+ rows?\b|^\p{L}[\p{L} ]*: |^\cZ$/u.test(cells[0])) return true;
   const isAlone = cells.slice(1).every(isBlank);
   return setApart && (isAlone || cells.length < names.length) && /\p{L}{2}:? \S/u.test(cells[0]);
+}
+
+/** Whether a broken row may be whole if its backslashes are read the other way. */
+export function mayBeEscapes({ cells, unclosed }: TextRecord, { backslashes, delimiter, names }: Dialect): boolean {
+  if (!backslashes) return cells.some((cell) => /\\("|$)/.test(cell));
+  return unclosed ?? (cells.length < names.length && cells.some((cell) => cell.includes(delimiter)));
 }
 
 export function shapeFault(

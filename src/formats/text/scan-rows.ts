@@ -2,13 +2,14 @@ import { limitExceeded, LIMITS } from "../../limits.js";
 import { formatCount } from "../../numbers.js";
 import { showCell } from "../values/cells.js";
 import type { Dialect } from "./dialect.js";
+import { isRule } from "./header-rows.js";
 import { passOver, type LineKind, type PassedOver } from "./passed-over.js";
 import { readRecord, type TextRecord } from "./records.js";
 import {
   isBlank,
   isComment,
   isNote,
-  isRule,
+  mayBeEscapes,
   repeatsHeader,
   shapeFault,
   suspectRowStart,
@@ -32,7 +33,7 @@ export interface ScanResult {
   lines: number;
   skipped: number;
   /** The fault that stopped it. */
-  fault?: Fault & { line: number; hasEscapes: boolean };
+  fault?: Fault & { line: number; mayBeEscapes: boolean };
   /** Set once any row has been good. */
   hasRows?: boolean;
   passedOver: PassedOver;
@@ -90,7 +91,7 @@ export function scanRows(dialect: Dialect, sink: RowSink, options: ScanOptions):
     const fault = result.fault ?? shapeFault(record, dialect) ?? sink.take(record.cells, line);
     if (!fault) result.hasRows = true;
     else if (options.skipBadRows) result.skipped++;
-    else result.fault ??= { ...fault, line, hasEscapes: record.cells.some((cell) => /\\("|$)/.test(cell)) };
+    else result.fault ??= { ...fault, line, mayBeEscapes: mayBeEscapes(record, dialect) };
   }
 
   function releaseHeld() {
@@ -148,7 +149,7 @@ export function scanRows(dialect: Dialect, sink: RowSink, options: ScanOptions):
       at = end + 1;
     }
     while (!result.fault && (at = takePlainRun(text, at)) < text.length) {
-      if (text[at] === "\n") {
+      if (text[at] === "\n" && !dialect.onlyData) {
         [at, afterBlank] = [at + 1, true];
         result.lines++;
         continue;
@@ -157,12 +158,17 @@ export function scanRows(dialect: Dialect, sink: RowSink, options: ScanOptions):
       if (!record) break;
       checkLength(record.end - at, options.name);
       sink.notice?.(text, at, record.end);
+      const start = at;
+      at = record.end;
+      if (dialect.onlyData) {
+        deliver(record, ++result.lines);
+        continue;
+      }
       // A table of one column has no other way to write a missing value than "".
-      const blank = record.cells.every(isBlank) && !(dialect.names.length === 1 && text[at] === '"');
+      const blank = record.cells.every(isBlank) && !(dialect.names.length === 1 && text[start] === '"');
       if (!blank) takeRecord(record, result.lines + 1);
       afterBlank = blank;
       result.lines += record.lines;
-      at = record.end;
     }
     return at;
   }

@@ -1,7 +1,7 @@
 export type DecimalMark = "." | ",";
 
 const BARE = /^[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?$/i;
-const CURRENCY = String.raw`(?:US|[ACR]|AU|CA|HK|NZ)?\p{Sc}|(?:USD|EUR|GBP|CHF)(?= |$)|kr\.?(?= |$)|zł|Kč`;
+const CURRENCY = String.raw`(?:US|[ACR]|AU|CA|HK|NZ)?\p{Sc}|(?:USD|EUR|GBP|CHF)(?= |$|-[\d']+\.\d\d)|kr\.?(?= |$)|zł|Kč`;
 const DECORATED = new RegExp(
   String.raw`^([-+(]?) ?(?:(?:${CURRENCY}) *)?([-+(]?) ?([\d.,](?:[\d.,' ]*[\d.])?(?:[eE][-+]?\d+)?)` +
     String.raw`(\)?) ?(?:${CURRENCY}|%)?([-)]?)$`,

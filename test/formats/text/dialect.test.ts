@@ -183,7 +183,7 @@ describe("backslashes", () => {
   });
 
   it("that first show far down are mended by the error's advice", async () => {
-    const cells = [...many(300, () => "a\\b"), '7", wide'];
+    const cells = [...many(2100, () => "a\\b"), '7", wide'];
     const { message } = await read(saved(cells, escaped)).catch((error) => error);
     expect(notesOf(await read(saved(cells, escaped), adviceIn(message)))).toEqual(cells);
   });
