@@ -2,6 +2,7 @@ import { DropfitError, type Notice } from "../errors.js";
 import { formatCount } from "../numbers.js";
 import type { Column, Frame } from "../table/frame.js";
 import { hoursIn } from "./clock.js";
+import { levelFinder } from "./level-finder.js";
 import { categoriesOf } from "./levels.js";
 import type { Feature, FeatureMatrix } from "./matrix.js";
 import { timePart, type TimePart } from "./time-parts.js";
@@ -120,7 +121,7 @@ function clockEncoder({ name }: FeatureEncoding): FeatureEncoder {
 }
 
 function categoryEncoder(feature: FeatureEncoding, levels: string[]): FeatureEncoder {
-  const codeOf = codeFinder(levels);
+  const codeOf = levelFinder(levels);
   const fallback = feature.pooled ?? -1;
   return (column, unseen) => {
     const given = categoriesOf(column);
@@ -139,14 +140,6 @@ function categoryEncoder(feature: FeatureEncoding, levels: string[]): FeatureEnc
     if (rows > 0) unseen.push({ name: feature.name, rows, examples: [...examples], pooled: fallback >= 0 });
     return { kind: "categorical", name: feature.name, codes, levels };
   };
-}
-
-/** A level's code, else that of the only level that differs from it in case, else -1. */
-function codeFinder(levels: string[]): (level: string) => number {
-  const exact = new Map(levels.map((level, code) => [level, code]));
-  const anyCase = new Map<string, number>();
-  levels.forEach((level, code) => anyCase.set(level.toLowerCase(), anyCase.has(level.toLowerCase()) ? -1 : code));
-  return (level) => exact.get(level) ?? anyCase.get(level.toLowerCase()) ?? -1;
 }
 
 function wrongType({ column }: FeatureEncoding, expected: string): DropfitError {

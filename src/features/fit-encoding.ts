@@ -1,6 +1,6 @@
 import { LIMITS } from "../limits.js";
 import { sum } from "../numbers.js";
-import type { Column, Frame } from "../table/frame.js";
+import { arrayOf, type Column, type Frame } from "../table/frame.js";
 import { areClockTimes } from "./clock.js";
 import { columnOf, sourceOf, type Encoding, type FeatureEncoding } from "./encoding.js";
 import { categoriesOf, countLevels, distinctNumbers } from "./levels.js";
@@ -39,9 +39,14 @@ function textFeature(feature: FeatureEncoding, column: Column, weights?: Float64
   return areClockTimes(levels) ? { ...feature, clock: true } : category;
 }
 
-/** The parts that vary: dates have no hour worth keeping, and one week's rows no month. */
+/**
+ * The parts that vary, and have come round again. Until then a month cannot be told from the trend: it would take a
+ * share of it, which the first row of a new month would lose.
+ */
 function timeFeatures(frame: Frame, column: string, weights?: Float64Array): Encoding {
+  const days = daysSpanned(sourceOf(frame, { name: column, column, part: "date" }));
   return TIME_PARTS.flatMap((part) => {
+    if (days < (PART_RULES[part].cycleDays ?? 0)) return [];
     const feature = { name: `${column}.${part}`, column, part };
     const source = sourceOf(frame, feature);
     const varies = source.type === "number" && !distinctNumbers(source.values, 1);
@@ -49,6 +54,15 @@ function timeFeatures(frame: Frame, column: string, weights?: Float64Array): Enc
     if (!varies && part !== "date") return [];
     return PART_RULES[part].categorical ? withLevels(feature, source, weights) : feature;
   });
+}
+
+function daysSpanned(dates: Column): number {
+  let [first, last] = [Infinity, -Infinity];
+  for (const day of arrayOf(dates)) {
+    if (day < first) first = day;
+    if (day > last) last = day;
+  }
+  return Math.max(last - first, 0);
 }
 
 function withLevels(feature: FeatureEncoding, column: Column, weights?: Float64Array): FeatureEncoding {

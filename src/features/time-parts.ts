@@ -8,6 +8,8 @@ export type TimePart = (typeof TIME_PARTS)[number];
 interface PartRule {
   /** Cyclic parts are categories, because no straight line describes a rush hour or a season. */
   categorical: boolean;
+  /** For a part of the calendar, the days after which it is sure to have come round again. */
+  cycleDays?: number;
   of(seconds: number): number;
 }
 
@@ -21,10 +23,10 @@ function dateAt(seconds: number): Date {
 
 export const PART_RULES: Record<TimePart, PartRule> = {
   date: { categorical: false, of: (seconds) => Math.floor(seconds / DAY) },
-  month: { categorical: true, of: (seconds) => dateAt(seconds).getUTCMonth() + 1 },
-  day: { categorical: false, of: (seconds) => dateAt(seconds).getUTCDate() },
+  month: { categorical: true, cycleDays: 365, of: (seconds) => dateAt(seconds).getUTCMonth() + 1 },
+  day: { categorical: false, cycleDays: 31, of: (seconds) => dateAt(seconds).getUTCDate() },
   // Monday is 1, and 1 January 1970 was a Thursday.
-  weekday: { categorical: true, of: (seconds) => wrap(Math.floor(seconds / DAY) + 3, 7) + 1 },
+  weekday: { categorical: true, cycleDays: 7, of: (seconds) => wrap(Math.floor(seconds / DAY) + 3, 7) + 1 },
   hour: { categorical: true, of: (seconds) => Math.floor(wrap(seconds, DAY) / HOUR) },
   timeOfDay: { categorical: false, of: (seconds) => wrap(seconds, DAY) / HOUR },
 };

@@ -4,7 +4,7 @@ import { LIMITS } from "../limits.js";
 import { fromDelimited, fromRecords, fromTable, type Row, type RowSource } from "../scoring/request-rows.js";
 import { decodeText } from "../text-encoding.js";
 import type { Body } from "./body.js";
-import { parseJson } from "./json.js";
+import { parseJson, quoteLongIntegers } from "./json.js";
 import { validate } from "./route.js";
 
 const isRow = (value: unknown): value is Row => typeof value === "object" && value !== null && !Array.isArray(value);
@@ -47,7 +47,7 @@ export function rowsOf({ bytes, contentType, charset }: Body): RowSource {
   const text = decodeText(bytes, charset).trimStart();
   if (text === "") throw new DropfitError("BadRequest", `The body is empty. ${FORMS}`);
   const isJson = /csv|tsv|tab-sep/i.test(contentType) ? /^(\{\s*"|\[\s*[{\]])/ : /^([[{]|\/[/*]|```)/;
-  if (isJson.test(text)) return rowsOfJson(parseJson(text));
+  if (isJson.test(text)) return rowsOfJson(parseJson(quoteLongIntegers(text)));
   if (/[\r\n]/.test(text)) return fromDelimited(bytes, charset);
   const hint = "With curl, use --data-binary: -d strips a file's line ends.";
   throw new DropfitError("BadRequest", `The body is one line, and not a JSON object or list. ${FORMS} ${hint}`);

@@ -17,6 +17,7 @@ import type { ServedModel } from "./catalog.js";
 import { monitorDrift } from "./drift.js";
 import { explanationOf } from "./explanation.js";
 import { timeSlices } from "./time-slices.js";
+import { monitorValues } from "./unfamiliar-values.js";
 
 /** A column that scoring adds. It holds numbers, or else indexes into `labels`. */
 export interface AddedColumn {
@@ -46,6 +47,7 @@ export function batchScorer(served: ServedModel, explain: boolean): BatchScorer 
   const columns = addedColumns(model, explain);
   const unseen: UnseenTally = new Map();
   const monitor = monitorDrift(model.reference);
+  const unfamiliar = monitorValues(model);
   const metrics = batchMetrics(model.target.classes?.length ?? 0);
   let warnings: Notice[] = [];
   return {
@@ -61,6 +63,7 @@ export function batchScorer(served: ServedModel, explain: boolean): BatchScorer 
         fillAnswers(lines, columns.length, predicted);
         if (explain) fillExplanations(lines, columns.length, served, some, predicted);
         monitor.add(some);
+        unfamiliar.add(some);
         if (labels) metrics.add(labels.subarray(start, end), predicted);
         warnings = predicted.warnings;
       }
@@ -71,7 +74,7 @@ export function batchScorer(served: ServedModel, explain: boolean): BatchScorer 
       const drift = all.filter(({ drifted }) => drifted).map(({ column, distance }) => ({ column, distance }));
       return {
         ...idOf(model),
-        warnings: drift.length > 0 ? [...warnings, driftWarning(drift)] : warnings,
+        warnings: [...warnings, ...unfamiliar.warnings(), ...(drift.length > 0 ? [driftWarning(drift)] : [])],
         drift,
         distances: Object.fromEntries(all.map(({ column, distance }) => [column, distance])),
         ...metrics.measure(),

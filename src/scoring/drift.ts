@@ -1,7 +1,9 @@
 // A column's distance from training is about the share of its rows that would have to change for the two to agree:
 // Kolmogorov-Smirnov distance for numbers, total variation distance for categories, or else the change in the share
-// that is missing, if that is larger. Counts are kept against the model's profile, so a file of any size fits.
+// that is missing, if that is larger. Where most rows have one value, the others are also compared on their own.
+// Counts are kept against the model's profile, so a file of any size fits.
 
+import { levelFinder } from "../features/level-finder.js";
 import { categoriesOf, levelName } from "../features/levels.js";
 import { sum } from "../numbers.js";
 import type { Column, Frame, Numbers } from "../table/frame.js";
@@ -30,40 +32,61 @@ interface Binning {
   expectedNoise: number;
 }
 
+interface Monitor {
+  profile: ColumnProfile;
+  binning: Binning;
+  /** Of the values besides the usual one. */
+  rest: Binning;
+  rows: number;
+}
+
 const LEAST_DISTANCE = 0.1;
 /** Chance goes this far past the expected noise about one time in a thousand. */
 const UNLIKELY_NOISE = 1.95;
 
 export function monitorDrift(reference: ColumnProfile[]): DriftMonitor {
-  const monitors = reference.map((profile) => ({ profile, binning: binningFor(profile), rows: 0 }));
+  const monitors = reference.map((profile) => ({
+    profile,
+    binning: binningFor(profile),
+    rest: byQuantile(profile.rest?.quantiles ?? [], profile.rest?.besides),
+    rows: 0,
+  }));
   return {
     add(frame) {
       for (const monitor of monitors) {
         const column = frame.columns.get(monitor.profile.name);
         if (!column) continue;
         monitor.binning.add(column);
+        if (monitor.profile.rest) monitor.rest.add(column);
         monitor.rows += frame.rowCount;
       }
     },
     read: () =>
       monitors
         .filter(({ rows }) => rows > 0)
-        .map(({ profile, binning, rows }) => driftOf(profile, binning, rows))
+        .map(driftOf)
         .sort((a, b) => b.distance - a.distance),
   };
 }
 
-function driftOf(profile: ColumnProfile, binning: Binning, rows: number): Drift {
+function driftOf({ profile, binning, rest, rows }: Monitor): Drift {
   const present = sum(binning.counts);
   const trained = profile.rows - profile.missing;
   const ofValues = present > 0 && trained > 0 ? binning.distance(present) : 0;
   const ofMissing = Math.abs(present / rows - trained / profile.rows);
   const stands = (distance: number, noise: number, rowsNow: number, rowsThen: number) =>
     distance > Math.max(LEAST_DISTANCE, (noise + UNLIKELY_NOISE) * Math.sqrt(1 / rowsNow + 1 / rowsThen));
+  const restRows = profile.type === "number" ? sum(rest.counts) : 0;
+  const ofRest = restRows > 0 ? rest.distance(restRows) : 0;
+  // These rows may be so few that their distance means nothing unless it stands.
+  const restHasDrifted = stands(ofRest, 0, restRows, profile.rest?.rows ?? 0);
   return {
     column: profile.name,
-    distance: Number(Math.max(ofValues, ofMissing).toFixed(4)),
-    drifted: stands(ofValues, binning.expectedNoise, present, trained) || stands(ofMissing, 0, rows, profile.rows),
+    distance: Number(Math.max(ofValues, ofMissing, restHasDrifted ? ofRest : 0).toFixed(4)),
+    drifted:
+      restHasDrifted ||
+      stands(ofValues, binning.expectedNoise, present, trained) ||
+      stands(ofMissing, 0, rows, profile.rows),
   };
 }
 
@@ -76,6 +99,7 @@ function binningFor(profile: ColumnProfile): Binning {
 
 function byCategory({ top = [], rows, missing }: ColumnProfile): Binning {
   const bins = new Map(top.map(({ value }, bin) => [levelName(value), bin]));
+  const find = levelFinder(top.map(({ value }) => levelName(value)));
   const shares = top.map(() => 0);
   for (const { value, count } of top) shares[bins.get(levelName(value)) ?? 0] += count / (rows - missing);
   // The last bin is for every other value.
@@ -86,7 +110,7 @@ function byCategory({ top = [], rows, missing }: ColumnProfile): Binning {
     add(column) {
       const { codes, levels } = categoriesOf(column);
       const nameOf = (level: string) => (column.type === "boolean" ? column.labels[Number(level === "true")] : level);
-      const binOf = levels.map((level) => bins.get(levelName(nameOf(level))) ?? top.length);
+      const binOf = levels.map((level) => find(levelName(nameOf(level)))).map((bin) => (bin < 0 ? top.length : bin));
       for (const code of codes) if (code >= 0) counts[binOf[code]]++;
     },
     distance: (present) => sum(shares.map((share, bin) => Math.abs(counts[bin] / present - share))) / 2,
@@ -95,11 +119,11 @@ function byCategory({ top = [], rows, missing }: ColumnProfile): Binning {
 }
 
 /** Ties are common, so values on a quantile (odd bins) are counted apart from those between two (even bins). */
-function byQuantile(quantiles: number[]): Binning {
+function byQuantile(quantiles: number[], ignored?: number): Binning {
   const counts = new Array<number>(2 * quantiles.length + 1).fill(0);
   const add = (values: Numbers) => {
     for (const value of values) {
-      if (!Number.isFinite(value)) continue;
+      if (!Number.isFinite(value) || value === ignored) continue;
       let next = 0;
       while (next < quantiles.length && quantiles[next] < value) next++;
       counts[2 * next + Number(quantiles[next] === value)]++;

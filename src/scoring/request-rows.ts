@@ -21,6 +21,8 @@ export interface Grid {
   /** Where a row is, as its sender would count. */
   placeOf(row: number): string;
   warnings: Notice[];
+  /** By column, the rows that leave it out. `warnings` tells of them. */
+  absent?: Map<string, number>;
 }
 
 export type RowSource = (model: Model) => Grid | Promise<Grid>;
@@ -49,6 +51,7 @@ export function fromRecords(records: Row[]): RowSource {
       },
       placeOf: (row) => `Row ${formatCount(row + 1)}`,
       warnings: columns.flatMap(({ name }, column) => (absences[column] ? absent(name, absences[column]) : [])),
+      absent: new Map(names.map((name, column) => [name, absences[column]])),
     });
   };
 }

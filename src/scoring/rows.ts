@@ -14,6 +14,7 @@ import type { Catalog, ModelRef } from "./catalog.js";
 import { explanationOf } from "./explanation.js";
 import { fromRecords, type Grid, type Row, type RowSource } from "./request-rows.js";
 import { timeSlices } from "./time-slices.js";
+import { monitorValues } from "./unfamiliar-values.js";
 
 /** `base` plus the contributions is `raw`. */
 export interface Explanation {
@@ -56,15 +57,17 @@ export async function scoreRows(
   const derive = derivers.get(model) ?? (await compileDeriver(model));
   const unseen: UnseenTally = new Map();
   const predictions: Prediction[] = [];
+  const values = monitorValues(model);
   let warnings: Notice[] = [];
   for await (const { start, end } of timeSlices(grid.rowCount, options.abortSignal)) {
     const frame = await derive(Array.from({ length: end - start }, (_, row) => parseRow(grid, start + row, model)));
     const predicted = served.predict(frame, unseen);
+    values.add(frame);
     const explained = options.explain ? served.explain(frame) : undefined;
     for (let row = 0; row < frame.rowCount; row++) predictions.push(predictionOf(model, predicted, explained, row));
     warnings = predicted.warnings;
   }
-  return { ...idOf(model), predictions, warnings: [...grid.warnings, ...warnings] };
+  return { ...idOf(model), predictions, warnings: [...grid.warnings, ...warnings, ...values.warnings(grid.absent)] };
 }
 
 async function compileDeriver(model: Model): Promise<Deriver> {

@@ -63,8 +63,33 @@ it("expands a timestamp into the parts that vary", () => {
     ["at.hour", ["23", "6", undefined]],
     ["at.timeOfDay", [23.5, 6, NaN]],
   ]);
-  const dates = fit({ on: [new Date("2020-03-02"), new Date("2020-03-09")] });
-  expect(dates.map(({ name }) => name)).toEqual(["on.date", "on.day"]);
+});
+
+it.each([
+  [5, ["date"]],
+  [20, ["date", "weekday"]],
+  [300, ["date", "day", "weekday"]],
+  [400, ["date", "month", "day", "weekday"]],
+])("keeps only the parts of the calendar that come round again in %i days", (length, parts) => {
+  const on = Array.from({ length }, (_, day) => new Date(Date.UTC(2020, 2, 29 + day)));
+  expect(fit({ on }).map(({ part }) => part)).toEqual(parts);
+});
+
+it("finds a level that has lost its zeros, unless they tell levels apart", () => {
+  const encoding = fit({ code: ["000", "007", "01", "1.50", "0001", "02134"] });
+  const [codes] = cellsOf(encode(encoding, { code: [0, 7, 1.5, 2134, 1, 70] }));
+  expect(codes.map((code) => encoding[0].levels[code])).toEqual(["000", "007", "1.50", "02134", undefined, undefined]);
+});
+
+it.each([
+  [["Y", "N"], "Y", "N"],
+  [["ja", "nein", "unbekannt"], "ja", "nein"],
+  [["N", "S", "E", "W"], undefined, undefined],
+  [["M", "F"], undefined, undefined],
+])("finds yes and no, however spelt, among %j", (member, yes, no) => {
+  const encoding = fit({ member });
+  const [codes] = cellsOf(encode(encoding, { member: ["true", "1", "Oui", "FALSE", "0", "no", "maybe"] }));
+  expect(codes.map((code) => encoding[0].levels[code])).toEqual([yes, yes, yes, no, no, no, undefined]);
 });
 
 it("passes a number column through without a copy", () => {

@@ -77,7 +77,11 @@ it.each([
     { "content-type": "multipart/form-data; boundary=b" },
   ],
 ])("scores %s as it does each row alone", async (_, body, headers) => {
-  expect(await post(body, headers)).toMatchObject({ status: 200, predictions: expected, warnings: [] });
+  expect(await post(body, headers)).toMatchObject({
+    status: 200,
+    predictions: expected,
+    warnings: [{ code: "UnseenMissing" }],
+  });
 });
 
 it("takes a column called rows for a column", async () => {

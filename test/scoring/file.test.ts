@@ -184,7 +184,7 @@ describe("a file's summary", () => {
       csvText(rows.map((row, index) => ({ ...row, [column]: change(row, index) }))),
     );
     expect(summary.drift).toEqual([{ column, distance: expect.closeTo(distance, 1) }]);
-    expect(summary.warnings).toMatchObject([{ code: "Drift" }]);
+    expect(summary.warnings.map(({ code }) => code)).toEqual(distance === 0.5 ? ["UnseenMissing", "Drift"] : ["Drift"]);
   });
 
   it("does not take a few rows' noise for drift", async () => {

@@ -13,6 +13,8 @@ export interface NumberSummary {
   quantiles: number[];
   /** Equal bins, with one more edge than counts. A bin holds its lower edge, and the last one both. */
   histogram: { edges: number[]; counts: number[] };
+  /** Where most rows have one value, such as 0, which fills the quantiles: those of the sample's other `rows`. */
+  rest?: { besides: number; rows: number; quantiles: number[] };
 }
 
 export interface Summarizer {
@@ -29,6 +31,7 @@ interface Bins {
 
 const QUANTILE_STEPS = 20;
 const QUANTILE_SAMPLE = 20_000;
+const FEWEST_IN_REST = 10;
 const HISTOGRAM_BINS = 30;
 const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
 
@@ -55,6 +58,8 @@ export function summarizer(extent: Extent): Summarizer {
     finish() {
       const [first, total, squares] = moments;
       const variance = (squares - total * (total / present)) / Math.max(present - 1, 1);
+      const sorted = sortedWithEnds(sample, extent);
+      const rest = restOf(sorted);
       const edges = Array.from({ length: bins.bins + 1 }, (_, bin) => bins.from + bin * bins.width);
       return {
         min,
@@ -64,7 +69,8 @@ export function summarizer(extent: Extent): Summarizer {
         std: Number.isFinite(variance) ? Math.sqrt(Math.max(variance, 0)) : Number.MAX_VALUE,
         integer,
         histogram: { edges, counts: [...counts] },
-        quantiles: quantilesOf(sample, extent),
+        quantiles: quantilesOf(sorted),
+        ...(rest && { rest }),
       };
     },
   };
@@ -95,10 +101,22 @@ function binsFor({ min, max, integer }: Extent): Bins {
   return { from: min, width: wholeWidth, bins: Math.ceil((max - min + 1) / wholeWidth) };
 }
 
-function quantilesOf(sample: Float64Array, { min, max }: Extent): number[] {
+function sortedWithEnds(sample: Float64Array, { min, max }: Extent): Float64Array {
   const sorted = sortNumbers(sample);
   sorted[0] = min;
   sorted[sorted.length - 1] = max;
+  return sorted;
+}
+
+function restOf(sorted: Float64Array): NumberSummary["rest"] {
+  const besides = sorted[sorted.length >> 1];
+  const others = sorted.filter((value) => value !== besides);
+  const isTelling =
+    others.length >= FEWEST_IN_REST && 2 * others.length < sorted.length && others[0] < others[others.length - 1];
+  return isTelling ? { besides, rows: others.length, quantiles: quantilesOf(others) } : undefined;
+}
+
+function quantilesOf(sorted: Float64Array): number[] {
   return Array.from({ length: QUANTILE_STEPS + 1 }, (_, step) => {
     const position = (step * (sorted.length - 1)) / QUANTILE_STEPS;
     const below = sorted[Math.floor(position)];

@@ -1,0 +1,105 @@
+// Warns of values unlike any in training. They are scored all the same, but no test row vouches for their predictions.
+
+import type { Notice } from "../errors.js";
+import type { Model } from "../model/model.js";
+import { formatCount } from "../numbers.js";
+import type { Column, Frame } from "../table/frame.js";
+import type { ColumnProfile } from "../table/profile/column-profile.js";
+
+export interface ValueMonitor {
+  add(frame: Frame): void;
+  /** `absent` gives, by column, the gaps that have been warned of already. */
+  warnings(absent?: ReadonlyMap<string, number>): Notice[];
+}
+
+type Range = [low: number, high: number];
+
+interface Watch {
+  profile: ColumnProfile;
+  /** Absent for a category, whose new values are unseen levels. */
+  usual?: Range;
+  gaps: number;
+  outside: number;
+  example?: number;
+}
+
+/** A long tail goes on in new data. Its length is from the extreme to the nearest twentieth of the rows. */
+const TAIL_LENGTHS = 5;
+/** New dates are always later, however short a time training covered. */
+const LEAST_SECONDS_BEYOND = 366 * 86_400;
+/** Training may have held a column in single precision. */
+const ROUNDING = 1e-6;
+
+export function monitorValues({ reference, encoding }: Pick<Model, "reference" | "encoding">): ValueMonitor {
+  const amounts = new Set(encoding.filter(({ levels }) => !levels).map(({ column }) => column));
+  const watches = reference.map((profile): Watch => ({
+    profile,
+    usual: amounts.has(profile.name) ? usualRange(profile) : undefined,
+    gaps: 0,
+    outside: 0,
+  }));
+  return {
+    add(frame) {
+      for (const watch of watches) {
+        const column = frame.columns.get(watch.profile.name);
+        if (column) count(column, watch);
+      }
+    },
+    warnings: (absent) =>
+      watches.flatMap((watch) => [
+        ...(watch.outside > 0 ? [rangeWarning(watch)] : []),
+        ...(watch.profile.missing === 0 && watch.gaps > (absent?.get(watch.profile.name) ?? 0)
+          ? [gapWarning(watch)]
+          : []),
+      ]),
+  };
+}
+
+/** Training's range, and as much again on either side, or more beyond a long tail. */
+function usualRange({ type, quantiles }: ColumnProfile): Range | undefined {
+  if (!quantiles) return undefined;
+  const [min, low] = quantiles;
+  const [high, max] = quantiles.slice(-2);
+  const least = Math.max(max - min, type === "timestamp" ? LEAST_SECONDS_BEYOND : ROUNDING * Math.abs(max));
+  return [min - Math.max(least, TAIL_LENGTHS * (low - min)), max + Math.max(least, TAIL_LENGTHS * (max - high))];
+}
+
+function count(column: Column, watch: Watch): void {
+  if (column.type === "text") {
+    const { codes } = column;
+    for (let row = 0; row < codes.length; row++) if (codes[row] < 0) watch.gaps++;
+    return;
+  }
+  const { values } = column;
+  const [low, high] = watch.usual ?? [-Infinity, Infinity];
+  for (let row = 0; row < values.length; row++) {
+    if (!Number.isFinite(values[row])) watch.gaps++;
+    else if (values[row] < low || values[row] > high) {
+      watch.outside++;
+      watch.example ??= values[row];
+    }
+  }
+}
+
+const inRows = (rows: number) => `In ${formatCount(rows)} ${rows === 1 ? "row" : "rows"}`;
+
+function rangeWarning({ profile: { name, type, min, max }, outside, example }: Watch): Notice {
+  const [given, from, to] = [example, min, max].map((value = 0) =>
+    type === "timestamp" ? new Date(value * 1000).toISOString().split("T")[0] : String(Number(value.toPrecision(7))),
+  );
+  return {
+    code: "OutOfRange",
+    message:
+      `${inRows(outside)}, "${name}" is far outside the range that training saw (${given}, against ${from} to ${to}), ` +
+      "so the prediction may be far off. Check its unit, and leave it empty if it stands for no value.",
+  };
+}
+
+function gapWarning({ profile: { name }, gaps }: Watch): Notice {
+  return {
+    code: "UnseenMissing",
+    message:
+      `${inRows(gaps)}, "${name}" has no value, which it always had in training. ` +
+      "The model has not learnt what such a gap means. Fill it in, or train on rows that have gaps too.",
+  };
+}
