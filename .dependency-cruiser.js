@@ -1,7 +1,7 @@
 // Imports run downward only, and never in a circle. Types count. docs/architecture.md explains the rows.
 
 const ROWS = [
-  ["cli"],
+  ["cli", "console"],
   ["library"],
   ["local"],
   ["http"],

@@ -3,7 +3,7 @@ import { defineConfig, globalIgnores } from "eslint/config";
 import typescript from "typescript-eslint";
 
 export default defineConfig(globalIgnores(["dist", ".dropfit"]), js.configs.recommended, typescript.configs.strict, {
-  files: ["{src,functions,bench,scripts,demo}/**/*.ts"],
+  files: ["{src,functions,bench,scripts,demo}/**/*.{ts,tsx}"],
   extends: [typescript.configs.recommendedTypeChecked],
   languageOptions: { parserOptions: { projectService: true } },
 });
