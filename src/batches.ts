@@ -8,3 +8,18 @@ export async function inBatches<Item, Result>(items: Item[], work: (item: Item) 
   }
   return results;
 }
+
+/** Neighbours together, up to `most` in weight. Whatever is heavier than that is alone. */
+export function pack<Item>(items: Item[], weightOf: (item: Item) => number, most: number): Item[][] {
+  const packs: Item[][] = [];
+  let weight = Infinity;
+  for (const item of items) {
+    if (weight + weightOf(item) > most) {
+      packs.push([]);
+      weight = 0;
+    }
+    packs[packs.length - 1].push(item);
+    weight += weightOf(item);
+  }
+  return packs;
+}

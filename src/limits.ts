@@ -17,6 +17,7 @@ export const LIMITS = {
   decompressedBytes: 16 * 1024 * MiB,
   archiveFiles: 50_000,
   sharedStringBytes: 512 * MiB,
+  workbookCellBytes: MiB / 4,
   workbookPartBytes: 64 * MiB,
   nestingDepth: 64,
   deltaLogFiles: 100_000,

@@ -6,6 +6,7 @@ import { limitExceeded, LIMITS } from "../limits.js";
 import type { ByteRange, SourceFile } from "../storage/store.js";
 import type { Workspace } from "../table/workspace.js";
 
+export const USUAL_GZIP_RATIO = 5;
 const CHUNK_BYTES = 256 * 1024;
 
 /** The part of `range` that lies in the file. */
@@ -36,14 +37,11 @@ export async function* gunzip(name: string, source: Readable, partial = false): 
   let total = 0;
   try {
     for await (const chunk of output as AsyncIterable<Buffer>) {
-      if ((total += chunk.length) > LIMITS.decompressedBytes) {
-        throw limitExceeded("decompressedBytes", `${name} unpacks to too much.`, "Split it, or leave it uncompressed.");
-      }
+      checkUnpacked(name, (total += chunk.length));
       yield chunk;
     }
   } catch (error) {
-    const { code, message } = error as NodeJS.ErrnoException;
-    throw String(code).startsWith("Z_") ? corruptFile(name, `gzip: ${message}`) : error;
+    throw explainZlib(error, name, "gzip");
   }
 }
 
@@ -55,6 +53,16 @@ export async function gunzipHead(name: string, head: Buffer, length: number): Pr
     if ((length -= chunk.length) <= 0) break;
   }
   return Buffer.concat(chunks);
+}
+
+export function checkUnpacked(name: string, bytes: number): void {
+  if (bytes <= LIMITS.decompressedBytes) return;
+  throw limitExceeded("decompressedBytes", `${name} unpacks to too much.`, "Split it, or leave it uncompressed.");
+}
+
+export function explainZlib(error: unknown, name: string, container: string): unknown {
+  const { code, message } = error as NodeJS.ErrnoException;
+  return String(code).startsWith("Z_") ? corruptFile(name, `${container}: ${message}`) : error;
 }
 
 export function corruptFile(name: string, detail: string): DropfitError {

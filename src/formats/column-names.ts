@@ -25,6 +25,21 @@ export function checkColumnCount(name: string, count: number): void {
   throw limitExceeded("columns", `${name} has ${formatCount(count)} columns.`, "Leave out those that you do not need.");
 }
 
+export function noReadableColumn(name: string, columns: string[]): DropfitError {
+  const cause = `${name} has only lists, maps or binary columns (${columns.slice(0, 10).map(showCell).join(", ")}), which are not read.`;
+  return new DropfitError("NoReadableColumn", `${cause} Write it again with one value in each cell.`);
+}
+
+export function checkDepth(name: string, depth: number): void {
+  if (depth <= LIMITS.nestingDepth) return;
+  throw limitExceeded("nestingDepth", `${name} is nested too deeply.`, "Write a flatter table.");
+}
+
+/** Nested columns are named by their paths: a.b. */
+export function flatNames(paths: string[][]): string[] {
+  return uniqueNames(paths.map((path) => path.map((name) => name.trim()).join(".")));
+}
+
 /** For each wanted name, its place in `names`, or -1. A column that one name matches exactly is no other's. */
 export function placesOf(wanted: string[], names: string[]): number[] {
   const places = new Map(names.map((name, index) => [name, index] as const).reverse());
@@ -35,6 +50,16 @@ export function placesOf(wanted: string[], names: string[]): number[] {
     const match = places.has(name) || !spellings.has(looseName(name)) ? name : (matchName(name, spare) ?? name);
     return places.get(match) ?? -1;
   });
+}
+
+/** Every name once, as it is first spelt. */
+export function unionOfNames(lists: string[][]): string[] {
+  const union: string[] = [];
+  for (const names of new Map(lists.map((names) => [names.join("\0"), names])).values()) {
+    const known = new Set(placesOf(union, names));
+    union.push(...names.filter((_, index) => !known.has(index)));
+  }
+  return union;
 }
 
 export function requireColumns(source: string, wanted: string[], names: string[]): void {

@@ -13,6 +13,12 @@ export function partitionsOf(name: string): Record<string, string | null> {
   );
 }
 
+/** The folder that `partitionsOf` reads as this key and value. */
+export function partitionFolder(key: string, value?: string | null): string {
+  const escape = (text: string) => text.replace(/[%/=:]/g, encodeURIComponent);
+  return `${escape(key)}=${escape(value || HIVE_NULL)}`;
+}
+
 function unescapePath(text: string): string {
   return text.replace(/(?:%[\da-f]{2})+/gi, (escapes) => Buffer.from(escapes.replaceAll("%", ""), "hex").toString());
 }

@@ -5,18 +5,26 @@ import type { ColumnSchema, Schema } from "../table/schema.js";
 import { quoteName } from "../table/sql-text.js";
 import { dropTable } from "../table/stored-tables.js";
 import type { Table, Workspace } from "../table/workspace.js";
-import { placesOf } from "./column-names.js";
+import { CSV_FORMAT } from "./as-csv.js";
+import { placesOf, unionOfNames } from "./column-names.js";
 import { inferSchema } from "./inference/infer-schema.js";
 import { surveyAll, type Survey } from "./inference/survey.js";
-import { formatOf, layOut, type Format, type Layout } from "./layout.js";
-import type { ParquetType } from "./parquet/footer.js";
+import { formatOf, layOut, type Layout } from "./layout.js";
+import type { ParquetType } from "./parquet/columns.js";
+import { partitionsOf } from "./partitions.js";
 import { append, emptyBatch, loadPieces } from "./read-slice.js";
+import type { Format } from "./reader.js";
+import type { TableFile } from "./table-file.js";
 import { dropCopies } from "./text/file.js";
 import type { DecimalMark } from "./values/numbers.js";
 
 /** How a file is written, so that its predictions can be written likewise. */
-export type FileFormat =
-  { kind: "parquet" } | { kind: "text"; delimiter: string; decimal: DecimalMark; gzip: boolean; encoding: string };
+export type FileFormat = (
+  { kind: "parquet" } | { kind: "text"; delimiter: string; decimal: DecimalMark; gzip: boolean; encoding: string }
+) & {
+  /** Set where that is not the input's own format, so that its name would mislead. */
+  extension?: string;
+};
 
 /** The same rows twice, in the same order. Both tables are dropped when the next batch is asked for. */
 export interface ScoringBatch {
@@ -32,7 +40,6 @@ export interface ScoringInput {
   /** The columns of `typed`: all that are required, then the optional ones that the file has. */
   present: ColumnSchema[];
   batches: AsyncIterable<ScoringBatch>;
-  /** Of lines that were passed over, and the like. */
   warnings: Notice[];
 }
 
@@ -45,7 +52,7 @@ const BATCH_BYTES = 16 * 1024 ** 2;
  */
 export async function readForScoring(
   ws: Workspace,
-  file: SourceFile,
+  file: TableFile,
   columns: ColumnSchema[],
   read: ReadOptions,
   optional: ColumnSchema[] = [],
@@ -69,13 +76,8 @@ export async function readForScoring(
     schema,
     found.map(({ name }) => name),
   );
-  return {
-    format: describeFormat(file.name, format, schema),
-    header: format.names,
-    present,
-    batches,
-    warnings: schema.warnings,
-  };
+  const header = originalColumns(file, format).map(({ name }) => name);
+  return { format: describeFormat(file, format, schema), header, present, batches, warnings: schema.warnings };
 }
 
 /** An optional column is not worth an error: one that is nested, or whose dates are in doubt, is as good as absent. */
@@ -97,7 +99,7 @@ async function* batchesOf(
   lenient: string[],
 ): AsyncGenerator<ScoringBatch> {
   const pieces = layout.slices.flatMap((slice) => slice.pieces);
-  const columns = originalColumns(formatOf(layout, 0));
+  const columns = originalColumns(file, formatOf(layout, 0));
   const names = columns.map(({ name }) => quoteName(name)).join(", ");
   const options = { read: layout.read, loadBytes: BATCH_BYTES, withOriginal: true, lenient };
   for await (const load of loadPieces(ws, [file], layout, schema, pieces, options)) {
@@ -116,7 +118,11 @@ async function* batchesOf(
   await dropCopies(ws);
 }
 
-function describeFormat(name: string, format: Format, schema: Schema): FileFormat {
+/** Predictions for what we do not write are CSV, or Parquet for a Delta table. */
+function describeFormat({ name, delta, isArchived }: TableFile, format: Format, schema: Schema): FileFormat {
+  if (delta) return { kind: "parquet", extension: ".parquet" };
+  if (isArchived || (format.kind === "text" && format.converted))
+    return { ...CSV_FORMAT, decimal: ".", extension: ".csv" };
   if (format.kind === "parquet") return { kind: "parquet" };
   const { gzip, encoding } = format;
   const decimal = schema.columns.some((column) => column.decimal === ",") ? "," : ".";
@@ -134,9 +140,16 @@ const NEAREST_TYPE: Partial<Record<ParquetType, ColumnType>> = {
   timestamp: "timestamp",
 };
 
-function originalColumns(format: Format): ColumnSchema[] {
-  return format.names.map((name, place) => ({
-    name,
-    type: (format.kind === "parquet" ? NEAREST_TYPE[format.types[place]] : undefined) ?? "text",
-  }));
+/** A Parquet file's structs stay whole. */
+function originalColumns({ delta }: TableFile, format: Format): ColumnSchema[] {
+  if (format.kind === "text") return format.names.map((name) => ({ name, type: "text" }));
+  const types = new Map(format.names.map((name, place) => [name, NEAREST_TYPE[format.types[place]]]));
+  return (delta ? format.names : format.stored).map((name) => ({ name, type: types.get(name) ?? "text" }));
+}
+
+/** The columns that the predictions of several files are written beside. */
+export async function headerOfAll(files: TableFile[], read: ReadOptions, wanted: string[]): Promise<string[]> {
+  const layout = await layOut(files, read, { wanted });
+  const names = files.map((file, index) => originalColumns(file, formatOf(layout, index)).map(({ name }) => name));
+  return unionOfNames([...names, ...files.map(({ name }) => Object.keys(partitionsOf(name)))]);
 }

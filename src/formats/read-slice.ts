@@ -5,9 +5,12 @@ import { dropTable } from "../table/stored-tables.js";
 import type { Table, Workspace } from "../table/workspace.js";
 import { checkUnchanged, pathInPlace } from "./bytes.js";
 import { fitsScratch, formatOf, type Layout, type Piece } from "./layout.js";
-import { columnsInFile, type FileColumn, type Load, type LoadOptions } from "./load.js";
-import { canCast, loadParquet, type ParquetRun } from "./parquet/load.js";
-import { dropCopies, textSource } from "./text/file.js";
+import { columnsInFile, type Load, type LoadOptions } from "./load.js";
+import { canCast, loadParquet } from "./parquet/load.js";
+import type { ParquetRun } from "./parquet/scan.js";
+import { partitionsOf } from "./partitions.js";
+import { rowsSource } from "./readers.js";
+import { dropCopies } from "./text/file.js";
 import { loadText } from "./text/load.js";
 
 export interface Batch {
@@ -77,7 +80,7 @@ export async function* loadPieces(
     const columns = columnsInFile(layout, schema, file);
     if (format.kind === "text") {
       const isPlain = schema.plain?.some((piece) => piece.file === file && piece.start === (range?.start ?? 0));
-      const source = { ...textSource(ws, files[file], format, range), isPlain };
+      const source = { ...rowsSource(ws, files[file], format, layout.read, range), isPlain };
       yield* loadText(ws, { ...source, fitsScratch: fitsScratch(layout, { range, weight }) }, columns, options);
       continue;
     }
@@ -86,6 +89,7 @@ export async function* loadPieces(
     const joinsRun = (piece: Piece) =>
       !piece.groups &&
       formatOf(layout, piece.file) === format &&
+      areSame(partitionsOf(files[piece.file].name), partitionsOf(files[file].name)) &&
       areSame(columnsInFile(layout, schema, piece.file), columns);
     for (; !groups && canCast(format, columns) && next < pieces.length && joinsRun(pieces[next]); next++) {
       run.files.push(files[pieces[next].file]);
@@ -96,4 +100,4 @@ export async function* loadPieces(
   for (const { file } of pieces) if (pathInPlace(ws, files[file])) await checkUnchanged(files[file]);
 }
 
-const areSame = (a: FileColumn[], b: FileColumn[]) => JSON.stringify(a) === JSON.stringify(b);
+const areSame = <Value>(a: Value, b: Value) => JSON.stringify(a) === JSON.stringify(b);

@@ -44,6 +44,6 @@ export async function connectToApp({ settings, credential }: Access): Promise<Ap
   return openApp(settings, { credential });
 }
 
-export function filesIn({ store, entries }: LocatedFiles): SourceFile[] {
-  return entries.map((entry) => store.source(entry));
+export async function filesIn({ store, entries }: LocatedFiles, access: Access): Promise<SourceFile[]> {
+  return (await import("../formats/input.js")).openInput({ store, access }, entries);
 }

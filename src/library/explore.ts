@@ -64,7 +64,7 @@ async function withRows<Result>(
   const access = await accessFor(options);
   const located = await locateFiles(data, access);
   const recipe = await findRecipe(options.recipe ?? {}, access);
-  const files = filesIn(located);
+  const files = await filesIn(located, access);
   return withWorkspace({ files, abortSignal: options.abortSignal }, async (ws) =>
     work(ws, await openRows(ws, files, recipe, options.target), located.name),
   );

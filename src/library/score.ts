@@ -34,7 +34,7 @@ export async function openScorer(options: StoreOptions = {}): Promise<Scorer> {
     },
     async scoreFile(name, data, output, { version, model, ...rest } = {}) {
       const { scoreFiles } = await import("../scoring/file.js");
-      const files = filesIn(await locateFiles(data, access));
+      const files = await filesIn(await locateFiles(data, access), access);
       return scoreFiles(catalog, { ...splitName(name), version, model }, files, rest, output);
     },
   };

@@ -32,7 +32,8 @@ export async function train(data: string, options: TrainOptions = {}): Promise<R
   const access = await accessFor(options);
   const { settings } = access;
   const located = await locateFiles(data, access);
-  const testFiles = options.test === undefined ? undefined : filesIn(await locateFiles(options.test, access));
+  const testFiles =
+    options.test === undefined ? undefined : await filesIn(await locateFiles(options.test, access), access);
   const project = options.project ?? located.name;
   checkName("project", project);
 
@@ -51,7 +52,7 @@ export async function train(data: string, options: TrainOptions = {}): Promise<R
     const recipe = options.recipe === undefined ? undefined : await findRecipe(options.recipe, access);
     const sliceBytes = numberSetting(settings, SETTINGS.sliceBytes);
     return await trainInProcess(run, pool, {
-      files: filesIn(located),
+      files: await filesIn(located, access),
       testFiles,
       recipe,
       target,

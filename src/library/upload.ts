@@ -1,13 +1,15 @@
 import { inBatches } from "../batches.js";
 import { DropfitError } from "../errors.js";
+import type { InputPlace, StoredFile } from "../formats/input.js";
 import type { RecipeOverrides } from "../recipe/recipe.js";
 import type { RecipeInput } from "../recipe/schema.js";
 import { newVersion } from "../registry/version.js";
 import { AWAITS_DATA, currentRecipe, dropOf, isPartPath } from "../service/uploads/drop.js";
 import { claimVersion } from "../service/uploads/receipts.js";
-import { locateFiles, type Access, type LocatedFiles } from "../storage/locate.js";
+import { dataPathOf, logFileOf } from "../storage/delta-log.js";
+import { listAll, locateFiles, type Access, type LocatedFiles } from "../storage/locate.js";
 import { checkName, isHiddenPath, splitPath } from "../storage/paths.js";
-import type { Store, WriteOptions } from "../storage/store.js";
+import type { Entry, Store, WriteOptions } from "../storage/store.js";
 import { accessFor, connectToApp, type ConnectOptions } from "./connect.js";
 
 export interface UploadOptions extends ConnectOptions, RecipeOverrides {
@@ -23,6 +25,8 @@ export interface Upload {
   location: string;
 }
 
+const WAITING: WriteOptions = { metadata: { [AWAITS_DATA]: "true" } };
+
 /** Drops a file, or a folder as one table, in the `datasets` container. The app then trains on it. */
 export async function upload(data: string, project: string, options: UploadOptions = {}): Promise<Upload> {
   checkName("project", project);
@@ -36,8 +40,9 @@ export async function upload(data: string, project: string, options: UploadOptio
   if (options.recipe !== undefined) await uploadRecipe(datasets, project, options.recipe, options, access);
 
   const marks = { metadata: metadataOf(options) };
-  const isOneFile = located.entries.length === 1 && startsRun(`${project}/${located.entries[0].path}`);
-  const path = await (isOneFile ? uploadFile : uploadParts)(datasets, project, located, marks);
+  const [first, ...others] = located.entries;
+  const isOneFile = others.length === 0 && !logFileOf(first.path) && startsRun(`${project}/${first.path}`);
+  const path = await (isOneFile ? uploadFile : uploadParts)(datasets, project, located, marks, access);
   const entry = await datasets.stat(path);
   if (!entry || !dropOf(entry)) {
     throw new DropfitError(
@@ -46,7 +51,7 @@ export async function upload(data: string, project: string, options: UploadOptio
     );
   }
   const version = await claimVersion(state, entry, await currentRecipe(datasets, project));
-  return { project, version, location: datasets.describe(isOneFile ? path : splitPath(path).folder) };
+  return { project, version, location: datasets.describe(dataPathOf(path.replace(/(?<=\/)_SUCCESS$/, ""))) };
 }
 
 /** Metadata can hold ASCII only. */
@@ -73,7 +78,7 @@ async function uploadRecipe(
   problems.push(...(recipe?.tasks ?? []).flatMap((task) => checkTask(task, undefined)));
   if (problems.length > 0) throw recipeError(problems, source.name);
   const path = (await currentRecipe(datasets, project))?.path ?? `${project}/recipe.yaml`;
-  await datasets.write(path, bytesOf(source), { metadata: { [AWAITS_DATA]: "true" } });
+  await datasets.write(path, bytesOf(source), WAITING);
 }
 
 async function uploadFile(
@@ -93,16 +98,37 @@ async function uploadParts(
   project: string,
   { store, entries, name }: LocatedFiles,
   marks: WriteOptions,
+  access: Access,
 ): Promise<string> {
   const root = `${project}/${name.replace(/^[._]+/, "")}-${newVersion()}/`;
-  await inBatches([...entries.entries()], async ([index, entry]) => {
+  const copy = async (entry: StoredFile, path = entry.path, options: WriteOptions = WAITING) =>
+    datasets.write(root + path, await store.source(entry).open(), options);
+  const commits = entries.filter(({ path }) => logFileOf(path));
+  for (const commit of commits) await inBatches(await filesBehind({ store, access }, commit), (entry) => copy(entry));
+  if (entries.length === 1 && commits.length === 1) {
+    await copy(commits[0], undefined, marks);
+    return root + commits[0].path;
+  }
+  await inBatches([...entries.entries()], ([index, entry]) => {
     const { folder, name } = splitPath(entry.path);
     // Only files named as parts wait for _SUCCESS.
-    const part = isPartPath(name) ? name : `part-${String(index).padStart(5, "0")}-${name}`;
-    await datasets.write(root + folder + part, await store.source(entry).open());
+    const part = isPartPath(name) || commits.includes(entry) ? name : `part-${String(index).padStart(5, "0")}-${name}`;
+    return copy(entry, folder + part);
   });
   await datasets.write(`${root}_SUCCESS`, "", marks);
   return `${root}_SUCCESS`;
+}
+
+/** What a Delta table needs at one commit: the log before it, and the files that are live. */
+async function filesBehind(place: InputPlace, commit: Entry): Promise<StoredFile[]> {
+  const { resolveInput } = await import("../formats/input.js");
+  const { parts } = await resolveInput(place, [commit]);
+  const live = parts
+    .flatMap(({ file, deleted }) => [file, deleted?.file ?? file])
+    .filter(({ root }) => root === undefined);
+  const log = await listAll(place.store, splitPath(commit.path).folder);
+  const earlier = log.filter(({ path }) => (logFileOf(path) ? path < commit.path : path.includes("/_sidecars/")));
+  return [...new Map([...live.map(({ entry }) => entry), ...earlier].map((entry) => [entry.path, entry])).values()];
 }
 
 function startsRun(path: string): boolean {

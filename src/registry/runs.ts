@@ -1,5 +1,6 @@
 import { inBatches } from "../batches.js";
 import { DropfitError } from "../errors.js";
+import { dataPathOf } from "../storage/delta-log.js";
 import type { LocatedFiles } from "../storage/locate.js";
 import type { Entry, Store } from "../storage/store.js";
 import { projectFolder, runPath } from "./paths.js";
@@ -27,7 +28,7 @@ const JSON_CONTENT = { contentType: "application/json" };
 
 /** A lone file, or else the folder of several. */
 export function describeData({ store, entries }: Pick<LocatedFiles, "store" | "entries">): string {
-  return store.describe(entries.length === 1 ? entries[0].path : "");
+  return store.describe(entries.length === 1 ? dataPathOf(entries[0].path) : "");
 }
 
 export function lastModified(entries: Entry[]): string {

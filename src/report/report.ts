@@ -37,7 +37,7 @@ export function renderReport({ run, data, ...places }: { run: RunRecord; data?: 
     facts: [
       ["Version", run.version],
       ["Started", `${formatTime(Date.parse(run.createdAt) / 1000)} UTC`],
-      ["Data", run.data],
+      ["Data", run.tableVersion === undefined ? run.data : `${run.data}, version ${run.tableVersion}`],
       ["Recipe", run.recipeSource],
     ],
     contents,

@@ -2,9 +2,8 @@
 
 import type { Notice } from "../errors.js";
 import { placesOf, uniqueNames } from "../formats/column-names.js";
-import { layOut } from "../formats/layout.js";
 import { partitionsOf } from "../formats/partitions.js";
-import { readForScoring, type FileFormat, type ScoringBatch } from "../formats/read-for-scoring.js";
+import { headerOfAll, readForScoring, type FileFormat, type ScoringBatch } from "../formats/read-for-scoring.js";
 import type { SourceFile } from "../storage/store.js";
 import type { ColumnSchema } from "../table/schema.js";
 import { emptyTableSql, quoteName, quoteText } from "../table/sql-text.js";
@@ -44,7 +43,7 @@ export async function scoredTables(
   const open = (file: SourceFile) => readForScoring(ws, file, required, read, optional);
   const first = await open(files[0]);
   const wanted = required.map(({ name }) => name);
-  const header = files.length > 1 ? (await layOut(files, read, { wanted })).columns : first.header;
+  const header = files.length > 1 ? await headerOfAll(files, read, wanted) : first.header;
 
   const scorers = served.map((one) => batchScorer(one, explain));
   const prefixes = models.map(({ task }) => (prefixed.includes(task) ? `${task}_` : ""));
@@ -59,7 +58,7 @@ export async function scoredTables(
   async function* tables(): AsyncGenerator<Table> {
     for (const [index, file] of files.entries()) {
       const input = index === 0 ? first : await open(file);
-      warnings.push(...input.warnings);
+      warnings.push(...input.warnings.filter(({ message }) => !warnings.some((told) => told.message === message)));
       for await (const batch of input.batches) {
         const inputs = inputCells(header, batch.original, file);
         for (const part of partsOf(batch, Math.ceil(mostAddedCells / usual.length))) {

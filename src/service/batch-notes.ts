@@ -1,5 +1,6 @@
 // The summary or the error that stands beside a batch's predictions.
 
+import { dataPathOf } from "../storage/delta-log.js";
 import { splitPath } from "../storage/paths.js";
 import type { Entry, Store } from "../storage/store.js";
 import { isPartPath } from "./uploads/drop.js";
@@ -7,7 +8,7 @@ import { isPartPath } from "./uploads/drop.js";
 export type NoteKind = "summary" | "error";
 
 export function writeNote(predictions: Store, { path, etag }: Entry, kind: NoteKind, content: object): Promise<void> {
-  const note = JSON.stringify({ input: path, at: new Date().toISOString(), etag, ...content }, null, 2);
+  const note = JSON.stringify({ input: batchPath(path), at: new Date().toISOString(), etag, ...content }, null, 2);
   return predictions.write(notePath(path, kind), `${note}\n`, { contentType: "application/json" });
 }
 
@@ -17,9 +18,14 @@ export async function readNote(predictions: Store, { path, etag }: Entry, kind: 
   return text?.includes(`"etag": ${JSON.stringify(etag)}`) ? text : undefined;
 }
 
+/** What a batch's outputs are named after: the file, or a Delta table's folder. */
+export function batchPath(path: string): string {
+  return dataPathOf(path).replace(/\/$/, "");
+}
+
 /** Beside Spark's parts a note starts with "_", so that the folder still reads as one table. */
 export function notePath(path: string, kind: NoteKind): string {
-  const { folder, name } = splitPath(path);
+  const { folder, name } = splitPath(batchPath(path));
   return `${folder}${isPartPath(path) ? "_" : ""}${name}.${kind}.json`;
 }
 

@@ -2,22 +2,25 @@
 
 import { DropfitError, noticeOf, type Notice } from "../errors.js";
 import { requireColumns } from "../formats/column-names.js";
+import { filesOfInput } from "../formats/input.js";
 import { layOut } from "../formats/layout.js";
 import { contentTypeOf, encodeTables } from "../formats/write-tables.js";
 import { openCatalog, type ServedModel } from "../scoring/catalog.js";
 import { scoredTables } from "../scoring/scored-tables.js";
+import { dataPathOf, isDeltaTable, isWithinTable, logFileOf } from "../storage/delta-log.js";
 import { inputChanged } from "../storage/faults.js";
 import { splitPath } from "../storage/paths.js";
 import type { Entry, SourceFile, Store } from "../storage/store.js";
 import { withWorkspace, type Table, type Workspace } from "../table/workspace.js";
 import type { App } from "./app.js";
-import { inputOf, notePath, readNote, writeNote } from "./batch-notes.js";
+import { batchPath, inputOf, notePath, readNote, writeNote } from "./batch-notes.js";
 import type { NoticeContent } from "./notices/notice.js";
 import { notify, type NotifyingApp } from "./notices/notify.js";
 import { isPartPath, projectOf } from "./uploads/drop.js";
+import { resolveUploaded } from "./uploads/uploaded-input.js";
 
 type InboxApp = NotifyingApp &
-  Pick<App, "threads"> & { stores: Pick<App["stores"], "inbox" | "predictions" | "models"> };
+  Pick<App, "threads" | "access"> & { stores: Pick<App["stores"], "inbox" | "predictions" | "models"> };
 
 type Summary = Awaited<ReturnType<typeof score>>;
 
@@ -57,7 +60,12 @@ export async function failInboxFile(app: InboxApp, entry: Entry, error: Notice):
 /** An empty file has no predictions, so an earlier upload's must not pass for them. */
 async function clearOutput(app: InboxApp, entry: Entry): Promise<void> {
   const { path } = entry;
-  for (const output of [notePath(path, "summary"), path]) await app.stores.predictions.remove(output);
+  for (const output of [
+    notePath(path, "summary"),
+    path,
+    ...(/\.(jsonl?|xlsx|zip)$/i.test(path) ? [`${path}.csv`] : []),
+  ])
+    await app.stores.predictions.remove(output);
   const error = { code: "EmptyFile", message: `${path} is empty, so it has no predictions. Upload it again.` };
   // Spark writes an empty part for a partition with no rows.
   await (isPartPath(path)
@@ -71,7 +79,20 @@ async function removeOldParts({ stores: { inbox, predictions } }: InboxApp, fold
   for await (const { path } of predictions.list(folder)) {
     const input = inputOf(path);
     const isOwn = !isProjects || (isPartPath(input) && !/^[^/=]+\//.test(input.slice(folder.length)));
-    if (isOwn && !(await inbox.stat(input))) await predictions.remove(path);
+    if (isOwn && !(await hasInput(inbox, input))) await predictions.remove(path);
+  }
+}
+
+/** Predictions in another format than their input's have one more extension. */
+async function hasInput(inbox: Store, path: string): Promise<boolean> {
+  const shorter = path.replace(/\.(csv|parquet)$/, "");
+  return Boolean((await inbox.stat(path)) ?? (await inbox.stat(shorter))) || isDeltaTable(inbox, `${shorter}/`);
+}
+
+/** A new table's first files arrive before its log, and may have been scored one by one. */
+async function removeScoredParts({ inbox, predictions }: InboxApp["stores"], commit: Entry): Promise<void> {
+  for await (const { path } of predictions.list(dataPathOf(commit.path))) {
+    if (isPartPath(inputOf(path)) && (await inbox.stat(inputOf(path)))) await predictions.remove(path);
   }
 }
 
@@ -88,19 +109,20 @@ function noticesOf({ path, etag }: Entry, { project, rows, tasks }: Summary): No
   return [scored, { event: "batch.drifted", ...batch, message }];
 }
 
-async function score({ stores }: InboxApp, ws: Workspace, entry: Entry) {
+async function score({ stores, access }: InboxApp, ws: Workspace, entry: Entry) {
   const project = folderOf(entry.path);
   const { task, version, explain } = entry.metadata as Partial<Entry["metadata"]>;
   const catalog = openCatalog(stores.models);
   const tasks = task === undefined ? await catalog.tasks(project) : [task];
   const champions = await Promise.all(tasks.map((name) => catalog.resolve({ project, task: name, version })));
-  const file = stores.inbox.source(entry);
-  const { able, skipped } = await partitionByInputs(ws, champions, file);
+  const place = { store: stores.inbox, access };
+  const files = await filesOfInput(place, await resolveUploaded(place, [entry]));
+  const { able, skipped } = await partitionByInputs(ws, champions, files[0]);
   // Whoever read the project's first task by the plain names can go on doing so.
   const plain = tasks.length > 1 ? await catalog.defaultTask(project) : able[0].model.task;
   const prefixed = able.map(({ model }) => model.task).filter((name) => name !== plain);
   const options = { explain: explain?.toLowerCase() === "true", prefixed };
-  const scored = await scoredTables(ws, able, [file], options);
+  const scored = await scoredTables(ws, able, files, options);
 
   // The output appears only when its stream ends, so a slow step cannot overwrite a newer upload's predictions.
   async function* whileCurrent(): AsyncGenerator<Table> {
@@ -108,11 +130,20 @@ async function score({ stores }: InboxApp, ws: Workspace, entry: Entry) {
     if (!(await isCurrent(stores.inbox, entry))) throw inputChanged(entry.path);
   }
   const bytes = encodeTables(ws, whileCurrent(), scored.format);
-  await stores.predictions.write(entry.path, bytes, { contentType: contentTypeOf(scored.format) });
+  const output = batchPath(entry.path) + (scored.format.extension ?? "");
+  await stores.predictions.write(output, bytes, { contentType: contentTypeOf(scored.format) });
+  if (logFileOf(entry.path)) await removeScoredParts(stores, entry);
 
   const { rows, warnings, tasks: summaries } = scored.summary();
   const byTask = Object.fromEntries(summaries.map((summary) => [summary.task, summary]));
-  return { project, rows, warnings: [...skipped, ...warnings], tasks: byTask };
+  return {
+    project,
+    output,
+    tableVersion: files[0].delta?.version,
+    rows,
+    warnings: [...skipped, ...warnings],
+    tasks: byTask,
+  };
 }
 
 /** Of several tasks, those whose columns the file lacks are skipped, unless that is all of them. */
@@ -142,5 +173,5 @@ function folderOf(path: string): string {
 }
 
 async function isCurrent(inbox: Store, { path, etag }: Entry): Promise<boolean> {
-  return (await inbox.stat(path))?.etag === etag;
+  return (await inbox.stat(path))?.etag === etag && !(logFileOf(path) && (await isWithinTable(inbox, path)));
 }

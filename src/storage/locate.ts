@@ -3,9 +3,11 @@ import { parse, resolve, sep } from "node:path";
 import { DropfitError } from "../errors.js";
 import { checkLocalAccess, connectionFor, type Access } from "./access.js";
 import { connect } from "./account.js";
+import { dataFiles } from "./data-files.js";
+import { isDeltaTable, logFileOf } from "./delta-log.js";
 import { folderStore } from "./folder.js";
 import { formatLocation, parseLocation } from "./location.js";
-import { asFolder, isHiddenPath, isTablePath, splitPath } from "./paths.js";
+import { asFolder, splitPath } from "./paths.js";
 import type { Entry, Store } from "./store.js";
 
 export type { Access };
@@ -26,6 +28,8 @@ interface Place {
   topName: string;
   open(folder: string): Pick<LocatedFiles, "store" | "root">;
 }
+
+const PARTITION_FOLDERS = /(?<=^|\/)([^/=]+=[^/]*\/)+$/;
 
 /** The store whose root is the folder that `location` names. */
 export async function storeAt(location: string, access: Access): Promise<Store> {
@@ -48,10 +52,15 @@ export async function locateFiles(location: string, access: Access): Promise<Loc
   );
 }
 
-/** The files under `folder` that make up its table. */
+/** The one file that `location` names, taken literally. */
+export function locateFile(location: string, access: Access): Promise<LocatedFiles | undefined> {
+  return findExactly(placeOf(location, access));
+}
+
+/** The files under `folder` that make up its table. A Delta table is given as its newest commit. */
 export async function dataEntries(store: Store, folder: string): Promise<Entry[]> {
   const prefix = asFolder(folder);
-  return withoutStrays(await filledEntries(store, prefix, (path) => !isHiddenPath(path.slice(prefix.length))));
+  return dataFiles({ files: await listAll(store, prefix), source: (entry) => store.source(entry), folder: prefix });
 }
 
 function placeOf(text: string, access: Access): Place {
@@ -76,18 +85,30 @@ function placeOf(text: string, access: Access): Place {
 }
 
 async function findFile(place: Place): Promise<LocatedFiles | undefined> {
-  const { folder, name } = splitPath(place.path);
-  const opened = place.open(folder);
-  const entry = name ? await opened.store.stat(name) : undefined;
-  if (!entry) return undefined;
-  const found = { ...opened, entries: [entry], name: name.replace(/(?<=.)(\.(gz|snappy|zstd?))?\.\w+(\.gz)?$/i, "") };
+  const found = await findExactly(place);
   // Some writers mark a folder with an empty blob of the same name, and nothing else.
-  return entry.size === 0 ? ((await findFolder(place)) ?? found) : found;
+  return found?.entries[0].size === 0 ? ((await findFolder(place)) ?? found) : found;
+}
+
+/** A commit in a Delta log names its table at that version. */
+async function findExactly(place: Place): Promise<LocatedFiles | undefined> {
+  const table = logFileOf(place.path)?.table;
+  const folder = table ?? splitPath(place.path).folder;
+  const path = place.path.slice(folder.length);
+  const opened = place.open(folder);
+  const entry = path ? await opened.store.stat(path) : undefined;
+  const name =
+    table === undefined
+      ? path.replace(/(?<=.)(\.(gz|snappy|zstd?))?\.\w+(\.gz|\.zip)?$/i, "")
+      : folderName(place, table);
+  return entry && { ...opened, entries: [entry], name };
 }
 
 async function findFolder(place: Place): Promise<LocatedFiles | undefined> {
   const opened = place.open(asFolder(place.path));
   const entries = await dataEntries(opened.store, "");
+  if (entries.length > 0 && PARTITION_FOLDERS.test(asFolder(place.path)))
+    await refuseInsideTable(place, asFolder(place.path));
   return entries.length > 0 ? { ...opened, entries, name: folderName(place, place.path) } : undefined;
 }
 
@@ -95,7 +116,8 @@ async function findMatches(place: Place): Promise<LocatedFiles | undefined> {
   const wildcard = place.path.search(/[*?[{]/);
   if (wildcard < 0) return undefined;
   // The root stays above any key=value folders, so that they still become columns.
-  const folder = splitPath(place.path.slice(0, wildcard)).folder.replace(/(?<=^|\/)([^/=]+=[^/]*\/)+$/, "");
+  const folder = splitPath(place.path.slice(0, wildcard)).folder.replace(PARTITION_FOLDERS, "");
+  await refuseInsideTable(place, folder);
   const pattern = place.path
     .slice(folder.length)
     .replace(/\/$/, "")
@@ -103,29 +125,32 @@ async function findMatches(place: Place): Promise<LocatedFiles | undefined> {
   const { default: picomatch } = await import("picomatch");
   const matches = picomatch([pattern, `${pattern}/**`]);
   const opened = place.open(folder);
-  const prefix = place.path.slice(folder.length, wildcard);
-  const entries = withoutStrays(
-    await filledEntries(opened.store, prefix, (path) => !isHiddenPath(path) && matches(path)),
-  );
+  const start = place.path.slice(folder.length, wildcard);
+  // A job's markers lie beside its parts, under other names.
+  const files = await listAll(opened.store, start.replace(/(?<=^|\/)part[^/]*$/, ""));
+  const entries = await dataFiles({ files, source: (entry) => opened.store.source(entry) }, (path) => matches(path));
   return entries.length > 0 ? { ...opened, entries, name: folderName(place, folder) } : undefined;
 }
 
 function folderName(place: Place, folder: string): string {
   const name = folder.split("/").findLast((part) => part !== "") ?? place.topName;
-  return name.replace(/(?<=.)\.(parquet|csv|tsv)$/i, "");
+  return name.replace(/(?<=.)\.(parquet|csv|tsv|json|delta)$/i, "");
 }
 
-async function filledEntries(store: Store, prefix: string, isWanted: (path: string) => boolean): Promise<Entry[]> {
+export async function listAll(store: Store, prefix: string): Promise<Entry[]> {
   const entries: Entry[] = [];
-  for await (const entry of store.list(prefix)) if (entry.size > 0 && isWanted(entry.path)) entries.push(entry);
+  for await (const entry of store.list(prefix)) entries.push(entry);
   return entries;
 }
 
-/** Beside parts, only files of their kind count. */
-function withoutStrays(entries: Entry[]): Entry[] {
-  const nameOf = (entry: Entry) => splitPath(entry.path).name;
-  const extensionOf = (entry: Entry) => /\.[a-z]+$/i.exec(nameOf(entry).replace(/\.gz$/i, ""))?.[0].toLowerCase();
-  const tables = entries.filter((entry) => isTablePath(entry.path));
-  const partKinds = new Set(tables.filter((entry) => nameOf(entry).startsWith("part-")).map(extensionOf));
-  return partKinds.size === 0 ? tables : tables.filter((entry) => partKinds.has(extensionOf(entry)));
+/** Without its log, a Delta table's files would give rows that have been deleted or replaced. */
+async function refuseInsideTable(place: Place, folder: string): Promise<void> {
+  const { store } = place.open(folder.replace(PARTITION_FOLDERS, ""));
+  // A token may allow no more than the folder that was named.
+  const isTable = await isDeltaTable(store, "").catch((error) =>
+    error instanceof DropfitError ? false : Promise.reject(error as Error),
+  );
+  if (!isTable) return;
+  const remedy = "Name the table's own folder, and choose its rows with `where` in a recipe.";
+  throw new DropfitError("BadLocation", `That is only part of the Delta table ${store.describe("")}. ${remedy}`);
 }

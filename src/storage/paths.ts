@@ -34,12 +34,19 @@ export function isHiddenPath(path: string): boolean {
   return path.endsWith("._COPYING_") || path.split("/").some(isHidden);
 }
 
-const NOT_A_TABLE =
-  /^(readme|licen[cs]e|notice)(\.txt)?$|^(thumbs\.db|desktop\.ini)$|\.(md|ya?ml|json|html?|pdf|png|jpe?g|crc|log|py|ipynb)$/i;
+const NOT_A_TABLE = [
+  /^(readme|licen[cs]e|notice)(\.txt)?$|^(thumbs\.db|desktop\.ini)$/i,
+  /\.(md|ya?ml|html?|pdf|png|jpe?g|crc|log|py|ipynb)$/i,
+  // Recipes, the notes beside predictions, and what Kaggle, Dataverse and others say about their exports.
+  /(^|[._-])(recipe|manifest|metadata|schema|datapackage)\.json$|^model\.json$|\.(cdm|summary|error)\.json$/i,
+  // Excel's mark on a workbook that is open.
+  /^~\$/,
+];
 
 /** False for the notes, pictures and recipes that people keep beside their data. */
 export function isTablePath(path: string): boolean {
-  return !NOT_A_TABLE.test(splitPath(path).name);
+  const { name } = splitPath(path);
+  return !NOT_A_TABLE.some((pattern) => pattern.test(name));
 }
 
 /** `path` as a prefix: empty, or ending in a slash. */

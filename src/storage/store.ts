@@ -51,6 +51,8 @@ export interface SourceFile {
   size: number;
   /** Set when the bytes are on this machine's disk already, so that they need no copy. */
   localPath?: string;
+  /** Set when reading a range costs as much as reading all that comes before it. */
+  isSequential?: boolean;
   /** Fails with `InputChanged` if the file has been replaced or deleted since it was listed. */
   open(range?: ByteRange): Promise<Readable>;
 }

@@ -2,6 +2,7 @@
 
 import { DropfitError } from "../errors.js";
 import { layOut, type Layout } from "../formats/layout.js";
+import type { TableFile } from "../formats/table-file.js";
 import { BUILTIN_NAMES, builtinFor } from "../recipe/builtins.js";
 import { recipeError, recipeForTarget, withSplitKeys } from "../recipe/parse.js";
 import type { Recipe, RecipeOverrides } from "../recipe/recipe.js";
@@ -25,10 +26,11 @@ export function planRun(run: Run, files: SourceFile[], options: PlanOptions): Pr
   return timed(run, "plan", () => withWorkspace(workspaceOptions(run, files), (ws) => planIn(run, ws, files, options)));
 }
 
-async function planIn(run: Run, ws: Workspace, files: SourceFile[], options: PlanOptions): Promise<RunPlan> {
+async function planIn(run: Run, ws: Workspace, files: TableFile[], options: PlanOptions): Promise<RunPlan> {
   if (files.length === 0) {
     throw new DropfitError("NotFound", `${run.record.data} holds no data. Upload its parts before its _SUCCESS.`);
   }
+  if (files[0].delta) run.record.tableVersion = files[0].delta.version;
   const { recipe: source, standing, time, group, sliceBytes } = options;
   const target = options.target ?? standingInPlaceOfTasks(options);
   const chosen = source ?? (target === undefined ? await recognise(run, ws, files) : undefined);

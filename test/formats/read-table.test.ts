@@ -189,9 +189,6 @@ describe("broken rows", () => {
 
 describe("refusals", () => {
   it.each([
-    ["PK\x03\x04\x14\0\0\0", "Excel workbook"],
-    ['[\n  {"a": 1, "b": 2}\n]', "JSON"],
-    ['{"a": 1, "b": 2}\n{"a": 3, "b": 4}\n', "JSON"],
     ["<!DOCTYPE html><html></html>", "HTML"],
     [Buffer.from(Array.from({ length: 2000 }, (_, index) => (index * 37) % 256)), "binary"],
   ])("name the format of a file that is no table (%#)", async (content, format) => {

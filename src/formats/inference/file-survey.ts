@@ -3,7 +3,7 @@
 import type { Notice } from "../../errors.js";
 import { placesOf } from "../column-names.js";
 import { formatOf, type Layout } from "../layout.js";
-import type { ParquetType } from "../parquet/footer.js";
+import type { ParquetType } from "../parquet/columns.js";
 import { partitionsOf } from "../partitions.js";
 import { addPassedOver, type PassedOver } from "../text/passed-over.js";
 import { shapeFinder, type Shape } from "./cell-shapes.js";

@@ -27,7 +27,9 @@ interface Placed {
 export function inferSchema(layout: Layout, surveys: Survey[], expected?: ColumnSchema[]): Schema {
   const files = fileSurveys(layout, surveys);
   const unreadable = layout.columns.filter((_, place) => files.every(({ columns }) => !columns[place]));
-  const warnings = [...files.flatMap((file) => file.warnings), ...passedOverWarnings(files)];
+  // A file that is being scored may have any other columns.
+  const ofLayout = (layout.warnings ?? []).filter(({ code }) => !expected || code !== "ColumnUnreadable");
+  const warnings = [...ofLayout, ...files.flatMap((file) => file.warnings), ...passedOverWarnings(files)];
   const placed = expected ? placeExpected(layout, expected, unreadable) : inferColumns(layout, files, warnings);
   if (!expected) warnings.push(...layoutWarnings(layout, unreadable));
 
@@ -110,7 +112,7 @@ function layoutWarnings(layout: Layout, unreadable: string[]): Notice[] {
   const warnings: Notice[] = [];
   warnings.push(...headerWarnings(layout));
   if (unreadable.length > 0) {
-    const message = `Nested and binary columns are not read: ${unreadable.map(showCell).join(", ")}.`;
+    const message = `Lists, maps and binary columns are not read: ${unreadable.map(showCell).join(", ")}.`;
     warnings.push({ code: "ColumnUnreadable", message });
   }
   return warnings;

@@ -4,7 +4,10 @@ import type { ReadOptions } from "../../recipe/recipe.js";
 import type { SourceFile } from "../../storage/store.js";
 import type { Workspace } from "../../table/workspace.js";
 import { fitsScratch, formatOf, type Layout } from "../layout.js";
-import { dropCopies, keepCopy, scanSource, textSource, type TextSource } from "../text/file.js";
+import { isUntyped } from "../parquet/columns.js";
+import { withStrings } from "../parquet/load.js";
+import { asText, rowsSource } from "../readers.js";
+import { dropCopies, keepCopy, scanSource, type TextSource } from "../text/file.js";
 import type { PassedOver } from "../text/passed-over.js";
 import type { ScanResult } from "../text/scan-rows.js";
 import { surveyColumns, type ColumnSurvey } from "./column-survey.js";
@@ -27,22 +30,36 @@ export interface Survey {
   pieces: PieceSurvey[];
 }
 
-/** Text has no types until all of it has been seen. Parquet declares them. */
+/** Text has no types until all of it has been seen. Parquet declares them, unless it holds everything as strings. */
 export function needsSurvey(layout: Layout): boolean {
-  return layout.formats.some(({ kind }) => kind === "text");
+  return layout.formats.some((format) => format.kind === "text" || isUntyped(format));
 }
 
 export async function surveySlice(ws: Workspace, files: SourceFile[], layout: Layout, slice: number): Promise<Survey> {
   await dropCopies(ws);
+  const { read } = layout;
   const pieces: PieceSurvey[] = [];
-  for (const { file, range, weight } of layout.slices[slice].pieces) {
+  for (const { file, range, groups, weight } of layout.slices[slice].pieces) {
     const format = formatOf(layout, file);
-    if (format.kind !== "text") continue;
-    if (!files[file].localPath && fitsScratch(layout, { range, weight })) await keepCopy(ws, files[file], range);
-    const source = textSource(ws, files[file], format, range);
-    pieces.push({ file, start: range?.start ?? 0, ...(await surveyText(source, layout.read)) });
+    if (format.kind === "text") {
+      const text = asText(files[file], format, read);
+      if (!text.localPath && fitsScratch(layout, { range, weight })) await keepCopy(ws, text, range);
+      const survey = await surveyText(rowsSource(ws, files[file], format, read, range), read);
+      if (format.converted) survey.columns.forEach(trustPoints);
+      pieces.push({ file, start: range?.start ?? 0, ...survey });
+    } else if (isUntyped(format)) {
+      const survey = await withStrings(ws, { files: [files[file]], format, groups, weight }, (text) =>
+        surveyText(text, read),
+      );
+      pieces.push({ file, start: groups?.rows.start ?? 0, ...survey, isPlain: false });
+    }
   }
   return { pieces };
+}
+
+/** 1.234 was stored as a number, so it is not in doubt, unless its column also holds text with decimal commas. */
+function trustPoints({ shapes }: ColumnSurvey): void {
+  if (shapes.pointOrThousands && !shapes.comma) shapes.point ??= shapes.pointOrThousands;
 }
 
 export async function surveyAll(ws: Workspace, files: SourceFile[], layout: Layout): Promise<Survey[]> {

@@ -1,30 +1,18 @@
-import { createReadStream, createWriteStream } from "node:fs";
-import { rm, writeFile } from "node:fs/promises";
-import { pipeline } from "node:stream/promises";
-import { DropfitError, messageOf } from "../../errors.js";
+import { createReadStream } from "node:fs";
+import { rm } from "node:fs/promises";
 import { matchName } from "../../names.js";
 import type { ReadOptions } from "../../recipe/recipe.js";
-import type { SourceFile } from "../../storage/store.js";
 import { quoteText } from "../../table/sql-text.js";
 import type { Workspace } from "../../table/workspace.js";
 import { decoderFor } from "../../text-encoding.js";
-import { corruptFile, pathInPlace } from "../bytes.js";
+import { recordsFormat } from "../as-csv.js";
 import type { FileColumn, Load, LoadOptions } from "../load.js";
 import type { TextSource } from "../text/file.js";
 import { loadText } from "../text/load.js";
 import { missingNumbers, missingTexts, showCell, tidyTextSql } from "../values/cells.js";
-import { PARQUET_MAGIC, type ParquetFormat, type ParquetType, type RowGroups } from "./footer.js";
-
-/** Whole files with the same columns and folders, or row groups of one file. */
-export interface ParquetRun {
-  files: SourceFile[];
-  format: ParquetFormat;
-  groups?: RowGroups;
-  weight: number;
-}
-
-const FILES_FETCHED_AT_ONCE = 8;
-const TOO_LONG = "too long for a number: ";
+import { isText, type ParquetField, type ParquetFormat, type ParquetType } from "./columns.js";
+import { TOO_LONG } from "./errors.js";
+import { openScan, type ParquetRun, type ParquetScan } from "./scan.js";
 
 export async function* loadParquet(
   ws: Workspace,
@@ -32,32 +20,35 @@ export async function* loadParquet(
   columns: FileColumn[],
   options: LoadOptions,
 ): AsyncGenerator<Load> {
-  const paths: string[] = [];
-  while (paths.length < run.files.length) {
-    const files = run.files.slice(paths.length, paths.length + FILES_FETCHED_AT_ONCE);
-    paths.push(...(await Promise.all(files.map((file) => stage(ws, file, run.groups)))));
-  }
-  const from = rowsOf(paths, run);
-  const explain = (error: unknown) => explainFailure(error, run.files, paths);
-  const original = options.withOriginal
-    ? `SELECT ${run.format.names.map((_, place) => `c${place}`).join(", ")} ${from}`
-    : undefined;
-  if (canCast(run.format, columns)) {
-    const values = columns.map((column) => valueOf(column, run.format.types[column.place], options.read));
-    yield { typed: `SELECT ${values.join(", ") || "NULL"} ${from}`, original, skipped: 0, weight: run.weight, explain };
+  const { format } = run;
+  const scan = await openScan(ws, run);
+  const shared = { original: options.withOriginal ? scan.original : undefined, explain: scan.explain };
+  if (canCast(format, columns)) {
+    const values = columns.map((column) => valueOf(column, format, options.read));
+    yield { typed: `SELECT ${values.join(", ") || "NULL"} ${scan.from}`, skipped: 0, weight: run.weight, ...shared };
   } else {
-    const path = ws.newFile("csv");
-    await ws.run(copyAsText(run.format, columns, from, path)).catch((error) => Promise.reject(explain(error) as Error));
+    const text = await copyAsText(ws, run, scan, (place) => columns.some((column) => column.place === place));
     // Only cells that were text in the file can be in a style of their own.
     const styled = columns.map((column) =>
-      isText(run.format.types[column.place]) ? column : { ...column, decimal: undefined, dateFormat: undefined },
+      isText(format.types[column.place]) ? column : { ...column, decimal: undefined, dateFormat: undefined },
     );
     const inOneLoad = { ...options, withOriginal: false, loadBytes: Infinity };
-    for await (const load of loadText(ws, asTextSource(run, path), styled, inOneLoad))
-      yield { ...load, original, explain };
-    await rm(path);
+    for await (const load of loadText(ws, text.source, styled, inOneLoad)) yield { ...load, ...shared };
+    await rm(text.path);
   }
-  await Promise.all(paths.filter((path) => !ws.readable.has(path)).map((path) => rm(path)));
+  await scan.close();
+}
+
+/** Lends `work` the file's strings as text, in which its other columns are empty. */
+export async function withStrings<Result>(
+  ws: Workspace,
+  run: ParquetRun,
+  work: (source: TextSource) => Promise<Result>,
+): Promise<Result> {
+  const scan = await openScan(ws, run);
+  const { source, path } = await copyAsText(ws, run, scan, (place) => isText(run.format.types[place]));
+  await scan.close();
+  return work(source).finally(() => rm(path));
 }
 
 /** Whether SQL can give every column its type. If not, the values are parsed just as a text file's would be. */
@@ -69,34 +60,8 @@ export function canCast({ types }: ParquetFormat, columns: FileColumn[]): boolea
   });
 }
 
-const isText = (type: ParquetType) => type === "text" || type === "bytes";
-
-/** Puts a file where DuckDB may read it. Of a big file, only the footer and `groups` are fetched; the rest is a hole. */
-async function stage(ws: Workspace, file: SourceFile, groups?: RowGroups): Promise<string> {
-  const inPlace = pathInPlace(ws, file);
-  if (inPlace !== undefined) return inPlace;
-  const path = ws.newFile("parquet");
-  await writeFile(path, PARQUET_MAGIC);
-  const ranges = groups
-    ? [groups.bytes, { start: groups.footerStart, end: file.size }]
-    : [{ start: 0, end: file.size }];
-  for (const range of ranges) {
-    await pipeline(await file.open(range), createWriteStream(path, { flags: "r+", start: range.start }));
-  }
-  return path;
-}
-
-/** DuckDB skips the row groups that a condition on row numbers rules out, so it never reads a hole. */
-function rowsOf(paths: string[], { format, groups }: ParquetRun): string {
-  const list = `[${paths.map(quoteText).join(", ")}]`;
-  const aliases = format.names.map((_, place) => `c${place}`).join(", ");
-  if (!groups)
-    return `FROM read_parquet(${list}, hive_partitioning = false, union_by_name = ${paths.length > 1}) AS file(${aliases})`;
-  return `FROM read_parquet(${list}, hive_partitioning = false, file_row_number = true) AS file(${aliases}, position)
-    WHERE position >= ${groups.rows.start} AND position < ${groups.rows.end}`;
-}
-
-function valueOf(column: FileColumn, stored: ParquetType, read: ReadOptions): string {
+function valueOf(column: FileColumn, { types, fields }: ParquetFormat, read: ReadOptions): string {
+  const stored = types[column.place];
   if (column.place < 0 || stored === "null" || stored === "other") return column.constant;
   const cell = `c${column.place}`;
   if (column.type === "boolean") return cell;
@@ -106,11 +71,22 @@ function valueOf(column: FileColumn, stored: ParquetType, read: ReadOptions): st
     const missing = ["", ...missingTexts(column, read)].map(quoteText);
     return `CASE WHEN ${text} NOT IN (${missing.join(", ")}) THEN ${text} END`;
   }
-  const number = `${cell}::DOUBLE`;
-  const isValue = [`isfinite(${number})`, ...missingNumbers(read).map((missing) => `${number} <> ${missing}`)];
+  const number = numberOf(cell, read.format1 ? undefined : fields[column.place].inexact);
+  const isValue = [`isfinite(${cell}::DOUBLE)`, ...missingNumbers(read).map((missing) => `${number} <> ${missing}`)];
   const isDeclared = matchName(column.name, Object.keys(read.types ?? {})) !== undefined;
   const guard = `WHEN abs(${number}) > ${Number.MAX_SAFE_INTEGER} THEN error(${quoteText(TOO_LONG + showCell(column.name))})`;
   return `CASE ${stored === "long" && !isDeclared ? guard : ""} WHEN ${isValue.join(" AND ")} THEN ${number} END`;
+}
+
+/** The number that a value prints as, which is what the same table holds as CSV: 0.1, not 0.10000000149. */
+function numberOf(cell: string, inexact: ParquetField["inexact"]): string {
+  if (!inexact) return `${cell}::DOUBLE`;
+  const printed = `${cell}::VARCHAR::DOUBLE`;
+  // Printing is slow. Below 2^16 floats are closer than 0.01, so two decimals that give the float back are its own.
+  const rounded = `round(${cell}::DOUBLE, 2)`;
+  return inexact === "float"
+    ? `if(abs(${cell}) < 65536 AND ${rounded}::FLOAT = ${cell}, ${rounded}, ${printed})`
+    : printed;
 }
 
 /** Infinities, and the years that INT96 overflows into, are no dates. */
@@ -128,17 +104,21 @@ function textOf(cell: string, stored: ParquetType): string {
 }
 
 /** A last column of filler keeps any row from looking blank. */
-function copyAsText({ types }: ParquetFormat, columns: FileColumn[], from: string, path: string): string {
-  const isWanted = (place: number) => types[place] !== "other" && columns.some((column) => column.place === place);
-  const texts = types.map((type, place) => (isWanted(place) ? textOf(`c${place}`, type) : "NULL"));
-  return `COPY (SELECT ${texts.join(", ")}, 0 ${from}) TO ${quoteText(path)} (FORMAT csv, HEADER false)`;
-}
-
-function asTextSource({ files: [{ name }], format: { names }, groups }: ParquetRun, path: string): TextSource {
-  const dialect = { delimiter: ",", linesAbove: 0, names: [...names, ""], leastCells: names.length };
-  return {
-    name,
-    format: { kind: "text", gzip: false, encoding: "utf-8", ...dialect },
+async function copyAsText(
+  ws: Workspace,
+  { files, format, groups }: ParquetRun,
+  scan: ParquetScan,
+  isWanted: (place: number) => boolean,
+) {
+  const path = ws.newFile("csv");
+  const texts = format.types.map((type, place) =>
+    type !== "other" && isWanted(place) ? textOf(`c${place}`, type) : "NULL",
+  );
+  const copy = `COPY (SELECT ${texts.join(", ")}, 0 ${scan.from}) TO ${quoteText(path)} (FORMAT csv, HEADER false)`;
+  await ws.run(copy).catch((error) => Promise.reject(scan.explain(error) as Error));
+  const source: TextSource = {
+    name: files[0].name,
+    format: recordsFormat([...format.names, ""]),
     decoder: decoderFor("utf-8"),
     startsFile: false,
     endsFile: false,
@@ -146,21 +126,5 @@ function asTextSource({ files: [{ name }], format: { names }, groups }: ParquetR
     open: () => Promise.resolve(createReadStream(path)),
     linesBefore: () => Promise.resolve(groups?.rows.start ?? 0),
   };
-}
-
-function explainFailure(error: unknown, files: SourceFile[], paths: string[]): unknown {
-  const [message] = messageOf(error).split("\n");
-  const isAboutTheFile = /^(Invalid|IO|Conversion|Not implemented|Serialization|Error:)|Thrift|TProtocol|snappy/i.test(
-    message,
-  );
-  if (error instanceof DropfitError || !isAboutTheFile || message.includes("No space left")) return error;
-  const at = paths.findIndex((path) => message.includes(path));
-  const name = at >= 0 || files.length === 1 ? files[Math.max(at, 0)].name : `${files[0].name}, or a part after it,`;
-  if (!message.includes(TOO_LONG)) return corruptFile(name, message.replace(paths[at] ?? name, name));
-  const column = message.slice(message.indexOf(TOO_LONG) + TOO_LONG.length);
-  const remedy = `Add \`read: { types: { ${column}: text } }\` to the recipe, or say \`number\` to have them rounded.`;
-  return new DropfitError(
-    "BadValue",
-    `${name} has integers in column ${column} that are too long for a number. ${remedy}`,
-  );
+  return { source, path };
 }

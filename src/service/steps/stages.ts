@@ -8,6 +8,7 @@
 import { createReadStream } from "node:fs";
 import { inBatches } from "../../batches.js";
 import { needsSurvey, surveySlice, type Survey } from "../../formats/inference/survey.js";
+import { filesOfInput, type Input } from "../../formats/input.js";
 import type { Dispatch, RunRecord, Stage } from "../../registry/run-record.js";
 import type { FitJob } from "../../search/jobs.js";
 import type { TaskSummary } from "../../search/summary.js";
@@ -34,6 +35,7 @@ import { timed, type Run } from "../../training/run.js";
 import type { Kept } from "../../training/train-test-split.js";
 import { readAllSlices, withTrainingData, type TrainingData } from "../../training/training-data.js";
 import type { App } from "../app.js";
+import { resolveUploaded } from "../uploads/uploaded-input.js";
 import type { Intermediates, RunRequest } from "./intermediates.js";
 import { framesOf, instancePool, loadTasks, loadTrainingData, storeTrainingData } from "./share-training-data.js";
 
@@ -143,10 +145,14 @@ function surveysOf({ layout }: RunPlan): number {
   return needsSurvey(layout) ? layout.slices.length : 0;
 }
 
+/** A Delta log or an archive's directory is read once, so that every step has the same files. */
 async function requestOf({ app, intermediates }: StepContext): Promise<RunRequest & { files: SourceFile[] }> {
   const request = await intermediates.get<RunRequest>("request");
-  const store = await storeAt(request.root, app.access);
-  return { ...request, files: request.entries.map((entry) => store.source(entry)) };
+  const place = { store: await storeAt(request.root, app.access), access: app.access };
+  const known = await intermediates.find<Input>("input");
+  const input = known ?? (await resolveUploaded(place, request.entries));
+  if (!known) await intermediates.put("input", input);
+  return { ...request, files: await filesOfInput(place, input) };
 }
 
 async function withInputs<Plan extends RunPlan>(

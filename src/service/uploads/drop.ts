@@ -1,14 +1,19 @@
 // Which blobs in the watched containers start work, and of what kind.
 
+import { logFileOf, withTablesAsCommits } from "../../storage/delta-log.js";
+import { listAll } from "../../storage/locate.js";
 import { isHiddenPath, isTablePath, splitPath } from "../../storage/paths.js";
 import type { Entry, Store } from "../../storage/store.js";
 
 const RECIPE_NAMES = ["recipe.yaml", "recipe.yml", "recipe.json"];
 
-/** On a recipe whose data is about to follow, so that it does not first train on the older data. */
+/** On a blob that starts nothing because more is to follow: a recipe before its data, a Delta table before its commit. */
 export const AWAITS_DATA = "awaitsdata";
 
-/** A blob in `datasets` that starts a run: a table, the `_SUCCESS` of a folder of parts, or a project's recipe. */
+/**
+ * A blob in `datasets` that starts a run: a table, the `_SUCCESS` of a folder of parts, or a project's recipe. A Delta
+ * table's commit is a file that stands for the table.
+ */
 export interface Drop {
   kind: "file" | "folder" | "recipe";
   project: string;
@@ -20,9 +25,18 @@ export function dropOf(entry: Entry): Drop | undefined {
   const { folder, name } = splitPath(entry.path);
   const project = projectOf(entry.path);
   if (name === "_SUCCESS") return folder && !isHiddenPath(folder) ? { kind: "folder", project, entry } : undefined;
-  if (entry.size === 0 || isHiddenPath(entry.path)) return undefined;
+  if (entry.size === 0 || (isHiddenPath(entry.path) && !isCommit(entry.path))) return undefined;
   if (folder === `${project}/` && RECIPE_NAMES.includes(name)) return { kind: "recipe", project, entry };
-  return isPartPath(entry.path) || !isTablePath(entry.path) ? undefined : { kind: "file", project, entry };
+  const waits = AWAITS_DATA in entry.metadata || isPartPath(entry.path) || DELTA_DATA.test(entry.path);
+  return waits || !isTablePath(entry.path) ? undefined : { kind: "file", project, entry };
+}
+
+/** Names that only Delta's writers give. Such a file is known for what it is before its table has a log. */
+const DELTA_DATA = /\/(deletion_vector_[\da-f-]{36}\.bin|\d+-[\da-f-]{36}-\d+\.parquet)$/;
+
+function isCommit(path: string): boolean {
+  const log = logFileOf(path);
+  return log !== undefined && !log.checkpoint && log.table !== "" && !isHiddenPath(log.table);
 }
 
 /** A file at the top of the container is its own project. */
@@ -38,6 +52,7 @@ export function isPartPath(path: string): boolean {
 
 /** Whether a blob in `inbox` gets a step. The parts of a folder do, each by itself, and so does its `_SUCCESS`. */
 export function isForInbox({ path }: Entry): boolean {
+  if (isCommit(path) || DELTA_DATA.test(path)) return isCommit(path);
   return !isHiddenPath(path.replace(/\/_SUCCESS$/, "")) && !/(^|\/)readme(\.\w+)?$/i.test(path);
 }
 
@@ -47,12 +62,8 @@ export async function currentRecipe(datasets: Store, project: string): Promise<E
 }
 
 export async function newestData(datasets: Store, project: string): Promise<Drop | undefined> {
-  const drops: Drop[] = [];
-  for await (const entry of datasets.list(project)) {
-    const drop = dropOf(entry);
-    if (drop?.project === project && drop.kind !== "recipe") drops.push(drop);
-  }
-  return newest(drops);
+  const drops = withTablesAsCommits(await listAll(datasets, project)).flatMap((entry) => dropOf(entry) ?? []);
+  return newest(drops.filter((drop) => drop.project === project && drop.kind !== "recipe"));
 }
 
 /** Times are in whole seconds. Of files from one second, the last by name counts as the newest. */

@@ -1,4 +1,5 @@
 import { DropfitError, noticeOf, type Notice } from "../../errors.js";
+import { isWithinTable } from "../../storage/delta-log.js";
 import type { Entry } from "../../storage/store.js";
 import type { App } from "../app.js";
 import { digest } from "../digest.js";
@@ -40,6 +41,7 @@ export function needsAttention(container: WatchedContainer, entry: Entry): boole
 
 async function start(app: App, container: WatchedContainer, entry: Entry): Promise<void> {
   const { path, etag } = entry;
+  if (await isWithinTable(app.stores[container], path)) return;
   if (container === "inbox" && isForInbox(entry)) return app.queues.batches.send({ stage: "score", path });
   const drop = container === "datasets" && dropOf(entry);
   if (drop) return trainOnDrop(app, drop);

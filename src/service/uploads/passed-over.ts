@@ -6,7 +6,7 @@ import type { Entry } from "../../storage/store.js";
 
 /** What writers keep beside their output, which nobody meant as an upload. */
 const BOOKKEEPING =
-  /(^|\/)(_SUCCESS|_(temporary|delta_log|spark_metadata)\/.*|_(started|committed)_.*|_(common_)?metadata)$|\.(crc|_COPYING_)$/s;
+  /(^|\/)(_SUCCESS|_(temporary|delta_log|change_data|spark_metadata)\/.*|_(started|committed)_.*|_(common_)?metadata)$|\.(crc|_COPYING_)$/s;
 
 /** For a blob that starts no work. Nothing where that goes without saying. */
 export function whyPassedOver({ path, size }: Entry): Notice | undefined {

@@ -2,6 +2,7 @@ import type { Notice } from "../../errors.js";
 import { readRecipe } from "../../recipe/source.js";
 import { readAliases } from "../../registry/aliases.js";
 import { createRecord, findRun, newRecord } from "../../registry/runs.js";
+import { dataPathOf } from "../../storage/delta-log.js";
 import { dataEntries } from "../../storage/locate.js";
 import { decodeLeniently } from "../../storage/location.js";
 import { splitPath } from "../../storage/paths.js";
@@ -53,5 +54,5 @@ export async function failDrop(app: App, drop: Drop, error: Notice): Promise<voi
 }
 
 function dataPath({ kind, entry }: Drop): string {
-  return kind === "folder" ? splitPath(entry.path).folder : entry.path;
+  return kind === "folder" ? splitPath(entry.path).folder : dataPathOf(entry.path);
 }

@@ -1,14 +1,16 @@
 import { readdir, readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { buffer } from "node:stream/consumers";
+import { parquetWriteBuffer } from "hyparquet-writer";
 import parquetjs from "parquetjs-lite";
 import { describe, expect, it } from "vitest";
+import { layOut } from "../../../src/formats/layout.js";
 import { sum } from "../../../src/numbers.js";
 import { fileAt, fileOf, secondsOf, useReader } from "../../support/reading.js";
 import { describeWithRealData, shared } from "../../support/shared-data.js";
 import { tempFolder } from "../../support/temp-folder.js";
 
-const { read, parquet } = useReader();
+const { read, readInSlices, parquet } = useReader();
 
 async function withoutStatistics(type, x) {
   const path = join(tempFolder(), "one.parquet");
@@ -88,6 +90,87 @@ describe("Parquet", () => {
     });
   });
 
+  it("flattens structs, in whole files and in row groups", async () => {
+    const query = "SELECT {w: range, Tags: [1], at_: {x: 'a', X_: NULL::INT}} AS s, 1 AS n FROM range(5000)";
+    const file = await parquet(query, "data.parquet", ", ROW_GROUP_SIZE 2048");
+    for (const { names, unreadable, rows } of [await read([file]), await readInSlices([file], 1000)]) {
+      expect([names, unreadable, rows[4999]]).toEqual([
+        ["s.w", "s.at_.x", "s.at_.X_", "n"],
+        ["s.Tags"],
+        [4999, "a", null, 1],
+      ]);
+    }
+    await expect(read([await parquet("SELECT [1] AS tags")])).rejects.toThrow(
+      'has only lists, maps or binary columns ("tags")',
+    );
+  });
+
+  it("reads a float as the number that it prints as, but for a model of format 1", async () => {
+    const values = [0.1, -2.35, 65535.99, 1234.567, 1e-7, 3.4e38, 70000.1];
+    const file = await parquet(`SELECT unnest([${values.map((value) => `'${value}'`)}])::FLOAT AS x`);
+    expect((await read([file])).rows.flat()).toEqual(values);
+    expect((await read([file], { format1: true })).rows.flat()).toEqual(values.map(Math.fround));
+  });
+
+  it("keeps long decimal ids apart, and reads wide decimals as they print", async () => {
+    const file = await parquet(`SELECT (12345678901234567890123 + range)::DECIMAL(38, 0) AS id,
+      range::DECIMAL(38, 0) AS n, 4.56::DECIMAL(38, 18) AS x FROM range(2)`);
+    expect((await read([file])).rows).toEqual([
+      ["12345678901234567890123", 0, 4.56],
+      ["12345678901234567890124", 1, 4.56],
+    ]);
+  });
+
+  it("finds the types of a file that holds everything as strings, and trusts one that has numbers", async () => {
+    const strings = "'1.5' AS x, '2024-03-25' AS day, '007' AS code, 'NA' AS word";
+    const untyped = await parquet(`SELECT ${strings} UNION ALL SELECT 'NULL', NULL, '', 'Total'`);
+    for (const { rows } of [await read([untyped]), await readInSlices([untyped], 10)]) {
+      expect(rows).toEqual([
+        [1.5, secondsOf("2024-03-25T00:00"), "007", "NA"],
+        [null, null, null, "Total"],
+      ]);
+    }
+    expect((await read([await parquet(`SELECT ${strings}, 1 AS n`)])).types).toEqual([
+      "text",
+      "text",
+      "text",
+      "text",
+      "number",
+    ]);
+  });
+
+  it("reads valid files that DuckDB cannot: split integers, and a map with no values", async () => {
+    const split = parquetWriteBuffer({
+      columnData: [
+        { name: "n", data: [7, null, -9], type: "INT32", encoding: "BYTE_STREAM_SPLIT" },
+        { name: "x", data: [0.1, 2, null], type: "FLOAT", encoding: "BYTE_STREAM_SPLIT" },
+      ],
+    });
+    expect((await read(Buffer.from(split))).rows).toEqual([
+      [7, 0.1],
+      [null, 2],
+      [-9, null],
+    ]);
+    const keys = parquetWriteBuffer({
+      columnData: [
+        { name: "id", data: [1] },
+        { name: "m", data: [[]] },
+      ],
+      schema: [
+        { name: "root", num_children: 2 },
+        { name: "id", type: "INT32", repetition_type: "REQUIRED" },
+        { name: "m", repetition_type: "OPTIONAL", converted_type: "LIST", num_children: 1 },
+        { name: "key_value", repetition_type: "REPEATED", num_children: 1 },
+        { name: "key", type: "INT32", repetition_type: "REQUIRED" },
+      ],
+    });
+    // No writer here makes such a map, so a list's annotation is changed to one.
+    const bytes = Buffer.from(keys);
+    bytes[bytes.indexOf("\x01m\x15\x02\x15\x06") + 5] = 2;
+    expect(await read(bytes)).toMatchObject({ rows: [[1]], warnings: [{ code: "ColumnUnreadable" }] });
+    expect((await layOut([fileOf(bytes)], {})).formats[0].kind).toBe("text");
+  });
+
   it("names a file that is cut short or damaged", async () => {
     const bytes = await buffer(await (await parquet("SELECT md5(range::VARCHAR) AS s FROM range(500)")).open());
     const failure = { code: "CorruptFile", message: expect.stringMatching(/^bad.parquet is damaged/) };
@@ -117,7 +200,11 @@ describeWithRealData("Parquet from other writers", () => {
       const expected = (await parquetReadObjects({ file })).map((row) =>
         columns.map((column, at) => asOurs(row[column] ?? null, types[at])),
       );
-      expect(rows, name).toEqual(expected);
+      // hyparquet widens floats.
+      const widened = rows.map((row) =>
+        row.map((value, at) => (columns[at] === "float_col" ? Math.fround(value) : value)),
+      );
+      expect(widened, name).toEqual(expected);
     }
     await expect(readShared("hadoop_lz4_compressed.parquet")).rejects.toThrow(
       /hadoop_lz4_compressed.parquet uses .*Hadoop LZ4/,

@@ -1,0 +1,97 @@
+// JSON Lines, and JSON lists of records.
+
+import type { Notice } from "../../errors.js";
+import { csvCell, csvRow, recordsFormat } from "../as-csv.js";
+import { flatNames, noReadableColumn } from "../column-names.js";
+import { unsupportedFormat } from "../other-formats.js";
+import type { Reader } from "../reader.js";
+import { showCell } from "../values/cells.js";
+import { cellAt, findColumns } from "./columns.js";
+import { recordsOf, type JsonFindings, type JsonObject } from "./records.js";
+import { structureOf, type JsonStructure } from "./structure.js";
+
+interface JsonPlan extends JsonStructure {
+  paths: string[][];
+}
+
+const ROWS_AT_ONCE = 1024;
+
+export const jsonReader: Reader<JsonPlan> = {
+  /** A key may first appear in the last record, so this reads them all. */
+  async sniff(file, { read, sliceBytes, head }) {
+    const structure = await structureOf(file, await head(), read);
+    if (!structure) return undefined;
+    const canBeCut = !file.isSequential && !structure.gzip && structure.encoding === "utf-8";
+    const columns = findColumns(file.name);
+    const findings: JsonFindings = { isOpen: false };
+    const cuts = [{ start: 0, rows: 0 }];
+    let reached = 0;
+    for await (const records of recordsOf(file, structure, read, { findings })) {
+      for (const { value, start } of records) {
+        if (value) columns.add(value);
+        if (canBeCut && start - cuts[cuts.length - 1].start >= sliceBytes) cuts.push({ start, rows: 0 });
+        cuts[cuts.length - 1].rows++;
+        reached = start;
+      }
+    }
+    const { paths, lists } = columns.found();
+    if (cuts.length === 1 && cuts[0].rows === 1) refuseColumnLayout(file.name, paths, lists);
+    if (paths.length === 0 && lists.length > 0) throw noReadableColumn(file.name, flatNames(lists));
+    // A key that a record lacks still takes a comma.
+    const pieces = cuts.map(({ start, rows }, index) => {
+      const range = { start, end: cuts.at(index + 1)?.start ?? file.size };
+      const weight = Math.max(range.end - start, canBeCut ? 0 : reached, rows * paths.length);
+      return cuts.length > 1 ? { range, weight } : { weight };
+    });
+    return {
+      format: recordsFormat(flatNames(paths)),
+      pieces: paths.length > 0 ? pieces : [],
+      plan: { ...structure, paths },
+      warnings: warningsOf(file.name, structure, findings, lists),
+    };
+  },
+
+  async *csvOf(file, plan, read, range) {
+    // Too many cells make the text reader count a broken record among its own.
+    const broken = csvRow(Array<string>(plan.paths.length + 2).fill("?"));
+    const rowOf = (record: JsonObject) =>
+      csvRow(plan.paths.map((path) => csvCell(cellAt(record, path, file.name), read)));
+    for await (const records of recordsOf(file, plan, read, { range })) {
+      for (let first = 0; first < records.length; first += ROWS_AT_ONCE) {
+        yield records
+          .slice(first, first + ROWS_AT_ONCE)
+          .map(({ value }) => (value ? rowOf(value) : broken))
+          .join("");
+      }
+    }
+  },
+};
+
+/** By default pandas writes one object of columns, each keyed by row number, which would read as one wide row. */
+function refuseColumnLayout(name: string, paths: string[][], lists: string[][]): void {
+  const isByRowNumber = paths.length > 0 && paths.every((path) => path.length === 2 && /^\d+$/.test(path[1]));
+  if (!isByRowNumber && (paths.length > 0 || lists.length === 0)) return;
+  const remedy = 'Write one object for each row. In pandas, that is `orient="records"`.';
+  throw unsupportedFormat(name, "one JSON object of columns or lists", remedy);
+}
+
+function warningsOf(name: string, { wrapped }: JsonStructure, findings: JsonFindings, lists: string[][]): Notice[] {
+  const warnings: Notice[] = [];
+  const warn = (code: string, message: string) => warnings.push({ code, message });
+  if (lists.length > 0) warn("ColumnUnreadable", `Lists are not read: ${flatNames(lists).map(showCell).join(", ")}.`);
+  if (wrapped)
+    warn(
+      "RecordsUnwrapped",
+      `The rows of ${name} are the list under ${showCell(wrapped.key)}. Its other keys are not read.`,
+    );
+  // Stream Analytics leaves its list open for as long as the job runs.
+  if (findings.isOpen)
+    warn("ListNotClosed", `${name} has no closing "]", so it may be cut short, or still being written.`);
+  if (findings.guessedEncoding) {
+    warn(
+      "EncodingGuessed",
+      `${name} is not UTF-8, and was read as Windows-1252. If its letters look wrong, set \`read.encoding\`.`,
+    );
+  }
+  return warnings;
+}

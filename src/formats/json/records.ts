@@ -1,0 +1,101 @@
+// The records of a JSON file, parsed, however they are set out.
+
+import { DropfitError } from "../../errors.js";
+import { formatCount } from "../../numbers.js";
+import type { ReadOptions } from "../../recipe/recipe.js";
+import type { ByteRange, SourceFile } from "../../storage/store.js";
+import { decoderFor } from "../../text-encoding.js";
+import { gunzip } from "../bytes.js";
+import { showCell } from "../values/cells.js";
+import { splitLines, splitObjects, type ListState } from "./split.js";
+import type { JsonStructure } from "./structure.js";
+
+export type JsonObject = Record<string, unknown>;
+
+export interface JsonRecord {
+  /** Undefined for a broken record, under `onBadRow: skip`. */
+  value?: JsonObject;
+  start: number;
+}
+
+/** What a pass over the records has met, besides them. */
+export interface JsonFindings extends ListState {
+  guessedEncoding?: boolean;
+}
+
+const STRING_OR_ODD_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"?|(?<![\d.eE+-])-?\d{16,}(?![\d.eE])|NaN|-?Infinity/gs;
+const MAY_HAVE_ODD_NUMBER = /(?:[:,[]\s?|\s)(?:-?\d{16}|NaN|-?Infinity)/;
+const UTF8_MARK = Buffer.from("\uFEFF");
+
+/** A `range` starts and ends between records. */
+export async function* recordsOf(
+  file: SourceFile,
+  structure: JsonStructure,
+  read: ReadOptions,
+  { range, findings = { isOpen: false } }: { range?: ByteRange; findings?: JsonFindings },
+): AsyncGenerator<JsonRecord[]> {
+  const { byLine, wrapped } = structure;
+  const isLater = (range?.start ?? 0) > 0;
+  const chunks = blankStart(utf8Of(file, structure, range), isLater ? 0 : (wrapped?.start ?? 0));
+  Object.assign(findings, { isOpen: isLater && structure.isList, isWrapped: wrapped !== undefined });
+  const decoder = decoderFor("utf-8");
+  for await (const records of byLine ? splitLines(file.name, chunks) : splitObjects(file.name, chunks, findings)) {
+    yield records.map(({ bytes, start, number }) => {
+      const value = parseObject(decoder.write(bytes) + (decoder.end() ?? ""));
+      if (value || read.onBadRow === "skip") return { value, start };
+      const place = `${file.name}, ${byLine ? "line" : "record"} ${formatCount(number)}`;
+      const remedy = "Mend it, or leave such rows out of training with `read: { onBadRow: skip }`.";
+      throw new DropfitError(
+        "BadRow",
+        `${place}: ${showCell(bytes.toString().trim())} is not a JSON object.\n${remedy}`,
+      );
+    });
+  }
+  findings.guessedEncoding = decoder.guessed;
+}
+
+export function isObject(value: unknown): value is JsonObject {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+/** Long integers keep their digits, as strings. Python writes NaN and Infinity, which are missing. */
+function parseObject(text: string): JsonObject | undefined {
+  const mend = (token: string) => (token.startsWith('"') ? token : /\d/.test(token) ? `"${token}"` : "null");
+  try {
+    const value: unknown = JSON.parse(MAY_HAVE_ODD_NUMBER.test(text) ? text.replace(STRING_OR_ODD_NUMBER, mend) : text);
+    return isObject(value) ? value : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+async function* utf8Of(file: SourceFile, { gzip, encoding }: JsonStructure, range?: ByteRange): AsyncGenerator<Buffer> {
+  const stream = await file.open(range);
+  const chunks: AsyncIterable<Buffer> = gzip ? gunzip(file.name, stream) : stream;
+  if (encoding === "utf-8") return yield* chunks;
+  const decoder = decoderFor(encoding);
+  let held = "";
+  for await (const chunk of chunks) {
+    const text = held + decoder.write(chunk);
+    // Half of a surrogate pair has no UTF-8.
+    held = /[\uD800-\uDBFF]/.test(text.slice(-1)) ? text.slice(-1) : "";
+    yield Buffer.from(held ? text.slice(0, -1) : text);
+  }
+}
+
+/** Puts spaces for a byte-order mark and the `count` bytes after it, so that positions stay as they are. */
+async function* blankStart(chunks: AsyncIterable<Buffer>, count: number): AsyncGenerator<Buffer> {
+  let start: Buffer | undefined = Buffer.alloc(0);
+  const blanked = (bytes: Buffer) => {
+    const mark = bytes.subarray(0, UTF8_MARK.length).equals(UTF8_MARK) ? UTF8_MARK.length : 0;
+    return bytes.fill(" ", 0, Math.min(mark + count, bytes.length));
+  };
+  for await (const chunk of chunks) {
+    if (!start) yield chunk;
+    else if ((start = Buffer.concat([start, chunk])).length >= count + UTF8_MARK.length) {
+      yield blanked(start);
+      start = undefined;
+    }
+  }
+  if (start) yield blanked(start);
+}

@@ -1,0 +1,162 @@
+// A Parquet file's columns and their types. Structs are flattened.
+
+import type { ColumnMetaData, SchemaElement, SchemaTree } from "hyparquet";
+import { checkColumnCount, checkDepth, flatNames } from "../column-names.js";
+import { partitionsOf } from "../partitions.js";
+
+/**
+ * `bytes` are strings from writers that do not mark them as such. `digits` are integers beyond what a double holds,
+ * and `long` ones might be, since the file has no statistics. `other` is a list, a map or binary.
+ */
+export type ParquetType = "number" | "long" | "digits" | "boolean" | "timestamp" | "text" | "bytes" | "null" | "other";
+
+/** Where a column's values come from. */
+export interface ParquetField {
+  /** Its position in the file, then in each struct on the way. Empty if the file does not hold it. */
+  places: number[];
+  /** The `key=value` folder that gives its value. */
+  partition?: string;
+  /** The SQL type that its table declares. */
+  cast?: string;
+  /** Set where a cast to a double would give another number than the one that it prints as. */
+  inexact?: "float" | "decimal";
+}
+
+export interface ParquetFormat {
+  kind: "parquet";
+  names: string[];
+  types: ParquetType[];
+  fields: ParquetField[];
+  /** The file's own columns, with its structs whole. */
+  stored: string[];
+}
+
+/** A column as a table's log declares it. */
+export interface DeclaredColumn {
+  path: string[];
+  /** What files call it, and each struct on the way. An id counts before a name. */
+  stored: { name: string; id?: number }[];
+  sql: string;
+  type: ParquetType;
+  isPartition: boolean;
+}
+
+const EXACT_DIGITS = 15;
+/** With fewer, everyday amounts are integers that a double holds, divided by a power of ten. */
+const FEWEST_INEXACT_DECIMALS = 10;
+
+export const isText = (type: ParquetType) => type === "text" || type === "bytes";
+
+/** A file with no column of numbers was written without types, as a copy of a CSV file is. */
+export function isUntyped({ types, fields }: ParquetFormat): boolean {
+  const own = types.filter((_, place) => fields[place].partition === undefined);
+  return own.some(isText) && !own.some((type) => type === "number" || type === "long");
+}
+
+interface Column {
+  path: string[];
+  type: ParquetType;
+  field: ParquetField;
+}
+
+export function formatOfSchema(
+  name: string,
+  declared: DeclaredColumn[] | undefined,
+  root: SchemaTree,
+  chunks: ColumnMetaData[],
+): ParquetFormat {
+  const chunksAt = new Map<string, ColumnMetaData[]>();
+  for (const chunk of chunks) {
+    const key = chunk.path_in_schema.join("\0");
+    if (!chunksAt.get(key)?.push(chunk)) chunksAt.set(key, [chunk]);
+  }
+  const columnOf = (node: SchemaTree, places: number[]): Column => ({
+    path: node.path,
+    type: typeOf(node, chunksAt.get(node.path.join("\0")) ?? []),
+    field: { places, inexact: inexactness(node.element) },
+  });
+
+  function flatten(node: SchemaTree, places: number[]): Column[] {
+    checkDepth(name, places.length);
+    if (node !== root && !isStruct(node)) return [columnOf(node, places)];
+    return node.children.flatMap((child, place) => flatten(child, [...places, place]));
+  }
+
+  function declaredColumn({ path, stored, sql, type, isPartition }: DeclaredColumn): Column {
+    const found = isPartition ? undefined : findStored(root, stored);
+    const field: ParquetField = {
+      places: found?.places ?? [],
+      cast: sql,
+      inexact: sql === "FLOAT" ? "float" : undefined,
+    };
+    if (isPartition) {
+      const isLong = type === "number" && /^-?\d{16,}$/.test(partitionsOf(name)[path[0]] ?? "");
+      return { path, type: isLong ? "digits" : type, field: { ...field, partition: path[0] } };
+    }
+    const own = found && columnOf(found.node, found.places);
+    if (own?.type === "long" || own?.type === "digits") type = type === "number" ? own.type : type;
+    return { path, type, field: { ...field, inexact: field.inexact ?? own?.field.inexact } };
+  }
+
+  const columns = declared?.map(declaredColumn) ?? flatten(root, []);
+  checkColumnCount(name, columns.length);
+  return {
+    kind: "parquet",
+    names: flatNames(columns.map(({ path }) => path)),
+    types: columns.map(({ type }) => type),
+    fields: columns.map(({ field }) => field),
+    stored: flatNames(root.children.map(({ path }) => path)),
+  };
+}
+
+function findStored(root: SchemaTree, steps: DeclaredColumn["stored"]) {
+  const found = { node: root, places: [] as number[] };
+  for (const { name, id } of steps) {
+    const place = found.node.children.findIndex(({ element }) =>
+      id === undefined || element.field_id === undefined
+        ? element.name.toLowerCase() === name.toLowerCase()
+        : element.field_id === id,
+    );
+    if (place < 0) return undefined;
+    found.node = found.node.children[place];
+    found.places.push(place);
+  }
+  return found;
+}
+
+export const annotationOf = (element: SchemaElement): string =>
+  element.logical_type?.type ?? element.converted_type ?? "";
+
+function isStruct({ element, children }: SchemaTree): boolean {
+  return children.length > 0 && element.repetition_type !== "REPEATED" && annotationOf(element) === "";
+}
+
+function typeOf({ element, children }: SchemaTree, chunks: ColumnMetaData[]): ParquetType {
+  if (children.length > 0 || element.type === undefined || element.repetition_type === "REPEATED") return "other";
+  const annotation = annotationOf(element);
+  if (annotation === "NULL") return "null";
+  if (/^(DATE|TIMESTAMP)/.test(annotation) || element.type === "INT96") return "timestamp";
+  if (/^(STRING|UTF8|ENUM|JSON|UUID|TIME)/.test(annotation)) return "text";
+  if (annotation === "DECIMAL" && !element.scale && (element.precision ?? 0) > EXACT_DIGITS)
+    return longType(element, chunks);
+  if (/^(DECIMAL|FLOAT16)/.test(annotation)) return "number";
+  if (element.type === "BYTE_ARRAY") return annotation === "" ? "bytes" : "other";
+  if (element.type === "FIXED_LEN_BYTE_ARRAY") return "other";
+  if (element.type === "INT64") return longType(element, chunks);
+  return element.type === "BOOLEAN" ? "boolean" : "number";
+}
+
+function inexactness({ type, scale = 0, precision = 0 }: SchemaElement): ParquetField["inexact"] {
+  if (type === "FLOAT") return "float";
+  return scale >= FEWEST_INEXACT_DECIMALS && precision > EXACT_DIGITS ? "decimal" : undefined;
+}
+
+function longType(element: SchemaElement, chunks: ColumnMetaData[]): ParquetType {
+  const bounds = chunks
+    .filter(({ statistics, num_values }) => statistics?.null_count !== num_values)
+    .flatMap(({ statistics }) => [statistics?.min_value ?? statistics?.min, statistics?.max_value ?? statistics?.max]);
+  const isUnsigned = element.converted_type === "UINT_64";
+  const known = bounds.filter((bound) => typeof bound === "bigint" || typeof bound === "number");
+  if (known.some((bound) => !Number.isSafeInteger(Number(bound)) || (isUnsigned && bound < 0))) return "digits";
+  return known.length < bounds.length ? "long" : "number";
+}

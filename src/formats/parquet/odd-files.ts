@@ -1,0 +1,109 @@
+// Valid Parquet that DuckDB cannot read. hyparquet can, far more slowly, so it reads only these.
+
+import type { ColumnMetaData, Compressors, SchemaTree } from "hyparquet";
+import { brotliDecompressSync, gunzipSync } from "node:zlib";
+import { messageOf } from "../../errors.js";
+import { sum } from "../../numbers.js";
+import type { ReadOptions } from "../../recipe/recipe.js";
+import type { SourceFile } from "../../storage/store.js";
+import { csvCell, csvRow, recordsFormat } from "../as-csv.js";
+import { corruptFile, readBytes } from "../bytes.js";
+import { noReadableColumn } from "../column-names.js";
+import { unsupportedFormat } from "../other-formats.js";
+import type { SniffedFile } from "../reader.js";
+import type { TableFile } from "../table-file.js";
+import { showCell } from "../values/cells.js";
+import { annotationOf } from "./columns.js";
+import type { Footer } from "./footer.js";
+
+export interface OddColumn {
+  path: string[];
+  type?: string;
+  scale?: number;
+}
+
+const COMPRESSORS: Compressors = {
+  GZIP: (bytes, maxOutputLength) => gunzipSync(bytes, { maxOutputLength }),
+  BROTLI: (bytes, maxOutputLength) => brotliDecompressSync(bytes, { maxOutputLength }),
+};
+const CODECS = ["UNCOMPRESSED", "SNAPPY", ...Object.keys(COMPRESSORS)];
+/** It decodes a whole row group into objects. */
+const MOST_GROUP_BYTES = 128 * 1024 ** 2;
+
+/** What DuckDB lacks for this file, if anything. */
+export function oddityOf({ root, chunks }: Footer): string | undefined {
+  const isSplit = ({ type, encodings }: ColumnMetaData) =>
+    type !== "FLOAT" && type !== "DOUBLE" && encodings.includes("BYTE_STREAM_SPLIT");
+  if (chunks.some(isSplit)) return "the BYTE_STREAM_SPLIT encoding for other values than floats";
+  const lacksValues = ({ element, children }: SchemaTree): boolean =>
+    (annotationOf(element) === "MAP" && children.at(0)?.children.length === 1) || children.some(lacksValues);
+  return lacksValues(root) ? "a map with no values" : undefined;
+}
+
+export function sniffOdd(
+  file: TableFile,
+  { format, groups, chunks, root }: Footer,
+  oddity: string,
+): SniffedFile<OddColumn[]> {
+  if (
+    file.delta ||
+    chunks.some(({ codec }) => !CODECS.includes(codec)) ||
+    groups.some(({ weight }) => weight > MOST_GROUP_BYTES)
+  ) {
+    throw unsupportedFormat(file.name, `Parquet with ${oddity}`, "Write it again without.");
+  }
+  const isRead = (_: unknown, place: number) => format.types[place] !== "other";
+  const unread = format.names.filter((name, place) => !isRead(name, place));
+  if (unread.length === format.names.length) throw noReadableColumn(file.name, unread);
+  const message = `Lists, maps and binary columns are not read: ${unread.map(showCell).join(", ")}.`;
+  return {
+    format: recordsFormat(format.names.filter(isRead)),
+    pieces: [{ weight: sum(groups.map(({ weight }) => weight)) }],
+    plan: format.fields.filter(isRead).map(({ places }) => {
+      const { path, element } = places.reduce((node, place) => node.children[place], root);
+      return { path, type: element.type, scale: element.scale };
+    }),
+    warnings: unread.length > 0 ? [{ code: "ColumnUnreadable", message }] : [],
+  };
+}
+
+export async function* csvOfOdd(source: SourceFile, wanted: OddColumn[], read: ReadOptions): AsyncGenerator<string> {
+  const { parquetMetadataAsync, parquetReadObjects } = await import("hyparquet");
+  let fetchFault: unknown;
+  const slice = (start: number, end = source.size) =>
+    readBytes(source, { start, end }).then(
+      (bytes) => new Uint8Array(bytes).buffer,
+      (error) => Promise.reject((fetchFault = error) as Error),
+    );
+  const file = { byteLength: source.size, slice };
+  const columns = [...new Set(wanted.map(({ path }) => path[0]))];
+  try {
+    const metadata = await parquetMetadataAsync(file, { geoparquet: false });
+    let rowEnd = 0;
+    for (const { num_rows } of metadata.row_groups) {
+      const rows = { rowStart: rowEnd, rowEnd: (rowEnd += Number(num_rows)) };
+      const records = await parquetReadObjects({ file, metadata, columns, compressors: COMPRESSORS, ...rows });
+      yield records.map((record) => csvRow(wanted.map((column) => csvCell(valueAt(record, column), read)))).join("");
+    }
+  } catch (error) {
+    throw fetchFault === error ? error : corruptFile(source.name, `Parquet: ${messageOf(error)}`);
+  }
+}
+
+function valueAt(record: unknown, { path, type, scale }: OddColumn): string | number | boolean {
+  const value = path.reduce((parent, key) => (parent as Record<string, unknown> | null | undefined)?.[key], record);
+  // A decimal comes multiplied by a power of ten that is itself rounded.
+  if (typeof value === "number")
+    return type === "FLOAT" ? shortest(value) : scale ? Number(value.toFixed(Math.min(scale, 100))) : value;
+  if (typeof value === "string" || typeof value === "boolean") return value;
+  if (value instanceof Date) return Number.isNaN(value.getTime()) ? "" : value.toISOString();
+  return typeof value === "bigint" ? String(value) : value ? JSON.stringify(value) : "";
+}
+
+/** A float as it prints. */
+function shortest(float: number): number {
+  for (let digits = 1; digits < 9; digits++) {
+    if (Math.fround(Number(float.toPrecision(digits))) === float) return Number(float.toPrecision(digits));
+  }
+  return Number(float.toPrecision(9));
+}

@@ -1,0 +1,74 @@
+// A workbook stores a date as a count of days. Only the cell's number format says that it is one.
+
+import type { SourceFile } from "../../storage/store.js";
+import { readXml, unescapeXml } from "./xml.js";
+
+export type DateStyle = "date" | "time";
+
+const DAY_MS = 86_400_000;
+const LAST_DAY = Date.UTC(10_000, 0);
+
+/** The built-in formats of ECMA-376, with those of East Asian and Thai locales. Number 46 is a duration. */
+const BUILT_IN: [first: number, last: number, DateStyle][] = [
+  [14, 17, "date"],
+  [18, 21, "time"],
+  [22, 22, "date"],
+  [27, 31, "date"],
+  [32, 35, "time"],
+  [36, 36, "date"],
+  [45, 45, "time"],
+  [47, 47, "time"],
+  [50, 58, "date"],
+  [71, 74, "date"],
+  [75, 76, "time"],
+  [77, 77, "date"],
+  [81, 81, "date"],
+];
+
+/** By the index that a cell's `s` attribute gives. */
+export async function readDateStyles(part: SourceFile | undefined): Promise<Record<number, DateStyle>> {
+  const custom = new Map<number, DateStyle | undefined>();
+  const styles: Record<number, DateStyle> = {};
+  let [section, index] = ["", 0];
+  if (!part) return styles;
+  await readXml(part, {
+    open(name, attributes) {
+      if (name === "numFmts" || name === "cellXfs") section = name;
+      const id = () => Number(attributes().numFmtId);
+      if (section === "numFmts" && name === "numFmt")
+        custom.set(id(), styleOfCode(unescapeXml(attributes().formatCode ?? "")));
+      if (section !== "cellXfs" || name !== "xf") return;
+      const style = custom.has(id())
+        ? custom.get(id())
+        : BUILT_IN.find(([first, last]) => id() >= first && id() <= last)?.[2];
+      if (style) styles[index] = style;
+      index++;
+    },
+    close(name) {
+      if (name === section) section = "";
+    },
+  });
+  return styles;
+}
+
+/** A duration, such as [h]:mm, stays a number of days. */
+function styleOfCode(code: string): DateStyle | undefined {
+  const [shown] = code.replace(/"[^"]*"?|[\\_*].|\[(?!(h+|m+|s+)\])[^\]]*\]?/gi, "").split(";");
+  if (shown.includes("[")) return undefined;
+  if (/[dy]/i.test(shown)) return "date";
+  return /[hs]/i.test(shown) ? "time" : /m/i.test(shown) ? "date" : undefined;
+}
+
+/** ISO text, to the millisecond. Undefined if no date has that number. */
+export function dateOfSerial(serial: number, style: DateStyle, is1904: boolean): string | undefined {
+  // The 1900 system counts a 29 February 1900, which there never was.
+  const epoch = is1904 ? Date.UTC(1904, 0, 1) : Date.UTC(1899, 11, serial >= 0 && serial < 60 ? 31 : 30);
+  const time = epoch + Math.round(serial * DAY_MS);
+  if (!(time < LAST_DAY && time >= Date.UTC(1000, 0))) return undefined;
+  const [day, clock] = new Date(time)
+    .toISOString()
+    .replace(/(\.000)?Z/, "")
+    .split("T");
+  if (style === "time" && serial >= 0 && serial < 1) return clock;
+  return clock === "00:00:00" ? day : `${day} ${clock}`;
+}

@@ -1,0 +1,103 @@
+// Finds a workbook's parts in its archive, by the relationships that lead to them.
+
+import { posix } from "node:path";
+import { limitExceeded, LIMITS } from "../../limits.js";
+import { decodeLeniently } from "../../storage/location.js";
+import { splitPath } from "../../storage/paths.js";
+import type { SourceFile } from "../../storage/store.js";
+import { corruptFile } from "../bytes.js";
+import { unsupportedFormat } from "../other-formats.js";
+import { showCell } from "../values/cells.js";
+import { memberFile, type ZipMember } from "../zip/member.js";
+import { readDateStyles, type DateStyle } from "./dates.js";
+import { unescapeOffice } from "./strings.js";
+import { readXml, unescapeXml } from "./xml.js";
+
+export interface Sheet {
+  name: string;
+  isHidden: boolean;
+  /** Absent for a chart or a macro sheet. */
+  member?: ZipMember;
+}
+
+export interface Workbook {
+  sheets: Sheet[];
+  strings?: ZipMember;
+  dateStyles: Record<number, DateStyle>;
+  is1904: boolean;
+}
+
+const OTHER_PACKAGES: [member: string, what: string, remedy?: string][] = [
+  ["xl/workbook.bin", "a binary Excel workbook (.xlsb)", "Save it as .xlsx or CSV."],
+  ["content.xml", "an OpenDocument file (.ods)", "Save it as .xlsx or CSV."],
+  ["index/document.iwa", "a Numbers document", "Export it as .xlsx or CSV."],
+  ["word/document.xml", "a Word document"],
+  ["ppt/presentation.xml", "a PowerPoint presentation"],
+];
+
+export async function openWorkbook(file: SourceFile): Promise<Workbook> {
+  const { listMembers } = await import("../zip/directory.js");
+  const members = new Map((await listMembers(file)).map((member) => [member.path.toLowerCase(), member]));
+  const other = OTHER_PACKAGES.find(([path]) => members.has(path));
+  if (other) throw unsupportedFormat(file.name, other[1], other[2]);
+
+  function smallPart(member: ZipMember): SourceFile {
+    if (member.size <= LIMITS.workbookPartBytes) return memberFile(file, member);
+    throw limitExceeded("workbookPartBytes", `${file.name} has too large a ${member.path}.`, "Save the table as CSV.");
+  }
+
+  /** Of the part at `path`, or of the whole package. Transitional and strict workbooks differ in all but a type's end. */
+  async function relationshipsOf(path: string) {
+    const { folder, name } = splitPath(path);
+    const part = members.get(`${folder}_rels/${name}.rels`.toLowerCase());
+    const found: { id?: string; type: string; member?: ZipMember }[] = [];
+    if (!part) return found;
+    await readXml(smallPart(part), {
+      open(_, attributes) {
+        const { Id: id, Type: type = "", Target: written } = attributes();
+        if (written === undefined) return;
+        const target = posix.resolve(`/${folder}`, unescapeXml(written).replaceAll("\\", "/")).slice(1).toLowerCase();
+        found.push({
+          id,
+          type: splitPath(type).name,
+          member: members.get(target) ?? members.get(decodeLeniently(target)),
+        });
+      },
+    });
+    return found;
+  }
+
+  const main =
+    (await relationshipsOf("")).find(({ type }) => type === "officeDocument")?.member ?? members.get("xl/workbook.xml");
+  if (!main) {
+    throw unsupportedFormat(
+      file.name,
+      "a zip archive inside another, or one whose name does not end in .zip",
+      "Rename or unpack it.",
+    );
+  }
+  const related = await relationshipsOf(main.path);
+  const byId = new Map(related.map((relationship) => [relationship.id, relationship]));
+  const sheets: Sheet[] = [];
+  let is1904 = false;
+  await readXml(smallPart(main), {
+    open(element, attributes) {
+      if (element === "workbookPr") is1904 ||= ["1", "true"].includes(attributes().date1904 ?? "");
+      if (element !== "sheet") return;
+      const { name = "", state = "visible", ...rest } = attributes();
+      const { type, member } = byId.get(Object.entries(rest).find(([key]) => /(^|:)id$/.test(key))?.[1]) ?? {};
+      if (type === "worksheet" && !member) throw corruptFile(file.name, `it lacks the sheet ${showCell(name)}`);
+      const sheet = { name: unescapeOffice(unescapeXml(name)), isHidden: state !== "visible" };
+      sheets.push(type === "worksheet" ? { ...sheet, member } : sheet);
+    },
+  });
+  const partOf = (kind: string) =>
+    related.find(({ type }) => type === kind)?.member ?? members.get(`xl/${kind.toLowerCase()}.xml`);
+  const styles = partOf("styles");
+  return {
+    sheets,
+    is1904,
+    strings: partOf("sharedStrings"),
+    dateStyles: await readDateStyles(styles && smallPart(styles)),
+  };
+}
