@@ -3,9 +3,10 @@ import { corruptFile } from "../bytes.js";
 import type { Reader } from "../reader.js";
 import { joinRowGroups, readFooter } from "./footer.js";
 import { csvOfOdd, oddityOf, sniffOdd, type OddColumn } from "./odd-files.js";
+import { stringWarnings } from "./string-warnings.js";
 
 export const parquetReader: Reader<OddColumn[]> = {
-  async sniff(file, { sliceBytes, head }) {
+  async sniff(file, { read, sliceBytes, wanted, head }) {
     // A name only says where to look first.
     const isExpected = file.delta !== undefined || /\.parquet$/i.test(file.name);
     const startsRight = async () => /^PAR[1E]/.test((await head()).toString("latin1", 0, 4));
@@ -22,7 +23,7 @@ export const parquetReader: Reader<OddColumn[]> = {
       weight: groups.weight,
       ...((runs.length > 1 || file.delta?.deletedRows) && { groups }),
     }));
-    return { format: footer.format, pieces };
+    return { format: footer.format, pieces, warnings: wanted ? [] : stringWarnings(footer, read) };
   },
 
   csvOf: csvOfOdd,

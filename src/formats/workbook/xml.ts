@@ -3,6 +3,7 @@ import type { SourceFile } from "../../storage/store.js";
 import { decoderFor, detectEncoding, type Decoder } from "../../text-encoding.js";
 import { corruptFile } from "../bytes.js";
 import { checkDepth } from "../column-names.js";
+import { withUnixLineEnds } from "../text/records.js";
 
 /** Values are as written, with their entities: see `unescapeXml`. */
 export type Attributes = Partial<Record<string, string>>;
@@ -38,7 +39,7 @@ export async function* streamXml<Found>(
     depth--;
     visitor.close?.(local(name));
   });
-  parser.on("text", (text) => visitor.text?.(unescapeXml(text)));
+  parser.on("text", (text) => visitor.text?.(unescapeXml(withUnixLineEnds(text))));
   parser.on("cdata", (text) => visitor.text?.(text));
   parser.on("error", (error) => {
     throw corruptFile(part.name, `XML: ${error.message}`);

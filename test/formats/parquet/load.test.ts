@@ -130,13 +130,11 @@ describe("Parquet", () => {
         [null, null, null, "Total"],
       ]);
     }
-    expect((await read([await parquet(`SELECT ${strings}, 1 AS n`)])).types).toEqual([
-      "text",
-      "text",
-      "text",
-      "text",
-      "number",
-    ]);
+    const typed = await parquet(`SELECT ${strings}, 1 AS n`);
+    const advised = (await read([typed])).warnings.map(({ message }) => /types: { (.*?) }/.exec(message)[1]);
+    expect(advised).toEqual(['"x": number', '"day": timestamp']);
+    expect(await read([typed], { types: { x: "number", day: "timestamp" } })).toMatchObject({ warnings: [] });
+    expect((await read([typed])).types).toEqual(["text", "text", "text", "text", "number"]);
   });
 
   it("reads valid files that DuckDB cannot: split integers, and a map with no values", async () => {

@@ -1,0 +1,85 @@
+import { expect, test } from "vitest";
+import { upload } from "../../../src/index.js";
+import { appOn, FAN_OUT, pathsIn, QUICK_RECIPE } from "../../support/app.js";
+import { useAzurite } from "../../support/azurite.js";
+import { add, created, inlineVector, jsonLines, logOf, logPath, remove } from "../../support/delta.js";
+import { bytesOf, folderOf, zipOf } from "../../support/inputs.js";
+import { fileOf, useReader } from "../../support/reading.js";
+import { orders } from "../../support/trained.js";
+import { workbookOf } from "../../support/workbook.js";
+
+const azurite = useAzurite();
+const { read, parquet } = useReader();
+const RECIPE = `${QUICK_RECIPE}validation: none\n`;
+const TABLE = created({ size: "double", price: "double", kind: "string" }, { partitionColumns: ["kind"] });
+const added = (path, kind, more = {}) => add(path, { partitionValues: { kind }, ...more });
+const part = (rows) => bytesOf(parquet(`SELECT range / 7 AS size, 3 + range / 2 AS price FROM range(${rows})`));
+const outcomes = (runs) => runs.map(({ error, rows, tableVersion }) => error?.message ?? [tableVersion, rows.read]);
+
+async function twoVersions() {
+  const deletionVector = inlineVector([0, 5, 9]);
+  return {
+    "old.parquet": await part(50),
+    "a.parquet": await part(900),
+    "b.parquet": await part(800),
+    ...logOf(
+      [...TABLE, added("old.parquet", "a")],
+      [remove("old.parquet"), added("a.parquet", "a"), added("b.parquet", "b", { deletionVector })],
+    ),
+  };
+}
+
+test("a Delta table's newest commit starts one run, across steps, and its data files start none", async () => {
+  const { drop, settle, runs } = appOn(azurite, { ...FAN_OUT, DROPFIT_SMALL_RUN_WORK: undefined });
+  await drop("lake/recipe.yaml", RECIPE);
+  for (const [path, bytes] of Object.entries(await twoVersions())) await drop(`lake/t/${path}`, bytes);
+  expect((await settle()).filter(({ stage }) => stage === "prepare")).toHaveLength(2);
+  await drop("lake/t/c.parquet", await part(40));
+  await settle();
+  expect(outcomes(await runs("lake"))).toEqual([[1, 1697]]);
+  await drop(`lake/t/${logPath(2)}`, jsonLines([remove("a.parquet"), added("c.parquet", "a")]));
+  await settle();
+  expect(outcomes(await runs("lake"))).toEqual([
+    [1, 1697],
+    [2, 837],
+  ]);
+  expect((await runs("lake"))[1].data).toMatch(/datasets\/lake\/t\/$/);
+});
+
+test("an uploaded Delta folder trains once, and the inbox scores one as Parquet", async () => {
+  const { app, settle, runs } = appOn(azurite);
+  const files = await twoVersions();
+  const { version, location } = await upload(folderOf(files), "sent", { recipe: RECIPE, settings: azurite.settings });
+  await settle();
+  expect(await runs("sent")).toMatchObject([{ version, data: location, tableVersion: 1, rows: { read: 1697 } }]);
+  expect((await pathsIn(app.stores.datasets, "sent/")).join()).not.toContain("old.parquet");
+
+  for (const [path, bytes] of Object.entries(files)) await app.stores.inbox.write(`sent/t/${path}`, bytes);
+  await settle();
+  expect(await pathsIn(app.stores.predictions, "sent/")).toEqual(["sent/t.parquet", "sent/t.summary.json"]);
+  const { names, rows } = await read([fileOf((await app.stores.predictions.read("sent/t.parquet")).bytes)]);
+  expect([names, rows.length]).toEqual([["size", "price", "kind", "prediction"], 1697]);
+  expect(rows[900]).toEqual([1 / 7, 3.5, "b", expect.closeTo(3.5, 1)]);
+});
+
+test("JSON trains, and JSON, a workbook and a zip get the same predictions as CSV", async () => {
+  const { app, drop, settle, runs } = appOn(azurite);
+  const records = orders(60).map(({ size, kind, price }) => ({ size, kind, price }));
+  await drop("mixed/recipe.yaml", RECIPE);
+  await drop("mixed/rows.json", JSON.stringify(records));
+  await settle();
+  expect(outcomes(await runs("mixed"))).toEqual([[undefined, 60]]);
+
+  const cells = [Object.keys(records[0]), ...records.map(Object.values)];
+  const csv = cells.map((row) => `${row.join()}\n`).join("");
+  const inputs = {
+    "a.csv": csv,
+    "a.jsonl": jsonLines(records),
+    "a.xlsx": workbookOf({ cells }),
+    "a.zip": zipOf({ "a.csv": csv }),
+  };
+  for (const [name, bytes] of Object.entries(inputs)) await app.stores.inbox.write(`mixed/${name}`, bytes);
+  await settle();
+  const textOf = async (name) => String((await app.stores.predictions.read(`mixed/${name}`)).bytes);
+  for (const name of ["a.jsonl", "a.xlsx", "a.zip"]) expect(await textOf(`${name}.csv`)).toBe(await textOf("a.csv"));
+});
