@@ -35,3 +35,11 @@ export function suggestName(wanted: string, names: readonly string[]): string {
 export function noSuchColumn(name: string, names: string[]): string {
   return `There is no column "${name}". ${suggestName(name, names)}`;
 }
+
+export function isSameColumn(a: string | undefined, b: string | undefined): boolean {
+  return a !== undefined && b !== undefined && looseName(a) === looseName(b);
+}
+
+export function quoteForShell(word: string): string {
+  return /^[\w./:-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+}

@@ -1,16 +1,19 @@
 import { mkdtemp, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import type { Problem } from "../learners/learner.js";
 import { openModels, type StoreOptions } from "../library/connect.js";
 import { findDev } from "../local/connection.js";
+import { positiveOf } from "../model/model.js";
 import { formatCount } from "../numbers.js";
 import type { Metric } from "../recipe/recipe.js";
 import { reportPath } from "../registry/paths.js";
 import type { RunRecord, TaskRecord } from "../registry/run-record.js";
 import { complain, figure, print, printJson, table, warn } from "./terminal.js";
 
-const SHOWN: Record<TaskRecord["kind"], Metric[]> = {
-  classification: ["areaUnderROC", "areaUnderPR", "accuracy", "f1", "logLoss"],
+const SHOWN: Record<Problem, Metric[]> = {
+  binary: ["areaUnderROC", "areaUnderPR", "accuracy", "precision", "recall", "binaryF1", "logLoss"],
+  multiclass: ["areaUnderROC", "areaUnderPR", "accuracy", "macroF1", "logLoss"],
   regression: ["rmse", "mae", "r2"],
 };
 
@@ -54,7 +57,17 @@ export function describeRun({ project, version, rows, timings, tasks }: RunRecor
 }
 
 function describeTask(name: string, task: TaskRecord): string {
-  const metrics = [...new Set([task.metric, ...SHOWN[task.kind]])];
+  const metrics = [
+    ...new Set([
+      task.metric,
+      ...SHOWN[!task.classes ? "regression" : task.classes.length === 2 ? "binary" : "multiclass"],
+    ]),
+  ];
+  const { promoted, waits, reason, command } = task.promotion;
+  const positive = positiveOf(task);
+  const { threshold = 0.5 } = task.models[task.best];
+  const aim =
+    positive === undefined ? task.kind : `${task.kind}, with "${positive}" as the positive class above ${threshold}`;
   const models = Object.entries(task.models).map(([model, { validation, metrics: values }]) => [
     `${model === task.best ? "*" : " "} ${model}`,
     figure(validation?.mean),
@@ -62,8 +75,15 @@ function describeTask(name: string, task: TaskRecord): string {
   ]);
   const baseline = ["  (baseline)", "", ...metrics.map((metric) => figure(task.baseline[metric]))];
   return [
-    `${name}: ${task.kind}. * is best by ${task.metric} in validation; the other figures are from the test rows.`,
-    table(["  model", "validation", ...metrics], [...models, baseline]),
-    `${task.promoted ? "Promoted" : "Not promoted"}. ${task.promotion.reason}`,
+    `${name}: ${aim}. * is best by ${task.metric} in validation; the other figures are from the test rows.`,
+    table(
+      ["  model", "validation", ...metrics.map((metric) => (metric === "f1" ? "f1 (weighted)" : metric))],
+      [...models, baseline],
+    ),
+    ...(task.servesAllRows
+      ? ["The saved best model learnt from the test rows too. Its figures are from its twin, which did not."]
+      : []),
+    `${promoted ? "Promoted" : waits ? "Not promoted: it waits for you" : "Not promoted"}. ${reason}`,
+    ...(command ? [`To serve it all the same: ${command}`] : []),
   ].join("\n");
 }

@@ -41,9 +41,9 @@ export async function listModels({ params, query, app }: Call<ListOptions>): Pro
 
 export async function setChampion(call: Call<unknown>): Promise<HttpResponseInit> {
   const { params, app } = call;
-  const { version } = await readJson(call, championBody, '{ "version": "20261220T101530Z-3fa9c1" }');
+  const { version, pin } = await readJson(call, championBody, '{ "version": "20261220T101530Z-3fa9c1" }');
   const { stores } = await app();
-  const change = await promote(stores.models, { project: params.project, task: params.task, version });
+  const change = await promote(stores.models, { project: params.project, task: params.task, version, pin });
   catalogOf(stores.models).forget(change.project);
   if (change.previous !== change.version) {
     const { notify } = await import("../service/notices/notify.js");

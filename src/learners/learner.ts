@@ -18,8 +18,8 @@ export interface TrainingSet {
   weights?: Float64Array;
   /** [feature] 1 or -1 where the prediction may only rise, or only fall, with the feature; else 0. */
   monotone?: number[];
-  /** Marks with 1 about `share` of the rows for early stopping, where they may not be drawn one by one at random. */
-  holdOut?: (share: number) => Uint8Array;
+  /** Holds out about `share` of the rows for early stopping, where they may not be drawn one by one at random. */
+  holdOut?: (share: number) => { fitted: Uint32Array; held: Uint32Array };
   /** From a formula, for linear models: the features multiplied in each term. Absent: one term for each feature. */
   formula?: { terms: number[][]; intercept: boolean };
 }

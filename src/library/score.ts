@@ -1,15 +1,12 @@
 import type { Writable } from "node:stream";
-import { openCatalog, type ModelRef } from "../scoring/catalog.js";
+import { openCatalog, type Extras, type ModelRef } from "../scoring/catalog.js";
 import type { ScoreFilesOptions, ScoreSummary } from "../scoring/file.js";
 import type { ScoreAnswer } from "../scoring/rows.js";
 import { locateFiles } from "../storage/locate.js";
 import { accessFor, filesIn, modelsAt, type StoreOptions } from "./connect.js";
 import { splitName } from "./runs.js";
 
-export interface ScoreOptions extends Pick<ModelRef, "version" | "model"> {
-  /** Adds each feature's contribution to each prediction. */
-  explain?: boolean;
-}
+export interface ScoreOptions extends Pick<ModelRef, "version" | "model">, Extras {}
 
 /** Scores with the models of one store, which it keeps in memory. `name` is "project" or "project/task". */
 export interface Scorer {
@@ -28,9 +25,9 @@ export async function openScorer(options: StoreOptions = {}): Promise<Scorer> {
   const access = await accessFor(options);
   const catalog = openCatalog(await modelsAt(options.store, access));
   return {
-    async score(name, rows, { version, model, explain } = {}) {
+    async score(name, rows, { version, model, ...extras } = {}) {
       const { scoreRows } = await import("../scoring/rows.js");
-      return scoreRows(catalog, { ...splitName(name), version, model }, rows, { explain });
+      return scoreRows(catalog, { ...splitName(name), version, model }, rows, extras);
     },
     async scoreFile(name, data, output, { version, model, ...rest } = {}) {
       const { scoreFiles } = await import("../scoring/file.js");

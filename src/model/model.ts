@@ -42,18 +42,10 @@ export interface FittedModel {
   intervals?: IntervalModel;
 }
 
-/** Which rows a run had, and how old they are. */
-export interface DataVersion {
-  /** Of the kept rows, in any order. */
-  digest: string;
-  /** When these rows first came to the project, in whole seconds since 1970, and the run that first read them. */
-  arrived: number;
-  firstVersion: string;
-}
-
 /** What a later run must know of a model's training, to challenge it fairly. */
 export interface TrainingFacts {
-  data: DataVersion;
+  /** Of the rows that its run kept, in any order. */
+  digest: string;
   split: SplitKeys;
   /** With a time split: the latest time in the data, and in the rows that its figures' model learnt from. */
   times?: { latest: number; latestTrained: number };

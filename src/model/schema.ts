@@ -60,7 +60,7 @@ const intervals = z.object({
 });
 
 const training = z.object({
-  data: z.object({ digest: z.string(), arrived: z.number(), firstVersion: z.string() }),
+  digest: z.string(),
   split: z.object({ time: z.string().optional(), group: z.string().optional() }),
   times: z.object({ latest: z.number(), latestTrained: z.number() }).optional(),
   leaks: z.array(z.string()),

@@ -103,7 +103,7 @@ export async function promote(
     await requireKept(models, project, version);
     const current = aliases.champions.get(task);
     const isAlready = current?.version === version && current.pinned === champion.pinned;
-    const next = { ...champion, task, by: "hand", reason, data: saved.training?.data.digest } as const;
+    const next = { ...champion, task, by: "hand", reason, data: saved.training?.digest } as const;
     if (isAlready || (await setChampion(models, project, aliases, next))) {
       return { project, task, ...champion, previous: current?.version };
     }
@@ -157,4 +157,13 @@ function parseAliases(bytes: Buffer, path: string): Aliases {
     throw new DropfitError("CorruptAliases", message, { cause });
   }
   throw new DropfitError("NewerFormat", `${path} was written by a newer dropfit. Upgrade to read it.`);
+}
+
+/** Whether a person has gone back from a champion that had these rows, and not come forward to one since. */
+export function wasRolledBack({ history }: Aliases, task: string, digest: string): boolean {
+  const changes = history.filter((change) => change.task === task);
+  const last = changes.findLastIndex(({ data, version, previous = "" }) => data === digest && version > previous);
+  const isBackFrom = ({ by, version, previous = "" }: ChampionHistoryEntry) =>
+    by === "hand" && version < previous && version < changes[last].version;
+  return last >= 0 && changes.slice(last + 1).some(isBackFrom);
 }

@@ -2,7 +2,7 @@ import { DropfitError } from "../errors.js";
 import type { Model } from "../model/model.js";
 import { parseModel } from "../model/serialize.js";
 import type { Store } from "../storage/store.js";
-import { modelPath } from "./paths.js";
+import { modelPath, twinPath } from "./paths.js";
 
 export interface ModelId {
   project: string;
@@ -12,8 +12,17 @@ export interface ModelId {
 }
 
 /** `size` is that of the file, in bytes. */
-export async function readModel(models: Store, id: ModelId): Promise<{ model: Model; size: number }> {
-  const path = modelPath(id.project, id.version, id.task, id.model);
+export function readModel(models: Store, id: ModelId): Promise<{ model: Model; size: number }> {
+  return readAt(models, modelPath(id.project, id.version, id.task, id.model), id);
+}
+
+/** The model that a served one's figures are from: itself, unless it learnt from the test rows. */
+export async function readTwin(models: Store, served: Model): Promise<Model> {
+  const path = twinPath(served.project, served.version, served.task);
+  return served.training?.hasTwin ? (await readAt(models, path, idOf(served))).model : served;
+}
+
+async function readAt(models: Store, path: string, id: ModelId): Promise<{ model: Model; size: number }> {
   const stored = await models.read(path);
   if (!stored)
     throw new DropfitError("NotFound", `The model ${path} is gone. Train again, or promote another version.`);

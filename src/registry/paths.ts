@@ -26,6 +26,12 @@ export function modelPath(project: string, version: string, task: string, model:
   return `${versionFolder(project, version)}${task}/${model}.json`;
 }
 
+/** Where a model learnt from the test rows too: the same model without them. */
+export function twinPath(project: string, version: string, task: string): string {
+  checkName("task", task);
+  return `${versionFolder(project, version)}${task}/twin/model.json`;
+}
+
 export function aliasesPath(project: string): string {
   return `${projectFolder(project)}aliases.json`;
 }

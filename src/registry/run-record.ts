@@ -13,6 +13,8 @@ export interface RowCounts {
   kept: number;
   train: number;
   test: number;
+  /** On neither side: they have no time, or would let a group cross a time split. */
+  unused?: number;
   /** Broken rows passed over under `onBadRow: skip`. They are not in `read`. */
   skipped?: number;
   /** Rows that each condition of `where` removed, of those that the conditions before it left. */
@@ -79,6 +81,8 @@ export interface RunRecord {
   tableVersion?: number;
   /** When the newest of its files was last written. */
   dataModified?: string;
+  /** Of the kept rows, in any order. */
+  dataDigest?: string;
   /** Where the recipe came from: a file, a built-in recipe's name, or a target. */
   recipeSource?: string;
   recipe?: Recipe;

@@ -7,7 +7,7 @@
 import { createHash } from "node:crypto";
 import type { Model } from "../model/model.js";
 import type { Store } from "../storage/store.js";
-import type { Frame } from "../table/frame.js";
+import type { Frame, Numbers } from "../table/frame.js";
 import { fingerprintRows } from "./fingerprints.js";
 import { versionFolder } from "./paths.js";
 import type { RunId } from "./runs.js";
@@ -18,12 +18,15 @@ export interface TrainingRows {
   /** From `rowIdScheme`. */
   scheme: string;
   frame: Frame;
+  /** With a group split: the hash of each row's group. */
+  groups?: Numbers;
   /** Each task's best model. */
   best: Model[];
 }
 
 export async function recordTrainingRows(models: Store, run: RunId, rows: TrainingRows): Promise<void> {
   await models.write(idsPath(run, rows.scheme), bytesOf(rows.ids));
+  if (rows.groups) await models.write(groupsPath(run), bytesOf(Float64Array.from(new Set(rows.groups))));
   for (const model of rows.best)
     await models.write(fingerprintsPath(model), bytesOf(fingerprintRows(rows.frame, model)));
 }
@@ -40,17 +43,32 @@ export async function readFingerprints(models: Store, model: Model): Promise<Uin
   return buffer && new Uint32Array(buffer).sort();
 }
 
+export async function readTrainingGroups(models: Store, run: RunId): Promise<Set<number>> {
+  return new Set(
+    new Float64Array((await readWords(models, groupsPath(run), Float64Array.BYTES_PER_ELEMENT)) ?? new ArrayBuffer(0)),
+  );
+}
+
+/** 0 if nothing records them. */
+export async function countTrainingRows(models: Store, model: Model): Promise<number> {
+  return ((await models.stat(fingerprintsPath(model)))?.size ?? 0) / Uint32Array.BYTES_PER_ELEMENT;
+}
+
 // The scheme is in the name, so ids that cannot be compared are simply not found.
 function idsPath({ project, version }: RunId, scheme: string): string {
   const digest = createHash("sha256").update(scheme).digest("hex").slice(0, 16);
   return `${versionFolder(project, version)}training-rows-${digest}.bin`;
 }
 
+function groupsPath({ project, version }: RunId): string {
+  return `${versionFolder(project, version)}training-rows-groups.bin`;
+}
+
 function fingerprintsPath({ project, version, task }: Model): string {
   return `${versionFolder(project, version)}${task}/training-rows.bin`;
 }
 
-function bytesOf(words: BigUint64Array | Uint32Array): Uint8Array {
+function bytesOf(words: ArrayBufferView): Uint8Array {
   return new Uint8Array(words.buffer, words.byteOffset, words.byteLength);
 }
 

@@ -3,8 +3,9 @@
 import type { Notice } from "../errors.js";
 import { columnOf, type UnseenTally } from "../features/encoding.js";
 import { placesOf } from "../formats/column-names.js";
+import { compileIntervals, type Bounds } from "../model/intervals.js";
 import { labelsOf } from "../model/labels.js";
-import { columnsOf, type Model } from "../model/model.js";
+import { columnsOf, positiveOf, type Model } from "../model/model.js";
 import type { Predictions } from "../model/predict.js";
 import type { Label } from "../recipe/recipe.js";
 import { idOf, type ModelId } from "../registry/models.js";
@@ -13,7 +14,7 @@ import { sliceRows, type Frame } from "../table/frame.js";
 import { readFrame } from "../table/read-frame.js";
 import type { Table, Workspace } from "../table/workspace.js";
 import { batchMetrics, type Measured } from "./batch-metrics.js";
-import type { ServedModel } from "./catalog.js";
+import type { Extras, ServedModel } from "./catalog.js";
 import { monitorDrift } from "./drift.js";
 import { explanationOf } from "./explanation.js";
 import { timeSlices } from "./time-slices.js";
@@ -27,6 +28,8 @@ export interface AddedColumn {
 
 /** What one model made of a whole input. It has metrics if the input holds the target. */
 export interface TaskSummary extends ModelId, Partial<Measured> {
+  /** Of two classes, the one that precision and recall are about. */
+  positive?: Label;
   warnings: Notice[];
   /** The features that are no longer distributed as in training, the furthest first. */
   drift: { column: string; distance: number }[];
@@ -42,9 +45,10 @@ export interface BatchScorer {
   summary(): TaskSummary;
 }
 
-export function batchScorer(served: ServedModel, explain: boolean): BatchScorer {
+export function batchScorer(served: ServedModel, { explain, interval }: Extras): BatchScorer {
   const { model } = served;
-  const columns = addedColumns(model, explain);
+  const boundsOf = interval === undefined ? undefined : compileIntervals(model, interval);
+  const columns = addedColumns(model, { explain, interval });
   const unseen: UnseenTally = new Map();
   const monitor = monitorDrift(model.reference);
   const unfamiliar = monitorValues(model);
@@ -61,6 +65,7 @@ export function batchScorer(served: ServedModel, explain: boolean): BatchScorer 
         const predicted = served.predict(some, unseen);
         const lines = values.subarray(start * columns.length, end * columns.length);
         fillAnswers(lines, columns.length, predicted);
+        if (boundsOf) fillBounds(lines, columns.length, boundsOf(some, predicted.values));
         if (explain) fillExplanations(lines, columns.length, served, some, predicted);
         monitor.add(some);
         unfamiliar.add(some);
@@ -74,6 +79,7 @@ export function batchScorer(served: ServedModel, explain: boolean): BatchScorer 
       const drift = all.filter(({ drifted }) => drifted).map(({ column, distance }) => ({ column, distance }));
       return {
         ...idOf(model),
+        positive: positiveOf(model.target),
         warnings: [...warnings, ...unfamiliar.warnings(), ...(drift.length > 0 ? [driftWarning(drift)] : [])],
         drift,
         distances: Object.fromEntries(all.map(({ column, distance }) => [column, distance])),
@@ -83,13 +89,17 @@ export function batchScorer(served: ServedModel, explain: boolean): BatchScorer 
   };
 }
 
-function addedColumns(model: Model, explain: boolean): AddedColumn[] {
+function addedColumns(model: Model, { explain, interval }: Extras): AddedColumn[] {
+  const bounds = interval === undefined ? [] : ["prediction_lower", "prediction_upper"];
   const { classes } = model.target;
   const probabilities = classes?.map((label) => `probability_${String(label)}`) ?? [];
   const terms = explain
     ? ["raw_prediction", "base_value", ...columnsOf(model).map((name) => `contribution_${name}`)]
     : [];
-  return [{ name: "prediction", labels: classes }, ...[...probabilities, ...terms].map((name) => ({ name }))];
+  return [
+    { name: "prediction", labels: classes },
+    ...[...bounds, ...probabilities, ...terms].map((name) => ({ name })),
+  ];
 }
 
 function fillAnswers(lines: Float64Array, width: number, { values, probabilities, rowCount }: Predictions): void {
@@ -98,6 +108,14 @@ function fillAnswers(lines: Float64Array, width: number, { values, probabilities
   const classCount = probabilities.length / rowCount;
   for (let row = 0, from = 0; row < rowCount; row++) {
     for (let label = 1; label <= classCount; label++) lines[row * width + label] = probabilities[from++];
+  }
+}
+
+/** Only a regression has bounds, so they follow the prediction. */
+function fillBounds(lines: Float64Array, width: number, { lower, upper }: Bounds): void {
+  for (let row = 0; row < lower.length; row++) {
+    lines[row * width + 1] = lower[row];
+    lines[row * width + 2] = upper[row];
   }
 }
 

@@ -21,6 +21,14 @@ export interface ModelRef {
   model?: string;
 }
 
+/** What a caller may ask for beside each prediction. */
+export interface Extras {
+  /** Adds each feature's contribution. */
+  explain?: boolean;
+  /** For a regression: adds bounds that hold this share of true values, such as 0.9. */
+  interval?: number;
+}
+
 export interface ServedModel extends CompiledModel {
   model: Model;
 }

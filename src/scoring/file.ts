@@ -6,7 +6,7 @@ import { encodeTables } from "../formats/write-tables.js";
 import type { SourceFile } from "../storage/store.js";
 import { withWorkspace } from "../table/workspace.js";
 import type { TaskSummary } from "./batch.js";
-import type { Catalog, ModelRef } from "./catalog.js";
+import type { Catalog, Extras, ModelRef } from "./catalog.js";
 import { scoredTables } from "./scored-tables.js";
 
 const CSV = { kind: "text", delimiter: ",", decimal: ".", gzip: false, encoding: "utf-8" } as const;
@@ -23,8 +23,7 @@ const FORMATS = {
 /** "same" is that of the first input file. */
 export type OutputFormat = keyof typeof FORMATS | "same";
 
-export interface ScoreFilesOptions {
-  explain?: boolean;
+export interface ScoreFilesOptions extends Extras {
   /** Default: CSV. */
   format?: OutputFormat;
 }
@@ -48,12 +47,12 @@ export async function scoreFiles(
   catalog: Catalog,
   ref: ModelRef,
   files: SourceFile[],
-  { explain, format = "csv" }: ScoreFilesOptions,
+  { explain, interval, format = "csv" }: ScoreFilesOptions,
   output: Writable,
 ): Promise<ScoreSummary> {
   const served = await catalog.resolve(ref);
   return withWorkspace({ files }, async (ws) => {
-    const scored = await scoredTables(ws, [served], files, { explain });
+    const scored = await scoredTables(ws, [served], files, { explain, interval });
     const bytes = encodeTables(ws, scored.tables, format === "same" ? scored.format : FORMATS[format]);
     await pipeline(bytes, output, { end: false });
     const { rows, warnings, tasks } = scored.summary();

@@ -4,13 +4,14 @@ import { DropfitError, type Notice } from "../errors.js";
 import type { UnseenTally } from "../features/encoding.js";
 import { parseCell } from "../formats/values/cells.js";
 import type { Link } from "../learners/link.js";
-import { columnsOf, type Model } from "../model/model.js";
+import { compileIntervals } from "../model/intervals.js";
+import { columnsOf, positiveOf, type Model } from "../model/model.js";
 import type { Explanations, Predictions } from "../model/predict.js";
 import type { Label } from "../recipe/recipe.js";
 import { idOf, type ModelId } from "../registry/models.js";
 import { compileLineage } from "../sql/compile-lineage.js";
 import type { Cell, Frame } from "../table/frame.js";
-import type { Catalog, ModelRef } from "./catalog.js";
+import type { Catalog, Extras, ModelRef } from "./catalog.js";
 import { explanationOf } from "./explanation.js";
 import { fromRecords, type Grid, type Row, type RowSource } from "./request-rows.js";
 import { timeSlices } from "./time-slices.js";
@@ -30,12 +31,17 @@ export interface Explanation {
 
 export interface Prediction {
   prediction: Label;
+  /** The ends of the interval, if one was asked for. */
+  lower?: number;
+  upper?: number;
   /** By class. */
   probabilities?: Record<string, number>;
   explanation?: Explanation;
 }
 
 export interface ScoreAnswer extends ModelId {
+  /** Of two classes, the one that a threshold flags. */
+  positive?: Label;
   /** One for each row, in order. */
   predictions: Prediction[];
   warnings: Notice[];
@@ -49,10 +55,11 @@ export async function scoreRows(
   catalog: Catalog,
   ref: ModelRef,
   rows: Row[] | RowSource,
-  options: { explain?: boolean; abortSignal?: AbortSignal } = {},
+  options: Extras & { abortSignal?: AbortSignal } = {},
 ): Promise<ScoreAnswer> {
   const served = await catalog.resolve(ref);
   const { model } = served;
+  const boundsOf = options.interval === undefined ? undefined : compileIntervals(model, options.interval);
   const grid = await (Array.isArray(rows) ? fromRecords(rows) : rows)(model);
   const derive = derivers.get(model) ?? (await compileDeriver(model));
   const unseen: UnseenTally = new Map();
@@ -64,10 +71,19 @@ export async function scoreRows(
     const predicted = served.predict(frame, unseen);
     values.add(frame);
     const explained = options.explain ? served.explain(frame) : undefined;
-    for (let row = 0; row < frame.rowCount; row++) predictions.push(predictionOf(model, predicted, explained, row));
+    const bounds = boundsOf?.(frame, predicted.values);
+    for (let row = 0; row < frame.rowCount; row++) {
+      const prediction = predictionOf(model, predicted, explained, row);
+      predictions.push(bounds ? { ...prediction, lower: bounds.lower[row], upper: bounds.upper[row] } : prediction);
+    }
     warnings = predicted.warnings;
   }
-  return { ...idOf(model), predictions, warnings: [...grid.warnings, ...warnings, ...values.warnings(grid.absent)] };
+  return {
+    ...idOf(model),
+    positive: positiveOf(model.target),
+    predictions,
+    warnings: [...grid.warnings, ...warnings, ...values.warnings(grid.absent)],
+  };
 }
 
 async function compileDeriver(model: Model): Promise<Deriver> {

@@ -10,7 +10,7 @@ import { emptyTableSql, quoteName, quoteText } from "../table/sql-text.js";
 import type { Table, Workspace } from "../table/workspace.js";
 import { addedTable, typeOf } from "./added-table.js";
 import { batchScorer, type AddedColumn, type BatchScorer, type TaskSummary } from "./batch.js";
-import type { ServedModel } from "./catalog.js";
+import type { Extras, ServedModel } from "./catalog.js";
 
 export interface ScoredTables {
   /** Of the first file. */
@@ -21,8 +21,7 @@ export interface ScoredTables {
   summary(): { rows: number; warnings: Notice[]; tasks: TaskSummary[] };
 }
 
-export interface ScoredOptions {
-  explain?: boolean;
+export interface ScoredOptions extends Extras {
   /** The tasks whose names go before those of their added columns. */
   prefixed?: string[];
   /** How many predictions, probabilities and contributions to hold at once. */
@@ -34,7 +33,7 @@ export async function scoredTables(
   ws: Workspace,
   served: ServedModel[],
   files: SourceFile[],
-  { explain = false, prefixed = [], mostAddedCells = 4_000_000 }: ScoredOptions,
+  { prefixed = [], mostAddedCells = 4_000_000, ...extras }: ScoredOptions,
 ): Promise<ScoredTables> {
   const models = served.map(({ model }) => model);
   const { read } = models[0];
@@ -45,7 +44,7 @@ export async function scoredTables(
   const wanted = required.map(({ name }) => name);
   const header = files.length > 1 ? await headerOfAll(files, read, wanted) : first.header;
 
-  const scorers = served.map((one) => batchScorer(one, explain));
+  const scorers = served.map((one) => batchScorer(one, extras));
   const prefixes = models.map(({ task }) => (prefixed.includes(task) ? `${task}_` : ""));
   const usual = scorers.flatMap(({ columns }, index) =>
     columns.map((column) => ({ ...column, name: prefixes[index] + column.name })),

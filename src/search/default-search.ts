@@ -3,9 +3,10 @@
 
 import { MOST_BINS } from "../features/binning.js";
 import { TIME_PARTS } from "../features/time-parts.js";
+import { learnerOf } from "../learners/table.js";
 import { LIMITS } from "../limits.js";
 import { sum } from "../numbers.js";
-import type { ModelRecipe, TaskRecipe, Validation } from "../recipe/recipe.js";
+import type { ModelRecipe, Params, TaskRecipe, Validation } from "../recipe/recipe.js";
 import type { ColumnProfile } from "../table/profile/column-profile.js";
 import type { TaskSetup } from "../task/setup.js";
 import { foldCount } from "./folds.js";
@@ -81,20 +82,22 @@ export function defaultSearch(task: TaskRecipe, setup: TaskSetup, profile: Colum
   const work = workPerRow(setup, columns);
   const effort =
     EFFORTS.find(({ upTo }) => (rowCount + ROWS_BESIDE_DATA) * work <= upTo) ?? EFFORTS[EFFORTS.length - 1];
+  const loss: Params = task.metric === "mae" ? { lossType: "absolute" } : {};
   if (task.validation === "none") {
-    const params = { minInstancesPerNode: leafRows(rowCount) };
+    const params = { minInstancesPerNode: leafRows(rowCount), ...loss };
     return { models: [{ name: "boosting", type: "boosting", params, grid: {} }], validation: "none" };
   }
   // More folds than the effort allows for are paid for with fewer rows.
   const extraFolds = Math.max(foldCount(task.validation ?? effort.validation) / foldCount(effort.validation), 1);
   const rowLimit = Math.max(Math.ceil(EFFORTS[EFFORTS.length - 1].upTo / work / extraFolds), FEWEST_SAMPLED_ROWS);
   const isSampled = rowCount > rowLimit;
+  const models = [
+    linear(setup, profile, isSampled),
+    boosting(effort, rowCount, work, loss),
+    ...(isSampled ? [] : [forest(effort, rowCount)]),
+  ];
   return {
-    models: [
-      linear(setup, profile, isSampled),
-      boosting(effort, rowCount, work),
-      ...(isSampled ? [] : [forest(effort, rowCount)]),
-    ],
+    models: models.filter(({ type }) => !setup.monotone || learnerOf(type).honoursMonotone),
     validation: effort.validation,
     rowLimit,
   };
@@ -113,7 +116,11 @@ function linear({ target, features }: TaskSetup, profile: ColumnProfile[], isHug
   // MLlib divides the penalty by the target's deviation, so the same strength takes a multiple of it.
   const deviation = profile.find(({ name }) => name === target.name)?.std ?? 1;
   const columns = profile.filter(({ name }) => features.columns.includes(name));
-  const width = sum(columns.map(({ type, distinct }) => (type === "text" ? Math.min(distinct, LIMITS.categories) : 1)));
+  const width = sum(
+    columns.map(({ name, type, distinct }) =>
+      type === "text" || features.categorical.includes(name) ? Math.min(distinct, LIMITS.categories) : 1,
+    ),
+  );
   const regParam = [0.0001, 0.01, 0.1, 1].map((strength) => Number((strength * deviation).toPrecision(1)));
   return {
     name: "linear",
@@ -123,8 +130,9 @@ function linear({ target, features }: TaskSetup, profile: ColumnProfile[], isHug
   };
 }
 
-function boosting({ stepSize, rounds, leaves }: Effort, rowCount: number, work: number): ModelRecipe {
+function boosting({ stepSize, rounds, leaves }: Effort, rowCount: number, work: number, loss: Params): ModelRecipe {
   const params = {
+    ...loss,
     stepSize,
     minInstancesPerNode: leafRows(rowCount),
     regParam: 1,

@@ -3,12 +3,13 @@ import { compileEncoding, type Encoded, type Encoding } from "../features/encodi
 import { fitEncoding } from "../features/fit-encoding.js";
 import type { TrainingSet } from "../learners/learner.js";
 import type { Frame } from "../table/frame.js";
+import { keysOf } from "../table/keyed-split.js";
 import {
   classCountOf,
   labelledRows,
   pickRows,
   problemOf,
-  targetLabels,
+  withLabels,
   type LabelledRows,
 } from "../task/labelled-rows.js";
 import type { TaskSetup } from "../task/setup.js";
@@ -19,7 +20,7 @@ import type { TaskData } from "./jobs.js";
 export interface EncodedFold {
   encoding: Encoding;
   fitted: TrainingSet;
-  held: Encoded & { labels: Float64Array };
+  held: Encoded & Omit<LabelledRows, "frame">;
 }
 
 /** A table too large for this is encoded again for each job, which costs little beside fitting it. */
@@ -40,10 +41,9 @@ export function encodedFold(data: TaskData, setup: TaskSetup, fold?: Fold): Enco
 
 function rowsOfFold({ train, test }: TaskData, setup: TaskSetup, fold?: Fold): [LabelledRows, LabelledRows] {
   const { target, features, seed } = setup;
-  const labelled = (frame: Frame) => ({ frame, labels: targetLabels(frame, target) });
-  const all = labelled(train);
-  if (!fold) return [withTarget(all, features.columns), withTarget(labelled(test), features.columns)];
-  const { fitted, held } = foldRows(all.labels, classCountOf(target), fold, seed);
+  const all = withLabels(train, setup);
+  if (!fold) return [withTarget(all, features.columns), withTarget(withLabels(test, setup), features.columns)];
+  const { fitted, held } = foldRows(all.labels, classCountOf(target), fold, seed, keysOf(train));
   return [pickRows(all, features.columns, fitted), pickRows(all, features.columns, held)];
 }
 
@@ -52,8 +52,9 @@ function withTarget(rows: LabelledRows, columns: string[]): LabelledRows {
   return labelled.length === rows.labels.length ? rows : pickRows(rows, columns, labelled);
 }
 
-function encodeFold({ target, features, formula }: TaskSetup, fitted: LabelledRows, held: LabelledRows): EncodedFold {
-  const encoding = fitEncoding(fitted.frame, features);
+export function encodeFold(setup: TaskSetup, fitted: LabelledRows, held: LabelledRows): EncodedFold {
+  const { target, features, formula, monotone } = setup;
+  const encoding = fitEncoding(fitted.frame, features, fitted.weights);
   const encode = compileEncoding(encoding);
   return {
     encoding,
@@ -62,10 +63,20 @@ function encodeFold({ target, features, formula }: TaskSetup, fitted: LabelledRo
       matrix: encode(fitted.frame).matrix,
       labels: fitted.labels,
       classCount: classCountOf(target),
+      weights: fitted.weights,
+      monotone: monotone && encoding.map(({ column }) => (Object.hasOwn(monotone, column) ? monotone[column] : 0)),
+      holdOut: keyedHoldOut(setup, fitted),
       formula: formula && { ...formula, terms: formula.terms.flatMap((term) => productsOf(term, encoding)) },
     },
-    held: { ...encode(held.frame), labels: held.labels },
+    held: { ...encode(held.frame), labels: held.labels, weights: held.weights },
   };
+}
+
+/** Early stopping holds out whole groups, or the latest rows, as the test does. */
+function keyedHoldOut({ target, seed }: TaskSetup, { frame, labels }: LabelledRows): TrainingSet["holdOut"] {
+  const keys = keysOf(frame);
+  if (!keys.times && !keys.groups) return undefined;
+  return (share) => foldRows(labels, classCountOf(target), { method: { trainRatio: 1 - share }, index: 0 }, seed, keys);
 }
 
 /** A term of columns as products of features. There are several where a column is a timestamp, which has parts. */

@@ -2,22 +2,28 @@
 
 import { DropfitError, type Notice } from "../errors.js";
 import { columnOf } from "../features/encoding.js";
-import { learnerOf } from "../learners/table.js";
+import { dependsOnThreshold } from "../metrics/threshold.js";
 import type { Target } from "../model/model.js";
+import { HIDDEN } from "../names.js";
 import { formatCount } from "../numbers.js";
-import type { Metric, ModelRecipe, Params, TaskRecipe, Validation } from "../recipe/recipe.js";
+import type { Metric, ModelRecipe, Params, TaskRecipe } from "../recipe/recipe.js";
 import type { Frame } from "../table/frame.js";
+import { GROUP_KEY, TIME_KEY } from "../table/keyed-split.js";
 import type { ColumnProfile } from "../table/profile/column-profile.js";
+import { hasOwnThreshold } from "../task/class-order.js";
 import { resolveColumns } from "../task/columns.js";
 import { dataWarnings } from "../task/data-warnings.js";
-import { labelledRows, problemOf, targetLabels } from "../task/labelled-rows.js";
-import type { LeftOut, TaskSetup } from "../task/setup.js";
-import { inferTarget } from "../task/target.js";
-import { usableColumns } from "../task/usable-columns.js";
+import { classCountOf, labelledRows, problemOf, withLabels } from "../task/labelled-rows.js";
+import { findLeaks } from "../task/leaks.js";
+import { numberedCategories, numberedWarnings } from "../task/numbered-categories.js";
+import { DEFAULT_METRICS, type LeftOut, type TaskSetup } from "../task/setup.js";
+import { keyColumnOf, type SuspectKey } from "../task/suspect-keys.js";
+import { inferTarget, requireTwoValues } from "../task/target.js";
+import { leftOutWarnings, noFeatures, usableColumns } from "../task/usable-columns.js";
 import { defaultSearch, type Search } from "./default-search.js";
 import { foldCount, type FoldScheme } from "./folds.js";
 import { expandGrid, gridSize } from "./grid.js";
-import { checkSuited } from "./recipe-problems.js";
+import { problemsWithRows } from "./recipe-problems.js";
 
 export interface ModelPlan {
   name: string;
@@ -27,6 +33,8 @@ export interface ModelPlan {
   varied: string[];
   /** Null where there is nothing to choose. */
   validation: FoldScheme | null;
+  /** For points that have none of their own. */
+  threshold?: TaskRecipe["threshold"];
 }
 
 /** Every decision about a task that comes before fitting, as plain data. */
@@ -39,79 +47,128 @@ export interface TaskPlan {
   metric: Metric;
   models: ModelPlan[];
   leftOut: LeftOut[];
+  leaks: string[];
+  /** Whether the best model is fitted again on every row, to be served. */
+  servesAllRows: boolean;
+  suspects: SuspectKey[];
   rows: { train: number; withoutTarget: number };
   warnings: Notice[];
 }
 
+/** What a run knows of a task besides its recipe and its training rows. */
+export interface TaskContext {
+  /** The target of the task's champion, if that predicts the same thing. */
+  champion?: Target;
+  /** Columns that are no features unless the recipe names them. */
+  ruledOut?: LeftOut[];
+  /** Every row, where the run has set test rows aside itself. */
+  whole?: Frame;
+  suspects?: SuspectKey[];
+}
+
 const FEWEST_ROWS = 2;
 const DEFAULT_FOLDS = 3;
-const DEFAULT_METRICS = { regression: "rmse", binary: "areaUnderROC", multiclass: "logLoss" } as const;
 
 /** `task` has passed `checkTask`. What is refused here could not be known without the rows. */
-export function planTask(task: TaskRecipe, train: Frame, profile: ColumnProfile[], seed: number): TaskPlan {
+export function planTask(
+  task: TaskRecipe,
+  train: Frame,
+  profile: ColumnProfile[],
+  seed: number,
+  context: TaskContext = {},
+): TaskPlan {
   if (train.rowCount < FEWEST_ROWS) throw tooFewRows(train.rowCount, FEWEST_ROWS, "A model");
-  const columns = resolveColumns(task, [...new Set([...profile.map(({ name }) => name), ...train.columns.keys()])]);
+  const names = [...profile.map(({ name }) => name), ...train.columns.keys()].filter(
+    (name) => !name.startsWith(HIDDEN),
+  );
+  const columns = resolveColumns(task, [...new Set(names)]);
   if (columns.problems.length > 0) throw new DropfitError("BadRecipe", columns.problems.join("\n"));
-
-  const { target, warnings } = inferTarget(task, columns.target, columnOf(train, columns.target));
-  const labels = targetLabels(train, target);
-  const rowCount = labelledRows(labels).length;
-  const { features, leftOut } = usableColumns(columns, profile);
+  const { whole = train } = context;
+  const servesAllRows = whole.rowCount > train.rowCount && (!task.models || train.columns.has(TIME_KEY));
+  const targets = columnOf(servesAllRows ? whole : train, columns.target);
+  requireTwoValues(columns.target, columnOf(train, columns.target));
+  const { target, warnings } = inferTarget(task, columns.target, targets, context.champion);
+  const rows = withLabels(train, { target, weight: columns.weight });
+  const rowCount = labelledRows(rows.labels).length;
+  if (rowCount < FEWEST_ROWS) throw tooFewRows(rowCount, FEWEST_ROWS, "A model");
+  const { features, leftOut } = usableColumns(columns, profile, context.ruledOut);
   if (features.length === 0) throw noFeatures(target, leftOut);
-  const { formula, categorical } = columns;
+  const unnamed = profile.filter(({ name }) => features.includes(name) && !columns.named.includes(name));
+  const suspects = (context.suspects ?? []).filter(
+    ({ column, by }) => column !== target.name && (by === "time" || !columns.categorical.includes(column)),
+  );
+  const groupKeys = [GROUP_KEY, ...suspects.filter(({ by }) => by === "group").map(keyColumnOf)];
+  const numbered = numberedCategories(unnamed, rows, { classCount: classCountOf(target), seed, groupKeys });
+  const { formula, categorical, weight, monotone } = columns;
+  const isNeverNegative =
+    !task.models && targets.type !== "text" && !target.classes && !targets.values.some((value) => value < 0);
   const setup: TaskSetup = {
     target,
-    features: { columns: features, categorical, maxCategories: task.maxCategories },
+    features: { columns: features, categorical: [...categorical, ...numbered], maxCategories: task.maxCategories },
     formula: formula && {
       ...formula,
       terms: formula.terms.filter((term) => term.every((own) => features.includes(own))),
     },
     seed,
+    weight,
+    monotone,
+    floor: isNeverNegative ? 0 : undefined,
   };
-  const search = task.models ? statedSearch(task.models, target) : defaultSearch(task, setup, profile, rowCount);
+  const metric = task.metric ?? DEFAULT_METRICS[problemOf(target)];
+  const problems = problemsWithRows(task, setup, train);
+  if (problems.length > 0) throw new DropfitError("BadRecipe", problems.join("\n"));
+  const search = task.models ? statedSearch(task.models) : defaultSearch(task, setup, profile, rowCount);
+  const threshold =
+    task.threshold ?? (problemOf(target) === "binary" && dependsOnThreshold(metric) ? "auto" : undefined);
+  const leaks = findLeaks(setup, rows);
   return {
     name: task.name,
     target,
     columns: [target.name, ...features],
     setup,
-    metric: task.metric ?? DEFAULT_METRICS[problemOf(target)],
-    models: search.models.map((model) => planModel(model, model.validation ?? task.validation, search, rowCount)),
+    metric,
+    models: search.models.map((model) => planModel(model, { ...task, threshold }, search, rowCount)),
     leftOut,
+    leaks: leaks.map(({ column }) => column),
+    servesAllRows,
+    suspects,
     rows: { train: rowCount, withoutTarget: train.rowCount - rowCount },
-    warnings: [...warnings, ...leftOutWarnings(target, leftOut), ...dataWarnings(setup, { frame: train, labels })],
+    warnings: [
+      ...warnings,
+      ...leftOutWarnings(target, leftOut),
+      ...numberedWarnings(numbered),
+      ...dataWarnings(setup, rows),
+      ...leaks.map(({ warning }) => warning),
+    ],
   };
 }
 
-/** Fails before the long work if no model could be tested. */
-export function checkTestRows({ target }: TaskPlan, test: Frame): void {
-  if (targetLabels(test, target).some(Number.isFinite)) return;
+/** Fails before the long work if a test file could judge no model. */
+export function checkTestRows({ target, setup }: TaskPlan, test: Frame): void {
+  if (withLabels(test, setup).labels.some(Number.isFinite)) return;
   throw new DropfitError(
     "NoTestRows",
-    `No test row has a value for "${target.name}", so no model could be judged. ` +
-      "Add rows, lower `split: { train }`, or set it to 1 to train without a test.",
+    `No test row has a value for "${target.name}", so no model could be judged. Give a test file that has some.`,
   );
 }
 
-function statedSearch(models: ModelRecipe[], target: Target): Search {
-  for (const { name, type } of models) {
-    if (learnerOf(type).problems.includes(problemOf(target))) continue;
-    throw new DropfitError(
-      "BadRecipe",
-      `The model "${name}" is a ${type}, which cannot learn the ${target.classes?.length} classes of "${target.name}". ` +
-        "Use logisticRegression, randomForest or boosting.",
-    );
-  }
-  const unsuited = models.flatMap((model) =>
-    checkSuited(model, target.kind).map((own) => `models.${model.name}.${own}`),
-  );
-  if (unsuited.length > 0) throw new DropfitError("BadRecipe", unsuited.join("\n"));
+function statedSearch(models: ModelRecipe[]): Search {
   const hasChoice = models.length > 1 || gridSize(models[0]) > 1;
   return { models, validation: hasChoice ? { folds: DEFAULT_FOLDS } : "none" };
 }
 
-function planModel(model: ModelRecipe, stated: Validation | undefined, search: Search, rowCount: number): ModelPlan {
-  const plan = { name: model.name, type: model.type, points: expandGrid(model), varied: Object.keys(model.grid) };
-  const method = stated ?? search.validation;
+function planModel(model: ModelRecipe, task: TaskRecipe, search: Search, rowCount: number): ModelPlan {
+  const threshold = hasOwnThreshold(model) ? undefined : task.threshold;
+  const plan = {
+    name: model.name,
+    type: model.type,
+    points: expandGrid(model),
+    varied: Object.keys(model.grid),
+    threshold,
+  };
+  const stated = model.validation ?? task.validation;
+  const method =
+    stated ?? (threshold === "auto" && search.validation === "none" ? { folds: DEFAULT_FOLDS } : search.validation);
   if (method === "none") return { ...plan, validation: null };
   const folds = foldCount(method);
   if (folds > rowCount && stated) throw tooFewRows(rowCount, folds, `Validation with ${folds} folds`);
@@ -119,21 +176,6 @@ function planModel(model: ModelRecipe, stated: Validation | undefined, search: S
     ...plan,
     validation: { method: folds > rowCount ? { folds: rowCount } : method, rowLimit: search.rowLimit },
   };
-}
-
-function leftOutWarnings(target: Target, leftOut: LeftOut[]): Notice[] {
-  if (leftOut.length === 0) return [];
-  const list = leftOut.map(({ column, reason }) => `"${column}" (${reason})`).join(", ");
-  const message = `Left out of the features for "${target.name}": ${list}. To use such a column, list it under \`features\`.`;
-  return [{ code: "ColumnsLeftOut", message }];
-}
-
-function noFeatures(target: Target, leftOut: LeftOut[]): DropfitError {
-  const reasons = leftOut.map(({ column, reason }) => ` "${column}" is ${reason}.`).join("");
-  return new DropfitError(
-    "NoFeatures",
-    `No column is left to predict "${target.name}" from.${reasons} Add columns, or name some under \`features\`.`,
-  );
 }
 
 function tooFewRows(rows: number, needed: number, what: string): DropfitError {

@@ -1,6 +1,8 @@
 // Checks a task's recipe against the columns and the learners, without reading a row.
 
 import type * as z from "zod";
+import type { FeatureEncoding } from "../features/encoding.js";
+import { fitEncoding } from "../features/fit-encoding.js";
 import type { Learner } from "../learners/learner.js";
 import { learnerOf, LEARNERS } from "../learners/table.js";
 import { limitExceeded, LIMITS } from "../limits.js";
@@ -8,9 +10,13 @@ import { metricsFor } from "../metrics/metrics.js";
 import { suggestName } from "../names.js";
 import { formatCount } from "../numbers.js";
 import type { ModelRecipe, TaskKind, TaskRecipe } from "../recipe/recipe.js";
+import type { Frame } from "../table/frame.js";
 import type { ColumnProfile } from "../table/profile/column-profile.js";
 import type { ColumnSchema } from "../table/schema.js";
+import { hasOwnThreshold } from "../task/class-order.js";
 import { resolveColumns, unknownColumns } from "../task/columns.js";
+import { problemOf } from "../task/labelled-rows.js";
+import type { TaskSetup } from "../task/setup.js";
 import { statedKind } from "../task/target.js";
 import { usableColumns } from "../task/usable-columns.js";
 import { expandGrid, gridSize } from "./grid.js";
@@ -22,6 +28,7 @@ export function checkTask(task: TaskRecipe, columns: ColumnSchema[] | undefined)
   const problems = [
     ...(columns ? checkColumns(task, kind, columns) : []),
     ...checkMetric(task, kind),
+    ...checkThreshold(task),
     ...(task.models ?? []).flatMap((model) =>
       checkModel(model, task, kind).map((own) => `models.${model.name}.${own}`),
     ),
@@ -38,8 +45,48 @@ export function columnsWanted(task: TaskRecipe, columns: ColumnSchema[], profile
   return [...new Set([resolved.target, ...features, ...(resolved.formula ? resolved.named : [])])];
 }
 
+/** The mistakes that only the target's classes, or the features' values, can show. */
+export function problemsWithRows(
+  task: TaskRecipe,
+  { target, features, monotone = {} }: TaskSetup,
+  train: Frame,
+): string[] {
+  const { models = [], metric, threshold } = task;
+  const what = target.classes
+    ? `the ${target.classes.length} classes of "${target.name}"`
+    : `the amounts in "${target.name}"`;
+  const forTwoClasses = [
+    ...(threshold !== undefined || models.some(hasOwnThreshold) ? ["`threshold`"] : []),
+    ...(metric === "binaryF1" ? [metric] : []),
+  ];
+  const constrained = Object.keys(monotone).filter((name) => features.columns.includes(name));
+  const isCategory = ({ levels }: FeatureEncoding) => levels !== undefined;
+  return [
+    ...models.flatMap((model) =>
+      learnerOf(model.type).problems.includes(problemOf(target))
+        ? checkSuited(model, target.kind).map((own) => `models.${model.name}.${own}`)
+        : [
+            `The model "${model.name}" is a ${model.type}, which cannot learn ${what}. Use logisticRegression, randomForest or boosting.`,
+          ],
+    ),
+    ...(problemOf(target) === "binary"
+      ? []
+      : forTwoClasses.map((key) => `${key} is for two classes, and does not suit ${what}. Remove it.`)),
+    ...(constrained.length > 0 && problemOf(target) === "multiclass"
+      ? [`monotone: There is no up or down among ${what}. Remove it.`]
+      : []),
+    ...[
+      ...new Set(
+        fitEncoding(train, { ...features, columns: constrained })
+          .filter((own) => isCategory(own) || own.part)
+          .map(({ column }) => column),
+      ),
+    ].map((name) => `monotone: "${name}" is not an amount, so it has no up or down. Name a number column.`),
+  ];
+}
+
 /** Values that suit only the other kind of task. A task's kind may not be known until its rows are. */
-export function checkSuited(model: ModelRecipe, kind: TaskKind): string[] {
+function checkSuited(model: ModelRecipe, kind: TaskKind): string[] {
   const learner = learnerOf(model.type);
   const problems = expandGrid(model).flatMap((point) => {
     const unsuited = learner.unsuited?.(parseParams(learner, point), kind === "regression");
@@ -54,7 +101,9 @@ function placeIn({ grid }: ModelRecipe, name: string): string {
 
 function checkColumns(task: TaskRecipe, kind: TaskKind | undefined, columns: ColumnSchema[]): string[] {
   const names = columns.map(({ name }) => name);
-  const { target, problems } = resolveColumns(task, names);
+  const { target, weight, problems } = resolveColumns(task, names);
+  if (columns.some(({ name, type }) => name === weight && type !== "number"))
+    problems.push(`weight: "${weight}" must hold numbers. If it should, set \`read: { types }\`.`);
   const type = columns.find(({ name }) => name === target)?.type;
   if (type === "timestamp") {
     problems.push(`target: "${target}" holds timestamps. Predict a number derived from it, such as a duration.`);
@@ -77,6 +126,22 @@ function checkMetric({ metric }: TaskRecipe, kind: TaskKind | undefined): string
   return [`metric: ${metric} is not for ${kind}. Choose from ${metrics.join(", ")}.`];
 }
 
+function checkThreshold({ threshold, validation, models = [] }: TaskRecipe): string[] {
+  const own = models.flatMap((model) =>
+    [model.params.threshold, ...(model.grid.threshold ?? [])].some(
+      (value) => value !== undefined && !(typeof value === "number" && value >= 0 && value <= 1),
+    ) && !("threshold" in (LEARNERS.get(model.type)?.params.shape ?? {}))
+      ? [
+          `models.${model.name}.${placeIn(model, "threshold")}: It is a probability, from 0 to 1. To tune it, give the task \`threshold: auto\`.`,
+        ]
+      : [],
+  );
+  const isUnvalidated = [validation, ...models.map((model) => model.validation)].includes("none");
+  return threshold === "auto" && isUnvalidated
+    ? [...own, "threshold: Tuning it takes validation. Remove `validation: none`, or give a probability."]
+    : own;
+}
+
 function checkModel(model: ModelRecipe, task: TaskRecipe, kind: TaskKind | undefined): string[] {
   const learner = LEARNERS.get(model.type);
   if (!learner)
@@ -84,6 +149,9 @@ function checkModel(model: ModelRecipe, task: TaskRecipe, kind: TaskKind | undef
   const suits = learner.problems.some((problem) => (problem === "regression") === (kind === "regression"));
   const problems = [
     ...(!kind || suits ? [] : [`type: ${model.type} is not for ${kind}. ${suggestLearners(kind)}`]),
+    ...(task.monotone && !learner.honoursMonotone
+      ? [`type: ${model.type} cannot keep to \`monotone\`. Use boosting.`]
+      : []),
     ...checkGrid(model, task),
     ...(gridSize(model) <= LIMITS.gridPoints ? checkParams(model, learner) : []),
   ];

@@ -10,6 +10,8 @@ export interface GridScore {
   mean: number;
   std: number;
   scores: number[];
+  /** The mean, where it breaks near-ties in ROC area. */
+  logLoss?: number;
 }
 
 export interface ValidationResult extends Omit<GridScore, "params"> {
@@ -19,12 +21,34 @@ export interface ValidationResult extends Omit<GridScore, "params"> {
   grid: GridScore[];
 }
 
+/** How prediction intervals did on test rows that had no part in setting their width. */
+export interface Coverage {
+  /** The share of true values that they are to hold. */
+  level: number;
+  covered: number;
+  meanWidth: number;
+  rows: number;
+}
+
+/** A sample's figures, split at random and split by a column, where the first is clearly the better. */
+export interface SplitOptimism {
+  column: string;
+  by: "time" | "group";
+  metric: Metric;
+  random: number;
+  keyed: number;
+}
+
 /** One model as `run.json` records it. `metrics` and the rest of the evaluation are from the test rows. */
 export interface ModelResult extends Evaluation, Description {
   type: string;
   params: Params;
   /** Null where there was nothing to choose. */
   validation: ValidationResult | null;
+  /** Of two classes, the probability above which the positive one is predicted, if not a half. */
+  threshold?: number;
+  /** Of a regression's prediction intervals. */
+  coverage?: Coverage[];
   iterations?: number;
   objectiveHistory?: number[];
   seconds: { validate: number; fit: number; test: number };
@@ -39,10 +63,16 @@ export interface TaskResult {
   metric: Metric;
   features: string[];
   leftOut: LeftOut[];
+  /** The features that were warned of as leaks. */
+  leaks?: string[];
+  weight?: string;
+  optimism?: SplitOptimism[];
   rows: { train: number; test: number; withoutTarget: number };
-  /** Test metrics of always answering the training rows' mean or class shares. */
+  /** Test metrics of always answering the training rows' mean (for MAE, their median) or class shares. */
   baseline: MetricValues;
   /** Chosen on validation scores, never on the test rows. */
   best: string;
+  /** Set if the best model is served as fitted on the test rows too. Its figures are those of its twin, which was not. */
+  servesAllRows?: true;
   models: Record<string, ModelResult>;
 }

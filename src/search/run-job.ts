@@ -1,24 +1,21 @@
 import { DropfitError, noticeOf } from "../errors.js";
 import { tallyUnseen, unseenWarnings } from "../features/encoding.js";
 import { classSizes } from "../learners/class-sizes.js";
-import type { Fit, FitContext, Predictor, TrainingSet } from "../learners/learner.js";
-import { meanOfPresent } from "../learners/linear/terms.js";
-import { learnerOf } from "../learners/table.js";
 import { evaluate } from "../metrics/evaluation.js";
-import { measure, measureAll } from "../metrics/metrics.js";
-import type { Scored } from "../metrics/scored.js";
-import { answersOf, thresholdOf } from "../model/answers.js";
+import { measure } from "../metrics/metrics.js";
 import { describeModel } from "../model/describe.js";
-import { UNKNOWN_CLASS } from "../model/labels.js";
+import type { FittedModel } from "../model/model.js";
 import { compilePredictor } from "../model/predict.js";
 import { formatCount } from "../numbers.js";
-import type { Params } from "../recipe/recipe.js";
+import { sliceRows } from "../table/frame.js";
+import { baselineOf } from "./baseline.js";
+import { intervalsOf } from "./calibration.js";
 import { encodedFold, type EncodedFold } from "./encoded-folds.js";
+import { fitPoints, scoredOf, type JobContext } from "./fit-fold.js";
 import type { FitJob, JobResult, RefitJob, Refitted, TaskData, Validated, ValidateJob } from "./jobs.js";
-import { parseParams } from "./params.js";
+import { probeSplit } from "./split-probe.js";
 import { successiveOutputs } from "./staged-prediction.js";
-
-type JobContext = Omit<FitContext, "seed">;
+import { histogramOf, thresholdFor } from "./thresholds.js";
 
 /** The result depends on the job and the data alone, apart from its timings. */
 export async function runJob<Job extends FitJob>(
@@ -27,67 +24,80 @@ export async function runJob<Job extends FitJob>(
   context: JobContext = {},
 ): Promise<JobResult<Job>> {
   try {
-    const result = job.kind === "validate" ? await validate(job, data, context) : await refit(job, data, context);
-    return result as JobResult<Job>;
+    return (await perform(job, data, context)) as JobResult<Job>;
   } catch (error) {
     if (error instanceof DropfitError && error.code === "Diverged") return { diverged: noticeOf(error) };
     throw error;
   }
 }
 
+async function perform(job: FitJob, data: TaskData, context: JobContext): Promise<JobResult<FitJob>> {
+  if (job.kind === "validate") return validate(job, data, context);
+  if (job.kind === "refit") return refit(job, data, context);
+  if (job.kind === "probe") return { optimism: await probeSplit(job, data.train) };
+  const encoded = encodedFold({ train: data.whole ?? data.train, test: sliceRows(data.test, 0, 0) }, job.setup);
+  const [{ predictor }] = await fitPoints(job, encoded, [job.params], context);
+  return { final: { encoding: encoded.encoding, predictor } };
+}
+
 async function validate(job: ValidateJob, data: TaskData, context: JobContext): Promise<Validated> {
   const lap = stopwatch();
+  const { target, floor } = job.setup;
   const encoded = encodedFold(data, job.setup, job.fold);
   const points = job.points.map(({ params }) => params);
+  // Few times or groups can leave a fold with nothing on one side.
+  if (encoded.fitted.labels.length === 0 || encoded.held.labels.length === 0) {
+    return { scores: points.map(() => null), unseen: [], seconds: lap() };
+  }
   const fits = await fitPoints(job, encoded, points, context);
   const outputsOf = successiveOutputs(encoded.held.matrix);
-  const scores = fits.map(({ predictor }) => measure(job.metric, scoredOf(outputsOf(predictor), predictor, encoded)));
+  const measured = fits.map(({ predictor }, at) => {
+    const model = { target, floor, predictor, threshold: thresholdFor(points[at], job.threshold) };
+    const scored = scoredOf(outputsOf(predictor), model, encoded);
+    return {
+      score: measure(job.metric, scored),
+      logLoss: job.metric === "areaUnderROC" ? measure("logLoss", scored) : NaN,
+      histogram: job.threshold === "auto" ? histogramOf(scored) : [],
+    };
+  });
   return {
-    scores: scores.map((score) => (Number.isFinite(score) ? score : null)),
+    scores: measured.map(({ score }) => (Number.isFinite(score) ? score : null)),
+    ...(job.metric === "areaUnderROC" && { logLosses: measured.map(({ logLoss }) => logLoss) }),
+    ...(job.threshold === "auto" && { histograms: measured.map(({ histogram }) => histogram) }),
     unseen: encoded.held.unseen,
     seconds: lap(),
   };
 }
 
 async function refit(job: RefitJob, data: TaskData, context: JobContext): Promise<Refitted> {
-  const { type, params, setup } = job;
+  const { type, params, setup, threshold } = job;
   const lap = stopwatch();
   const encoded = encodedFold(data, setup);
   const [{ predictor, warnings, ...training }] = await fitPoints(job, encoded, [params], context);
   const fitSeconds = lap();
-  const model = { target: setup.target, encoding: encoded.encoding, predictor };
-  const evaluation = evaluate(
-    scoredOf(compilePredictor(predictor)(encoded.held.matrix), predictor, encoded),
-    setup.seed,
-  );
+  const model: FittedModel = {
+    target: setup.target,
+    encoding: encoded.encoding,
+    predictor,
+    threshold,
+    floor: setup.floor,
+  };
+  const evaluation = evaluate(scoredOf(compilePredictor(predictor)(encoded.held.matrix), model, encoded), setup.seed);
   const description = describeModel(model, encoded.fitted.matrix);
+  const { intervals, coverage } = setup.target.classes ? {} : await intervalsOf(job, model, encoded, data, context);
   const seconds = { validate: 0, fit: fitSeconds, test: lap() };
-  const result = { type, params, ...evaluation, ...training, ...description, seconds };
-  return { model, result, warnings, test: describeTestRows(encoded, data) };
+  const result = { type, params, threshold, ...evaluation, coverage, ...training, ...description, seconds };
+  return { model: { ...model, intervals }, result, warnings, test: describeTestRows(encoded, data) };
 }
 
-function fitPoints(
-  { type, setup }: FitJob,
-  encoded: EncodedFold,
-  points: Params[],
-  context: JobContext,
-): Promise<Fit[]> {
-  const learner = learnerOf(type);
-  const parsed = points.map((params) => parseParams(learner, params));
-  return learner.fit(encoded.fitted, parsed, { ...context, seed: setup.seed });
-}
-
-function scoredOf(
-  raw: Float64Array,
-  predictor: Predictor,
-  { fitted: { classCount }, held: { labels } }: EncodedFold,
-): Scored {
-  return { labels, classCount, ...answersOf(raw, predictor.link, classCount, thresholdOf({ predictor })) };
-}
-
-function describeTestRows({ fitted, held: { labels, unseen } }: EncodedFold, { test }: TaskData): Refitted["test"] {
+function describeTestRows(encoded: EncodedFold, { test }: TaskData): Refitted["test"] {
+  const {
+    fitted,
+    held: { labels, unseen },
+  } = encoded;
   const warnings = unseenWarnings(tallyUnseen(unseen), "test row");
-  const unknown = fitted.classCount > 0 ? labels.filter((label) => label === UNKNOWN_CLASS).length : 0;
+  const trained = classSizes(fitted.labels, fitted.classCount);
+  const unknown = fitted.classCount > 0 ? labels.filter((label) => !trained[label]).length : 0;
   if (unknown > 0) {
     warnings.push({
       code: "UnseenClass",
@@ -96,8 +106,14 @@ function describeTestRows({ fitted, held: { labels, unseen } }: EncodedFold, { t
         "Give that class more rows, or merge it with another under `derive`.",
     });
   }
-  const baseline = measureAll(baselineOf(fitted, labels));
-  return { rows: labels.length, withoutTarget: test.rowCount - labels.length, baseline, warnings };
+  const classes = fitted.classCount > 0 ? new Set(labels).size : 0;
+  return {
+    rows: labels.length,
+    classes,
+    withoutTarget: test.rowCount - labels.length,
+    baseline: baselineOf(encoded),
+    warnings,
+  };
 }
 
 /** Each call gives the seconds since the one before. */
@@ -108,15 +124,4 @@ function stopwatch(): () => number {
     last = performance.now();
     return (last - start) / 1000;
   };
-}
-
-/** The answers of a model that ignores the features, and gives the training rows' mean or class shares. */
-function baselineOf(training: TrainingSet, labels: Float64Array): Scored {
-  const { classCount } = training;
-  const values = new Float64Array(labels.length);
-  if (classCount === 0) return { labels, classCount, values: values.fill(meanOfPresent(training.labels)) };
-
-  const shares = classSizes(training.labels, classCount).map((size) => size / training.labels.length);
-  const probabilities = new Float64Array(labels.length * classCount).map((_, at) => shares[at % classCount]);
-  return { labels, classCount, values: values.fill(shares.indexOf(Math.max(...shares))), probabilities };
 }

@@ -2,24 +2,30 @@
 
 import { DropfitError, type Notice } from "../errors.js";
 import { tallyUnseen, unseenWarnings, type Unseen } from "../features/encoding.js";
-import { isBetter, isLoss } from "../metrics/metrics.js";
-import type { FittedModel } from "../model/model.js";
-import { formatCount } from "../numbers.js";
-import { bestOf, choosePoints, refitJobs, type Choice } from "./choose.js";
-import { validationJobs, type JobResult, type RefitJob, type ValidateJob } from "./jobs.js";
+import { positiveOf, type FittedModel } from "../model/model.js";
+import { bestChoice, choosePoints, refitJobs, type Choice } from "./choose.js";
+import {
+  validationJobs,
+  type ChosenJob,
+  type FinalJob,
+  type JobResult,
+  type ProbeJob,
+  type RefitJob,
+  type ValidateJob,
+} from "./jobs.js";
 import type { TaskPlan } from "./plan.js";
+import { noBetterThanBaseline, unchosen, untested, withoutTarget } from "./result-warnings.js";
 import type { ModelResult, TaskResult } from "./result.js";
+import { optimismWarning } from "./split-probe.js";
 
 export interface TaskSummary {
   result: TaskResult;
   models: Record<string, FittedModel>;
+  /** The best model as fitted on every row, if that is to be served. */
+  served?: FittedModel;
   /** The plan's too. */
   warnings: Notice[];
 }
-
-/** Shares of the way from the baseline to a perfect figure that luck seldom covers. */
-const CLEAR_FALL_IN_LOSS = 0.1;
-const CLEAR_RISE_IN_SCORE = 0.3;
 
 /**
  * Results are in the order of their jobs. A model that diverged is left out with a warning, so that it does not cost
@@ -28,10 +34,13 @@ const CLEAR_RISE_IN_SCORE = 0.3;
 export function summarizeTask(
   plan: TaskPlan,
   validated: JobResult<ValidateJob>[],
-  refitted: JobResult<RefitJob>[],
+  results: JobResult<ChosenJob>[],
 ): TaskSummary {
   const jobs = validationJobs(plan);
-  const refitOf = new Map(refitJobs(plan, validated).map(({ model }, at) => [model, refitted[at]]));
+  const chosen = refitJobs(plan, validated);
+  const resultsOf = <Job extends ChosenJob>(kind: Job["kind"]) =>
+    chosen.flatMap((job, at) => (job.kind === kind ? [[job.model, results[at] as JobResult<Job>] as const] : []));
+  const refitOf = new Map(resultsOf<RefitJob>("refit"));
   const outcomes = choosePoints(plan, jobs, validated).map((choice) => ({
     choice,
     refit: refitOf.get(choice.model.name) ?? { diverged: choice.diverged[0] },
@@ -44,19 +53,35 @@ export function summarizeTask(
   const { target, metric, rows } = plan;
   const byName = <Value>(valueOf: (own: (typeof kept)[number]) => Value) =>
     Object.fromEntries(kept.map((own) => [own.choice.model.name, valueOf(own)]));
+  const models = byName(({ model }) => model);
+  const best = bestChoice(
+    kept.map(({ choice }) => choice),
+    metric,
+  ).model.name;
+  const final = new Map(resultsOf<FinalJob>("final")).get(best);
+  const served = final && "final" in final ? { ...models[best], ...final.final } : undefined;
+  const optimism = resultsOf<ProbeJob>("probe").flatMap(([, probe]) =>
+    "optimism" in probe ? (probe.optimism ?? []) : [],
+  );
   const result: TaskResult = {
     target: target.name,
     kind: target.kind,
     classes: target.classes,
+    positive: positiveOf(target),
     metric,
     features: plan.setup.features.columns,
     leftOut: plan.leftOut,
+    leaks: plan.leaks,
+    weight: plan.setup.weight,
+    optimism,
     rows: { train: rows.train, test: test.rows, withoutTarget: rows.withoutTarget + test.withoutTarget },
     baseline: test.baseline,
-    best: bestOf(kept, metric, ({ choice }) => choice.validation?.mean ?? NaN).choice.model.name,
+    best,
+    servesAllRows: served && true,
     models: byName(({ result, choice }) => withValidation(result, choice)),
   };
   const warnings = [
+    ...optimism.map((own) => optimismWarning(target.name, own)),
     ...plan.warnings,
     ...withoutTarget(result),
     ...divergences,
@@ -64,9 +89,10 @@ export function summarizeTask(
     ...unseenInValidation(jobs, validated),
     ...test.warnings,
     ...unchosen(result),
-    ...noBetterThanBaseline(result),
+    ...untested(result, test.classes),
+    ...noBetterThanBaseline(result, plan.warnings),
   ];
-  return { result, models: byName(({ model }) => model), warnings };
+  return { result, models, served, warnings };
 }
 
 function withValidation(result: Omit<ModelResult, "validation">, { validation, seconds }: Choice): ModelResult {
@@ -87,12 +113,6 @@ function divergenceOf(plan: TaskPlan, choice: Choice, refit: JobResult<RefitJob>
   return [about(plan, choice, { code: "Diverged", message })];
 }
 
-function withoutTarget({ target, rows }: TaskResult): Notice[] {
-  if (rows.withoutTarget === 0) return [];
-  const count = rows.withoutTarget === 1 ? "1 row" : `${formatCount(rows.withoutTarget)} rows`;
-  return [{ code: "MissingTarget", message: `Left out ${count} with no value for "${target}".` }];
-}
-
 /** One warning for each feature, counting each fold's rows once. */
 function unseenInValidation(jobs: ValidateJob[], results: JobResult<ValidateJob>[]): Notice[] {
   const byFold = new Map<number, Unseen[]>();
@@ -100,27 +120,4 @@ function unseenInValidation(jobs: ValidateJob[], results: JobResult<ValidateJob>
     if ("unseen" in result && jobs[at].model === jobs[0].model) byFold.set(jobs[at].fold.index, result.unseen);
   });
   return unseenWarnings(tallyUnseen([...byFold.values()].flat()), "validation row");
-}
-
-function unchosen({ target, best, models }: TaskResult): Notice[] {
-  if (models[best].validation || Object.keys(models).length === 1) return [];
-  const message =
-    `The models of "${target}" have no validation scores to choose by, so the first, "${best}", counts as the best. ` +
-    "Set `validation: { folds: 3 }`, with enough rows for each fold.";
-  return [{ code: "NotValidated", message }];
-}
-
-/** A small lead counts only if the whole confidence interval has it, or luck alone would pass half the time. */
-function noBetterThanBaseline({ target, metric, baseline, best, models }: TaskResult): Notice[] {
-  const [score, plain] = [models[best].metrics[metric], baseline[metric]];
-  if (score === undefined || plain === undefined) return [];
-  const isFarAhead = isLoss(metric)
-    ? score < (1 - CLEAR_FALL_IN_LOSS) * plain
-    : score - plain > CLEAR_RISE_IN_SCORE * (1 - plain);
-  const bounds = models[best].intervals[metric] ?? [score];
-  if (isFarAhead || bounds.every((bound) => isBetter(metric, bound, plain))) return [];
-  const message =
-    `The best model of "${target}" is no better than the baseline, as far as the test rows can tell: its ${metric} is ` +
-    `${score.toPrecision(4)}, against ${plain.toPrecision(4)} for a constant answer. It needs better features or more rows.`;
-  return [{ code: "NoBetterThanBaseline", message }];
 }

@@ -20,6 +20,8 @@ export interface FrameOptions {
   exact?: string[];
   /** Where each stored row goes. Default: the table's own order. */
   positions?: Uint32Array;
+  /** More number columns, by name: SQL on the table, which may use its hidden columns. */
+  computed?: Record<string, string>;
 }
 
 /** The named columns, in shared memory. */
@@ -27,7 +29,7 @@ export async function readFrame(
   ws: Workspace,
   table: Table,
   names: string[],
-  { exact = [], positions }: FrameOptions = {},
+  { exact = [], positions, computed = {} }: FrameOptions = {},
 ): Promise<Frame> {
   const { rowCount } = table;
   const wanted = [...new Set(names)];
@@ -43,8 +45,13 @@ export async function readFrame(
     const isSingle = isLarge && schema.type !== "timestamp" && !exact.includes(name);
     const values = isSingle ? sharedArray(Float32Array, rowCount) : sharedArray(Float64Array, rowCount);
     columns.set(name, numberColumn(schema, values));
-    return numberFiller(schema, values);
+    return numberFiller(numberSql(schema), values);
   });
+  for (const [name, sql] of Object.entries(computed)) {
+    const values = sharedArray(Float64Array, rowCount);
+    columns.set(name, { type: "number", values });
+    fillers.push(numberFiller(`coalesce((${sql})::DOUBLE, 'NaN'::DOUBLE)`, values));
+  }
   if (fillers.length > 0) await fillAll(ws, table, fillers, positions ?? (await readPositions(ws, table)));
   return { rowCount, columns };
 }
@@ -67,9 +74,9 @@ function countFrom(start: number, length: number): Uint32Array {
   return counted;
 }
 
-function numberFiller(column: ColumnSchema, values: Numbers): Filler {
+function numberFiller(sql: string, values: Numbers): Filler {
   return {
-    expressions: [numberSql(column)],
+    expressions: [sql],
     fill(chunk, expression, positions) {
       const source = viewOf(Float64Array, chunk, expression);
       // x - x is NaN for an infinity, and otherwise 0.

@@ -10,6 +10,7 @@ import duckdb from "@duckdb/node-bindings";
 import { looseName } from "../names.js";
 import { inBlocks } from "./blocks.js";
 import { chunksOf, viewOf } from "./chunks.js";
+import { previousCopies } from "./copies.js";
 import { CONTENT_HASH, contentHashSql, inHashOrder, ROW_ID } from "./hidden-columns.js";
 import type { ColumnSchema } from "./schema.js";
 import type { Table, Workspace } from "./workspace.js";
@@ -46,10 +47,18 @@ export async function attachRowIds(
 }
 
 /** SQL that is true for a `share` of all ids. Draws for different purposes are independent, even with one seed. */
-export function drawSql(purpose: string, seed: number, share: number): string {
+export function drawSql(purpose: string, seed: number, share: number, id = ROW_ID): string {
   if (share >= 1) return "true";
   const salt = createHash("sha256").update(`${purpose} ${seed}`).digest().readBigUInt64LE();
-  return `(hash(xor(${ROW_ID}, ${salt}::UBIGINT)) < ${BigInt(Math.floor(share * 2 ** 64))}::UBIGINT)`;
+  return `(hash(xor(${id}, ${salt}::UBIGINT)) < ${BigInt(Math.floor(share * 2 ** 64))}::UBIGINT)`;
+}
+
+/** The same for the same rows in any order. */
+export function digestOf(ids: BigUint64Array): string {
+  const words = new Uint32Array(ids.buffer, ids.byteOffset, 2 * ids.length);
+  const sums = new Uint32Array(2);
+  for (let at = 0; at < words.length; at++) sums[at & 1] += words[at];
+  return [ids.length, ...sums].map((word) => word.toString(16).padStart(8, "0")).join("");
 }
 
 /** Where each stored row comes in the table's order. Absent for a table without ids, whose order is as stored. */
@@ -64,9 +73,9 @@ async function hasColumn(ws: Workspace, table: Table, wanted: string): Promise<b
 async function numberRows(ws: Workspace, table: Table): Promise<BigUint64Array> {
   const hash = (await hasColumn(ws, table, CONTENT_HASH)) ? CONTENT_HASH : contentHashSql(table.columns);
   const ids = await readWords(ws, table, hash);
-  const copies = await countEarlierCopies(ids);
+  const copies = await previousCopies(ids);
   await inBlocks(ids.length, (start, end) => {
-    for (let row = start; row < end; row++) if (copies[row] > 0) ids[row] += BigInt(copies[row]) * COPY_STRIDE;
+    for (let row = start; row < end; row++) if (copies[row] < row) ids[row] = ids[copies[row]] + COPY_STRIDE;
   });
   return ids;
 }
@@ -79,7 +88,7 @@ export async function readWords(ws: Workspace, table: Table, expression: string)
   return words;
 }
 
-async function storeIds(ws: Workspace, ids: BigUint64Array): Promise<string> {
+export async function storeIds(ws: Workspace, ids: BigUint64Array): Promise<string> {
   const name = ws.newName("ids");
   await ws.run(`CREATE TABLE ${name} (${ROW_ID} UBIGINT)`);
   const appender = await ws.connection.createAppender(name);
@@ -128,29 +137,4 @@ export async function rank(ids: BigUint64Array): Promise<Uint32Array> {
     }
   });
   return positions;
-}
-
-/** For each row, how many earlier rows have the same 64 bits. */
-async function countEarlierCopies(keys: BigUint64Array): Promise<Uint32Array> {
-  const words = new Int32Array(keys.buffer, keys.byteOffset, 2 * keys.length);
-  const copies = new Uint32Array(keys.length);
-  // An open-addressed table that holds, for each key, its latest row plus one.
-  const bits = Math.ceil(Math.log2(1.5 * keys.length + 2));
-  const latest = new Uint32Array(2 ** bits);
-  const mask = latest.length - 1;
-  await inBlocks(keys.length, (start, end) => {
-    for (let row = start; row < end; row++) {
-      const low = words[2 * row];
-      const high = words[2 * row + 1];
-      let slot = Math.imul(Math.imul(high ^ (high >>> 15), 0x85ebca6b) ^ low, 0x9e3779b1) >>> (32 - bits);
-      let other = latest[slot] - 1;
-      while (other >= 0 && (words[2 * other] !== low || words[2 * other + 1] !== high)) {
-        slot = (slot + 1) & mask;
-        other = latest[slot] - 1;
-      }
-      if (other >= 0) copies[row] = copies[other] + 1;
-      latest[slot] = row + 1;
-    }
-  });
-  return copies;
 }

@@ -1,17 +1,32 @@
 import type { Recipe } from "../recipe/recipe.js";
 import { inBlocks } from "./blocks.js";
-import { sliceRows, type Frame } from "./frame.js";
+import { arrayOf, sliceRows, type Frame } from "./frame.js";
+import { ROW_ID } from "./hidden-columns.js";
+import { FITTED, HELD, UNUSED } from "./keyed-split.js";
 import { readFrame, type FrameOptions } from "./read-frame.js";
-import { attachRowIds, drawSql, rank, readWords } from "./row-ids.js";
+import { attachRowIds, digestOf, drawSql, rank, readWords, storeIds } from "./row-ids.js";
 import type { Table, Workspace } from "./workspace.js";
 
+/** A table's rows in frames. The training rows come first in `whole`, then the test rows, then any that are unused. */
+export interface SplitFrames {
+  train: Frame;
+  test: Frame;
+  whole: Frame;
+}
+
 /** The two sides of a table. Each is in order of id, so nothing depends on the order of the input. */
-export interface Split {
+export interface Sides {
   /** A view of the table. */
   test: Table;
   trainIds: BigUint64Array;
+}
+
+export interface Split extends Sides {
+  digest: string;
   /** Reads both sides in one pass. */
-  readFrames(names: string[], options?: FrameOptions): Promise<{ train: Frame; test: Frame; whole: Frame }>;
+  readFrames(names: string[], options?: FrameOptions): Promise<SplitFrames>;
+  /** Other sides, from a role for each row of `whole`. That frame's rows are put in their new order, in place. */
+  reassign(whole: Frame, roles: Uint8Array): Promise<Sides & { frames: SplitFrames }>;
 }
 
 /** A row's side follows from the seed and its id alone. */
@@ -28,12 +43,40 @@ export async function splitRows(ws: Workspace, table: Table, split: Recipe["spli
       rowCount: table.rowCount - trainIds.length,
     },
     trainIds,
+    digest: digestOf(ids),
     async readFrames(names, options) {
       const whole = await readFrame(ws, table, names, { ...options, positions });
-      const cut = trainIds.length;
-      return { train: sliceRows(whole, 0, cut), test: sliceRows(whole, cut, whole.rowCount), whole };
+      return framesOf(whole, trainIds.length, whole.rowCount - trainIds.length);
+    },
+    async reassign(whole, roles) {
+      const stored = await readWords(ws, { ...table, sql: idTable }, ROW_ID);
+      const byId = new Uint32Array(stored.length);
+      (await rank(stored)).forEach((place, row) => (byId[place] = row));
+      const parts = [FITTED, HELD, UNUSED].map((role) => byId.filter((row) => roles[positions[row]] === role));
+      reorderRows(
+        whole,
+        parts.map((part) => part.map((row) => positions[row])),
+      );
+      const [trained, tested] = parts.slice(0, 2).map((part) => BigUint64Array.from(part, (row) => stored[row]));
+      const sql = `(SELECT * FROM ${rows} WHERE ${ROW_ID} IN (FROM ${await storeIds(ws, tested)}))`;
+      const test = { sql, columns: table.columns, rowCount: tested.length };
+      return { test, trainIds: trained, frames: framesOf(whole, trained.length, tested.length) };
     },
   };
+}
+
+export function framesOf(whole: Frame, trainRows: number, testRows: number): SplitFrames {
+  return { train: sliceRows(whole, 0, trainRows), test: sliceRows(whole, trainRows, trainRows + testRows), whole };
+}
+
+/** A column at a time, so that the frame is never held twice. */
+function reorderRows({ columns }: Frame, parts: Uint32Array[]): void {
+  for (const column of columns.values()) {
+    const values = arrayOf(column);
+    const before = values.slice();
+    let next = 0;
+    for (const rows of parts) for (let at = 0; at < rows.length; at++) values[next++] = before[rows[at]];
+  }
 }
 
 /** `sides` has two words for each row, of which the first is 1 for a test row. */

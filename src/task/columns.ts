@@ -4,6 +4,7 @@ import { DropfitError } from "../errors.js";
 import { looseName, matchName, noSuchColumn } from "../names.js";
 import { expandFormula } from "../recipe/formula.js";
 import type { TaskRecipe } from "../recipe/recipe.js";
+import { listOf } from "../recipe/tasks.js";
 import type { TaskSetup } from "./setup.js";
 
 /** A task's columns, as the table spells them. */
@@ -14,6 +15,10 @@ export interface TaskColumns {
   /** Those that the recipe asks for by name, and that are therefore never second-guessed. */
   named: string[];
   categorical: string[];
+  /** Those that the recipe rules out, under `exclude` or by a minus in its formula. */
+  excluded: string[];
+  weight?: string;
+  monotone?: TaskSetup["monotone"];
   formula?: TaskSetup["formula"];
   problems: string[];
 }
@@ -29,16 +34,29 @@ export function resolveColumns(task: TaskRecipe, names: string[]): TaskColumns {
       : fromFormula(task.formula, names);
   const excluded = find(task.exclude);
   const categorical = find(task.categorical);
+  const [weight] = find(listOf(task.weight));
+  const constrained = Object.entries(task.monotone ?? {}).flatMap(([name, way]) =>
+    find([name]).map((column) => [column, way === "up" ? 1 : -1] as const),
+  );
+  const subtracted = chosen.named.filter((name) => name !== target && !chosen.candidates.includes(name));
   return {
     ...chosen,
     target,
-    candidates: chosen.candidates.filter((name) => !excluded.includes(name)),
-    named: [...chosen.named, ...categorical],
+    candidates: chosen.candidates.filter((name) => !excluded.includes(name) && name !== weight),
+    named: [...chosen.named, ...categorical, ...constrained.map(([column]) => column)],
     categorical,
+    excluded: [...(task.exclude ?? []), ...subtracted, ...listOf(weight)],
+    weight,
+    monotone: constrained.length > 0 ? Object.fromEntries(constrained) : undefined,
     problems: [
       ...(task.formula === undefined ? unknownColumns("target", [task.target], names) : []),
       ...unknownColumns("features", task.features, names),
       ...(listed.includes(target) ? [`features: The target "${target}" cannot be a feature too.`] : []),
+      ...unknownColumns("weight", listOf(task.weight), names),
+      ...(weight === target || listed.includes(weight)
+        ? [`weight: "${weight}" cannot be the target or a feature too.`]
+        : []),
+      ...unknownColumns("monotone", Object.keys(task.monotone ?? {}), names),
       ...chosen.problems,
     ],
   };
@@ -50,7 +68,10 @@ export function unknownColumns(key: string, wanted: string[] | undefined, names:
     .map((name) => `${key}: ${noSuchColumn(name, names)}`);
 }
 
-function fromFormula(formula: string, names: string[]): Omit<TaskColumns, "target" | "categorical"> {
+function fromFormula(
+  formula: string,
+  names: string[],
+): Pick<TaskColumns, "candidates" | "named" | "formula" | "problems"> {
   const expansion = tryFormula(formula, names);
   if (typeof expansion === "string") return { candidates: [], named: [], problems: [`formula: ${expansion}`] };
   const { terms, intercept } = expansion;

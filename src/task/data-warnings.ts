@@ -2,7 +2,6 @@ import type { Notice } from "../errors.js";
 import { classSizes } from "../learners/class-sizes.js";
 import { formatCount, sum } from "../numbers.js";
 import { labelledRows, type LabelledRows } from "./labelled-rows.js";
-import { leakWarnings } from "./leaks.js";
 import type { TaskSetup } from "./setup.js";
 
 const FEW_ROWS = 100;
@@ -13,7 +12,7 @@ const SEVERE_IMBALANCE = 0.05;
 
 /** What should make a user doubt the figures, judged from the training rows before anything is fitted. */
 export function dataWarnings(setup: TaskSetup, train: LabelledRows): Notice[] {
-  return [...fewRows(setup, train.labels), ...imbalance(setup, train.labels), ...leakWarnings(setup, train)];
+  return [...fewRows(setup, train.labels), ...imbalance(setup, train.labels)];
 }
 
 function fewRows({ target, features }: TaskSetup, labels: Float64Array): Notice[] {

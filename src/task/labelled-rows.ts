@@ -1,17 +1,38 @@
 // A frame's rows beside their targets, and ways to pick among them.
 
+import { DropfitError } from "../errors.js";
 import { columnOf } from "../features/encoding.js";
 import { classSizes } from "../learners/class-sizes.js";
 import type { Problem } from "../learners/learner.js";
+import { labelMoments } from "../learners/linear/moments.js";
 import { labelsOf } from "../model/labels.js";
 import type { Target } from "../model/model.js";
 import { sum } from "../numbers.js";
 import { seededRandom, shuffle } from "../random.js";
-import { takeRows, type Frame } from "../table/frame.js";
+import { sortNumbers } from "../sort.js";
+import { arrayOf, takeRows, type Frame, type Numbers } from "../table/frame.js";
+import { GROUP_KEY, TIME_KEY } from "../table/keyed-split.js";
+import type { TaskSetup } from "./setup.js";
 
 export interface LabelledRows {
   frame: Frame;
+  /** NaN for a row that has no target, or counts for nothing. */
   labels: Float64Array;
+  weights?: Float64Array;
+}
+
+export function withLabels(frame: Frame, { target, weight }: Pick<TaskSetup, "target" | "weight">): LabelledRows {
+  const labels = labelsOf(columnOf(frame, target.name), target);
+  if (weight === undefined) return { frame, labels };
+  const weights = Float64Array.from(arrayOf(columnOf(frame, weight)));
+  const negative = weights.find((own) => own < 0);
+  if (negative !== undefined) {
+    throw new DropfitError(
+      "BadWeight",
+      `"${weight}" holds ${negative}, and a weight cannot be negative. Mend it, or leave such rows out under \`where\`.`,
+    );
+  }
+  return { frame, weights, labels: labels.map((label, row) => (weights[row] > 0 ? label : NaN)) };
 }
 
 export function classCountOf({ classes = [] }: Target): number {
@@ -23,16 +44,37 @@ export function problemOf(target: Target): Problem {
   return target.classes.length === 2 ? "binary" : "multiclass";
 }
 
-export function targetLabels(frame: Frame, target: Target): Float64Array {
-  return labelsOf(columnOf(frame, target.name), target);
+/** Copies only the columns named, and those that keep rows apart. */
+export function pickRows({ frame, labels, weights }: LabelledRows, columns: string[], rows: Uint32Array): LabelledRows {
+  const names = [...columns, ...[TIME_KEY, GROUP_KEY].filter((key) => frame.columns.has(key))];
+  const wanted = { ...frame, columns: new Map(names.map((name) => [name, columnOf(frame, name)])) };
+  return { frame: takeRows(wanted, rows), labels: pick(labels, rows), weights: weights && pick(weights, rows) };
 }
 
-/** Copies only the columns named. */
-export function pickRows({ frame, labels }: LabelledRows, columns: string[], rows: Uint32Array): LabelledRows {
-  const wanted = { ...frame, columns: new Map(columns.map((name) => [name, columnOf(frame, name)])) };
+export function pick(values: Numbers, rows: Uint32Array): Float64Array {
   const picked = new Float64Array(rows.length);
-  for (let at = 0; at < rows.length; at++) picked[at] = labels[rows[at]];
-  return { frame: takeRows(wanted, rows), labels: picked };
+  for (let at = 0; at < rows.length; at++) picked[at] = values[rows[at]];
+  return picked;
+}
+
+/** About `size` of the rows that have a target, in random order, with a rare class kept in. */
+export function sampleOfRows(labels: Float64Array, classCount: number, seed: number, size: number): Uint32Array {
+  const rows = joinRows(shuffledByClass(labels, classCount, seed, size));
+  shuffle(rows, seededRandom(seed));
+  return rows;
+}
+
+export function joinRows(parts: Uint32Array[]): Uint32Array {
+  const rows = new Uint32Array(sum(parts.map(({ length }) => length)));
+  parts.reduce((start, part) => (rows.set(part, start), start + part.length), 0);
+  return rows;
+}
+
+/** Each value's place among them all, from 0 to 1. Equal values share the mean of their places. */
+export function ranksOf(values: Float64Array): Float64Array {
+  const places = new Map<number, [first: number, last: number]>();
+  sortNumbers(values.slice()).forEach((value, place) => places.set(value, [places.get(value)?.[0] ?? place, place]));
+  return values.map((value) => sum(places.get(value) ?? []) / 2 / values.length);
 }
 
 /** A sample keeps this many rows of a rare class, if it has them. */
@@ -67,4 +109,15 @@ export function rowsWhere(rowCount: number, isWanted: (row: number) => boolean):
   let count = 0;
   for (let row = 0; row < rowCount; row++) if (isWanted(row)) rows[count++] = row;
   return rows.subarray(0, count);
+}
+
+/** How far apart two rows' targets are. */
+export function labelGap(a: number, b: number, classCount: number): number {
+  return classCount === 0 ? (a - b) ** 2 : Number(a !== b);
+}
+
+/** How far apart the targets of any two rows are, on average. */
+export function meanLabelGap(labels: Float64Array, classCount: number): number {
+  if (classCount === 0) return 2 * labelMoments(labels).variance;
+  return 1 - sum(classSizes(labels, classCount).map((size) => (size / labels.length) ** 2));
 }

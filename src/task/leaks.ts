@@ -1,6 +1,6 @@
-// A leak is a feature that is only known once the target is. It shows in one of two ways: the feature alone
-// settles the target (tip_amount for tipped), or it completes a sum that does (total_amount, less the fare and the
-// tolls, for tip_amount).
+// A leak is a feature that is only known once the target is. It shows in one of three ways: the feature alone
+// determines the target (tip_amount for tipped), it is filled in for one class only (a reason for cancelling), or it
+// completes a sum that gives the target (total_amount, less the fare and the tolls, for tip_amount).
 
 import { inverse, Matrix } from "ml-matrix";
 import type { Notice } from "../errors.js";
@@ -8,11 +8,19 @@ import { compileEncoding } from "../features/encoding.js";
 import { fitEncoding } from "../features/fit-encoding.js";
 import type { Feature } from "../features/matrix.js";
 import { classSizes } from "../learners/class-sizes.js";
+import { isMissing } from "../learners/linear/block.js";
 import { designOf } from "../learners/linear/design.js";
-import { labelMoments, momentsOf } from "../learners/linear/moments.js";
+import { momentsOf } from "../learners/linear/moments.js";
 import { sum } from "../numbers.js";
-import { seededRandom, shuffle } from "../random.js";
-import { classCountOf, pickRows, shuffledByClass, type LabelledRows } from "./labelled-rows.js";
+import {
+  classCountOf,
+  labelGap,
+  meanLabelGap,
+  pickRows,
+  ranksOf,
+  sampleOfRows,
+  type LabelledRows,
+} from "./labelled-rows.js";
 import type { TaskSetup } from "./setup.js";
 
 const SAMPLE_ROWS = 2000;
@@ -20,8 +28,12 @@ const SAMPLE_CELLS = 400_000;
 const FEWEST_ROWS = 50;
 
 /** The share of the target's variation that a leak leaves unexplained, at most. */
-const LEFT_BY_LONE_LEAK = 0.04;
-const LEFT_BY_SUM = 0.005;
+const LEFT_OF_CLASSES = 0.04;
+/** An honest feature can explain nearly all of an amount, as a house's area does its price. Only a copy leaves less. */
+const LEFT_OF_AMOUNT = 0.001;
+const LEFT_BY_SUM = 0.0001;
+/** The rows in which a leak is filled are of one class to this degree, hold this share of it, and are no accident. */
+const FILLED = { purity: 0.98, coverage: 0.1, chance: 1e-9 };
 
 /**
  * A looser fit is suspect too if its terms mostly cancel, as a total less its other parts does: then one of them
@@ -35,28 +47,55 @@ const NEEDED_BY_SUM = 3;
 const MOST_TERMS = 100;
 const JITTER = 1e-9;
 
-export function leakWarnings({ target, features, seed }: TaskSetup, train: LabelledRows): Notice[] {
+export interface Leak {
+  column: string;
+  warning: Notice;
+}
+
+export function findLeaks({ target, features, seed }: TaskSetup, train: LabelledRows): Leak[] {
   const classCount = classCountOf(target);
-  const size = Math.min(SAMPLE_ROWS, SAMPLE_CELLS / features.columns.length);
-  const rows = Uint32Array.from(shuffledByClass(train.labels, classCount, seed, size).flatMap((own) => [...own]));
+  const rows = sampleOfRows(
+    train.labels,
+    classCount,
+    seed,
+    Math.min(SAMPLE_ROWS, SAMPLE_CELLS / features.columns.length),
+  );
   if (rows.length < FEWEST_ROWS) return [];
-  shuffle(rows, seededRandom(seed));
   const { frame, labels } = pickRows(train, features.columns, rows);
   // An amount that follows the calendar has a trend or a season, which is no leak.
   const encoding = fitEncoding(frame, features).filter(({ part }) => classCount > 0 || !part);
   const encoded = compileEncoding(encoding)(frame).matrix.features;
-
-  const lone = encoding.filter((_, at) => leftUnexplained(encoded[at], labels, classCount) <= LEFT_BY_LONE_LEAK);
-  const warn = (column: string, how: string): Notice => ({
-    code: "TargetLeak",
-    message:
+  const leak = (column: string, how: string): Leak => {
+    const message =
       `"${column}" nearly gives "${target.name}" away${how}. If it is only known once the target is, the figures ` +
-      "promise too much: list it under `exclude`.",
+      "promise too much: list it under `exclude`.";
+    return { column, warning: { code: "TargetLeak", message } };
+  };
+  // Ranks, so that a few large amounts neither hide a leak nor make one.
+  const [outcomes, most] = classCount > 0 ? [labels, LEFT_OF_CLASSES] : [ranksOf(labels), LEFT_OF_AMOUNT];
+  const lone = new Map<string, Leak>();
+  encoding.forEach(({ column }, at) => {
+    const filledFor = target.classes?.[classFilledFor(encoded[at], labels, classCount)];
+    if (filledFor !== undefined) lone.set(column, leak(column, `: it is filled in only where that is "${filledFor}"`));
+    else if (leftUnexplained(encoded[at], outcomes, classCount) <= most) lone.set(column, leak(column, ""));
   });
-  if (lone.length > 0) return [...new Set(lone.map(({ column }) => column))].map((column) => warn(column, ""));
+  if (lone.size > 0) return [...lone.values()];
+  const [first, ...others] = classCount === 0 ? termsOfSum(encoded, labels) : [];
+  return first ? [leak(first, others.length > 0 ? `, together with "${others.join('", "')}"` : "")] : [];
+}
 
-  const [leak, ...others] = classCount === 0 ? termsOfSum(encoded, labels) : [];
-  return leak ? [warn(leak, others.length > 0 ? `, together with "${others.join('", "')}"` : "")] : [];
+/** The class that nearly every row with a value is of, or -1. */
+function classFilledFor(feature: Feature, labels: Float64Array, classCount: number): number {
+  const filled = labels.filter((_, row) => !isMissing(feature, row));
+  if (classCount === 0 || filled.length === labels.length) return -1;
+  const sizes = classSizes(labels, classCount);
+  return classSizes(filled, classCount).findIndex((size, label) => {
+    const share = sizes[label] / labels.length;
+    const others = filled.length - size;
+    // A class that is nearly every row has that purity anyway, so the other classes must be all but absent.
+    const isPure = others <= (1 - FILLED.purity) * (1 - share) * filled.length;
+    return isPure && size >= FILLED.coverage * sizes[label] && share ** size < FILLED.chance;
+  });
 }
 
 /** How much the targets of neighbouring rows differ once sorted by the feature, against how much any two differ. */
@@ -64,10 +103,8 @@ function leftUnexplained(feature: Feature, labels: Float64Array, classCount: num
   const keys = feature.kind === "numeric" ? feature.values : feature.codes;
   const keyOf = (row: number) => (Number.isFinite(keys[row]) ? keys[row] : -Number.MAX_VALUE);
   const order = Array.from(labels.keys()).sort((a, b) => keyOf(a) - keyOf(b));
-  const gap = (a: number, b: number) => (classCount === 0 ? (a - b) ** 2 : Number(a !== b));
-  const neighbours = sum(order.slice(1).map((row, at) => gap(labels[row], labels[order[at]]))) / (order.length - 1);
-  if (classCount === 0) return neighbours / (2 * labelMoments(labels).variance);
-  return neighbours / (1 - sum(classSizes(labels, classCount).map((size) => (size / labels.length) ** 2)));
+  const gaps = order.slice(1).map((row, at) => labelGap(labels[row], labels[order[at]], classCount));
+  return sum(gaps) / gaps.length / meanLabelGap(labels, classCount);
 }
 
 /** The numbers that a nearly exact linear fit cannot do without, the one most like the target first. */

@@ -8,6 +8,12 @@ export interface TaskSetup {
   /** The columns multiplied in each term, for linear models. */
   formula?: { terms: string[][]; intercept: boolean };
   seed: number;
+  /** The column that says how much each row counts. */
+  weight?: string;
+  /** By column: 1 or -1 where the prediction may only rise, or only fall, with it. */
+  monotone?: Record<string, number>;
+  /** The least value to predict. */
+  floor?: number;
 }
 
 /** A column that is not a feature, and why. */
@@ -15,3 +21,5 @@ export interface LeftOut {
   column: string;
   reason: string;
 }
+
+export const DEFAULT_METRICS = { regression: "rmse", binary: "areaUnderROC", multiclass: "logLoss" } as const;

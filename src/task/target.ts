@@ -2,37 +2,57 @@
 
 import { DropfitError, type Notice } from "../errors.js";
 import { categoriesOf, countLevels, distinctNumbers, levelName } from "../features/levels.js";
+import { showCell } from "../formats/values/cells.js";
+import { parseNumber } from "../formats/values/numbers.js";
 import { LEARNERS } from "../learners/table.js";
 import { limitExceeded, LIMITS } from "../limits.js";
 import { metricsFor } from "../metrics/metrics.js";
-import { findClass, yesAndNo } from "../model/labels.js";
+import { yesAndNo } from "../model/labels.js";
 import type { Target } from "../model/model.js";
-import { matchName, suggestName } from "../names.js";
-import type { Label, TaskKind, TaskRecipe } from "../recipe/recipe.js";
-import type { Column } from "../table/frame.js";
+import { matchName } from "../names.js";
+import { sum } from "../numbers.js";
+import type { Label, ModelRecipe, TaskKind, TaskRecipe } from "../recipe/recipe.js";
+import { arrayOf, type Column } from "../table/frame.js";
+import { orderClasses } from "./class-order.js";
+import { isNamedAsCode } from "./column-names.js";
 
 /** A few whole numbers, each met many times, are more often codes or grades than amounts. */
 const MOST_NUMBERED_CLASSES = 10;
 const FEWEST_ROWS_PER_NUMBERED_CLASS = 10;
+const WIDEST_SPACING_OF_COUNTS = 4;
+/** As a share of the rows. */
+const MOST_STRAYS = 0.02;
 
 /** The kind that a recipe states, or implies by its other settings. */
 export function statedKind(task: TaskRecipe): TaskKind | undefined {
   if (task.kind) return task.kind;
-  if (task.positive !== undefined || matchName(task.target, task.categorical)) return "classification";
+  if (task.positive !== undefined || task.threshold !== undefined || matchName(task.target, task.categorical))
+    return "classification";
   if (task.metric) return metricsFor(0).includes(task.metric) ? "regression" : "classification";
   const learners = (task.models ?? []).flatMap(({ type }) => LEARNERS.get(type) ?? []);
+  if (task.models?.some(hasRegressionLoss)) return "regression";
   if (learners.some(({ problems }) => !problems.includes("regression"))) return "classification";
   return learners.some(({ problems }) => !problems.includes("binary")) ? "regression" : undefined;
 }
 
-/** `column` holds the training rows' targets. */
-export function inferTarget(task: TaskRecipe, name: string, column: Column): { target: Target; warnings: Notice[] } {
-  const stated = statedKind(task);
+/** `column` holds the training rows' targets. What the recipe does not state follows the `champion`, if there is one. */
+export function inferTarget(
+  task: TaskRecipe,
+  name: string,
+  column: Column,
+  champion?: Target,
+): { target: Target; warnings: Notice[] } {
+  const known = statedKind(task) ?? champion?.kind;
   const values = distinctValues(column);
-  if (values && values.length < 2) throw nothingToLearn(name, values);
-  if ((stated ?? likelyKind(column, values)) === "regression")
-    return { target: { name, kind: "regression" }, warnings: [] };
-
+  requireVariety(name, values);
+  const kind = known ?? likelyKind(name, column, values);
+  if (kind === "regression") {
+    if (column.type === "text") throw notNumbers(name, column, champion !== undefined);
+    return {
+      target: { name, kind },
+      warnings: !known && values && mayBeCodes(values, column) ? [guessedKind(name, values, kind)] : [],
+    };
+  }
   if (!values) {
     const remedy =
       column.type === "text"
@@ -40,12 +60,25 @@ export function inferTarget(task: TaskRecipe, name: string, column: Column): { t
         : "Use `kind: regression`, or group its values under `derive`.";
     throw limitExceeded("classes", `"${name}" has too many distinct values to be classes.`, remedy);
   }
-  const classes = task.positive === undefined ? values : withPositiveLast(name, values, task.positive);
-  const isGuess = !stated && column.type === "number" && classes.length > 2;
+  const classes = orderClasses(task, { name, column, values }, champion?.classes);
+  const isGuess = !known && column.type === "number" && classes.length > 2;
   return {
-    target: { name, kind: "classification", classes },
-    warnings: isGuess ? [guessedClasses(name, classes)] : similarClasses(name, classes.map(String)),
+    target: { name, kind, classes },
+    warnings: isGuess ? [guessedKind(name, classes, kind)] : similarClasses(name, classes.map(String)),
   };
+}
+
+/** Fails unless these rows have two values of the target. */
+export function requireTwoValues(name: string, column: Column): void {
+  requireVariety(name, distinctValues(column));
+}
+
+function requireVariety(name: string, values: Label[] | undefined): void {
+  if (values && values.length < 2) throw nothingToLearn(name, values);
+}
+
+function hasRegressionLoss({ params, grid }: ModelRecipe): boolean {
+  return [params.lossType, ...(grid.lossType ?? [])].some((loss) => /^(huber|poisson|tweedie)$/i.test(String(loss)));
 }
 
 /** In ascending order, as the data spells them. Undefined if there are too many to be classes. */
@@ -62,28 +95,40 @@ function distinctValues(column: Column): Label[] | undefined {
     .map((level) => spellings.find((spelling) => levelName(spelling) === level) ?? level);
 }
 
-function likelyKind(column: Column, values: Label[] | undefined): TaskKind {
+function likelyKind(name: string, column: Column, values: Label[] | undefined): TaskKind {
+  if (column.type === "text") return areNumbersWithStrays(column) ? "regression" : "classification";
   if (column.type !== "number" || values?.length === 2) return "classification";
-  const areCodes =
-    values !== undefined &&
-    values.length <= Math.min(MOST_NUMBERED_CLASSES, column.values.length / FEWEST_ROWS_PER_NUMBERED_CLASS) &&
-    values.every(Number.isInteger);
-  return areCodes ? "classification" : "regression";
+  const most = isNamedAsCode(name) ? LIMITS.classes : MOST_NUMBERED_CLASSES;
+  return values && values.length <= most && areRepeatedWholeNumbers(values, column) ? "classification" : "regression";
 }
 
-function withPositiveLast(name: string, classes: Label[], positive: Label): Label[] {
-  if (classes.length > 2) {
-    throw new DropfitError(
-      "BadRecipe",
-      `\`positive\` picks one of two classes, but "${name}" has ${classes.length}. Remove it.`,
-    );
-  }
-  const index = findClass(classes.map(levelName), levelName(positive));
-  if (index >= 0) return [classes[1 - index], classes[index]];
-  const suggestion = suggestName(String(positive), classes.map(String));
-  throw new DropfitError(
-    "BadRecipe",
-    `\`positive\` is "${positive}", which is not a class of "${name}". ${suggestion}`,
+function areRepeatedWholeNumbers(values: Label[], column: Column): boolean {
+  return values.every(Number.isInteger) && values.length * FEWEST_ROWS_PER_NUMBERED_CLASS <= arrayOf(column).length;
+}
+
+/** Counts fill their range. Codes lie far apart in theirs. */
+function mayBeCodes(values: Label[], column: Column): boolean {
+  const span = Number(values.at(-1)) - Number(values[0]);
+  return areRepeatedWholeNumbers(values, column) && span > WIDEST_SPACING_OF_COUNTS * values.length;
+}
+
+const isNumber = (text: string) => parseNumber(text, ".") !== undefined || parseNumber(text, ",") !== undefined;
+
+/** A stray word makes a column of amounts text. It must not make them classes. */
+function areNumbersWithStrays(column: Column): boolean {
+  const counts = countLevels(categoriesOf(column));
+  const numbers = counts.filter(({ level }) => isNumber(level) && !/^0\d/.test(level));
+  const strays = sum(counts.filter(({ level }) => !isNumber(level)).map(({ count }) => count));
+  return numbers.length > 2 * MOST_NUMBERED_CLASSES && strays > 0 && strays <= MOST_STRAYS * arrayOf(column).length;
+}
+
+function notNumbers(name: string, column: Column & { type: "text" }, hasChampion: boolean): DropfitError {
+  const stray = column.levels.toSorted().find((level) => !isNumber(level)) ?? column.levels[0];
+  const why = hasChampion ? "the champion predicts a number" : "the rest are numbers";
+  return new DropfitError(
+    "WrongType",
+    `"${name}" holds ${showCell(stray)}, but ${why}. Mend the cell, or leave such rows out with ` +
+      `\`read: { types: { ${showCell(name)}: number }, onBadRow: skip }\`. If they are classes, add \`kind: classification\`.`,
   );
 }
 
@@ -112,11 +157,13 @@ function similarClasses(name: string, classes: string[]): Notice[] {
   ];
 }
 
-function guessedClasses(name: string, classes: Label[]): Notice {
+function guessedKind(name: string, values: Label[], kind: TaskKind): Notice {
+  const [taken, other, setting] =
+    kind === "regression" ? ["amounts", "codes", "classification"] : ["classes", "amounts", "regression"];
   return {
     code: "InferredKind",
     message:
-      `"${name}" holds only ${classes.length} whole numbers, so they are taken as classes. ` +
-      "If they are amounts, add `kind: regression` to the recipe.",
+      `"${name}" holds only ${values.length} whole numbers, which are taken as ${taken}. ` +
+      `If they are ${other}, add \`kind: ${setting}\` to the recipe.`,
   };
 }

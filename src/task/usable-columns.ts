@@ -1,7 +1,10 @@
 // Leaves out the columns that no model can learn from: ids, constants and free text.
 
+import { DropfitError, type Notice } from "../errors.js";
 import { areClockTimes } from "../features/clock.js";
+import type { Target } from "../model/model.js";
 import type { ColumnProfile } from "../table/profile/column-profile.js";
+import { isNamedAsCode, isNamedAsId, isNamedAsTime } from "./column-names.js";
 import type { TaskColumns } from "./columns.js";
 import type { LeftOut } from "./setup.js";
 
@@ -13,24 +16,22 @@ const MOST_STOCK_PHRASES = 100;
 
 /** In fewer rows, measurements are too often all different by chance. */
 const FEWEST_ROWS_FOR_NUMBERED_ID = 20;
-const LEAST_DISTINCT_SHARE_OF_ID = 0.95;
-const ID_WORD = /\b(id|key|index|idx|serial|row|rownames|no|nr|number|code|unnamed)\W*\d*$|^(id|column ?[01]|c0)\b/i;
-/** With no break before its "id", a name needs a noun to tell it from "amountpaid". */
-const JOINED_ID =
-  /(account|client|customer|employee|invoice|item|member|order|patient|product|record|session|transaction|user)id$/i;
+/** A serial number has gaps where rows were removed, but spans no more than this many numbers for each row. */
+const WIDEST_SERIAL = 10;
+/** A measurement that should repeat this often repeats at least once, 999 times in 1,000. */
+const TELLING_REPEATS = 7;
 
-/** A count of all the rows has gaps where rows went to the test side, but no more than this many times as many. */
-const WIDEST_ROW_COUNT = 2;
-const LATEST_FIRST_ROW = 10;
-
-/** Splits the candidates into features and columns that no model can learn from. */
+/** Splits the candidates into features and columns that no model can learn from, or that are `ruledOut` already. */
 export function usableColumns(
   { candidates, named }: TaskColumns,
   profile: ColumnProfile[],
+  ruledOut: LeftOut[] = [],
 ): { features: string[]; leftOut: LeftOut[] } {
   const judged = new Set(candidates.filter((name) => !named.includes(name)));
   const leftOut = profile.flatMap((own) => {
-    const reason = judged.has(own.name) && flawOf(own, candidates.length);
+    const reason =
+      judged.has(own.name) &&
+      (ruledOut.find(({ column }) => column === own.name)?.reason ?? flawOf(own, candidates.length));
     return reason ? [{ column: own.name, reason }] : [];
   });
   return { features: candidates.filter((name) => !leftOut.some(({ column }) => column === name)), leftOut };
@@ -53,15 +54,33 @@ function flawOfText({ rows, missing, distinct, meanWords = 1, top = [] }: Column
   return isProse && distinct > MOST_STOCK_PHRASES && share > MOST_DISTINCT_SHARE_OF_PHRASES ? "free text" : undefined;
 }
 
-/** Whole numbers that hardly repeat, and that either go by an id's name or just count the rows. */
+/** Whole numbers that hardly repeat, and that either go by an id's name or count the rows. */
 function isNumberedId(profile: ColumnProfile, candidateCount: number): boolean {
-  const { name, rows, distinct, distinctIsEstimate, integer, min = NaN, max = NaN } = profile;
-  if (!integer || rows < FEWEST_ROWS_FOR_NUMBERED_ID || distinct < LEAST_DISTINCT_SHARE_OF_ID * rows) return false;
-  const words = name
-    .replace(/([a-z])([A-Z])/g, "$1 $2")
-    .replaceAll("_", " ")
-    .trim();
-  const countsRows =
-    (distinctIsEstimate ?? distinct === rows) && min >= 0 && min <= LATEST_FIRST_ROW && max <= WIDEST_ROW_COUNT * rows;
-  return ID_WORD.test(words) || JOINED_ID.test(words) || (countsRows && candidateCount > 1);
+  const { name, rows, distinct, integer } = profile;
+  if (!integer || rows < FEWEST_ROWS_FOR_NUMBERED_ID || distinct <= MOST_DISTINCT_SHARE_OF_CATEGORY * rows)
+    return false;
+  return isNamedAsCode(name) || isNamedAsId(name) || (candidateCount > 1 && !isNamedAsTime(name) && isSerial(profile));
+}
+
+/** Wherever it starts, a serial number avoids the repeats that chance would give a measurement of its range. */
+function isSerial({ rows, distinct, distinctIsEstimate, min = NaN, max = NaN }: ColumnProfile): boolean {
+  const span = max - min + 1;
+  const byChance = rows + span * Math.expm1(-rows / span);
+  const slack = distinctIsEstimate ? byChance / 3 : byChance / 10;
+  return span <= WIDEST_SERIAL * rows && byChance >= TELLING_REPEATS && rows - distinct <= slack;
+}
+
+export function leftOutWarnings(target: Target, leftOut: LeftOut[]): Notice[] {
+  if (leftOut.length === 0) return [];
+  const list = leftOut.map(({ column, reason }) => `"${column}" (${reason})`).join(", ");
+  const message = `Left out of the features for "${target.name}": ${list}. To use such a column, list it under \`features\`.`;
+  return [{ code: "ColumnsLeftOut", message }];
+}
+
+export function noFeatures(target: Target, leftOut: LeftOut[]): DropfitError {
+  const reasons = leftOut.map(({ column, reason }) => ` "${column}" is ${reason}.`).join("");
+  return new DropfitError(
+    "NoFeatures",
+    `No column is left to predict "${target.name}" from.${reasons} Add columns, or name some under \`features\`.`,
+  );
 }

@@ -1,25 +1,30 @@
-// The assemble stage: profiles the kept rows, turns them into frames, and plans each task.
+// The assemble stage: plans each task on the training rows, with its champion in mind, and gathers the report's charts.
 
+import { DropfitError, type Notice } from "../errors.js";
+import { findCell } from "../formats/text/find-cell.js";
 import type { Model } from "../model/model.js";
-import { matchName } from "../names.js";
-import type { Recipe } from "../recipe/recipe.js";
+import { isSameColumn } from "../names.js";
 import { gatherDataCharts, type DataCharts } from "../report/data-section.js";
 import type { TaskData } from "../search/jobs.js";
-import { checkTestRows, planTask, type TaskPlan } from "../search/plan.js";
-import { columnsWanted } from "../search/recipe-problems.js";
-import { lineageOf } from "../sql/derive.js";
-import { sliceRows, type Frame } from "../table/frame.js";
+import { checkTestRows, type TaskPlan } from "../search/plan.js";
+import { takeRows } from "../table/frame.js";
 import type { ColumnProfile } from "../table/profile/column-profile.js";
-import { profileFrame, profileTable } from "../table/profile/profile.js";
-import type { ColumnSchema } from "../table/schema.js";
-import type { Table, Workspace } from "../table/workspace.js";
+import { profileFrame } from "../table/profile/profile.js";
+import type { Workspace } from "../table/workspace.js";
+import { withLabels } from "../task/labelled-rows.js";
+import { findWildValues, wildTargetWarning } from "../task/wild-target.js";
+import type { DividedRows } from "./divide-rows.js";
 import { blamingWhere } from "./lost-rows.js";
+import { planWithChampion } from "./plan-task.js";
+import { readChampions } from "./promotion/champion.js";
 import type { Run } from "./run.js";
-import type { Kept, TrainTestSplit } from "./train-test-split.js";
+import type { Kept } from "./train-test-split.js";
 
 /** A task that is ready to fit, with what its saved models need besides their weights. */
 export interface PlannedTask extends Pick<Model, "inputs" | "outcome" | "reference"> {
   plan: TaskPlan;
+  /** The columns that no model of it may use. */
+  excluded: string[];
 }
 
 export interface Assembly {
@@ -32,70 +37,81 @@ export interface Assembly {
 /** Enough to tell drift by. */
 const REFERENCE_ROWS = 20_000;
 
-/** Profiles the kept rows, brings the train and test rows out of SQL as frames, and plans each task on the training side. */
 export async function assemble(
-  { record }: Run,
+  { record, models }: Run,
   ws: Workspace,
   kept: Kept,
-  rowSplit: TrainTestSplit,
+  rows: DividedRows,
 ): Promise<Assembly> {
   const { recipe } = kept.plan;
   const { table, tally } = kept.rows;
-  const { profile, data } = await readAndProfile(ws, table, rowSplit, recipe);
-  record.profile = profile;
-  const plans = blamingWhere(tally, () =>
-    recipe.tasks.map((task) => planTask(task, data.train, profile, recipe.split.seed)),
+  const { profile, data } = rows;
+  const champions = await readChampions(
+    models,
+    record.project,
+    recipe.tasks.map(({ name }) => name),
   );
-  if (kept.test ?? recipe.split.train < 1) for (const plan of plans) checkTestRows(plan, data.test);
+  const tasks: PlannedTask[] = [];
+  for (const task of recipe.tasks) {
+    const planned = await blamingWhere(tally, () =>
+      planWithChampion(task, kept.plan, rows, champions.get(task.name)),
+    ).catch((error: unknown) => {
+      throw withPlaceOfStray(error, task.target, kept.plan.schema.warnings);
+    });
+    const { plan } = planned;
+    if (kept.test) checkTestRows(plan, data.test);
+    plan.warnings.push(...(await wildTargetWarnings(ws, kept, plan, data)));
+    tasks.push({ ...planned, reference: await referenceOf(plan, data) });
+  }
+  if (!kept.test && recipe.split.train < 1 && data.test.rowCount === 0) record.warnings.push(NO_TEST_ROWS);
 
-  const targets = plans.map(({ target, columns }) => ({
+  const targets = tasks.map(({ plan: { target, columns } }) => ({
     target: target.name,
     kind: target.kind,
     features: columns.slice(1),
   }));
   const charts = await gatherDataCharts(ws, table, { profile, charts: recipe.charts, targets });
   record.warnings.push(...charts.warnings);
-  return { tasks: await plannedTasks(kept, plans, data), data, charts };
+  return { tasks, data, charts };
 }
 
-/** Text is profiled first, so that ids and prose never leave SQL. Numbers come out first, and are profiled from there. */
-async function readAndProfile(ws: Workspace, table: Table, rowSplit: TrainTestSplit, recipe: Recipe) {
-  const wantedBy = (known: ColumnProfile[]) =>
-    recipe.tasks.flatMap((task) => columnsWanted(task, table.columns, known));
-  const profiles = await profileTable(ws, { ...table, columns: table.columns.filter(({ type }) => type === "text") });
-  const exact = exactColumns(recipe, table.columns);
-  const { whole, train, test } = await rowSplit.readFrames(wantedBy(profiles), { exact });
-  const profile = await profileTable(ws, table, { profiles, frame: whole });
-  const wanted = new Set(wantedBy(profile));
-  const trimmed = (side: Frame) => ({
-    ...side,
-    columns: new Map([...side.columns].filter(([name]) => wanted.has(name))),
-  });
-  return { profile, data: { train: trimmed(train), test: trimmed(test) } };
+const NO_TEST_ROWS: Notice = {
+  code: "NoTestRows",
+  message:
+    "Each row is drawn for the test by chance, and of so few none was. Only the validation figures judge the models. Add rows.",
+};
+
+/** Reading knows where the word is that made a target text. */
+function withPlaceOfStray(error: unknown, target: string, fromReading: Notice[]): unknown {
+  if (!(error instanceof DropfitError && error.code === "WrongType")) return error;
+  const places = fromReading.flatMap(({ code, message }) =>
+    code === "ColumnIsText" ? [/^(.*, column "(.*?)"): /.exec(message)] : [],
+  );
+  const place = places.find((match) => isSameColumn(match?.[2], target))?.[1];
+  return place ? new DropfitError(error.code, `${place}: ${error.message}`) : error;
 }
 
-async function plannedTasks(
-  { plan: { selection } }: Kept,
-  plans: TaskPlan[],
-  { train }: TaskData,
-): Promise<PlannedTask[]> {
-  // Rows are in the order of their hashes, so the first are a random sample.
-  const trained = await profileFrame(sliceRows(train, 0, Math.min(train.rowCount, REFERENCE_ROWS)));
-  return plans.map((plan) => {
-    const [target, ...features] = plan.columns;
-    const reference = trained.filter(({ name }) => features.includes(name));
-    return {
-      plan,
-      inputs: lineageOf(selection.lineages, features),
-      outcome: lineageOf(selection.lineages, [target]),
-      reference,
-    };
-  });
+async function wildTargetWarnings(
+  ws: Workspace,
+  { plan, files }: Kept,
+  { target, setup }: TaskPlan,
+  data: TaskData,
+): Promise<Notice[]> {
+  const wild = target.classes ? undefined : findWildValues(withLabels(data.whole ?? data.train, setup).labels);
+  if (!wild) return [];
+  return [
+    wildTargetWarning(target.name, wild, files && (await findCell(ws, files, plan, target.name, wild.values[0]))),
+  ];
 }
 
-/** Targets and categories must not be rounded, however large the table. */
-function exactColumns({ tasks }: Recipe, columns: ColumnSchema[]): string[] {
-  const names = columns.map(({ name }) => name);
-  const written = tasks.flatMap((task) => [columnsWanted(task, columns)[0], ...task.categorical]);
-  return written.flatMap((name) => matchName(name, names) ?? []);
+/** Each side's rows are in the order of their hashes, so evenly spaced ones are a random sample. */
+function referenceOf(
+  { columns: [, ...features], servesAllRows }: TaskPlan,
+  { train, whole = train }: TaskData,
+): Promise<ColumnProfile[]> {
+  const learnt = servesAllRows ? whole : train;
+  const length = Math.min(learnt.rowCount, REFERENCE_ROWS);
+  const rows = Uint32Array.from({ length }, (_, at) => (at * learnt.rowCount) / length);
+  const columns = new Map([...learnt.columns].filter(([name]) => features.includes(name)));
+  return profileFrame(takeRows({ ...learnt, columns }, rows));
 }

@@ -12,13 +12,16 @@ import { checkTask, columnsWanted } from "../search/recipe-problems.js";
 import { lineageOf } from "../sql/derive.js";
 import { checkSelection, columnsUsedBy, type CheckedSelection } from "../sql/selection.js";
 import type { SourceFile } from "../storage/store.js";
+import { findColumns } from "../table/find-columns.js";
 import type { ColumnSchema } from "../table/schema.js";
 import type { Workspace } from "../table/workspace.js";
+import { suspectsByName } from "../task/suspect-keys.js";
 import { bytesInSql } from "./capacity.js";
 import { onlyHeader } from "./lost-rows.js";
-import { championInputs } from "./promotion/decision.js";
+import { championInputs } from "./promotion/champion.js";
 import type { CheckedPlan, RunPlan } from "./run-plan.js";
 import type { Run } from "./run.js";
+import { checkSplit, hasSplitKeys } from "./split-keys.js";
 import { suggestFor } from "./suggest-recipe.js";
 
 /** Infers the columns' types, and reports all the recipe's mistakes together. */
@@ -35,6 +38,7 @@ export async function checkPlan(
   const problems = [
     ...plan.problems,
     ...inSql,
+    ...checkSplit(recipe.split, selection.columns),
     ...recipe.tasks.flatMap((task) => checkTask(task, selection.columns)),
     ...(await checkCharts(ws, selection.columns, recipe.charts)),
   ];
@@ -59,7 +63,8 @@ export async function checkPlan(
 
 /** The tasks' columns and what they derive from, the charts' columns, and those that the champions will be given. */
 async function columnsToKeep({ models, record }: Run, recipe: Recipe, selection: CheckedSelection): Promise<string[]> {
-  const wanted = recipe.tasks.flatMap((task) => columnsWanted(task, selection.columns));
+  const suspects = hasSplitKeys(recipe.split) ? [] : suspectsByName(selection.columns);
+  const wanted = [...columnsNeeded(recipe, selection.columns), ...suspects.map(({ column }) => column)];
   const charted = recipe.charts.flatMap(({ sql, x, y, size }) => (sql ? columnsUsedBy(selection, sql) : [x, y, size]));
   const taskNames = recipe.tasks.map(({ name }) => name);
   return [
@@ -67,6 +72,15 @@ async function columnsToKeep({ models, record }: Run, recipe: Recipe, selection:
     ...lineageOf(selection.lineages, wanted).columns.map(({ name }) => name),
     ...charted.filter((name) => name !== undefined),
     ...(await championInputs(models, record.project, taskNames)),
+  ];
+}
+
+/** The tasks' targets, features and weights, and the split's time and group. */
+export function columnsNeeded({ tasks, split }: Recipe, columns: ColumnSchema[]): string[] {
+  const others = [...tasks.map(({ weight }) => weight), split.time, split.group].filter((name) => name !== undefined);
+  return [
+    ...tasks.flatMap((task) => columnsWanted(task, columns)),
+    ...findColumns(columns, others).map(({ name }) => name),
   ];
 }
 

@@ -1,14 +1,17 @@
 // The finish stage: saves the models, decides on promotion, and writes the report.
 
-import { MODEL_FORMAT_VERSION, type Model } from "../model/model.js";
+import { MODEL_FORMAT_VERSION, type FittedModel, type Model, type TrainingFacts } from "../model/model.js";
 import { serializeModel } from "../model/serialize.js";
-import type { Recipe } from "../recipe/recipe.js";
-import { modelPath } from "../registry/paths.js";
+import { recordArrival } from "../registry/data-arrivals.js";
+import { modelPath, twinPath } from "../registry/paths.js";
 import type { RunRecord, TaskRecord } from "../registry/run-record.js";
 import { recordTrainingRows } from "../registry/training-rows.js";
 import type { TaskSummary } from "../search/summary.js";
+import { keysOf, latestTimeIn } from "../table/keyed-split.js";
 import type { ColumnProfile } from "../table/profile/column-profile.js";
 import type { ColumnSchema } from "../table/schema.js";
+import { withLabels } from "../task/labelled-rows.js";
+import { statedKind } from "../task/target.js";
 import type { PlannedTask } from "./assemble.js";
 import { concluded, publish } from "./conclude.js";
 import { decidePromotion } from "./promotion/decision.js";
@@ -37,28 +40,34 @@ async function saveAndPromote(
   test: () => Promise<TestRows>,
 ): Promise<void> {
   const { record, models: store } = run;
-  const { recipe, tasks } = training;
+  const { recipe, tasks, data } = training;
+  record.dataDigest = training.digest;
+  await recordArrival(store, record, training.digest);
   const best: Model[] = [];
-  for (const [at, task] of tasks.entries()) {
-    for (const model of modelsOf(run, recipe, task, summaries[at])) {
-      const path = modelPath(model.project, model.version, model.task, model.name);
-      await store.writeIf(path, serializeModel(model), undefined, { contentType: "application/json" });
-      if (model.name === summaries[at].result.best) best.push(model);
-    }
-  }
+  for (const [at, task] of tasks.entries()) best.push(await saveModels(run, training, task, summaries[at]));
+  const isGrouped = recipe.split.group !== undefined;
+  const groups = isGrouped ? keysOf(data.train).groups : undefined;
   await recordTrainingRows(store, record, {
     ids: training.trainIds,
     scheme: training.trainScheme,
-    frame: training.data.train,
+    frame: data.train,
+    groups,
     best,
   });
-
   const results: [string, TaskRecord][] = [];
   for (const [at, model] of best.entries()) {
     const { result, warnings } = summaries[at];
-    const isNoBetterThanBaseline = warnings.some(({ code }) => code === "NoBetterThanBaseline");
-    const challenge = { model, metric: result.metric, policy: recipe.promote, isNoBetterThanBaseline, test };
-    const promotion = await decidePromotion(store, challenge);
+    const { plan, excluded } = tasks[at];
+    const promotion = await decidePromotion(store, {
+      model,
+      metric: result.metric,
+      policy: recipe.promote,
+      statesKind: statedKind(recipe.tasks[at]) !== undefined,
+      isNoBetterThanBaseline: warnings.some(({ code }) => code === "NoBetterThanBaseline"),
+      excluded,
+      keys: { ...keysOf(data.test), weights: withLabels(data.test, plan.setup).weights },
+      test,
+    });
     const inputs = model.inputs.columns.map((column) => inputOf(column, record.profile));
     results.push([model.task, { ...result, promoted: promotion.promoted, promotion, inputs }]);
   }
@@ -67,14 +76,29 @@ async function saveAndPromote(
   record.warnings = [...new Map(warnings.map((warning) => [warning.message, warning])).values()];
 }
 
-function modelsOf({ record }: Run, { read }: Recipe, task: PlannedTask, { result, models }: TaskSummary): Model[] {
-  const { plan, ...lineage } = task;
-  const { project, version } = record;
-  return Object.entries(models).map(([name, fitted]) => {
+/** Resolves to the task's best model, as it is served. */
+async function saveModels(
+  { record: { project, version }, models: store }: Run,
+  { recipe: { read, split }, data: frames, digest }: TrainingData,
+  { plan, inputs, outcome, reference }: PlannedTask,
+  { result, models, served }: TaskSummary,
+): Promise<Model> {
+  const [latest, latestTrained] = [frames.whole ?? frames.train, frames.train].map(latestTimeIn);
+  const times = latest === undefined || latestTrained === undefined ? undefined : { latest, latestTrained };
+  const facts = { digest, split: { time: split.time, group: split.group }, times, leaks: plan.leaks };
+  async function save(path: string, name: string, fitted: FittedModel, training: TrainingFacts): Promise<Model> {
     const { type, params } = result.models[name];
     const identity = { formatVersion: MODEL_FORMAT_VERSION, project, version, task: plan.name, name };
-    return { ...identity, type, params, read, ...lineage, ...fitted };
-  });
+    const model = { ...identity, type, params, read, inputs, outcome, reference, training, ...fitted };
+    await store.writeIf(path, serializeModel(model), undefined, { contentType: "application/json" });
+    return model;
+  }
+  const pathOf = (name: string) => modelPath(project, version, plan.name, name);
+  const { best } = result;
+  for (const [name, fitted] of Object.entries(models)) if (name !== best) await save(pathOf(name), name, fitted, facts);
+  if (!served) return save(pathOf(best), best, models[best], facts);
+  await save(twinPath(project, version, plan.name), best, models[best], facts);
+  return save(pathOf(best), best, served, { ...facts, hasTwin: true });
 }
 
 /** The example is the column's median, or else its commonest value. */

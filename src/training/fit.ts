@@ -2,9 +2,9 @@ import type { Stage } from "../registry/run-record.js";
 import { refitJobs } from "../search/choose.js";
 import {
   validationJobs,
+  type ChosenJob,
   type FitJob,
   type JobResult,
-  type RefitJob,
   type TaskData,
   type ValidateJob,
 } from "../search/jobs.js";
@@ -16,13 +16,13 @@ import { timed, type Run } from "./run.js";
 // The jobs of all a run's tasks form one list, and so do their results, in the same order.
 
 export type Validations = JobResult<ValidateJob>[];
-export type Refits = JobResult<RefitJob>[];
+export type Refits = JobResult<ChosenJob>[];
 
 export function allValidationJobs(tasks: PlannedTask[]): ValidateJob[] {
   return tasks.flatMap(({ plan }) => validationJobs(plan));
 }
 
-export function allRefitJobs(tasks: PlannedTask[], validations: Validations): RefitJob[] {
+export function allRefitJobs(tasks: PlannedTask[], validations: Validations): ChosenJob[] {
   const unread = [...validations];
   return tasks.flatMap(({ plan }) => refitJobs(plan, unread.splice(0, validationJobs(plan).length)));
 }

@@ -32,9 +32,9 @@ export function noRows(tally: Tally): DropfitError {
 }
 
 /** When a task has too little to learn from, the cause is often a condition that removed more than was meant. */
-export function blamingWhere<Result>(tally: Tally, plan: () => Result): Result {
+export async function blamingWhere<Result>(tally: Tally, plan: () => Promise<Result>): Promise<Result> {
   try {
-    return plan();
+    return await plan();
   } catch (error) {
     if (!(error instanceof DropfitError && WANT_OF_ROWS.includes(error.code)) || tally.kept === tally.read) throw error;
     throw new DropfitError(error.code, `${error.message} ${describeRemovals(tally)}`);

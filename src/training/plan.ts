@@ -5,15 +5,17 @@ import { layOut, type Layout } from "../formats/layout.js";
 import type { TableFile } from "../formats/table-file.js";
 import { BUILTIN_NAMES, builtinFor } from "../recipe/builtins.js";
 import { recipeError, recipeForTarget, withSplitKeys } from "../recipe/parse.js";
-import type { Recipe, RecipeOverrides } from "../recipe/recipe.js";
+import type { Recipe, RecipeOverrides, SplitKeys } from "../recipe/recipe.js";
 import { parseSource, type RecipeSource } from "../recipe/source.js";
 import { skipPartitions } from "../sql/partition-pruning.js";
 import type { SourceFile } from "../storage/store.js";
 import { withWorkspace, type Workspace } from "../table/workspace.js";
 import { workspaceOptions } from "./capacity.js";
 import { withGivenTargets, type StandingTargets } from "./given-targets.js";
+import { readChampions } from "./promotion/champion.js";
 import type { RunPlan } from "./run-plan.js";
 import { timed, type Run } from "./run.js";
+import { hasSplitKeys } from "./split-keys.js";
 import { suggestFor } from "./suggest-recipe.js";
 
 export interface PlanOptions extends RecipeOverrides, StandingTargets {
@@ -43,7 +45,8 @@ async function planIn(run: Run, ws: Workspace, files: TableFile[], options: Plan
   run.record.recipe = recipe;
 
   const layout = await layOutFor(ws, files, recipe, sliceBytes);
-  run.record.recipe = await withGivenTargets(run, recipe, { source: chosen, standing, columns: layout.columns });
+  const whole = await withGivenTargets(run, recipe, { source: chosen, standing, columns: layout.columns });
+  run.record.recipe = chosen ? whole : withSplitKeys(whole, await standingSplit(run, whole));
   return { recipe: run.record.recipe, recipeName, problems, layout };
 }
 
@@ -61,6 +64,13 @@ export async function layOutFor(
   const wanted = await skipPartitions(ws, files, recipe.where, recipe.derive);
   // Were none left, one is still read, so that the error can say which condition removed its rows.
   return layOut(wanted.length > 0 ? wanted : files.slice(0, 1), recipe.read, { sliceBytes });
+}
+
+/** With no recipe to hold them, a time or group that was given once holds for the task's later runs. */
+async function standingSplit({ models, record }: Run, { split, tasks }: Recipe): Promise<SplitKeys> {
+  if (hasSplitKeys(split)) return {};
+  const [champion] = (await readChampions(models, record.project, [tasks[0].name])).values();
+  return champion?.split ?? {};
 }
 
 async function recognise(run: Run, ws: Workspace, files: SourceFile[]): Promise<RecipeSource> {

@@ -1,11 +1,11 @@
 import { layOut } from "../formats/layout.js";
 import { readTable } from "../formats/read-table.js";
 import { matchName } from "../names.js";
-import { columnsWanted } from "../search/recipe-problems.js";
 import { lineageOf } from "../sql/derive.js";
 import { columnsUsedBy } from "../sql/selection.js";
 import type { SourceFile } from "../storage/store.js";
 import type { Workspace } from "../table/workspace.js";
+import { columnsNeeded } from "./check-plan.js";
 import { select } from "./prepare.js";
 import type { CheckedPlan } from "./run-plan.js";
 import type { GivenTest } from "./train-test-split.js";
@@ -14,7 +14,7 @@ import type { GivenTest } from "./train-test-split.js";
 export async function readTestFile(ws: Workspace, files: SourceFile[], plan: CheckedPlan): Promise<GivenTest> {
   const { recipe, schema, selection } = plan;
   const needed = lineageOf(selection.lineages, [
-    ...recipe.tasks.flatMap((task) => columnsWanted(task, selection.columns)),
+    ...columnsNeeded(recipe, selection.columns),
     ...recipe.derive.map(({ name }) => name),
     ...recipe.where.flatMap((condition) => columnsUsedBy(selection, condition)),
   ]);

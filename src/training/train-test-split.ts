@@ -1,3 +1,4 @@
+import type { SourceFile } from "../storage/store.js";
 import { readFrame, type FrameOptions } from "../table/read-frame.js";
 import { rowIdScheme } from "../table/row-ids.js";
 import type { ColumnSchema } from "../table/schema.js";
@@ -10,6 +11,8 @@ import type { CheckedPlan } from "./run-plan.js";
 export interface Kept {
   plan: CheckedPlan;
   rows: Prepared;
+  /** Those that the rows were read from, where one step has read them all. */
+  files?: SourceFile[];
   test?: GivenTest;
 }
 
@@ -19,9 +22,12 @@ export interface GivenTest extends Prepared {
 }
 
 /** The schemes say which other runs' row ids can be compared with those of each side. */
-export type TrainTestSplit = Split & { trainScheme: string; testScheme: string };
+export interface TrainTestSplit extends Split {
+  trainScheme: string;
+  testScheme: string;
+}
 
-/** Splits the kept rows, unless the test rows were given apart. */
+/** Splits the kept rows at random, unless the test rows were given apart. */
 export async function trainTestSplit(ws: Workspace, { plan, rows, test: given }: Kept): Promise<TrainTestSplit> {
   const { split } = plan.recipe;
   const trainScheme = await rowIdScheme(ws, plan.schema.columns);

@@ -4,19 +4,21 @@ import { surveySlice, type Survey } from "../formats/inference/survey.js";
 import type { Recipe } from "../recipe/recipe.js";
 import type { SourceFile } from "../storage/store.js";
 import { withScratchFolder } from "../table/scratch.js";
-import { withWorkspace, type Workspace, type WorkspaceOptions } from "../table/workspace.js";
+import { withWorkspace, type Table, type Workspace, type WorkspaceOptions } from "../table/workspace.js";
 import { assemble, type Assembly } from "./assemble.js";
 import { canStayInSql, checkCapacity } from "./capacity.js";
 import { checkPlan } from "./check-plan.js";
+import { divideRows } from "./divide-rows.js";
 import { noRows, skippedWarnings } from "./lost-rows.js";
 import { prepareAll, type Tally } from "./prepare.js";
 import type { RunPlan } from "./run-plan.js";
 import { timed, type Run } from "./run.js";
+import { hasSplitKeys } from "./split-keys.js";
 import { isSpilled, spillTestRows, type WaitingTestRows } from "./test-rows.js";
 import { trainTestSplit, type Kept, type TrainTestSplit } from "./train-test-split.js";
 
 /** All that fitting and finishing need. */
-export interface TrainingData extends Assembly, Pick<TrainTestSplit, "trainIds" | "trainScheme"> {
+export interface TrainingData extends Assembly, Pick<TrainTestSplit, "trainIds" | "trainScheme" | "digest"> {
   recipe: Recipe;
   test: WaitingTestRows;
 }
@@ -36,7 +38,7 @@ export async function readAllSlices(run: Run, ws: Workspace, files: SourceFile[]
     run.onProgress({ stage: "prepare", done: sampled.push(tally.sampled), total });
     checkCapacity(run, plan, sampled);
   }
-  return { plan, rows: await timed(run, "prepare", () => prepareAll(ws, files, plan, onSlice)) };
+  return { plan, files, rows: await timed(run, "prepare", () => prepareAll(ws, files, plan, onSlice)) };
 }
 
 /** Lends `work` the rows that `keep` reads, ready to fit. A large table has left SQL by then. */
@@ -65,15 +67,24 @@ function makeTrainingData(run: Run, ws: Workspace, kept: Kept, folder: string): 
 
   return timed(run, "assemble", async () => {
     if (sampled === 0) throw noRows(kept.rows.tally);
-    const rowSplit = await trainTestSplit(ws, kept);
-    const { trainIds, trainScheme } = rowSplit;
-    record.rows = { ...counts, train: trainIds.length, test: rowSplit.test.rowCount };
-    const testRows = { workspace: ws, table: rowSplit.test, scheme: rowSplit.testScheme };
-    const canStay = canStayInSql(run, kept.plan, trainIds.length + rowSplit.test.rowCount);
+    const random = await trainTestSplit(ws, kept);
+    const { trainScheme, testScheme, digest } = random;
+    const canStay = canStayInSql(run, kept.plan, random.trainIds.length + random.test.rowCount);
+    const putAway = (table: Table) => {
+      const rows = { workspace: ws, table, scheme: testScheme };
+      return canStay ? Promise.resolve(rows) : spillTestRows(rows, folder);
+    };
     // One keeps this thread busy, and the other one of SQL's. Neither may be running when the workspace closes.
-    const assembly = assemble(run, ws, kept, rowSplit);
-    const test = canStay ? Promise.resolve(testRows) : spillTestRows(testRows, folder);
-    await Promise.allSettled([assembly, test]);
-    return { ...(await assembly), recipe, trainIds, trainScheme, test: await test };
+    const dividing = divideRows(ws, kept, random);
+    const spilling = hasSplitKeys(recipe.split) ? undefined : putAway(random.test);
+    await Promise.allSettled([dividing, spilling]);
+    const divided = await dividing;
+    const { trainIds, test: table } = divided;
+    record.profile = divided.profile;
+    record.warnings.push(...divided.warnings);
+    const unused = kept.test ? 0 : sampled - trainIds.length - table.rowCount;
+    record.rows = { ...counts, train: trainIds.length, test: table.rowCount, ...(unused > 0 && { unused }) };
+    const test = await (spilling && table === random.test ? spilling : putAway(table));
+    return { ...(await assemble(run, ws, kept, divided)), recipe, trainIds, trainScheme, digest, test };
   });
 }

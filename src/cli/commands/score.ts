@@ -14,6 +14,7 @@ export async function scoreCommand(name: string, data: string, { store, out = "-
     rows,
     version,
     model,
+    positive,
     metrics = {},
     warnings,
   } = await withInput(data, (input) =>
@@ -21,6 +22,6 @@ export async function scoreCommand(name: string, data: string, { store, out = "-
   );
   warn(warnings);
   const figures = Object.entries(metrics).map(([metric, value]) => `${metric} ${figure(value)}`);
-  const scored = `Scored ${formatCount(rows)} ${rows === 1 ? "row" : "rows"} with ${model} from ${version}`;
+  const scored = `Scored ${formatCount(rows)} ${rows === 1 ? "row" : "rows"} with ${model} from ${version}${positive === undefined ? "" : ` (the positive class is "${positive}")`}`;
   complain(figures.length > 0 ? `${scored}: ${figures.join(", ")}.` : `${scored}.`);
 }

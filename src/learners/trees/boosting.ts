@@ -7,7 +7,7 @@ import { rowWeightsOf } from "../weights.js";
 import type { BoostingConfig } from "./boosted-tree.js";
 import { withBooster, type Booster } from "./booster.js";
 import { boostingParams, type BoostingParams } from "./boosting-params.js";
-import { holdOut } from "./holdout.js";
+import { earlyStoppingSet } from "./holdout.js";
 import { meanOf } from "./labels.js";
 import { largestHessian } from "./layout.js";
 import type { Objective } from "./objective.js";
@@ -41,10 +41,11 @@ function fitPrefixes(data: TrainingSet, points: BoostingParams[], { seed, team }
     });
 
   const patience = longest.earlyStopping === true ? DEFAULT_PATIENCE : Number(longest.earlyStopping);
-  const heldOut = patience > 0 ? holdOut(data, longest.validationFraction, config.seed) : undefined;
-  if (!heldOut) return onAllRows(points.map(({ maxIter }) => maxIter));
+  const stopping = patience > 0 ? earlyStoppingSet(data, longest.validationFraction, config.seed) : undefined;
+  if (!stopping) return onAllRows(points.map(({ maxIter }) => maxIter));
 
-  const stopped = withBooster(data, config, { team, heldOut }, (booster) => {
+  const itsConfig = stopping.data === data ? config : configOf(stopping.data, longest, config.seed);
+  const stopped = withBooster(stopping.data, itsConfig, { team, heldOut: stopping.heldOut }, (booster) => {
     const losses = advanceWhileImproving(booster, longest.maxIter, patience);
     return points.map(({ maxIter }) => {
       const objectiveHistory = losses.slice(0, maxIter);

@@ -1,4 +1,3 @@
-import { sum } from "../../numbers.js";
 import { seededRandom } from "../../random.js";
 import { classSizes } from "../class-sizes.js";
 import type { TrainingSet } from "../learner.js";
@@ -6,11 +5,42 @@ import type { TrainingSet } from "../learner.js";
 /** Fewer rows than this say too little about when to stop. */
 const FEWEST_HELD_OUT = 10;
 
+/** The rows that early stopping works with, and marks on those that it holds out; or nothing, if those are too few. */
+export function earlyStoppingSet(
+  data: TrainingSet,
+  share: number,
+  seed: number,
+): { data: TrainingSet; heldOut: Uint8Array } | undefined {
+  if (!data.holdOut) {
+    const heldOut = holdOut(data, share, seed);
+    return heldOut && { data, heldOut };
+  }
+  const { fitted, held } = data.holdOut(share);
+  if (held.length < FEWEST_HELD_OUT || fitted.length === 0) return undefined;
+  const marks = new Uint8Array(data.labels.length);
+  for (const row of held) marks[row] = 1;
+  if (fitted.length + held.length === marks.length) return { data, heldOut: marks };
+  const rows = Uint32Array.from([...fitted, ...held]);
+  const pick = (values: ArrayLike<number>) => Float64Array.from(rows, (row) => values[row]);
+  const features = data.matrix.features.map((feature) =>
+    feature.kind === "numeric"
+      ? { ...feature, values: pick(feature.values) }
+      : { ...feature, codes: Int32Array.from(pick(feature.codes)) },
+  );
+  return {
+    data: {
+      ...data,
+      matrix: { rowCount: rows.length, features },
+      labels: pick(data.labels),
+      weights: data.weights && pick(data.weights),
+    },
+    heldOut: Uint8Array.from(pick(marks)),
+  };
+}
+
 /** Marks with 1 a share of each class's rows, rounded down so that every class is still learnt; or none, if too few. */
 export function holdOut(data: TrainingSet, share: number, seed: number): Uint8Array | undefined {
   const { labels, classCount } = data;
-  const given = data.holdOut?.(share);
-  if (given) return sum(given) >= FEWEST_HELD_OUT && given.includes(0) ? given : undefined;
   const unseen = classCount > 0 ? classSizes(labels, classCount) : [labels.length];
   const wanted = unseen.map((size) => Math.floor(size * share));
   if (wanted.reduce((a, b) => a + b) < FEWEST_HELD_OUT) return undefined;

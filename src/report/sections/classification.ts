@@ -7,7 +7,7 @@ import { DIAGONAL, lineChart, type Guide } from "../charts/continuous.js";
 import { PALETTE } from "../charts/svg.js";
 import { html, type Content, type Html } from "../html.js";
 import { figure, legend, name, row, table } from "../parts.js";
-import { formatShare, shorten } from "../text.js";
+import { formatNumber, formatShare, shorten } from "../text.js";
 import type { NamedModel } from "./leaderboard.js";
 
 const MOST_MODELS_DRAWN = 6;
@@ -56,6 +56,28 @@ export function curveFigures(ranked: NamedModel[], classes: Label[]): Content {
       "On the dashed line, probabilities mean what they say. Bins with few rows are left out.",
     ),
   ];
+}
+
+export function thresholdFigure([best, { curves, threshold = 0.5 }]: NamedModel, classes: Label[]): Content {
+  const by = curves?.[0]?.byThreshold;
+  if (!by) return undefined;
+  const rows = by.threshold.map((own, at) =>
+    row(
+      [
+        String(own),
+        by.flagged[at] > 0 ? by.precision[at].toFixed(3) : "–",
+        by.recall[at].toFixed(3),
+        formatShare(by.flagged[at]),
+      ],
+      own === threshold ? "chosen" : "",
+    ),
+  );
+  return figure(
+    html`Choosing a threshold for ${name(classes[1])}`,
+    table(["Above", "Precision", "Recall", "Rows flagged"], rows, "numbers"),
+    html`${name(best)} flags a row whose probability is above ${formatNumber(threshold, 3)}. The recipe's
+      <code>threshold</code> changes that.`,
+  );
 }
 
 function withoutSparseBins({ x, y, rows }: Curves["calibration"]): Points {

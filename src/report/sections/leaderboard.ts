@@ -53,7 +53,7 @@ export function leaderboard(task: TaskResult): Html {
 function howRanked(validation: ValidationResult | null): string {
   if (!validation) return "";
   const better = isLoss(validation.metric) ? "lower" : "higher";
-  return `Ranked by ${METRIC_NAMES[validation.metric]} on ${methodOf(validation)}; ${better} is better.`;
+  return `Ranked by ${METRIC_NAMES[validation.metric]} on ${methodOf(validation)}; ${better} is better.${validation.logLoss === undefined ? "" : " A near-tie goes to the better log loss."}`;
 }
 
 function testCells({ metrics, intervals }: ModelResult, metric: Metric, scale: Range): Content[] {

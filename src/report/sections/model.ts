@@ -64,7 +64,8 @@ function gridFigure(validation: ValidationResult): Html {
   const keys = Object.keys(grid[0].params);
   const spreadOf = ({ mean, std }: { mean: number; std: number }): Range => [mean - std, mean + std];
   const scale = rangeOf(points.filter(({ mean }) => Number.isFinite(mean)).flatMap(spreadOf));
-  const rows = points.map((point, rank) => {
+  const chosen = points.find(({ mean, logLoss }) => mean === validation.mean && logLoss === validation.logLoss);
+  const rows = points.map((point) => {
     const { params, mean, std, scores } = point;
     const score = `${formatMetric(metric, mean)}${scores.length > 1 ? ` ± ${formatSpread(metric, std, mean)}` : ""}`;
     const cells = [
@@ -72,7 +73,7 @@ function gridFigure(validation: ValidationResult): Html {
       score,
       Number.isFinite(mean) && whisker(mean, spreadOf(point), scale),
     ];
-    return row(cells, rank === 0 ? "chosen" : "");
+    return row(cells, point === chosen ? "chosen" : "");
   });
   const scope =
     points.length < grid.length ? `The best ${points.length} of ${formatCount(grid.length)}` : `All ${grid.length}`;

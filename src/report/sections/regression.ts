@@ -1,9 +1,9 @@
 import type { ActualAgainstPredicted, Residuals } from "../../metrics/residuals.js";
 import { DIAGONAL, histogramChart, scatterChart } from "../charts/continuous.js";
 import { html, type Content, type Html } from "../html.js";
-import { figure, name } from "../parts.js";
+import { figure, name, row, table } from "../parts.js";
 import { visibleRange } from "../range.js";
-import { formatNumber } from "../text.js";
+import { counted, formatNumber, formatShare } from "../text.js";
 import type { NamedModel } from "./leaderboard.js";
 
 export function errorFigures([best, { actualAgainstPredicted, residuals }]: NamedModel, testRows: number): Content {
@@ -13,6 +13,19 @@ export function errorFigures([best, { actualAgainstPredicted, residuals }]: Name
     spreadFigure(actualAgainstPredicted),
     residualFigure(residuals),
   ];
+}
+
+export function coverageFigure([, { coverage = [] }]: NamedModel): Content {
+  if (coverage.length === 0) return undefined;
+  const rows = coverage.map(({ level, covered, meanWidth }) =>
+    row([formatShare(level), formatShare(covered), formatNumber(meanWidth, 3)]),
+  );
+  return figure(
+    "Prediction intervals",
+    table(["Asked for", "Covered", "Mean width"], rows, "numbers"),
+    html`On ${counted(coverage[0].rows, "test row")} that did not set their width. Ask with
+      <code>?interval=0.9</code>.`,
+  );
 }
 
 function fitFigure(best: string, { sample, line }: ActualAgainstPredicted, testRows: number): Html {

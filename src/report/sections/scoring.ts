@@ -1,3 +1,4 @@
+import { quoteForShell } from "../../names.js";
 import type { RunRecord, TaskRecord } from "../../registry/run-record.js";
 import { html, type Html } from "../html.js";
 import { codeBlock } from "../parts.js";
@@ -47,8 +48,4 @@ function bodyArguments({ inputs }: TaskRecord): string[] {
   const body = JSON.stringify([row], null, 1).replace(/\n */g, " ");
   if (body.length > LONGEST_BODY) return ["-H 'content-type: text/csv'", "--data-binary @rows.csv"];
   return ["-H 'content-type: application/json'", `-d ${quoteForShell(body)}`];
-}
-
-function quoteForShell(word: string): string {
-  return /^[\w./:-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
 }

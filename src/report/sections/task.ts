@@ -1,12 +1,13 @@
+import type { SplitKeys } from "../../recipe/recipe.js";
 import type { RunRecord } from "../../registry/run-record.js";
 import type { TaskResult } from "../../search/result.js";
 import { html, withinBudget, type Content, type Html } from "../html.js";
 import { figures, name } from "../parts.js";
 import { counted } from "../text.js";
-import { confusionFigures, curveFigures } from "./classification.js";
+import { confusionFigures, curveFigures, thresholdFigure } from "./classification.js";
 import { leaderboard, rankModels, type NamedModel } from "./leaderboard.js";
 import { modelPanel } from "./model.js";
-import { errorFigures } from "./regression.js";
+import { coverageFigure, errorFigures } from "./regression.js";
 import { scoringPart, type Places } from "./scoring.js";
 import { aimOf } from "./verdict.js";
 
@@ -27,6 +28,7 @@ export function taskSection(
     <p class="lead">
       ${aimOf(task)}, from ${counted(task.features.length, "feature")} and ${counted(task.rows.train, "training row")}.
       ${task.rows.withoutTarget > 0 && `${counted(task.rows.withoutTarget, "row has", "rows have")} no target.`}
+      ${howSplit(run.recipe?.split ?? {})} ${task.weight !== undefined && html`Rows count by ${name(task.weight)}.`}
     </p>
     ${leaderboard(task)}
     <h3>A closer look</h3>
@@ -36,8 +38,19 @@ export function taskSection(
   </section>`;
 }
 
+function howSplit({ time, group }: SplitKeys): Content {
+  return [
+    time !== undefined && html`The latest rows by ${name(time)} test, and folds only look forward. `,
+    group !== undefined && html`No ${name(group)} is on both sides of the test, or of a fold.`,
+  ];
+}
+
 function diagnostics({ classes, rows }: TaskResult, ranked: NamedModel[]): Content {
-  if (!classes) return errorFigures(ranked[0], rows.test);
+  if (!classes) return [errorFigures(ranked[0], rows.test), coverageFigure(ranked[0])];
   const [best, { confusion }] = ranked[0];
-  return [curveFigures(ranked, classes), confusion && confusionFigures(best, confusion, classes)];
+  return [
+    curveFigures(ranked, classes),
+    thresholdFigure(ranked[0], classes),
+    confusion && confusionFigures(best, confusion, classes),
+  ];
 }

@@ -3,7 +3,7 @@
 import type { Notice } from "../../errors.js";
 import { isBetter, isLoss } from "../../metrics/metrics.js";
 import type { RunRecord, TaskRecord } from "../../registry/run-record.js";
-import type { ModelResult } from "../../search/result.js";
+import type { ModelResult, SplitOptimism } from "../../search/result.js";
 import { html, withinBudget, type Content, type Html } from "../html.js";
 import { codeBlock, name } from "../parts.js";
 import { counted, formatMetric, formatShare, METRIC_NAMES, shorten } from "../text.js";
@@ -11,6 +11,7 @@ import { counted, formatMetric, formatShare, METRIC_NAMES, shorten } from "../te
 const LONGEST_MESSAGE = 4_000;
 const LONGEST_RECIPE = 20_000;
 const NOTABLE_IMPORTANCE = 0.05;
+const TWIN = "The saved model learnt from every row. These figures are from its twin, which did not see the test rows.";
 
 /** What a reader in a hurry needs: the outcome, and any reason to doubt it. */
 export function verdictSection(run: RunRecord): Html {
@@ -45,10 +46,15 @@ function taskVerdict(taskName: string, task: TaskRecord): Html {
     <p class="eyebrow">${taskName !== task.target && html`${name(taskName)} · `}${aimOf(task)}</p>
     <h2>${name(best)} is ${modelCount > 1 ? `the best of ${modelCount} models` : "the only model"}</h2>
     <dl class="tiles">${tiles(task)}</dl>
+    ${task.optimism?.map(optimismNote)}
     <p>${againstBaseline(task)} ${mainFeatures(models[best])}</p>
+    ${task.servesAllRows && html`<p>${TWIN}</p>`}
     <p>
-      <span class="badge ${promoted && "good"}">${promoted ? "Promoted" : "Not promoted"}</span>
+      <span class="badge ${promoted && "good"}"
+        >${promoted ? "Promoted" : promotion.waits ? "Waits for you" : "Not promoted"}</span
+      >
       ${shorten(promotion.reason, LONGEST_MESSAGE)}
+      ${promotion.command && html`To serve it all the same: <code>${shorten(promotion.command, LONGEST_MESSAGE)}</code>`}
     </p>
   </div>`;
 }
@@ -59,15 +65,42 @@ export function aimOf({ target, classes }: TaskRecord): Html {
   return html`Classification of ${name(target)} (${detail})`;
 }
 
-function tiles({ kind, metric, models, best, baseline, promotion: { comparison } }: TaskRecord): Content {
+function tiles({
+  kind,
+  metric,
+  models,
+  best,
+  baseline,
+  optimism = [],
+  promotion: { comparison },
+}: TaskRecord): Content {
   const { metrics, intervals } = models[best];
   const format = (value: number | undefined) => formatMetric(metric, value);
   const interval = intervals[metric]?.map(format).join(" to ");
   return [
     tile(`Test ${METRIC_NAMES[metric]}`, format(metrics[metric]), interval && `95%: ${interval}`),
-    tile("Baseline", format(baseline[metric]), `always the ${kind === "regression" ? "mean" : "class shares"}`),
+    optimism.map((own) =>
+      tile(
+        `${METRIC_NAMES[own.metric]} by ${own.by}`,
+        formatMetric(own.metric, own.keyed),
+        `at random: ${formatMetric(own.metric, own.random)}`,
+      ),
+    ),
+    tile(
+      "Baseline",
+      format(baseline[metric]),
+      `always the ${kind === "classification" ? "class shares" : metric === "mae" ? "median" : "mean"}`,
+    ),
     comparison && tile("Champion before", format(comparison.champion), `this one: ${format(comparison.challenger)}`),
   ];
+}
+
+function optimismNote({ column, by, metric, random, keyed }: SplitOptimism): Html {
+  const rows = by === "time" ? html`later rows by ${name(column)}` : html`new values of ${name(column)}`;
+  return html`<p>
+    <strong>The random split flatters this model.</strong> On a sample, its ${METRIC_NAMES[metric]} is
+    ${formatMetric(metric, random)} on random rows, but ${formatMetric(metric, keyed)} on ${rows}.
+  </p>`;
 }
 
 function mainFeatures({ importances }: ModelResult): Content {

@@ -6,13 +6,16 @@ import type { RunId } from "../../registry/runs.js";
 import type { TaskData } from "../../search/jobs.js";
 import { openPool, type FitPool } from "../../search/pool.js";
 import { frameFromBytes, frameToBytes } from "../../table/frame-bytes.js";
+import { framesOf } from "../../table/split.js";
 import type { PlannedTask } from "../../training/assemble.js";
 import type { Machine } from "../../training/machine.js";
 import { spillTestRows, type SpilledTestRows } from "../../training/test-rows.js";
 import type { TrainingData } from "../../training/training-data.js";
 import type { Intermediates } from "./intermediates.js";
 
-type Finishing = Pick<TrainingData, "recipe" | "charts" | "trainScheme"> & { test: Omit<SpilledTestRows, "file"> };
+type Finishing = Pick<TrainingData, "recipe" | "charts" | "trainScheme" | "digest"> & {
+  test: Omit<SpilledTestRows, "file">;
+};
 
 const KEEP_FRAMES_MS = 20_000;
 
@@ -24,16 +27,17 @@ export function instancePool({ threads }: Machine): FitPool {
 }
 
 export async function storeTrainingData(intermediates: Intermediates, training: TrainingData): Promise<void> {
-  const { tasks, data, trainIds, test, recipe, charts, trainScheme } = training;
+  const { tasks, data, trainIds, test, recipe, charts, trainScheme, digest } = training;
   const { file, ...spilled } = await spillTestRows(test);
-  await intermediates.putFile("train.frame", () => frameToBytes(data.train));
+  await intermediates.putFile("train.frame", () => frameToBytes(data.whole ?? data.train));
+  if (data.whole) await intermediates.put("training-rows", data.train.rowCount);
   await intermediates.putFile("test.frame", () => frameToBytes(data.test));
   await intermediates.putFile("train.ids", () =>
     Readable.from([Buffer.from(trainIds.buffer, trainIds.byteOffset, trainIds.byteLength)]),
   );
   await intermediates.putFile("test.parquet", () => file.open());
   await intermediates.put("tasks", tasks);
-  await intermediates.put("finishing", { recipe, charts, trainScheme, test: spilled } satisfies Finishing);
+  await intermediates.put("finishing", { recipe, charts, trainScheme, digest, test: spilled } satisfies Finishing);
 }
 
 export function loadTasks(intermediates: Intermediates): Promise<PlannedTask[]> {
@@ -46,20 +50,27 @@ export async function loadTrainingData(intermediates: Intermediates, id: RunId):
   return {
     ...finishing,
     tasks: await loadTasks(intermediates),
-    data: await framesOf(intermediates, id),
+    data: await loadFrames(intermediates, id),
     trainIds: new BigUint64Array(new Uint8Array(ids).buffer),
     test: { ...finishing.test, file: await intermediates.file("test.parquet") },
   };
 }
 
 /** An instance's next step is likely to be of the same run, so it holds on to one run's frames for a little while. */
-export async function framesOf(intermediates: Intermediates, { project, version }: RunId): Promise<TaskData> {
+export async function loadFrames(intermediates: Intermediates, { project, version }: RunId): Promise<TaskData> {
   const key = `${project}/${version}`;
   let data = held?.key === key ? held.data : undefined;
   clearTimeout(held?.expiry);
   held = undefined;
   const read = async (name: string) => frameFromBytes(await (await intermediates.file(name)).open());
-  data ??= { train: await read("train.frame"), test: await read("test.frame") };
+  if (!data) {
+    const [stored, test, trainRows] = [
+      await read("train.frame"),
+      await read("test.frame"),
+      await intermediates.find<number>("training-rows"),
+    ];
+    data = trainRows === undefined ? { train: stored, test } : framesOf(stored, trainRows, test.rowCount);
+  }
   held = { key, data, expiry: setTimeout(() => (held = undefined), KEEP_FRAMES_MS).unref() };
   return data;
 }

@@ -37,7 +37,7 @@ import { readAllSlices, withTrainingData, type TrainingData } from "../../traini
 import type { App } from "../app.js";
 import { resolveUploaded } from "../uploads/uploaded-input.js";
 import type { Intermediates, RunRequest } from "./intermediates.js";
-import { framesOf, instancePool, loadTasks, loadTrainingData, storeTrainingData } from "./share-training-data.js";
+import { loadFrames, instancePool, loadTasks, loadTrainingData, storeTrainingData } from "./share-training-data.js";
 
 export interface StepContext {
   app: App;
@@ -184,7 +184,7 @@ function fitOrShare(
 }
 
 async function fitOne({ app, run, intermediates }: StepContext, job: FitJob): Promise<StepOutcome> {
-  return { result: await instancePool(app).run(job, await framesOf(intermediates, run.record), run.abortSignal) };
+  return { result: await instancePool(app).run(job, await loadFrames(intermediates, run.record), run.abortSignal) };
 }
 
 async function validationsOf(intermediates: Intermediates): Promise<Validations> {

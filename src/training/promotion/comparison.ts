@@ -1,55 +1,78 @@
 import { DropfitError } from "../../errors.js";
 import { columnOf } from "../../features/encoding.js";
-import { measure } from "../../metrics/metrics.js";
+import { isNearTie, leadInStandardErrors } from "../../metrics/comparing.js";
+import { isBetter, measure } from "../../metrics/metrics.js";
 import type { Answers } from "../../model/answers.js";
 import { labelsOf, UNKNOWN_CLASS } from "../../model/labels.js";
 import { columnsOf, type Model, type Target } from "../../model/model.js";
 import { compileModel } from "../../model/predict.js";
-import { looseName, matchName } from "../../names.js";
+import { matchName } from "../../names.js";
 import { formatCount } from "../../numbers.js";
 import type { Metric } from "../../recipe/recipe.js";
+import { readTwin } from "../../registry/models.js";
 import type { Promotion } from "../../registry/run-record.js";
 import { applyLineage } from "../../sql/lineage.js";
 import type { Store } from "../../storage/store.js";
-import { takeRows, type Frame } from "../../table/frame.js";
+import { columnOfCells, takeRows, type Column, type Frame } from "../../table/frame.js";
+import type { RowKeys } from "../../table/keyed-split.js";
 import { readFrame } from "../../table/read-frame.js";
-import { unseenRows, type ModelOnTestRows, type TestRows } from "./unseen-rows.js";
+import { quoteName, SQL_TYPES } from "../../table/sql-text.js";
+import { classCountOf, pick } from "../../task/labelled-rows.js";
+import { apartFrom, unseenRows, type ModelOnTestRows, type TestRows } from "./unseen-rows.js";
 
-interface Match {
-  challenger: Model;
+export interface Match {
+  model: Model;
   champion: Model;
   metric: Metric;
   test: TestRows;
+  /** The columns that the recipe rules out. The champion is measured without them. */
+  excluded?: string[];
+  /** Of the test rows, in their order. */
+  keys?: RowKeys & { weights?: Float64Array };
+}
+
+export interface Compared {
+  comparison: NonNullable<Promotion["comparison"]>;
+  /** 1 if the challenger is better, -1 if it is worse. */
+  standing: number;
+  /** The challenger's and the champion's, where they decided a near-tie. */
+  byLogLoss?: number[];
+  /** The champion's features that it had to do without. */
+  blanked: string[];
+  /** The challenger's lead, in standard errors. */
+  lead(): number;
 }
 
 /** A table with fewer test rows than this needs all of them. */
 const FEWEST_ROWS = 10;
+/** One log loss must be this many times the other to overrule the ROC area. */
+const CLEARLY_MORE_LOSS = 1.05;
 
-/** Whether two models answer one question. Their classes need only overlap. */
-export function predictsTheSame(challenger: Model, champion: Model): boolean {
-  const definitionOf = ({ target, outcome }: Model) =>
-    looseName([target.kind, target.name, ...outcome.derive.map(({ sql }) => sql)].join(";"));
-  if (definitionOf(challenger) !== definitionOf(champion)) return false;
-  return !champion.target.classes || classMap(champion.target, challenger.target).some((to) => to !== UNKNOWN_CLASS);
-}
-
-/** Measures both models on the test rows that trained neither. Fails with `TooFewRows` if those cannot tell. */
-export async function compare(models: Store, match: Match): Promise<NonNullable<Promotion["comparison"]>> {
-  const { metric, test } = match;
-  const { target } = match.challenger;
-  requireInputs(match.champion, test);
-  const challenger = await onTestRows(match.challenger, test);
-  const champion = await onTestRows(match.champion, test);
+/** Measures both models' twins on the test rows that trained neither. Fails with `TooFewRows` if those cannot tell. */
+export async function compare(models: Store, match: Match): Promise<Compared> {
+  const { metric, test, keys = {} } = match;
+  const { target } = match.model;
+  const excluded = ruledOut(match);
+  requireInputs(match.champion, test, excluded);
+  const challenger = await onTestRows(await readTwin(models, match.model), test, []);
+  const champion = await onTestRows(await readTwin(models, match.champion), test, excluded);
   const allLabels = labelsOf(columnOf(challenger.frame, target.name), target);
-  const hasTarget = (row: number) => !Number.isNaN(allLabels[row]);
-  const rows = (await unseenRows(models, test, challenger, champion)).filter(hasTarget);
-  const labels = Float64Array.from(rows, (row) => allLabels[row]);
-  const [ours, theirs] = [challenger, champion].map(({ model, frame }) => {
-    const answers = inClassesOf(target, model.target, compileModel(model).predict(takeRows(frame, rows)));
-    return measure(metric, { labels, classCount: target.classes?.length ?? 0, ...answers });
-  });
-
-  const testRows = allLabels.filter((_, row) => hasTarget(row)).length;
+  const counts = (row: number) => !Number.isNaN(allLabels[row]) && (!keys.weights || keys.weights[row] > 0);
+  const isApart = await apartFrom(models, champion.model, match.model, keys);
+  const rows = (await unseenRows(models, test, challenger, champion)).filter((row) => counts(row) && isApart(row));
+  const truth = {
+    labels: pick(allLabels, rows),
+    weights: keys.weights && pick(keys.weights, rows),
+    classCount: classCountOf(target),
+  };
+  const blanked = columnsOf(champion.model).filter((name) => matchName(name, excluded) !== undefined);
+  const frames = [takeRows(challenger.frame, rows), withBlanks(takeRows(champion.frame, rows), blanked)];
+  const scored = [challenger, champion].map(({ model }, at) => ({
+    ...truth,
+    ...inClassesOf(target, model.target, compileModel(model).predict(frames[at])),
+  }));
+  const [ours, theirs] = scored.map((own) => measure(metric, own));
+  const testRows = allLabels.filter((_, row) => counts(row)).length;
   if (rows.length < Math.min(FEWEST_ROWS, testRows) || (Number.isNaN(ours) && Number.isNaN(theirs))) {
     const count = `${formatCount(rows.length)} of the ${formatCount(testRows)} test rows`;
     throw new DropfitError(
@@ -57,19 +80,59 @@ export async function compare(models: Store, match: Match): Promise<NonNullable<
       `Only ${count} are known to have trained neither model: too few for ${metric}.`,
     );
   }
-  return { metric, rows: rows.length, challenger: ours, champion: theirs, championVersion: match.champion.version };
+  const losses = isNearTie(metric, ours, theirs) ? scored.map((own) => measure("logLoss", own)) : [1, 1];
+  const byLogLoss = Math.max(...losses) > CLEARLY_MORE_LOSS * Math.min(...losses) ? losses : undefined;
+  const [decider, [a, b]] = byLogLoss ? (["logLoss", byLogLoss] as const) : [metric, [ours, theirs]];
+  return {
+    comparison: {
+      metric,
+      rows: rows.length,
+      challenger: ours,
+      champion: theirs,
+      championVersion: match.champion.version,
+    },
+    standing: Number(isBetter(decider, a, b)) - Number(isBetter(decider, b, a)),
+    byLogLoss,
+    blanked,
+    lead: () => leadInStandardErrors(decider, scored[0], scored[1], keys.groups && pick(keys.groups, rows)),
+  };
 }
 
-function requireInputs({ inputs }: Model, { table }: TestRows): void {
+/** What the challenger is allowed, the champion is too. */
+function ruledOut({ model, excluded = [] }: Match): string[] {
+  return excluded.filter((name) => matchName(name, columnsOf(model)) === undefined);
+}
+
+function withBlanks({ rowCount, columns }: Frame, names: string[]): Frame {
+  const blank = (column: Column) => columnOfCells(column, Array<null>(rowCount).fill(null));
+  return {
+    rowCount,
+    columns: new Map(Array.from(columns, ([name, column]) => [name, names.includes(name) ? blank(column) : column])),
+  };
+}
+
+function requireInputs({ inputs }: Model, { table }: TestRows, excluded: string[]): void {
   const present = table.columns.map(({ name }) => name);
-  const gone = inputs.columns.filter(({ name }) => matchName(name, present) === undefined);
+  const gone = inputs.columns.filter(
+    ({ name }) => (matchName(name, present) ?? matchName(name, excluded)) === undefined,
+  );
   if (gone.length === 0) return;
   throw new DropfitError("MissingColumn", `The new data lacks ${gone.map(({ name }) => `"${name}"`).join(", ")}.`);
 }
 
 /** Each model derives its columns by its own SQL, since the recipe may have changed. */
-async function onTestRows(model: Model, { workspace, table }: TestRows): Promise<ModelOnTestRows> {
+async function onTestRows(
+  model: Model,
+  { workspace, table: given }: TestRows,
+  excluded: string[],
+): Promise<ModelOnTestRows> {
   const { inputs, outcome, target } = model;
+  const present = given.columns.map(({ name }) => name);
+  const absent = inputs.columns.filter(
+    ({ name }) => matchName(name, excluded) !== undefined && matchName(name, present) === undefined,
+  );
+  const blanks = absent.map(({ name, type }) => `, NULL::${SQL_TYPES[type]} AS ${quoteName(name)}`).join("");
+  const table = { ...given, sql: `(SELECT *${blanks} FROM ${given.sql})`, columns: [...given.columns, ...absent] };
   const features = await readFrame(workspace, await applyLineage(workspace, table, inputs), columnsOf(model));
   const truth = await readFrame(workspace, await applyLineage(workspace, table, outcome), [target.name]);
   const frame: Frame = { rowCount: table.rowCount, columns: new Map([...features.columns, ...truth.columns]) };

@@ -1,114 +1,104 @@
-// Whether a run's best model replaces its task's champion.
+// Whether a run's best model replaces its task's champion. When in doubt, the champion stays.
 
-import { DropfitError } from "../../errors.js";
-import { isBetter } from "../../metrics/metrics.js";
 import type { Model } from "../../model/model.js";
-import { formatCount } from "../../numbers.js";
-import type { Metric, Recipe } from "../../recipe/recipe.js";
-import { readAliases, setChampion, type Champion } from "../../registry/aliases.js";
-import { readModel } from "../../registry/models.js";
+import { isSameColumn, matchName, quoteForShell } from "../../names.js";
+import type { SplitKeys } from "../../recipe/recipe.js";
+import { readAliases, setChampion, wasRolledBack, type Aliases } from "../../registry/aliases.js";
+import { isOlderData } from "../../registry/data-arrivals.js";
 import type { Promotion } from "../../registry/run-record.js";
 import type { Store } from "../../storage/store.js";
-import { compare, predictsTheSame } from "./comparison.js";
-import type { TestRows } from "./unseen-rows.js";
-
-export interface Challenge {
-  /** The task's best model. It is saved already, and so are its run's training rows (`recordTrainingRows`). */
-  model: Model;
-  metric: Metric;
-  policy: Recipe["promote"];
-  /** Set if its test rows cannot tell it from a constant answer. */
-  isNoBetterThanBaseline?: boolean;
-  /** Called only if there is a champion to compare with. */
-  test: () => Promise<TestRows>;
-}
-
-const BY_HAND = "To serve this run all the same, promote it by hand.";
+import { harmToCallers } from "./callers.js";
+import { hasTarget, readChampion, type ChampionFacts } from "./champion.js";
+import { judgeOnMerit, lose, wait, win, type Challenge, type WrittenChange } from "./merit.js";
 
 /** Decides whether a run's best model becomes its task's champion, and makes it so. Safe to repeat. */
 export async function decidePromotion(models: Store, challenge: Challenge): Promise<Promotion> {
-  const { project, task, version, name: model } = challenge.model;
+  const { project, task, version, name: model, training } = challenge.model;
   // If another run or a person changes the aliases meanwhile, the decision is made again.
   for (;;) {
     const aliases = await readAliases(models, project);
     const won = aliases.history.find((past) => past.by === "run" && past.task === task && past.version === version);
     if (won) return { promoted: true, reason: won.reason, comparison: won.comparison };
-    const verdict = await judge(models, challenge, aliases.champions.get(task));
-    const { promoted, ...grounds } = verdict;
-    if (!promoted || (await setChampion(models, project, aliases, { task, version, model, by: "run", ...grounds }))) {
+    const verdict = await judge(models, challenge, aliases);
+    if (!verdict.promoted)
+      return { ...verdict, command: `dropfit promote ${quoteForShell(`${project}/${task}`)} ${version}` };
+    const { reason, comparison } = verdict;
+    if (
+      await setChampion(models, project, aliases, {
+        task,
+        version,
+        model,
+        by: "run",
+        reason,
+        comparison,
+        data: training?.digest,
+      })
+    ) {
       return verdict;
     }
   }
 }
 
-/** The raw columns that the tasks' champions read, as they spell them. A run keeps these to compare with them. */
-export async function championInputs(models: Store, project: string, tasks: string[]): Promise<string[]> {
-  const { champions } = await readAliases(models, project);
-  const names = new Set<string>();
-  for (const [task, champion] of champions) {
-    if (!tasks.includes(task)) continue;
-    const saved = await readModel(models, { project, task, ...champion }).catch(refusal);
-    if (saved instanceof DropfitError) continue;
-    for (const { name } of [...saved.model.inputs.columns, ...saved.model.outcome.columns]) names.add(name);
-  }
-  return [...names];
-}
-
-async function judge(models: Store, challenge: Challenge, current: Champion | undefined): Promise<Promotion> {
+async function judge(models: Store, challenge: Challenge, aliases: Aliases): Promise<Promotion> {
   const { model, policy } = challenge;
-  if (policy === "never") return stay("The recipe says `promote: never`.");
-  if (!current) return replace("The task had no champion yet.");
-
+  const current = aliases.champions.get(model.task);
+  if (policy === "never") return lose("The recipe says `promote: never`.");
+  if (!current) return win("The task had no champion yet.");
+  const champion = await readChampion(models, model.project, model.task, current);
   const title = `The champion (${current.version})`;
-  // Runs can finish out of order. One that started before the champion's wins only by being better.
-  const late = model.version < current.version;
-  if (policy === "always") {
-    return late ? stay(`${title} is from a later run.`) : replace("The recipe says `promote: always`.");
+  if (current.pinned) return wait(`${title} is pinned.`);
+  if (model.training && wasRolledBack(aliases, model.task, model.training.digest)) {
+    return wait("A model of this same data was rolled back.");
   }
-
-  const saved = await readModel(models, { project: model.project, task: model.task, ...current }).catch(refusal);
-  if (saved instanceof DropfitError) {
-    return {
-      promoted: ["NotFound", "CorruptModel"].includes(saved.code),
-      reason: `${title} cannot be loaded. ${saved.message}`,
-    };
-  }
-  if (!predictsTheSame(model, saved.model)) {
-    return late
-      ? stay(`${title} is from a later run, and has another target.`)
-      : replace(`${title} predicts something else: the task's target has changed.`);
-  }
-  return judgeByTest(models, challenge, saved.model, late);
+  const age = await ageAgainst(models, model, champion);
+  if (age === "older") return lose(`${title} learnt from newer data.`);
+  if (policy === "always")
+    return age === "late" ? lose(`${title} is from a later run.`) : win("The recipe says `promote: always`.");
+  const change = writtenChange(challenge, champion);
+  const verdict = await judgeOnMerit(models, challenge, champion, { change, isLate: age === "late" });
+  const doubt = doubtAbout(challenge, champion) ?? (change === "target" ? undefined : harmToCallers(model, champion));
+  if (!doubt) return verdict;
+  const hasLost = !verdict.promoted && !verdict.waits;
+  return { ...(hasLost ? lose : wait)(`${doubt} ${verdict.reason}`), comparison: verdict.comparison };
 }
 
-async function judgeByTest(models: Store, challenge: Challenge, champion: Model, late: boolean): Promise<Promotion> {
-  const { model, metric } = challenge;
-  const test = await challenge.test();
-  const title = `The champion (${champion.version})`;
-  const comparison = await compare(models, { challenger: model, champion, metric, test }).catch(refusal);
-  if (comparison instanceof DropfitError) {
-    const cause = comparison.code === "TooFewRows" ? "cannot be compared fairly" : "cannot score the new data";
-    return stay(`${title} ${cause}, so it stays. ${comparison.message} ${BY_HAND}`);
+/** A run is late if it started before the champion's, on data that is not known to be newer. */
+async function ageAgainst(
+  models: Store,
+  { project, training, version }: Model,
+  champion: ChampionFacts,
+): Promise<"older" | "late" | undefined> {
+  const [ours, theirs] = [training?.times?.latest, champion.latestTime];
+  if (
+    ours !== undefined &&
+    theirs !== undefined &&
+    ours !== theirs &&
+    isSameColumn(training?.split.time, champion.split.time)
+  ) {
+    return ours < theirs ? "older" : undefined;
   }
-  const better = isBetter(metric, comparison.challenger, comparison.champion);
-  const worse = isBetter(metric, comparison.champion, comparison.challenger);
-  const standing = better ? "better than" : worse ? "worse than" : "as good as";
-  const [ours, theirs] = [comparison.challenger, comparison.champion].map((figure) => Number(figure.toPrecision(6)));
-  const reason =
-    `It is ${standing} the champion (${champion.version}${late ? ", a later run" : ""}): ${metric} ${ours} against ` +
-    `${theirs}, on ${formatCount(comparison.rows)} test rows that trained neither.`;
-  if (better && challenge.isNoBetterThanBaseline) {
-    const doubt = "But it is no better than the baseline, which suggests that the new data is at fault.";
-    return { promoted: false, reason: `${reason} ${doubt} ${BY_HAND}`, comparison };
-  }
-  return { promoted: late ? better : !worse, reason, comparison };
+  const differs = training && champion.digest !== undefined && training.digest !== champion.digest;
+  const isOlder = differs ? await isOlderData(models, project, training.digest, champion.digest ?? "") : undefined;
+  if (isOlder !== undefined) return isOlder ? "older" : undefined;
+  return version < champion.version ? "late" : undefined;
 }
 
-const stay = (reason: string): Promotion => ({ promoted: false, reason });
-const replace = (reason: string): Promotion => ({ promoted: true, reason });
+function writtenChange({ model, statesKind }: Challenge, champion: ChampionFacts): WrittenChange | undefined {
+  const { target, outcome, training } = model;
+  if (
+    champion.target &&
+    (!hasTarget(champion, target.name, outcome) || (statesKind && target.kind !== champion.target.kind))
+  )
+    return "target";
+  const isNew = (key: keyof SplitKeys) =>
+    training?.split[key] !== undefined && !isSameColumn(training.split[key], champion.split[key]);
+  return isNew("time") || isNew("group") ? "split" : undefined;
+}
 
-/** A coded error is an answer here. Any other, such as storage being down, must fail the step so that it is retried. */
-function refusal(error: unknown): DropfitError {
-  if (error instanceof DropfitError) return error;
-  throw error;
+function doubtAbout({ model, isNoBetterThanBaseline }: Challenge, champion: ChampionFacts): string | undefined {
+  const leak = model.training?.leaks.find((column) => matchName(column, champion.leaks) === undefined);
+  if (leak !== undefined) return `It learns from "${leak}", which seems to give the target away.`;
+  return isNoBetterThanBaseline
+    ? "It is no better than the baseline, which suggests that the new data is at fault."
+    : undefined;
 }

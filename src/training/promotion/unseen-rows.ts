@@ -2,10 +2,13 @@
 
 import { DropfitError } from "../../errors.js";
 import type { Model } from "../../model/model.js";
+import { isSameColumn } from "../../names.js";
+import type { SplitKeys } from "../../recipe/recipe.js";
 import { fingerprintRows } from "../../registry/fingerprints.js";
-import { readFingerprints, readTrainingIds } from "../../registry/training-rows.js";
+import { readFingerprints, readTrainingGroups, readTrainingIds } from "../../registry/training-rows.js";
 import type { Store } from "../../storage/store.js";
 import type { Frame } from "../../table/frame.js";
+import type { RowKeys } from "../../table/keyed-split.js";
 import { readRowIds } from "../../table/row-ids.js";
 import type { Table, Workspace } from "../../table/workspace.js";
 
@@ -48,6 +51,19 @@ export async function unseenRows(
     if (alike.tellRowsApart) trained.push(alike.trained);
   }
   return Uint32Array.from(testIds.keys()).filter((row) => !trained.some((didTrain) => didTrain(row)));
+}
+
+/** Where both models are split by one time or group: whether a test row is clear of those that trained the champion. */
+export async function apartFrom(
+  models: Store,
+  champion: Model,
+  challenger: Model,
+  { times, groups }: RowKeys,
+): Promise<(row: number) => boolean> {
+  const shares = (key: keyof SplitKeys) => isSameColumn(champion.training?.split[key], challenger.training?.split[key]);
+  const latest = shares("time") ? champion.training?.times?.latestTrained : undefined;
+  const trained = shares("group") ? await readTrainingGroups(models, champion) : undefined;
+  return (row) => !(times && latest !== undefined && times[row] <= latest) && !(groups && trained?.has(groups[row]));
 }
 
 async function lookalikes(models: Store, { model, frame }: ModelOnTestRows) {

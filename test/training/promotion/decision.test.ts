@@ -2,12 +2,13 @@ import { describe, expect, it } from "vitest";
 import { readAliases, setChampion } from "../../../src/registry/aliases.js";
 import { readModel } from "../../../src/registry/models.js";
 import { modelPath } from "../../../src/registry/paths.js";
-import { championInputs, decidePromotion } from "../../../src/training/promotion/decision.js";
+import { championInputs } from "../../../src/training/promotion/champion.js";
+import { decidePromotion } from "../../../src/training/promotion/decision.js";
 import { orders, TASKS, useModels } from "../../support/trained.js";
 
 const { store, train } = useModels();
 const rows = orders(800);
-const weak = { ...TASKS.price, features: ["size"] };
+const weak = { ...TASKS.price, models: { linear: { type: "linearRegression", params: { regParam: 2 } } } };
 const championOf = async (project, task = "price") => (await readAliases(store, project)).champions.get(task)?.version;
 const verdictOf = (run) => Object.values(run.tasks)[0].promotion;
 const noTestRows = () => Promise.reject(new Error("This decision needs no test rows."));
@@ -42,7 +43,7 @@ describe("a run against its task's champion", () => {
   it("stays out if the champion cannot score the new data, and says which column is gone", async () => {
     const first = await train("narrower", rows, TASKS.price);
     const narrower = rows.map(({ size, price }) => ({ size, price }));
-    expect(verdictOf(await train("narrower", narrower, weak)).reason).toMatch(
+    expect(verdictOf(await train("narrower", narrower, { ...TASKS.price, features: ["size"] })).reason).toMatch(
       /cannot score the new data.*lacks "kind", "items"/,
     );
     expect(await championOf("narrower")).toBe(first.version);
@@ -108,7 +109,12 @@ describe("the rows that a comparison is made on", () => {
   it("decide nothing if too few are left", async () => {
     const first = await train("few", old, { ...weak, split: { train: 1 } });
     const run = await train("few", challengers, TASKS.price, [...seen, ...fresh.slice(0, 9)]);
-    expect(verdictOf(run)).toEqual({ promoted: false, reason: expect.stringMatching(/Only 9 of the 159 test rows/) });
+    expect(verdictOf(run)).toEqual({
+      promoted: false,
+      waits: true,
+      reason: expect.stringMatching(/Only 9 of the 159 test rows/),
+      command: `dropfit promote few/price ${run.version}`,
+    });
     expect(await championOf("few")).toBe(first.version);
   });
 });

@@ -1,0 +1,79 @@
+// Fitting a model on one side of a fold, and scoring it on the other.
+
+import type { Fit, FitContext } from "../learners/learner.js";
+import { learnerOf } from "../learners/table.js";
+import type { Scored } from "../metrics/scored.js";
+import { modelAnswers } from "../model/answers.js";
+import type { FittedModel } from "../model/model.js";
+import { compilePredictor } from "../model/predict.js";
+import type { Params } from "../recipe/recipe.js";
+import type { RowKeys } from "../table/keyed-split.js";
+import { classCountOf, pickRows, type LabelledRows } from "../task/labelled-rows.js";
+import type { TaskSetup } from "../task/setup.js";
+import { encodeFold, type EncodedFold } from "./encoded-folds.js";
+import { foldRows, type FoldRows } from "./folds.js";
+import type { Job } from "./jobs.js";
+import { parseParams } from "./params.js";
+
+export type JobContext = Omit<FitContext, "seed">;
+
+export function fitPoints(
+  { type, setup }: Pick<Job, "type" | "setup">,
+  { fitted }: EncodedFold,
+  points: Params[],
+  context: JobContext = {},
+): Promise<Fit[]> {
+  const learner = learnerOf(type);
+  const parsed = points.map((params) => parseParams(learner, params));
+  return learner.fit(fitted, parsed, { ...context, seed: setup.seed });
+}
+
+/** `raw` is the model's outputs for the held rows. */
+export function scoredOf(
+  raw: Float64Array,
+  model: Omit<FittedModel, "encoding">,
+  { fitted, held }: EncodedFold,
+): Scored {
+  return { labels: held.labels, weights: held.weights, classCount: fitted.classCount, ...modelAnswers(raw, model) };
+}
+
+/** A model's answers for the held rows of every fold, end to end. */
+export async function outOfFold(
+  job: Pick<Job, "type" | "setup">,
+  params: Params,
+  rows: LabelledRows,
+  folds: FoldRows[],
+): Promise<Scored> {
+  const { target, floor, features } = job.setup;
+  const parts: Scored[] = [];
+  for (const { fitted, held } of folds) {
+    const encoded = encodeFold(
+      job.setup,
+      pickRows(rows, features.columns, fitted),
+      pickRows(rows, features.columns, held),
+    );
+    const [{ predictor }] = await fitPoints(job, encoded, [params]);
+    parts.push(scoredOf(compilePredictor(predictor)(encoded.held.matrix), { target, floor, predictor }, encoded));
+  }
+  const joined = (name: "labels" | "values" | "probabilities" | "weights") =>
+    Float64Array.from(parts.flatMap((part) => [...(part[name] ?? [])]));
+  return {
+    classCount: classCountOf(target),
+    labels: joined("labels"),
+    values: joined("values"),
+    probabilities: target.classes && joined("probabilities"),
+    weights: rows.weights && joined("weights"),
+  };
+}
+
+/** The folds that have rows on both sides. */
+export function usableFolds(
+  { labels }: LabelledRows,
+  { target, seed }: TaskSetup,
+  keys: RowKeys,
+  folds = 3,
+): FoldRows[] {
+  return Array.from({ length: folds }, (_, index) =>
+    foldRows(labels, classCountOf(target), { method: { folds }, index }, seed, keys),
+  ).filter(({ fitted, held }) => fitted.length > 0 && held.length > 0);
+}

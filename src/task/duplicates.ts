@@ -1,0 +1,94 @@
+// Finds rows that are copies of each other. A model can learn a row by heart, so a copy among the test rows flatters
+// it. But where a table has few possible rows, repeats are natural, and new data will bring them too.
+
+import { columnOf } from "../features/encoding.js";
+import { LIMITS } from "../limits.js";
+import { sum } from "../numbers.js";
+import { listOf } from "../recipe/tasks.js";
+import { previousCopies } from "../table/copies.js";
+import type { Frame } from "../table/frame.js";
+import { mixExactly } from "../table/value-hashes.js";
+import { rowsWhere } from "./labelled-rows.js";
+
+/** How many times as many rows must have copies as chance accounts for. */
+const BEYOND_CHANCE = 4;
+/** A row that makes up more of the table than this is a common one, unless it has only a few copies. */
+const COMMON = { share: 0.05, copies: 10 };
+
+export interface Copies {
+  /** [row] The first row of which it is a copy, or itself. Rows count on from one frame to the next. */
+  originals: Uint32Array;
+  /** The rows that repeat an earlier one. */
+  count: number;
+}
+
+/** The columns by which rows are compared. */
+export interface ComparedColumns {
+  features: string[];
+  targets: string[];
+  /** Where there are columns besides, a hash of them all: rows that differ in those are no copies. */
+  identity?: string;
+}
+
+export async function findCopies(
+  frames: Frame[],
+  { features, targets, identity }: ComparedColumns,
+): Promise<Copies | undefined> {
+  const others = listOf(identity);
+  const originals = await firstAlike(hashRows(frames, identity ? others : [...features, ...targets]));
+  const rowCount = originals.length;
+  const sizes = new Uint32Array(rowCount);
+  for (let row = 0; row < rowCount; row++) sizes[originals[row]]++;
+  const most = Math.max(COMMON.share * rowCount, COMMON.copies);
+  const distinct = rowsWhere(rowCount, (row) => sizes[row] > 0);
+  const repeated = distinct.filter((row) => sizes[row] > 1 && sizes[row] <= most).length;
+  if (repeated === 0) return undefined;
+  // Rows with the same features and another target show that features do repeat by nature.
+  const byFeatures = await firstAlike(hashRows(frames, [...features, ...others]));
+  const conflicts = distinct.filter((row) => byFeatures[row] !== row).length;
+  if (repeated <= BEYOND_CHANCE * (conflicts + chanceRepeats(frames, features, targets, distinct))) return undefined;
+  const own = originals.map((original, row) => (sizes[original] > most ? row : original));
+  return { originals: own, count: own.filter((original, row) => original !== row).length };
+}
+
+/** How many of the distinct rows would have a twin if the columns were independent. */
+function chanceRepeats(frames: Frame[], features: string[], targets: string[], distinct: Uint32Array): number {
+  const twins = new Float64Array(distinct.length).fill(distinct.length);
+  for (const name of [...features, ...targets]) {
+    const hashes = hashColumns(frames, [name], 0);
+    const counts = new Map<number, number>();
+    for (const row of distinct) counts.set(hashes[row], (counts.get(hashes[row]) ?? 0) + 1);
+    // A class may follow from the features, and then tells no rows apart.
+    if (targets.includes(name) && counts.size <= LIMITS.classes) continue;
+    distinct.forEach((row, at) => (twins[at] *= ((counts.get(hashes[row]) ?? 1) - 1) / (distinct.length - 1 || 1)));
+    if (sum(twins) < 1 / BEYOND_CHANCE ** 2) break;
+  }
+  return sum(twins.map((expected) => -Math.expm1(-expected) / 2));
+}
+
+function hashColumns(frames: Frame[], columns: string[], seed: number): Int32Array {
+  const hashes = new Int32Array(sum(frames.map(({ rowCount }) => rowCount))).fill(seed);
+  let start = 0;
+  for (const frame of frames) {
+    const own = hashes.subarray(start, (start += frame.rowCount));
+    for (const name of columns) mixExactly(own, columnOf(frame, name));
+  }
+  return hashes;
+}
+
+/** 64 bits for each row, since 32 would collide in a large table. */
+function hashRows(frames: Frame[], columns: string[]): Int32Array[] {
+  return [hashColumns(frames, columns, 0), hashColumns(frames, columns.toReversed(), 1)];
+}
+
+/** For each row, the first that has its two hashes. */
+async function firstAlike([low, high]: Int32Array[]): Promise<Uint32Array> {
+  const words = new Int32Array(2 * low.length);
+  for (let row = 0; row < low.length; row++) {
+    words[2 * row] = low[row];
+    words[2 * row + 1] = high[row];
+  }
+  const firsts = await previousCopies(new BigUint64Array(words.buffer));
+  for (let row = 0; row < firsts.length; row++) firsts[row] = firsts[firsts[row]];
+  return firsts;
+}

@@ -1,0 +1,85 @@
+// Finds the columns whose whole numbers are labels, such as those of stores, and not amounts.
+
+import type { Notice } from "../errors.js";
+import { columnOf } from "../features/encoding.js";
+import { sum } from "../numbers.js";
+import { arrayOf, type Frame, type Numbers } from "../table/frame.js";
+import type { ColumnProfile } from "../table/profile/column-profile.js";
+import { isNamedAsCode } from "./column-names.js";
+import { labelGap, meanLabelGap, pick, ranksOf, sampleOfRows, type LabelledRows } from "./labelled-rows.js";
+
+const SAMPLE_ROWS = 20_000;
+const SAMPLE_CELLS = 1_000_000;
+/** Trees tell fewer values apart as they are. */
+const FEWEST_LEVELS = 12;
+const FEWEST_ROWS_PER_LEVEL = 3;
+/** A column that is mostly one value, such as 0, is an amount. */
+const LARGEST_LEVEL_SHARE = 0.3;
+/** Single precision, which a very large frame has, keeps whole numbers up to this. */
+const LARGEST_EXACT = 2 ** 24;
+const LEAST_EXPLAINED = 0.1;
+/** Of the way from how rows of one number differ to how any two rows do. */
+const NEIGHBOURS_AS_STRANGERS = 0.65;
+
+/** Those that are named like a code, or whose neighbouring numbers have no more in common than any two. */
+export function numberedCategories(
+  profiles: ColumnProfile[],
+  train: LabelledRows,
+  { classCount, seed, groupKeys }: { classCount: number; seed: number; groupKeys: string[] },
+): string[] {
+  const whole = profiles.filter(({ type, integer, distinct }) => type === "number" && integer && distinct > 2);
+  const named = whole.filter(({ name }) => isNamedAsCode(name));
+  const doubtful = whole.filter(
+    ({ name, rows, distinct, min = 0, max = 0 }) =>
+      !isNamedAsCode(name) &&
+      distinct >= FEWEST_LEVELS &&
+      distinct * FEWEST_ROWS_PER_LEVEL <= rows &&
+      Math.max(-min, max) <= LARGEST_EXACT,
+  );
+  if (doubtful.length === 0) return named.map(({ name }) => name);
+  const sample = sampleOfRows(train.labels, classCount, seed, Math.min(SAMPLE_ROWS, SAMPLE_CELLS / doubtful.length));
+  const rows = oneOfEachGroup(sample, train.frame, groupKeys);
+  const labels = classCount > 0 ? pick(train.labels, rows) : ranksOf(pick(train.labels, rows));
+  const valuesOf = (name: string) => pick(arrayOf(columnOf(train.frame, name)) as Numbers, rows);
+  const unordered = doubtful.filter(({ name }) => isUnordered(valuesOf(name), labels, classCount));
+  return [...named, ...unordered].map(({ name }) => name);
+}
+
+/** One customer's rows share an age and an outcome, which would make ages look like labels. */
+function oneOfEachGroup(sample: Uint32Array, { columns }: Frame, groupKeys: string[]): Uint32Array {
+  return groupKeys
+    .flatMap((key) => columns.get(key) ?? [])
+    .map(arrayOf)
+    .reduce((rows, groups) => {
+      const met = new Set<number>();
+      return rows.filter((row) => !met.has(groups[row]) && met.add(groups[row]));
+    }, sample);
+}
+
+function isUnordered(values: Float64Array, labels: Float64Array, classCount: number): boolean {
+  const byValue = new Map<number, number[]>();
+  values.forEach((value, row) => {
+    if (Number.isNaN(value)) return;
+    if (!byValue.has(value)) byValue.set(value, []);
+    byValue.get(value)?.push(labels[row]);
+  });
+  const levels = [...byValue].sort(([a], [b]) => a - b).map(([, own]) => own);
+  if (levels.some(({ length }) => length > LARGEST_LEVEL_SHARE * values.length)) return false;
+  const gapsOf = (pairsAt: (at: number) => [number[], number[]]) =>
+    levels.flatMap((_, at) => {
+      const [ours, theirs] = pairsAt(at);
+      return ours.slice(0, theirs.length).map((label, place) => labelGap(label, theirs[place], classCount));
+    });
+  const within = gapsOf((at) => [levels[at], levels[at].slice(1)]);
+  const between = gapsOf((at) => [levels[at], levels[at + 1] ?? []]);
+  const overall = meanLabelGap(labels, classCount);
+  const [alike, adjacent] = [within, between].map((gaps) => sum(gaps) / gaps.length / overall);
+  const noise = 5 / Math.sqrt(Math.min(within.length, between.length));
+  return adjacent - alike >= Math.max(LEAST_EXPLAINED, noise, NEIGHBOURS_AS_STRANGERS * (1 - alike));
+}
+
+export function numberedWarnings(columns: string[]): Notice[] {
+  if (columns.length === 0) return [];
+  const message = `These numbers look like labels, so they are categories: "${columns.join('", "')}". To use one as an amount, list it under \`features\`.`;
+  return [{ code: "InferredCategory", message }];
+}

@@ -1,0 +1,88 @@
+// Keeps the copies of a row on one side of the split, and in one fold.
+
+import type { Notice } from "../errors.js";
+import { columnOf } from "../features/encoding.js";
+import { HIDDEN } from "../names.js";
+import { formatCount } from "../numbers.js";
+import type { Recipe } from "../recipe/recipe.js";
+import { arrayOf, sharedArray, type Frame } from "../table/frame.js";
+import { CONTENT_HASH } from "../table/hidden-columns.js";
+import { FITTED, GROUP_KEY, HELD, keysOf, latestTimeIn, UNUSED } from "../table/keyed-split.js";
+import { drawSql } from "../table/row-ids.js";
+import type { SplitFrames } from "../table/split.js";
+import type { ComparedColumns, Copies } from "../task/duplicates.js";
+
+const IDENTITY = `${HIDDEN}_identity`;
+const DRAWN_TO_TEST = `${HIDDEN}_drawn`;
+
+/** SQL for the frame's columns that tell rows apart by all their values, those that no task reads included. */
+export function identitySql({ train, seed }: Recipe["split"]): Record<string, string> {
+  return { [IDENTITY]: `${CONTENT_HASH} >> 11`, [DRAWN_TO_TEST]: `NOT ${drawSql("split", seed, train, CONTENT_HASH)}` };
+}
+
+/** Rows that differ only in an id are copies, unless the recipe has passed over other columns too. */
+export function comparedColumns({ tasks }: Recipe, wanted: string[][]): ComparedColumns {
+  const targets = [...new Set(wanted.map(([target]) => target))];
+  const features = [...new Set(wanted.flat())].filter((name) => !targets.includes(name));
+  const readsAll = tasks.every(({ features, formula, exclude }) => !(features ?? formula ?? exclude));
+  return { features, targets, identity: readsAll ? undefined : IDENTITY };
+}
+
+/**
+ * Makes each row and its copies a group, whose side is drawn from its values alone. So a row is on the same side
+ * whether or not an upload has it twice. `identities` has the columns of `identitySql`.
+ */
+export function groupCopies(frame: Frame, identities: Frame, { originals }: Copies): Uint8Array {
+  const [hashes, drawn] = [IDENTITY, DRAWN_TO_TEST].map((name) => arrayOf(columnOf(identities, name)));
+  const leaders = originals.slice();
+  const hasCopies = new Uint8Array(originals.length);
+  originals.forEach((original, row) => {
+    if (hashes[row] < hashes[leaders[original]]) leaders[original] = row;
+    if (original !== row) hasCopies[original] = 1;
+  });
+  const groups = sharedArray(Float64Array, frame.rowCount);
+  groups.set(originals);
+  frame.columns.set(GROUP_KEY, { type: "number", values: groups });
+  return Uint8Array.from(originals, (original) =>
+    hasCopies[original] ? (drawn[leaders[original]] ? HELD : FITTED) : UNUSED,
+  );
+}
+
+export function copiesWarning({ count, originals }: Copies): Notice {
+  const message =
+    `${formatCount(count)} of the ${formatCount(originals.length)} rows ${count === 1 ? "is a copy" : "are copies"} of other rows. ` +
+    "Copies stay on one side of the split and in one fold, but they count twice: remove them if they are a mistake.";
+  return { code: "DuplicateRows", message };
+}
+
+/** `copies` is of the training rows and then those of the test file. */
+export function overlapWarnings({ train, test }: SplitFrames, copies: Copies | undefined): Notice[] {
+  const [trained, tested] = [train, test].map(keysOf);
+  const groups = new Set(trained.groups);
+  const latest = latestTimeIn(train);
+  const overlaps: [string, number | undefined, string][] = [
+    [
+      "DuplicateRows",
+      copies?.originals.subarray(train.rowCount).filter((original) => original < train.rowCount).length,
+      "are copies of training rows",
+    ],
+    [
+      "OptimisticSplit",
+      tested.groups?.filter((group) => groups.has(group)).length,
+      "are of groups that training has too",
+    ],
+    [
+      "OptimisticSplit",
+      tested.times?.filter((time) => time <= (latest ?? NaN)).length,
+      "are no later than the training rows",
+    ],
+  ];
+  return overlaps.flatMap(([code, count, what]) =>
+    count
+      ? {
+          code,
+          message: `${formatCount(count)} of the test file's ${formatCount(test.rowCount)} rows ${what}, which flatters the figures. Remove them from it.`,
+        }
+      : [],
+  );
+}

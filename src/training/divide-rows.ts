@@ -1,0 +1,105 @@
+// Brings the kept rows out of SQL as frames, profiles them, and decides which of them test.
+
+import type { Notice } from "../errors.js";
+import { matchName } from "../names.js";
+import type { Recipe } from "../recipe/recipe.js";
+import { listOf } from "../recipe/tasks.js";
+import type { TaskData } from "../search/jobs.js";
+import { columnsWanted } from "../search/recipe-problems.js";
+import type { Frame } from "../table/frame.js";
+import { FITTED, HELD, keysOf, testRoles, UNUSED } from "../table/keyed-split.js";
+import type { ColumnProfile } from "../table/profile/column-profile.js";
+import { profileTable } from "../table/profile/profile.js";
+import type { ColumnSchema } from "../table/schema.js";
+import type { Sides, Split } from "../table/split.js";
+import type { Workspace } from "../table/workspace.js";
+import { isNamedAsCode } from "../task/column-names.js";
+import { resolveColumns } from "../task/columns.js";
+import { findCopies } from "../task/duplicates.js";
+import {
+  confirmSuspects,
+  keyColumnOf,
+  suspectsByName,
+  suspectsByValues,
+  type SuspectKey,
+} from "../task/suspect-keys.js";
+import { comparedColumns, copiesWarning, groupCopies, identitySql, overlapWarnings } from "./copies.js";
+import { hasSplitKeys, keyedSplitWarnings, keySql } from "./split-keys.js";
+import type { Kept } from "./train-test-split.js";
+
+export interface DividedRows extends Sides {
+  profile: ColumnProfile[];
+  data: TaskData;
+  suspects: SuspectKey[];
+  warnings: Notice[];
+}
+
+/** `random` is the split that stands unless the recipe names a time or group, or rows have copies. */
+export async function divideRows(ws: Workspace, kept: Kept, random: Split): Promise<DividedRows> {
+  const { recipe } = kept.plan;
+  const { frames, profile, suspects, compared } = await readAndProfile(ws, kept, random);
+  const { whole } = frames;
+  const isKeyed = hasSplitKeys(recipe.split);
+  const copies = await findCopies([kept.test ? frames.train : whole], compared);
+  const warnings = copies ? [copiesWarning(copies)] : [];
+  if (kept.test)
+    warnings.push(
+      ...overlapWarnings(frames, await findCopies([frames.train, frames.test], { ...compared, identity: undefined })),
+    );
+  let roles = isKeyed && !kept.test ? testRoles(whole.rowCount, keysOf(whole), recipe.split) : undefined;
+  if (copies && !isKeyed) {
+    const { whole: identities } = await random.readFrames([], { computed: identitySql(recipe.split) });
+    const drawnAlone = (row: number) => (row < frames.train.rowCount ? FITTED : HELD);
+    const moved = groupCopies(kept.test ? frames.train : whole, identities, copies);
+    if (!kept.test) roles = moved.map((role, row) => (role === UNUSED ? drawnAlone(row) : role));
+  }
+  const { test, trainIds, frames: final } = roles ? await random.reassign(whole, roles) : { ...random, frames };
+  if (isKeyed && !kept.test) warnings.push(...keyedSplitWarnings(recipe.split, final));
+  return {
+    test,
+    trainIds,
+    profile,
+    suspects,
+    warnings,
+    data: { ...final, whole: kept.test ? undefined : final.whole },
+  };
+}
+
+/** Text is profiled first, so that ids and prose never leave SQL. Numbers come out first, and are profiled from there. */
+async function readAndProfile(ws: Workspace, { plan: { recipe }, rows: { table }, test }: Kept, split: Split) {
+  const { columns } = table;
+  const wantedBy = (known: ColumnProfile[]) => recipe.tasks.map((task) => columnsWanted(task, columns, known));
+  const weights = recipe.tasks.flatMap((task) =>
+    listOf(
+      resolveColumns(
+        task,
+        columns.map(({ name }) => name),
+      ).weight,
+    ),
+  );
+  const texts = await profileTable(ws, { ...table, columns: columns.filter(({ type }) => type === "text") });
+  const possible = hasSplitKeys(recipe.split) || test ? [] : [...suspectsByName(columns), ...suspectsByValues(texts)];
+  const { identity } = comparedColumns(recipe, []);
+  const keys = {
+    ...keySql(recipe.split, [], columns),
+    ...(identity && { [identity]: identitySql(recipe.split)[identity] }),
+  };
+  const computed = { ...keys, ...keySql({}, possible, columns) };
+  const read = await split.readFrames([...wantedBy(texts).flat(), ...weights], {
+    exact: [...exactColumns(recipe, columns), ...weights],
+    computed,
+  });
+  const profile = await profileTable(ws, table, { profiles: texts, frame: read.whole });
+  const suspects = confirmSuspects(possible, profile);
+  const wanted = new Set([...wantedBy(profile).flat(), ...weights, ...Object.keys(keys), ...suspects.map(keyColumnOf)]);
+  for (const { columns } of Object.values<Frame>({ ...read }))
+    for (const name of columns.keys()) if (!wanted.has(name)) columns.delete(name);
+  return { frames: read, profile, suspects, compared: comparedColumns(recipe, wantedBy(profile)) };
+}
+
+/** Targets and categories must not be rounded, however large the table. */
+function exactColumns({ tasks }: Recipe, columns: ColumnSchema[]): string[] {
+  const names = columns.map(({ name }) => name);
+  const written = tasks.flatMap((task) => [columnsWanted(task, columns)[0], ...task.categorical]);
+  return [...written.flatMap((name) => matchName(name, names) ?? []), ...names.filter(isNamedAsCode)];
+}

@@ -1,0 +1,65 @@
+// What a champion's callers rely on: that what they send is enough, and that they get the same kind of answer.
+
+import type { Model, Target } from "../../model/model.js";
+import { matchName } from "../../names.js";
+import type { Label } from "../../recipe/recipe.js";
+import type { ColumnSchema, Lineage } from "../../table/schema.js";
+import type { ChampionFacts } from "./champion.js";
+
+/** Why a caller of the champion would be let down by the model, if one would. */
+export function harmToCallers(model: Model, champion: ChampionFacts): string | undefined {
+  return changedAnswer(model.target, champion.target) ?? changedInputs(model.inputs.columns, champion.inputs);
+}
+
+/** The raw columns that the champion's callers do not send. */
+export function newInputs(needed: ColumnSchema[], sent: ColumnSchema[]): string[] {
+  return needed.filter(({ name }) => !sentAs(name, sent)).map(({ name }) => name);
+}
+
+/** Data that shows no decimal mark or order of day and month must not cost callers the champion's. */
+export function inChampionsNotation({ columns, ...lineage }: Lineage, sent: ColumnSchema[] = []): Lineage {
+  const inherit = (column: ColumnSchema) => {
+    const { type, decimal, dateFormat } = sentAs(column.name, sent) ?? {};
+    return type === column.type
+      ? { ...(decimal && { decimal }), ...(dateFormat && { dateFormat }), ...column }
+      : column;
+  };
+  return { ...lineage, columns: columns.map(inherit) };
+}
+
+function changedAnswer(ours: Target, theirs: Target | undefined): string | undefined {
+  if (!theirs) return undefined;
+  if (ours.kind !== theirs.kind) return `It is a ${ours.kind}, and the champion's callers get a ${theirs.kind}.`;
+  const [now, before] = [ours.classes ?? [], theirs.classes ?? []];
+  const gone = before.filter((label) => !now.includes(label));
+  if (gone.length > 0) return `It lacks the class ${listed(gone)}, which the champion's callers get.`;
+  const added = now.filter((label) => !before.includes(label));
+  return before.length === 2 && added.length > 0
+    ? `It can answer ${listed(added)}, and the champion's callers get one of two classes.`
+    : undefined;
+}
+
+function changedInputs(needed: ColumnSchema[], sent: ColumnSchema[] | undefined): string | undefined {
+  if (!sent) return undefined;
+  const added = newInputs(needed, sent);
+  if (added.length > 0) return `It needs ${listed(added)}, which the champion's callers do not send.`;
+  for (const { name, type, dateFormat } of needed) {
+    const before = sentAs(name, sent);
+    // Text takes whatever is sent, but no longer as the number or time that it is.
+    if (before?.type !== type) return `It reads "${name}" as ${type}, and the champion reads it as ${before?.type}.`;
+    if (before.dateFormat && dateFormat !== before.dateFormat) {
+      return `It reads the dates of "${name}" as ${dateFormat}, and the champion reads them as ${before.dateFormat}.`;
+    }
+  }
+  return undefined;
+}
+
+function sentAs(name: string, sent: ColumnSchema[]): ColumnSchema | undefined {
+  const match = matchName(
+    name,
+    sent.map((column) => column.name),
+  );
+  return sent.find((column) => column.name === match);
+}
+
+const listed = (names: Label[]) => `"${names.join('", "')}"`;

@@ -1,0 +1,100 @@
+// What a run must know of a task's champion: what its callers send and get, and what it learnt from.
+
+import { DropfitError } from "../../errors.js";
+import type { Model, Target } from "../../model/model.js";
+import { looseName } from "../../names.js";
+import type { SplitKeys } from "../../recipe/recipe.js";
+import { readAliases, type Champion } from "../../registry/aliases.js";
+import { readModel } from "../../registry/models.js";
+import type { RunRecord } from "../../registry/run-record.js";
+import { findRun } from "../../registry/runs.js";
+import type { Store } from "../../storage/store.js";
+import type { ColumnSchema, Lineage } from "../../table/schema.js";
+
+export interface ChampionFacts extends Champion {
+  /** Or why it cannot be loaded. The rest then comes from its run's record, if that is there. */
+  saved: Model | DropfitError;
+  target?: Target;
+  /** The SQL that derives the target. */
+  outcome?: string[];
+  inputs?: ColumnSchema[];
+  leaks: string[];
+  split: SplitKeys;
+  digest?: string;
+  latestTime?: number;
+}
+
+export async function readChampion(
+  models: Store,
+  project: string,
+  task: string,
+  champion: Champion,
+): Promise<ChampionFacts> {
+  const loaded = await readModel(models, { project, task, ...champion }).catch(refusal);
+  const saved = loaded instanceof DropfitError ? loaded : loaded.model;
+  const model = saved instanceof DropfitError ? undefined : saved;
+  const { training } = model ?? {};
+  const known = model && {
+    target: model.target,
+    outcome: model.outcome.derive.map(({ sql }) => sql),
+    inputs: model.inputs.columns,
+  };
+  if (training) return { ...champion, saved, ...known, ...training, latestTime: training.times?.latest };
+  const run = await findRun(models, project, champion.version).catch(refusal);
+  return {
+    ...champion,
+    saved,
+    ...(run instanceof DropfitError ? fromRecord(undefined, task) : fromRecord(run, task)),
+    ...known,
+  };
+}
+
+/** By task, of those that have one. */
+export async function readChampions(
+  models: Store,
+  project: string,
+  tasks: string[],
+): Promise<Map<string, ChampionFacts>> {
+  const facts = new Map<string, ChampionFacts>();
+  for (const [task, champion] of (await readAliases(models, project)).champions) {
+    if (tasks.includes(task)) facts.set(task, await readChampion(models, project, task, champion));
+  }
+  return facts;
+}
+
+/** The raw columns that the tasks' champions read, as they spell them. A run keeps these to compare with them. */
+export async function championInputs(models: Store, project: string, tasks: string[]): Promise<string[]> {
+  const champions = [...(await readChampions(models, project, tasks)).values()];
+  const columns = champions.flatMap(({ saved }) =>
+    saved instanceof DropfitError ? [] : [...saved.inputs.columns, ...saved.outcome.columns],
+  );
+  return [...new Set(columns.map(({ name }) => name))];
+}
+
+/** Whether a target is the champion's, by its name and its SQL. Only a recipe can change those. */
+export function hasTarget({ target, outcome }: ChampionFacts, name: string, { derive }: Lineage): boolean {
+  const isSameSql = !outcome || looseName(outcome.join(";")) === looseName(derive.map(({ sql }) => sql).join(";"));
+  return target !== undefined && looseName(target.name) === looseName(name) && isSameSql;
+}
+
+/** A coded error is an answer here. Any other, such as storage being down, must fail the step so that it is retried. */
+export function refusal(error: unknown): DropfitError {
+  if (error instanceof DropfitError) return error;
+  throw error;
+}
+
+function fromRecord(run: RunRecord | undefined, task: string): Omit<ChampionFacts, keyof Champion | "saved"> {
+  const record = new Map(Object.entries(run?.tasks ?? {})).get(task);
+  if (!run || !record) return { leaks: [], split: {} };
+  const { target: name, kind, classes, features } = record;
+  // Records of format 1 name their leaks only in their warnings.
+  const isWarnedOf = (column: string) =>
+    run.warnings.some(({ message }) => message.startsWith(`"${column}" nearly gives "${name}"`));
+  return {
+    target: { name, kind, classes },
+    inputs: record.inputs as ColumnSchema[],
+    leaks: record.leaks ?? features.filter(isWarnedOf),
+    split: run.recipe?.split ?? {},
+    digest: run.dataDigest,
+  };
+}
