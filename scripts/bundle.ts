@@ -26,3 +26,14 @@ await build({
   },
   logLevel: "warning",
 });
+
+// The web page's script and style, which its route puts into one document.
+await build({
+  entryPoints: { page: "src/console/main.tsx", style: "src/console/style.css" },
+  outdir: "dist/src/console",
+  bundle: true,
+  minify: true,
+  format: "esm",
+  target: "es2022",
+  logLevel: "warning",
+});

@@ -20,6 +20,7 @@ type Sender = Pick<Call<unknown>, "request" | "reservation">;
 
 /** As text, then as values, a body takes several times its size. */
 const MEMORY_PER_BYTE = 8;
+const COPIES_OF_A_FILE = 3;
 
 export async function readBody({ request, reservation }: Sender): Promise<Body> {
   const content = await readContent(request, "bodyBytes");
@@ -27,6 +28,14 @@ export async function readBody({ request, reservation }: Sender): Promise<Body> 
   reservation.add(bytes.length * MEMORY_PER_BYTE);
   const contentType = request.headers.get("content-type") ?? "";
   return { bytes, contentType, charset: /;\s*charset="?([\w-]+)/i.exec(contentType)?.[1] };
+}
+
+/** A file to store or read as it is, so a gzipped one stays so. */
+export async function readFile({ request, reservation }: Sender): Promise<Buffer> {
+  const bytes = await readContent(request, "fileBytes");
+  if (bytes.length === 0) throw new DropfitError("EmptyFile", "The body is empty. Send the file as the body.");
+  reservation.add(bytes.length * COPIES_OF_A_FILE);
+  return bytes;
 }
 
 /** The bytes as they were sent, or those of a form's one file. */

@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { once } from "../once.js";
+import { FILE_ROUTES } from "./file-routes.js";
 import { json, route, type Route } from "./route.js";
 import * as schemas from "./schemas.js";
 import { SCORE_BODIES } from "./score-body.js";
@@ -8,6 +9,7 @@ import { SCORE_BODIES } from "./score-body.js";
 // Importing a loaded module still costs more than scoring a row does.
 const scoring = once(() => import("./scoring.js"));
 const runs = () => import("./runs.js");
+const projects = () => import("./projects.js");
 
 export const ROUTES: Route[] = [
   route({
@@ -96,6 +98,34 @@ export const ROUTES: Route[] = [
     summary: "Remove a finished run that is no champion",
     answer: { status: 200, description: "It is gone.", schema: z.object({ project: z.string(), removed: z.string() }) },
     handle: async (call) => (await scoring()).removeRun(call),
+  }),
+  ...FILE_ROUTES,
+  route({
+    name: "listProjects",
+    method: "GET",
+    path: "projects",
+    authLevel: "function",
+    summary: "List each project's champions, last run, and what waits for a person",
+    answer: { status: 200, description: "The projects, by name.", schema: schemas.projectsAnswer },
+    handle: async (call) => (await projects()).list(call),
+  }),
+  route({
+    name: "getProject",
+    method: "GET",
+    path: "projects/{project}",
+    authLevel: "function",
+    summary: "Describe one project, with its latest notices",
+    answer: { status: 200, description: "The project.", schema: schemas.projectAnswer },
+    handle: async (call) => (await projects()).get(call),
+  }),
+  route({
+    name: "console",
+    method: "GET",
+    path: "console",
+    authLevel: "anonymous",
+    summary: "The web page",
+    answer: { status: 200, description: "It holds no data.", schema: z.string(), mediaType: "text/html" },
+    handle: async (call) => (await import("./console.js")).page(call),
   }),
   route({
     name: "openapi",

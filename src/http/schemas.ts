@@ -2,6 +2,7 @@ import * as z from "zod";
 import { LINKS } from "../learners/link.js";
 import type { ChampionChange } from "../registry/aliases.js";
 import type { ScoreAnswer } from "../scoring/rows.js";
+import type { ColumnProfile } from "../table/profile/column-profile.js";
 
 const version = z.string().meta({ examples: ["20261220T101530Z-3fa9c1"] });
 const label = z.union([z.string(), z.number(), z.boolean()]);
@@ -110,3 +111,47 @@ export const championAnswer = modelId.extend({
 }) satisfies z.ZodType<ChampionChange>;
 
 export const healthAnswer = z.object({ status: z.literal("ok") });
+
+export const file = z.string().meta({ format: "binary" });
+
+export const datasetQuery = startRunBody.pick({ target: true, time: true, group: true }).strip();
+
+export const datasetAnswer = z.object({
+  project: z.string(),
+  version: version.optional().describe("Of the run that it starts. That is 404 until it has been queued."),
+  location: z.string(),
+});
+
+export const columnsQuery = z.object({ project: z.string().optional().describe("Read it by this project's recipe.") });
+
+export const columnsAnswer = z.object({
+  rows: z.int(),
+  columns: z.array(z.looseObject({ name: z.string(), type: z.string(), missing: z.int(), distinct: z.number() })),
+});
+
+export type ColumnsAnswer = { rows: number; columns: ColumnProfile[] };
+
+export const batchQuery = z.object({ task: z.string().optional().describe("Default: every task.") });
+
+export const batchAnswer = z.looseObject({
+  status: z.enum(["queued", "succeeded", "failed"]),
+  input: z.string(),
+  output: z.string().optional().describe("The path in `predictions`."),
+  rows: z.int().optional(),
+  error: notice.optional(),
+});
+
+export type BatchAnswer = z.infer<typeof batchAnswer>;
+
+const happening = z.looseObject({ event: z.string(), message: z.string() });
+
+const projectOverview = z.object({
+  project: z.string(),
+  champions: z.record(z.string(), z.looseObject({ version, model: z.string(), score: z.number().nullish() })),
+  lastRun: runSummary.nullable(),
+  waiting: z.array(happening).describe("What needs a person."),
+});
+
+export const projectsAnswer = z.object({ projects: z.array(projectOverview) });
+
+export const projectAnswer = projectOverview.extend({ notices: z.array(happening) });

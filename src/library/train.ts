@@ -31,7 +31,11 @@ export async function train(data: string, options: TrainOptions = {}): Promise<R
   const { target, time, group, abortSignal, onProgress = () => undefined, onFailure } = options;
   const access = await accessFor(options);
   const { settings } = access;
-  const located = await locateFiles(data, access);
+  const named = await locateFiles(data, access);
+  const { findRecipe } = await import("../recipe/source.js");
+  const recipe = options.recipe === undefined ? undefined : await findRecipe(options.recipe, access);
+  const isFolder = recipe && named.entries.length > 1;
+  const located = isFolder ? (await import("../recipe/data-selection.js")).narrowedBy(recipe, named) : named;
   const testFiles =
     options.test === undefined ? undefined : await filesIn(await locateFiles(options.test, access), access);
   const project = options.project ?? located.name;
@@ -44,12 +48,10 @@ export async function train(data: string, options: TrainOptions = {}): Promise<R
   const models = await modelsAt(options.store, access);
   const run = { ...machine, threads, record, models, apiUrl: apiUrlFrom(settings), abortSignal, onProgress };
 
-  const { findRecipe } = await import("../recipe/source.js");
   const { trainInProcess } = await import("../training/in-process.js");
   // The threads start now, so that they warm up while the data is read.
   const pool = (await import("../search/pool.js")).openPool(threads);
   try {
-    const recipe = options.recipe === undefined ? undefined : await findRecipe(options.recipe, access);
     const sliceBytes = numberSetting(settings, SETTINGS.sliceBytes);
     return await trainInProcess(run, pool, {
       files: await filesIn(located, access),

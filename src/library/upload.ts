@@ -5,10 +5,9 @@ import type { RecipeOverrides } from "../recipe/recipe.js";
 import type { RecipeInput } from "../recipe/schema.js";
 import { newVersion } from "../registry/version.js";
 import { AWAITS_DATA, currentRecipe, dropOf, isPartPath } from "../service/uploads/drop.js";
-import { claimVersion } from "../service/uploads/receipts.js";
 import { dataPathOf, logFileOf } from "../storage/delta-log.js";
 import { listAll, locateFiles, type Access, type LocatedFiles } from "../storage/locate.js";
-import { checkName, isHiddenPath, splitPath } from "../storage/paths.js";
+import { splitPath } from "../storage/paths.js";
 import type { Entry, Store, WriteOptions } from "../storage/store.js";
 import { accessFor, connectToApp, type ConnectOptions } from "./connect.js";
 
@@ -29,20 +28,29 @@ const WAITING: WriteOptions = { metadata: { [AWAITS_DATA]: "true" } };
 
 /** Drops a file, or a folder as one table, in the `datasets` container. The app then trains on it. */
 export async function upload(data: string, project: string, options: UploadOptions = {}): Promise<Upload> {
-  checkName("project", project);
-  if (isHiddenPath(`${project}/`)) {
-    const cause = 'a folder whose name starts with "." or "_" is passed over';
-    throw new DropfitError("BadName", `"${project}" cannot name an upload's project: ${cause}. Choose another name.`);
-  }
+  const { checkProject, entryAt, marksFor, requireMatched, requireSound, versionFor } =
+    await import("../service/uploads/put-upload.js");
+  const { storedSelection } = await import("../service/uploads/accumulated.js");
+  const { selectionOf } = await import("../recipe/data-selection.js");
+  const { bytesOf, findRecipe } = await import("../recipe/source.js");
+  checkProject(project);
   const access = await accessFor(options);
-  const { datasets, state } = (await connectToApp(access)).stores;
+  const app = await connectToApp(access);
+  const { datasets } = app.stores;
   const located = await locateFiles(data, access);
-  if (options.recipe !== undefined) await uploadRecipe(datasets, project, options.recipe, options, access);
-
-  const marks = { metadata: metadataOf(options) };
   const [first, ...others] = located.entries;
-  const isOneFile = others.length === 0 && !logFileOf(first.path) && startsRun(`${project}/${first.path}`);
-  const path = await (isOneFile ? uploadFile : uploadParts)(datasets, project, located, marks, access);
+  const isOneFile =
+    others.length === 0 && !logFileOf(first.path) && dropOf(entryAt(`${project}/${first.path}`))?.kind === "file";
+  // Each folder gets a new name, so that its parts never mix with an earlier upload's.
+  const root = isOneFile ? `${project}/` : `${project}/${located.name.replace(/^[._]+/, "")}-${newVersion()}/`;
+
+  const stored = await currentRecipe(datasets, project);
+  const recipe = options.recipe === undefined ? undefined : await findRecipe(options.recipe, access);
+  if (recipe) await requireSound(recipe, options);
+  requireMatched(root + first.path, recipe ? selectionOf(recipe) : await storedSelection(datasets, stored));
+  if (recipe) await datasets.write(stored?.path ?? `${project}/recipe.yaml`, bytesOf(recipe), WAITING);
+
+  const path = await (isOneFile ? uploadFile : uploadParts)(datasets, root, located, marksFor(options), access);
   const entry = await datasets.stat(path);
   if (!entry || !dropOf(entry)) {
     throw new DropfitError(
@@ -50,57 +58,28 @@ export async function upload(data: string, project: string, options: UploadOptio
       `${datasets.describe(path)} starts no run: it is empty or hidden. Upload a table.`,
     );
   }
-  const version = await claimVersion(state, entry, await currentRecipe(datasets, project));
+  const version = await versionFor(app, entry);
   return { project, version, location: datasets.describe(dataPathOf(path.replace(/(?<=\/)_SUCCESS$/, ""))) };
-}
-
-/** Metadata can hold ASCII only. */
-function metadataOf({ target, time, group }: RecipeOverrides): Record<string, string> {
-  const given = Object.entries({ target, time, group });
-  return Object.fromEntries(
-    given.flatMap(([key, name]) => (name === undefined ? [] : [[key, encodeURIComponent(name)]])),
-  );
-}
-
-async function uploadRecipe(
-  datasets: Store,
-  project: string,
-  given: string | RecipeInput,
-  options: UploadOptions,
-  access: Access,
-): Promise<void> {
-  const { bytesOf, findRecipe, parseSource } = await import("../recipe/source.js");
-  const { recipeError } = await import("../recipe/parse.js");
-  const { checkTask } = await import("../search/recipe-problems.js");
-  const source = await findRecipe(given, access);
-  // The project's working recipe is not replaced by one that cannot work.
-  const { recipe, problems } = parseSource(source, options);
-  problems.push(...(recipe?.tasks ?? []).flatMap((task) => checkTask(task, undefined)));
-  if (problems.length > 0) throw recipeError(problems, source.name);
-  const path = (await currentRecipe(datasets, project))?.path ?? `${project}/recipe.yaml`;
-  await datasets.write(path, bytesOf(source), WAITING);
 }
 
 async function uploadFile(
   datasets: Store,
-  project: string,
+  root: string,
   { store, entries }: LocatedFiles,
   marks: WriteOptions,
 ): Promise<string> {
-  const path = `${project}/${entries[0].path}`;
+  const path = root + entries[0].path;
   await datasets.write(path, await store.source(entries[0]).open(), marks);
   return path;
 }
 
-/** Each upload gets a new folder, so that its parts never mix with an earlier one's. */
 async function uploadParts(
   datasets: Store,
-  project: string,
-  { store, entries, name }: LocatedFiles,
+  root: string,
+  { store, entries }: LocatedFiles,
   marks: WriteOptions,
   access: Access,
 ): Promise<string> {
-  const root = `${project}/${name.replace(/^[._]+/, "")}-${newVersion()}/`;
   const copy = async (entry: StoredFile, path = entry.path, options: WriteOptions = WAITING) =>
     datasets.write(root + path, await store.source(entry).open(), options);
   const commits = entries.filter(({ path }) => logFileOf(path));
@@ -129,8 +108,4 @@ async function filesBehind(place: InputPlace, commit: Entry): Promise<StoredFile
   const log = await listAll(place.store, splitPath(commit.path).folder);
   const earlier = log.filter(({ path }) => (logFileOf(path) ? path < commit.path : path.includes("/_sidecars/")));
   return [...new Map([...live.map(({ entry }) => entry), ...earlier].map((entry) => [entry.path, entry])).values()];
-}
-
-function startsRun(path: string): boolean {
-  return dropOf({ path, size: 1, etag: "", modified: new Date(), metadata: {} })?.kind === "file";
 }

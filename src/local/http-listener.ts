@@ -34,6 +34,7 @@ export function httpListener(functions: HttpFunction[], options: HttpOptions): R
       );
       return;
     }
+    if (path === "/") return void response.writeHead(302, { location: `/${options.routePrefix}/console` }).end();
     // As in Azure, the wrong method is a 404 too.
     const others = routes.filter((route) => route.match(path)).flatMap(({ target }) => target.trigger.methods ?? []);
     const remedy = others.length > 0 ? `Use ${others.join(" or ")}.` : `The routes are: ${listed}.`;

@@ -113,7 +113,7 @@ export async function listRuns(models: Store, project: string, options: ListOpti
   return runs.filter((run) => run !== undefined);
 }
 
-async function readSummary(models: Store, id: RunId): Promise<RunSummary | undefined> {
+export async function readSummary(models: Store, id: RunId): Promise<RunSummary | undefined> {
   try {
     const record = await findRun(models, id.project, id.version);
     return record && summarize(record);

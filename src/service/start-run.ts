@@ -1,3 +1,4 @@
+import { narrowedBy } from "../recipe/data-selection.js";
 import { recipeError } from "../recipe/parse.js";
 import type { RecipeOverrides } from "../recipe/recipe.js";
 import { findRecipe, parseSource, readRecipe, type RecipeSource } from "../recipe/source.js";
@@ -11,6 +12,7 @@ import type { App } from "./app.js";
 import { beat } from "./steps/heartbeat.js";
 import { intermediatesOf, type RunRequest } from "./steps/intermediates.js";
 import { currentRecipe } from "./uploads/drop.js";
+import { withStandingChoices } from "./uploads/standing.js";
 
 const OVERDUE_MS = 2000;
 
@@ -25,11 +27,15 @@ export interface StartOptions extends RecipeOverrides {
 /** Starts a run by request. What can be refused without reading the data is refused here, and leaves no run. */
 export async function startRun(app: App, { project, data, recipe, ...overrides }: StartOptions): Promise<RunRecord> {
   checkName("project", project);
-  const { store, root, entries } = await locateFiles(data, app.access);
+  const located = await locateFiles(data, app.access);
   const source =
     recipe === undefined ? await projectRecipe(app, project) : await checkedRecipe(app, recipe, overrides.target);
+  const { store, root, entries } = narrowedBy(source, located);
+  // A recipe that comes with the request is all that is wanted.
+  const given = { recipe: source, ...overrides };
+  const choices = recipe === undefined ? await withStandingChoices(app, project, given) : given;
   const record = newRecord({ project, version: newVersion() }, describeData({ store, entries }));
-  await queueRun(app, record, { root, entries, recipe: source, ...overrides });
+  await queueRun(app, record, { root, entries, ...choices });
   return record;
 }
 
@@ -47,7 +53,7 @@ export async function queueRun(app: App, record: RunRecord, request: RunRequest 
   if (isNew || isOverdue) await app.queues.steps.send({ project, version, stage: "plan", index: 0 });
 }
 
-async function projectRecipe({ stores: { datasets } }: App, project: string): Promise<RecipeSource | undefined> {
+export async function projectRecipe({ stores: { datasets } }: App, project: string): Promise<RecipeSource | undefined> {
   const entry = await currentRecipe(datasets, project);
   return entry && readRecipe(datasets.source(entry));
 }

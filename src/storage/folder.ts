@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { BigIntStats } from "node:fs";
-import { mkdir, open, readdir, rename, rm, stat, utimes, writeFile } from "node:fs/promises";
+import { mkdir, open, readdir, rename, rm, rmdir, stat, utimes, writeFile } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 import { Readable } from "node:stream";
 import { DropfitError } from "../errors.js";
@@ -78,6 +78,16 @@ export function folderStore(folder: string): Store {
 
     async remove(path) {
       await rm(fileAt(path)).catch(unlessAbsent);
+      // As in a container, a folder goes with its last file.
+      let parent = dirname(fileAt(path));
+      while (
+        parent.length > root.length &&
+        (await rmdir(parent).then(
+          () => true,
+          () => false,
+        ))
+      )
+        parent = dirname(parent);
     },
   };
 }

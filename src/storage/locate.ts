@@ -58,9 +58,16 @@ export function locateFile(location: string, access: Access): Promise<LocatedFil
 }
 
 /** The files under `folder` that make up its table. A Delta table is given as its newest commit. */
-export async function dataEntries(store: Store, folder: string): Promise<Entry[]> {
+export async function dataEntries(
+  store: Store,
+  folder: string,
+  isWanted?: (path: string) => boolean,
+): Promise<Entry[]> {
   const prefix = asFolder(folder);
-  return dataFiles({ files: await listAll(store, prefix), source: (entry) => store.source(entry), folder: prefix });
+  return dataFiles(
+    { files: await listAll(store, prefix), source: (entry) => store.source(entry), folder: prefix },
+    isWanted,
+  );
 }
 
 function placeOf(text: string, access: Access): Place {

@@ -23,9 +23,9 @@ beforeAll(async () => {
   [plain, derived] = await Promise.all(["plain", "derived"].map(scoreInFreshProcess));
 });
 
-it("registers every route but health with key auth", () => {
+it("registers every route but health and the web page with key auth", () => {
   const keyed = Object.fromEntries(ROUTES.map(({ name }) => [name, "function"]));
-  expect(plain.authLevels).toEqual({ ...keyed, health: "anonymous" });
+  expect(plain.authLevels).toEqual({ ...keyed, health: "anonymous", console: "anonymous" });
 });
 
 it("scores without loading training or chart code", () => {

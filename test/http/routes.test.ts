@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { ROUTES } from "../../src/http/routes.js";
+import { eventually } from "../support/app.js";
 import { spawnDev, useAzurite } from "../support/azurite.js";
 import { startFaultyProxy } from "../support/faulty-proxy.js";
 import { copyStore, csvText, orders, TASKS, useModels } from "../support/trained.js";
@@ -30,7 +31,7 @@ afterAll(async () => {
 const send = (method, path, body) =>
   fetch(new URL(path, `${dev.url}/api/`), {
     method,
-    body: body && JSON.stringify(body),
+    body: typeof body === "string" ? body : body && JSON.stringify(body),
     headers: { "x-functions-key": KEY },
   });
 
@@ -49,10 +50,10 @@ async function refusal(method, path, body) {
   return [response.status, (await response.json()).error.code];
 }
 
-it("asks for the key on every route but health", async () => {
+it("asks for the key on every route but health and the web page", async () => {
   for (const { name, method, path } of ROUTES) {
     const { status } = await fetch(`${dev.url}/api/${path.replace(/\{.*?\}/g, "x")}`, { method });
-    expect(status, name).toBe(name === "health" ? 200 : 401);
+    expect(status, name).toBe(["health", "console"].includes(name) ? 200 : 401);
   }
 });
 
@@ -134,7 +135,46 @@ it("starts a run that can be followed at its Location, or cancelled", async () =
   expect((await call("cancelRun", `${slow.headers.get("location")}/cancel`)).error.code).toBe("Cancelled");
 });
 
+it("takes a recipe and a table as bodies, and scores a file with what they train", async () => {
+  const table = csvText(orders(100));
+  expect(await call("describeColumns", "columns/a.csv", table)).toMatchObject({
+    rows: 100,
+    columns: { 1: { name: "kind", distinct: 3 } },
+  });
+  await call("putDataset", "datasets/sent/recipe.json", TASKS.price);
+  expect(await refusal("PUT", "datasets/sent/recipe.json", "{ broken")).toEqual([400, "BadRecipe"]);
+  const location = (await send("PUT", "datasets/sent/a%20b.csv?target=price", table)).headers.get("location");
+  await eventually(async () => (await (await send("GET", location)).json()).status === "succeeded");
+
+  await call("putBatch", "batches/sent/new.csv", table);
+  await eventually(async () => (await call("getBatch", "batches/sent/new.csv")).rows === 100);
+  expect(await (await send("GET", "batches/sent/new.csv/predictions")).text()).toMatch(/^size,.*,prediction\n/);
+  await call("putBatch", "batches/sent/new.csv", "a,b\n1,2\n");
+  expect(await refusal("GET", "batches/sent/new.csv/predictions")).toEqual([404, "NotFound"]);
+  await eventually(async () => (await call("getBatch", "batches/sent/new.csv")).error?.code === "MissingColumn");
+  expect((await call("getProject", "projects/sent")).waiting).toMatchObject([{ event: "batch.failed" }]);
+});
+
+it("lists every project, even beside one that is damaged", async () => {
+  await azurite.account.container("models").write("broken/aliases.json", "{");
+  expect((await call("listProjects", "projects")).projects.slice(0, 2)).toMatchObject([
+    { project: "broken", waiting: [{ code: "CorruptAliases" }] },
+    {
+      project: PROJECT,
+      champions: { big: { version: first, metric: "areaUnderROC" } },
+      lastRun: { version: first },
+      waiting: [],
+    },
+  ]);
+});
+
 it.each([
+  ["PUT", "datasets/shop/README.md", "text", 400, "BadName"],
+  ["PUT", "datasets/shop/..%2Fa.csv", "a,b", 400, "BadName"],
+  ["PUT", "datasets/_shop/a.csv", "a,b", 400, "BadName"],
+  ["PUT", "datasets/shop/a.csv", undefined, 400, "EmptyFile"],
+  ["GET", "projects/nobody", undefined, 404, "NotFound"],
+  ["GET", "batches/shop/none.csv", undefined, 404, "NotFound"],
   ["POST", "score/nobody", row, 404, "NotFound"],
   ["POST", `score/${project}/other`, row, 404, "NotFound"],
   ["POST", `score/${project}?version=..%2Fcold`, row, 400, "BadName"],

@@ -1,17 +1,9 @@
-import { existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
-import { chromium } from "playwright-core";
 import { expect, it, onTestFinished } from "vitest";
 import { renderReport } from "../../src/report/report.js";
 import { quoteName, quoteText } from "../../src/table/sql-text.js";
+import { hasBrowser, launchBrowser } from "../support/browser.js";
 import { gatherFrom } from "../support/generated-charts.js";
 import { generateRun, generateTask, PLACES } from "../support/generated-run.js";
-
-const executablePath = (process.env.PATH ?? "")
-  .split(delimiter)
-  .flatMap((folder) => ["chromium", "chromium-browser", "google-chrome"].map((name) => join(folder, name)))
-  .find((path) => existsSync(path));
-if (!executablePath) console.warn("Skipped the report's browser test: there is no Chromium on the PATH.");
 
 const SHORT = "<img src=x>";
 const MARKUP = `"'></text></svg></pre></title><script>alert(1)</script>&amp;`;
@@ -44,13 +36,10 @@ async function awkwardReport() {
   return renderReport({ run, data, ...PLACES });
 }
 
-it.skipIf(!executablePath)(
+it.skipIf(!hasBrowser)(
   "in a browser, a report loads nothing, fits any screen and shows users' text as text",
   async () => {
-    const browser = await chromium.launch({
-      executablePath,
-      args: ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"],
-    });
+    const browser = await launchBrowser();
     onTestFinished(() => browser.close());
     // Without its policy, the page has to be safe by itself.
     const page = await browser.newPage({ bypassCSP: true, offline: true });

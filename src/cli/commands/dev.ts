@@ -19,6 +19,7 @@ async function runApp({ visibilityTimeout, ...options }: Flags) {
   const isOwnAccount = !process.env.AzureWebJobsStorage;
   const dev = await startDev({ ...options, visibilityTimeoutSeconds: visibilityTimeout, log: complain });
   print(`dropfit is listening on ${dev.url}/api`);
+  print(`Open ${dev.url}/api/console in a browser to drop a file and watch it train.`);
   // Azurite's key is the same for everyone, so only the user's own is a secret.
   print(`Storage: ${isOwnAccount ? dev.connectionString : redact(dev.connectionString)}`);
   const isFound = isOwnAccount && (await findDevConnection()) === dev.connectionString;

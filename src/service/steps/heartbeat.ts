@@ -1,6 +1,8 @@
 // An unfinished run has a heartbeat: a small blob in `state` that its steps keep rewriting. The sweep lists these alone.
 
+import { projectFolder } from "../../registry/paths.js";
 import type { RunId } from "../../registry/runs.js";
+import { listAll } from "../../storage/locate.js";
 import type { App } from "../app.js";
 
 // The name is stored, and runs in flight must outlast an upgrade.
@@ -33,6 +35,11 @@ export async function stalledRuns(app: App): Promise<RunId[]> {
     if (secondsSince(modified) > app.stallSeconds) stalled.push({ project, version });
   }
   return stalled;
+}
+
+export async function unfinishedRuns(app: App, project: string): Promise<RunId[]> {
+  const heartbeats = await listAll(app.stores.state, `${FOLDER}${projectFolder(project)}`);
+  return heartbeats.map(({ path }) => ({ project, version: path.split("/")[2] }));
 }
 
 export const secondsSince = (time: Date) => (Date.now() - time.getTime()) / 1000;

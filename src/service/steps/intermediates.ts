@@ -9,10 +9,11 @@ import { versionFolder } from "../../registry/paths.js";
 import type { Stage } from "../../registry/run-record.js";
 import type { RunId } from "../../registry/runs.js";
 import type { Entry, SourceFile } from "../../storage/store.js";
+import type { StandingTargets } from "../../training/given-targets.js";
 import type { App } from "../app.js";
 
 /** What a run was asked to do. The entries' ETags pin the version of each input. */
-export interface RunRequest extends RecipeOverrides {
+export interface RunRequest extends RecipeOverrides, StandingTargets {
   root: string;
   entries: Pick<Entry, "path" | "size" | "etag">[];
   recipe?: RecipeSource;

@@ -1,7 +1,8 @@
 // Which blobs in the watched containers start work, and of what kind.
 
-import { logFileOf, withTablesAsCommits } from "../../storage/delta-log.js";
-import { listAll } from "../../storage/locate.js";
+import type { RecipeOverrides } from "../../recipe/recipe.js";
+import { dataPathOf, logFileOf } from "../../storage/delta-log.js";
+import { decodeLeniently } from "../../storage/location.js";
 import { isHiddenPath, isTablePath, splitPath } from "../../storage/paths.js";
 import type { Entry, Store } from "../../storage/store.js";
 
@@ -10,25 +11,42 @@ const RECIPE_NAMES = ["recipe.yaml", "recipe.yml", "recipe.json"];
 /** On a blob that starts nothing because more is to follow: a recipe before its data, a Delta table before its commit. */
 export const AWAITS_DATA = "awaitsdata";
 
+/** On a blob that we uploaded ourselves, and so know to be all of its table. */
+export const COMPLETE = "complete";
+
 /**
- * A blob in `datasets` that starts a run: a table, the `_SUCCESS` of a folder of parts, or a project's recipe. A Delta
- * table's commit is a file that stands for the table.
+ * A blob in `datasets` that may start a run: a table, a part of one, the `_SUCCESS` of a folder of parts, or a
+ * project's recipe. A Delta table's commit is a file that stands for the table.
  */
 export interface Drop {
-  kind: "file" | "folder" | "recipe";
+  kind: "file" | "part" | "folder" | "recipe";
   project: string;
   entry: Entry;
 }
 
-/** Undefined for what starts nothing: parts that wait for `_SUCCESS`, placeholders, hidden files and notes. */
+/** Undefined for what starts nothing: placeholders, hidden files and notes. */
 export function dropOf(entry: Entry): Drop | undefined {
   const { folder, name } = splitPath(entry.path);
   const project = projectOf(entry.path);
   if (name === "_SUCCESS") return folder && !isHiddenPath(folder) ? { kind: "folder", project, entry } : undefined;
   if (entry.size === 0 || (isHiddenPath(entry.path) && !isCommit(entry.path))) return undefined;
   if (folder === `${project}/` && RECIPE_NAMES.includes(name)) return { kind: "recipe", project, entry };
-  const waits = AWAITS_DATA in entry.metadata || isPartPath(entry.path) || DELTA_DATA.test(entry.path);
-  return waits || !isTablePath(entry.path) ? undefined : { kind: "file", project, entry };
+  const waits = AWAITS_DATA in entry.metadata || DELTA_DATA.test(entry.path);
+  if (waits || !isTablePath(entry.path)) return undefined;
+  return { kind: folder && isPartPath(entry.path) ? "part" : "file", project, entry };
+}
+
+/** The file, or the folder of a table that is one. */
+export function dataPath({ kind, entry }: Drop): string {
+  return kind === "folder" ? splitPath(entry.path).folder : dataPathOf(entry.path);
+}
+
+/** Metadata can hold ASCII only, so other names are percent-encoded. */
+export function overridesIn({ metadata }: Entry): RecipeOverrides {
+  const [target, time, group] = ["target", "time", "group"].map(
+    (key) => decodeLeniently(metadata[key] ?? "") || undefined,
+  );
+  return { target, time, group };
 }
 
 /** Names that only Delta's writers give. Such a file is known for what it is before its table has a log. */
@@ -61,12 +79,7 @@ export async function currentRecipe(datasets: Store, project: string): Promise<E
   return newest(entries.flatMap((entry) => (entry && dropOf(entry)) ?? []))?.entry;
 }
 
-export async function newestData(datasets: Store, project: string): Promise<Drop | undefined> {
-  const drops = withTablesAsCommits(await listAll(datasets, project)).flatMap((entry) => dropOf(entry) ?? []);
-  return newest(drops.filter((drop) => drop.project === project && drop.kind !== "recipe"));
-}
-
 /** Times are in whole seconds. Of files from one second, the last by name counts as the newest. */
-function newest(drops: Drop[]): Drop | undefined {
+export function newest<Item extends { entry: Entry }>(drops: Item[]): Item | undefined {
   return drops.toSorted((a, b) => a.entry.modified.getTime() - b.entry.modified.getTime()).at(-1);
 }

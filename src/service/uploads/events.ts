@@ -8,8 +8,8 @@ import { outlastOutages, poisoned } from "../retries.js";
 import { dropOf, isForInbox, projectOf } from "./drop.js";
 import { announcedBy, blobEvent, type WatchedContainer } from "./event-message.js";
 import { whyPassedOver } from "./passed-over.js";
-import { hasReceipt, writeReceipt } from "./receipts.js";
-import { failDrop, trainOnDrop } from "./train-on-drop.js";
+import { markAnnounced, receiptPath, writeReceipt } from "./receipts.js";
+import { failDrop, trainOnDrop, type Delay } from "./train-on-drop.js";
 
 /** Starts what an upload calls for: a run for one in `datasets`, scoring for one in `inbox`. */
 export async function handleEvent(app: App, event: unknown): Promise<void> {
@@ -39,12 +39,18 @@ export function needsAttention(container: WatchedContainer, entry: Entry): boole
   return (container === "inbox" ? isForInbox(entry) : dropOf(entry) !== undefined) || !!whyPassedOver(entry);
 }
 
-async function start(app: App, container: WatchedContainer, entry: Entry): Promise<void> {
+async function start(app: App, container: WatchedContainer, entry: Entry): Promise<Delay | void> {
   const { path, etag } = entry;
   if (await isWithinTable(app.stores[container], path)) return;
   if (container === "inbox" && isForInbox(entry)) return app.queues.batches.send({ stage: "score", path });
   const drop = container === "datasets" && dropOf(entry);
-  if (drop) return trainOnDrop(app, drop);
+  if (drop) {
+    return trainOnDrop(app, drop).catch((error: unknown) => {
+      // A blob that changed while it was read needs only another try.
+      if (!(error instanceof DropfitError) || ["BadName", "InputChanged"].includes(error.code)) throw error;
+      return failDrop(app, drop, noticeOf(error));
+    });
+  }
   const reason = whyPassedOver(entry);
   if (reason) await notify(app, { event: "upload.skipped", project: projectOf(path), path, etag, ...reason });
 }
@@ -56,16 +62,26 @@ async function fail(app: App, container: WatchedContainer, entry: Entry, error: 
 }
 
 /** Events repeat, lag and overtake each other, so one is taken only as a hint to look at the blob as it is now. */
-async function ifNew(app: App, container: WatchedContainer, path: string, act: (entry: Entry) => Promise<void>) {
+async function ifNew(
+  app: App,
+  container: WatchedContainer,
+  path: string,
+  act: (entry: Entry) => Promise<Delay | void>,
+) {
   // A name that cannot be a folder's leaves no run to record a failure in, and no retry would mend it.
   async function refuse(error: unknown, etag?: string): Promise<undefined> {
     if (!(error instanceof DropfitError && error.code === "BadName")) throw error;
     await notify(app, { event: "upload.failed", project: projectOf(path), path, etag, ...noticeOf(error) });
   }
   const entry = await app.stores[container].stat(path).catch(refuse);
-  if (!entry || !needsAttention(container, entry) || (await hasReceipt(app.stores.state, container, entry))) return;
-  await act(entry).catch((error: unknown) => refuse(error, entry.etag));
-  await writeReceipt(app.stores.state, container, entry);
+  if (!entry || !needsAttention(container, entry)) return;
+  const receipt = await app.stores.state.stat(receiptPath(container, path));
+  if (receipt?.metadata.seen === entry.etag) return;
+  const delay = await act(entry).catch((error: unknown) => refuse(error, entry.etag));
+  if (!delay) return writeReceipt(app.stores.state, container, entry);
+  await app.queues.events.send(blobEvent(container, path), delay);
+  // Its event is being looked after, so the sweep need neither announce it nor call it overdue.
+  await markAnnounced(app.stores.state, container, entry, receipt);
 }
 
 const faultPathOf = (container: WatchedContainer, path: string) => `faults/${container}-${digest(path)}`;

@@ -1,7 +1,6 @@
 // The `state` container remembers which uploads have been seen to, so that each gives one run however often, and in
 // whatever order, it is announced.
 
-import { newVersion } from "../../registry/version.js";
 import type { Entry, Store } from "../../storage/store.js";
 import { digest } from "../digest.js";
 
@@ -28,18 +27,4 @@ export async function listReceipts(state: Store, container: string): Promise<Map
 /** Does nothing if the receipt has changed since it was `listed`: the blob has been seen to meanwhile. */
 export async function markAnnounced(state: Store, container: string, { path, etag }: Entry, listed?: Entry) {
   await state.writeIf(receiptPath(container, path), path, listed?.etag, { metadata: { announced: etag } });
-}
-
-/**
- * The version of the run for this data with this recipe. Whoever asks first decides it, so data and a recipe that
- * arrive together give one run, not one each.
- */
-export async function claimVersion(state: Store, data: Entry, recipe: Entry | undefined): Promise<string> {
-  const path = `claims/${digest(JSON.stringify([data.path, data.etag, recipe?.etag]))}`;
-  for (;;) {
-    const version = newVersion();
-    if (await state.writeIf(path, version, undefined)) return version;
-    const claimed = await state.read(path);
-    if (claimed) return claimed.bytes.toString();
-  }
 }

@@ -1,48 +1,35 @@
 import type { Notice } from "../../errors.js";
+import type { DataSelection } from "../../recipe/recipe.js";
 import { readRecipe } from "../../recipe/source.js";
-import { readAliases } from "../../registry/aliases.js";
-import { createRecord, findRun, newRecord } from "../../registry/runs.js";
-import { dataPathOf } from "../../storage/delta-log.js";
-import { dataEntries } from "../../storage/locate.js";
-import { decodeLeniently } from "../../storage/location.js";
+import { createRecord, newRecord, type RunId } from "../../registry/runs.js";
+import { logFileOf, withTablesAsCommits } from "../../storage/delta-log.js";
+import { dataEntries, listAll } from "../../storage/locate.js";
 import { splitPath } from "../../storage/paths.js";
-import type { Store } from "../../storage/store.js";
+import type { Entry } from "../../storage/store.js";
 import type { App } from "../app.js";
+import { notify } from "../notices/notify.js";
 import { queueRun } from "../start-run.js";
 import { failRun } from "../steps/end-run.js";
-import { AWAITS_DATA, currentRecipe, newestData, type Drop } from "./drop.js";
-import { claimVersion } from "./receipts.js";
+import { secondsSince } from "../steps/heartbeat.js";
+import { selectedEntries, storedSelection, whyUnmatched } from "./accumulated.js";
+import { claimVersion, takeVersion } from "./claims.js";
+import { AWAITS_DATA, COMPLETE, currentRecipe, dataPath, dropOf, newest, overridesIn, type Drop } from "./drop.js";
+import { hasReceipt } from "./receipts.js";
+import { isMarked, isNumberedShard, MARKER, markersAbove, mayBeShard } from "./shards.js";
+import { withStandingChoices } from "./standing.js";
 
-/** Data trains with the project's recipe, and a recipe with the project's newest data. Safe to repeat. */
-export async function trainOnDrop(app: App, drop: Drop): Promise<void> {
-  const { datasets, state } = app.stores;
-  if (drop.kind === "recipe" && AWAITS_DATA in drop.entry.metadata) return;
-  const data = drop.kind === "recipe" ? await newestData(datasets, drop.project) : drop;
-  if (!data) return;
-  const recipe = await currentRecipe(datasets, drop.project);
-  const id = { project: drop.project, version: await claimVersion(state, data.entry, recipe) };
-  // Metadata can hold ASCII only, so other names are percent-encoded.
-  const [target, time, group] = ["target", "time", "group"].map(
-    (key) => decodeLeniently(data.entry.metadata[key] ?? "") || undefined,
-  );
-  await queueRun(app, newRecord(id, datasets.describe(dataPath(data))), {
-    root: "wasb:///",
-    entries: data.kind === "file" ? [data.entry] : await dataEntries(datasets, dataPath(data)),
-    recipe: recipe && (await readRecipe(datasets.source(recipe))),
-    time,
-    group,
-    target: target ?? (recipe ? undefined : await standingTarget(app.stores.models, drop.project)),
-  });
-}
+/** How long to wait before looking at the upload again, since more may be coming. Nothing once it has been seen to. */
+export type Delay = number | undefined;
 
-/** A project that was trained from a target alone keeps it, so that later uploads need not name it again. */
-async function standingTarget(models: Store, project: string): Promise<string | undefined> {
-  const { champions } = await readAliases(models, project);
-  const newest = Array.from(champions.values(), ({ version }) => version)
-    .sort()
-    .at(-1);
-  const run = newest === undefined ? undefined : await findRun(models, project, newest);
-  return /^target: (.+)/s.exec(run?.recipeSource ?? "")?.[1];
+/** Data trains with the project's recipe, and a recipe with the project's data. Safe to repeat. */
+export async function trainOnDrop(app: App, drop: Drop): Promise<Delay> {
+  if (AWAITS_DATA in drop.entry.metadata) return undefined;
+  const recipe = await currentRecipe(app.stores.datasets, drop.project);
+  const selection = await storedSelection(app.stores.datasets, recipe);
+  if (selection) return trainOnSelection(app, drop, recipe, selection);
+  if (drop.kind === "part") return delayFor(app, drop.entry) ?? notePart(app, drop);
+  const data = drop.kind === "recipe" ? await newestTable(app, drop.project) : drop;
+  return data && trainOnTable(app, data, recipe);
 }
 
 export async function failDrop(app: App, drop: Drop, error: Notice): Promise<void> {
@@ -53,6 +40,96 @@ export async function failDrop(app: App, drop: Drop, error: Notice): Promise<voi
   await failRun(app, record, error);
 }
 
-function dataPath({ kind, entry }: Drop): string {
-  return kind === "folder" ? splitPath(entry.path).folder : dataPathOf(entry.path);
+async function trainOnTable(app: App, drop: Drop, recipe: Entry | undefined): Promise<Delay> {
+  const { datasets, state } = app.stores;
+  const { kind, project, entry } = drop;
+  const isDoubtful = kind === "folder" || (mayBeShard(entry.path) && !logFileOf(entry.path));
+  if (isDoubtful && !(COMPLETE in entry.metadata)) {
+    const beside = await listAll(datasets, splitPath(entry.path).folder);
+    const delay = delayFor(app, latestOf(beside) ?? entry);
+    if (delay) return delay;
+    if (kind === "file" && isNumberedShard(entry, beside)) return notePart(app, drop);
+  }
+  if (kind === "file" && (await hasMarker(app, entry))) return undefined;
+  const entries = kind === "file" ? [entry] : await dataEntries(datasets, dataPath(drop));
+  const version = await claimVersion(state, entry, recipe);
+  return queue(app, { project, version, path: dataPath(drop), entries, recipe, marked: entry });
 }
+
+async function trainOnSelection(
+  app: App,
+  drop: Drop,
+  recipe: Entry | undefined,
+  selection: DataSelection,
+): Promise<Delay> {
+  const { datasets, state } = app.stores;
+  const { kind, project, entry } = drop;
+  const early = kind !== "recipe" && delayFor(app, entry);
+  if (early) return early;
+  const entries = await selectedEntries(datasets, project, selection);
+  const latest = latestOf(entries);
+  if (!latest || (kind !== "recipe" && !entries.some(({ path }) => path.startsWith(dataPath(drop))))) {
+    const message = `${entry.path} starts no run: the recipe's \`data\` takes ${latest ? "only newer files" : "no file yet"}.`;
+    const reason = (kind !== "recipe" && whyUnmatched(dataPath(drop), selection)) || { code: "NotInData", message };
+    return skip(app, drop, reason);
+  }
+  const delay = delayFor(app, latest);
+  // The latest file's own event is still to come, and will start the run.
+  if (delay)
+    return dropOf(latest) && latest.path !== entry.path && !(await hasReceipt(state, "datasets", latest))
+      ? undefined
+      : delay;
+  const version = await takeVersion(state, project, entries, recipe);
+  return queue(app, { project, version, path: `${project}/${selection.files}`, entries, recipe, marked: latest });
+}
+
+interface Start extends RunId {
+  path: string;
+  entries: Entry[];
+  recipe: Entry | undefined;
+  /** The blob whose metadata may name the target. */
+  marked: Entry;
+}
+
+async function queue(app: App, { path, entries, recipe, marked, ...id }: Start): Promise<undefined> {
+  const { datasets } = app.stores;
+  const given = { ...overridesIn(marked), recipe: recipe && (await readRecipe(datasets.source(recipe))) };
+  const choices = await withStandingChoices(app, id.project, given);
+  await queueRun(app, newRecord(id, datasets.describe(path)), { root: "wasb:///", entries, ...choices });
+}
+
+async function newestTable({ stores, quietSeconds }: App, project: string): Promise<Drop | undefined> {
+  const all = withTablesAsCommits(await listAll(stores.datasets, project));
+  const isShard = (entry: Entry) => isMarked(entry, all, quietSeconds) || isNumberedShard(entry, all);
+  const drops = all.flatMap((entry) => dropOf(entry) ?? []).filter((drop) => drop.project === project);
+  return newest(drops.filter(({ kind, entry }) => kind === "folder" || (kind === "file" && !isShard(entry))));
+}
+
+async function hasMarker({ stores, quietSeconds }: App, file: Entry): Promise<boolean> {
+  const markers = await Promise.all(markersAbove(file.path).map((path) => stores.datasets.stat(path)));
+  return isMarked(
+    file,
+    markers.filter((marker) => marker !== undefined),
+    quietSeconds,
+  );
+}
+
+async function notePart(app: App, drop: Drop): Promise<undefined> {
+  if (await hasMarker(app, drop.entry)) return;
+  const path = splitPath(drop.entry.path).folder.replace(/(?<=\/)([^/=]+=[^/]*\/)+$/, "");
+  const message = `The files in ${path} are parts of one table, and wait for its ${MARKER}. Add that, or name them in the recipe's \`data\`.`;
+  // Once a day for a folder, however many parts it has.
+  const day = drop.entry.modified.toDateString();
+  await notify(app, { event: "upload.skipped", code: "NoSuccessFile", project: drop.project, path, message }, day);
+}
+
+async function skip(app: App, { project, entry: { path, etag } }: Drop, reason: Notice): Promise<undefined> {
+  await notify(app, { event: "upload.skipped", project, path, etag, ...reason });
+}
+
+function delayFor({ quietSeconds }: App, { modified }: Entry): Delay {
+  const left = quietSeconds - secondsSince(modified);
+  return left > 0 ? Math.ceil(left) : undefined;
+}
+
+const latestOf = (entries: Entry[]) => newest(entries.map((entry) => ({ entry })))?.entry;

@@ -1,0 +1,54 @@
+// The inbox, over HTTP.
+
+import { buffer } from "node:stream/consumers";
+import type { HttpResponseInit } from "@azure/functions";
+import { DropfitError } from "../errors.js";
+import { limitExceeded, LIMITS } from "../limits.js";
+import type { App } from "../service/app.js";
+import { readNote } from "../service/batch-notes.js";
+import { putBatch, uploadPath } from "../service/uploads/put-upload.js";
+import { splitPath } from "../storage/paths.js";
+import { readFile } from "./body.js";
+import { json, type Call } from "./route.js";
+import type { BatchAnswer } from "./schemas.js";
+
+export async function put(call: Call<{ task?: string }>): Promise<HttpResponseInit> {
+  const { request, params, query, app } = call;
+  const input = await putBatch(await app(), params.project, params.name, await readFile(call), query.task);
+  const { origin, pathname } = new URL(request.url);
+  return json({ status: "queued", input } satisfies BatchAnswer, 202, { location: origin + pathname });
+}
+
+export async function get({ params, app }: Call<unknown>): Promise<HttpResponseInit> {
+  return json(await stateOf(await app(), params));
+}
+
+export async function getPredictions({ params, app }: Call<unknown>): Promise<HttpResponseInit> {
+  const { predictions } = (await app()).stores;
+  const { status, input, output = input, error } = await stateOf(await app(), params);
+  const entry = status === "succeeded" && (await predictions.stat(output));
+  if (!entry) {
+    const cause = error?.message ?? (status === "queued" ? "Ask again once it is scored." : "They have been deleted.");
+    throw new DropfitError("NotFound", `${input} has no predictions. ${cause}`);
+  }
+  if (entry.size > LIMITS.fileBytes) {
+    throw limitExceeded("fileBytes", "The predictions are too large.", `Read them at ${predictions.describe(output)}.`);
+  }
+  const name = encodeURIComponent(splitPath(output).name).replace(/['()*]/g, "_");
+  const headers = {
+    "content-type": "application/octet-stream",
+    "content-disposition": `attachment; filename*=UTF-8''${name}`,
+    "x-content-type-options": "nosniff",
+  };
+  return { body: await buffer(await predictions.source(entry).open()), headers };
+}
+
+async function stateOf({ stores }: App, { project, name }: Record<string, string>): Promise<BatchAnswer> {
+  const input = uploadPath(project, name);
+  const entry = await stores.inbox.stat(input);
+  if (!entry) throw new DropfitError("NotFound", `There is no ${input} in the inbox. Send it first.`);
+  const summary = await readNote(stores.predictions, entry, "summary");
+  const note = summary ?? (await readNote(stores.predictions, entry, "error"));
+  if (!note) return { status: "queued", input };
+  return { status: summary ? "succeeded" : "failed", input, ...(JSON.parse(note) as object) };
+}

@@ -1,0 +1,56 @@
+// Which of a project's files a recipe's `data:` takes.
+
+import picomatch from "picomatch";
+import { DropfitError } from "../errors.js";
+import { dataPathOf } from "../storage/delta-log.js";
+import type { LocatedFiles } from "../storage/locate.js";
+import type { Entry } from "../storage/store.js";
+import type { DataSelection } from "./recipe.js";
+import { parseSource, type RecipeSource } from "./source.js";
+
+/** Gives, for a path from the project's folder, the file or the outermost folder that the glob matches. */
+export function matcherOf({ files }: DataSelection): (path: string) => string | undefined {
+  const matches = picomatch(files.replace(/^\.?\/|\/$/g, "").replace(/[()!+@|]/g, "\\$&") || "**");
+  return (path) => {
+    const names = dataPathOf(path).split("/");
+    return names.map((_, depth) => names.slice(0, depth + 1).join("/")).find((start) => matches(start));
+  };
+}
+
+/** `entries` are data files under `folder`, in order of path. For `newest`, a folder that matches counts as one. */
+export function selectData(entries: Entry[], selection: DataSelection, folder = ""): Entry[] {
+  const matchOf = matcherOf(selection);
+  const matches = entries.map(({ path }) => matchOf(path.slice(folder.length)));
+  const written = new Map<string, number>();
+  matches.forEach((match, index) => {
+    if (match !== undefined) written.set(match, Math.max(written.get(match) ?? 0, entries[index].modified.getTime()));
+  });
+  const kept = new Set<string | undefined>(oldestFirst(written).slice(-(selection.newest ?? Infinity)));
+  return entries.filter((_, index) => kept.has(matches[index]));
+}
+
+/** Names that count up, by a number or by a date that starts with its year, say more than when a file was copied. */
+function oldestFirst(written: Map<string, number>): string[] {
+  const names = [...written.keys()].sort((a, b) => a.localeCompare(b, "en", { numeric: true }));
+  const shapes = new Set(names.map((name) => name.replace(/(\.[a-z]+)+$/i, "").replace(/\d+/g, "0")));
+  const yearComesLast = (name: string) => /(^|\D)\d\d?\D\d{4}(\D|$)/.test(name) && !/\d{4}\D\d\d?(\D|$)/.test(name);
+  if (shapes.size === 1 && !names.some(yearComesLast)) return names;
+  return names.sort((a, b) => Number(written.get(a)) - Number(written.get(b)));
+}
+
+/** Nothing for a recipe that cannot be read: its run says why. */
+export function selectionOf(recipe: RecipeSource | undefined): DataSelection | undefined {
+  try {
+    return recipe && parseSource(recipe, {}).recipe?.data;
+  } catch (error) {
+    if (error instanceof DropfitError) return undefined;
+    throw error;
+  }
+}
+
+/** A folder that is named outright stands for the project's. Other data, which the glob misses, is taken as it is. */
+export function narrowedBy(recipe: RecipeSource | undefined, located: LocatedFiles): LocatedFiles {
+  const selection = selectionOf(recipe);
+  const entries = selection ? selectData(located.entries, selection) : [];
+  return entries.length > 0 ? { ...located, entries } : located;
+}

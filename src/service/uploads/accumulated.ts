@@ -1,0 +1,25 @@
+// The one table of a project whose recipe has `data:`.
+
+import type { Notice } from "../../errors.js";
+import { matcherOf, selectData, selectionOf } from "../../recipe/data-selection.js";
+import type { DataSelection } from "../../recipe/recipe.js";
+import { readRecipe } from "../../recipe/source.js";
+import { dataEntries } from "../../storage/locate.js";
+import type { Entry, Store } from "../../storage/store.js";
+
+export async function storedSelection(datasets: Store, recipe: Entry | undefined): Promise<DataSelection | undefined> {
+  return selectionOf(recipe && (await readRecipe(datasets.source(recipe))));
+}
+
+export async function selectedEntries(datasets: Store, project: string, selection: DataSelection): Promise<Entry[]> {
+  const folder = `${project}/`;
+  const matchOf = matcherOf(selection);
+  return selectData(await dataEntries(datasets, folder, (path) => matchOf(path) !== undefined), selection, folder);
+}
+
+/** Nothing if the glob takes the blob at `path`. */
+export function whyUnmatched(path: string, selection: DataSelection): Notice | undefined {
+  if (path.includes("/") && matcherOf(selection)(path.slice(path.indexOf("/") + 1)) !== undefined) return undefined;
+  const message = `${path} does not match the recipe's \`data: ${selection.files}\`. Rename it, or change the recipe.`;
+  return { code: "NotInData", message };
+}

@@ -1,0 +1,108 @@
+// Uploads that we store ourselves, for the command line and for the HTTP routes.
+
+import { DropfitError } from "../../errors.js";
+import { recipeError } from "../../recipe/parse.js";
+import type { DataSelection, RecipeOverrides } from "../../recipe/recipe.js";
+import { parseSource, type RecipeSource } from "../../recipe/source.js";
+import { checkName, isHiddenPath } from "../../storage/paths.js";
+import type { Entry, WriteOptions } from "../../storage/store.js";
+import type { App } from "../app.js";
+import { selectedEntries, storedSelection, whyUnmatched } from "./accumulated.js";
+import { claimVersion, reserveVersion } from "./claims.js";
+import { COMPLETE, currentRecipe, dropOf, isForInbox, projectOf } from "./drop.js";
+import { blobEvent } from "./event-message.js";
+import { whyPassedOver } from "./passed-over.js";
+
+export interface StoredUpload {
+  project: string;
+  /** Of the run that a table starts. */
+  version?: string;
+  location: string;
+}
+
+export async function putDataset(
+  app: App,
+  project: string,
+  name: string,
+  bytes: Buffer,
+  given: RecipeOverrides,
+): Promise<StoredUpload> {
+  const { datasets } = app.stores;
+  const path = uploadPath(project, name);
+  const kind = dropOf(entryAt(path))?.kind;
+  const recipe = await currentRecipe(datasets, project);
+  if (kind === "recipe") await requireSound({ name, base64: bytes.toString("base64") }, given);
+  else if (kind === "file") requireMatched(path, await storedSelection(datasets, recipe));
+  else throw notATable(path);
+  await datasets.write(path, bytes, marksFor(given));
+  const entry = await datasets.stat(path);
+  const version = kind === "file" && entry ? await versionFor(app, entry) : undefined;
+  await app.queues.events.send(blobEvent("datasets", path));
+  return { project, version, location: datasets.describe(path) };
+}
+
+/** Resolves to the file's path in the inbox. */
+export async function putBatch(app: App, project: string, name: string, bytes: Buffer, task?: string): Promise<string> {
+  const path = uploadPath(project, name);
+  if (!isForInbox(entryAt(path))) throw notATable(path);
+  await app.stores.inbox.write(path, bytes, { metadata: task === undefined ? {} : { task } });
+  await app.queues.events.send(blobEvent("inbox", path));
+  return path;
+}
+
+export function uploadPath(project: string, name: string): string {
+  checkProject(project);
+  checkName("file", name);
+  return `${project}/${name}`;
+}
+
+export function checkProject(project: string): void {
+  checkName("project", project);
+  if (!isHiddenPath(`${project}/`)) return;
+  const cause = 'a folder whose name starts with "." or "_" is passed over';
+  throw new DropfitError("BadName", `"${project}" cannot name an upload's project: ${cause}. Choose another name.`);
+}
+
+/** A project's working recipe is not replaced by one that cannot work. */
+export async function requireSound(source: RecipeSource, given: RecipeOverrides): Promise<void> {
+  const { checkTask } = await import("../../search/recipe-problems.js");
+  // The target may come with the data.
+  const { recipe, problems } = parseSource(source, { target: given.target, needsTask: false });
+  problems.push(...(recipe?.tasks ?? []).flatMap((task) => checkTask(task, undefined)));
+  if (problems.length > 0) throw recipeError(problems, source.name);
+}
+
+export function requireMatched(path: string, selection: DataSelection | undefined): void {
+  const reason = selection && whyUnmatched(path, selection);
+  if (reason) throw new DropfitError(reason.code, reason.message);
+}
+
+/** For the blob that starts the run. Metadata can hold ASCII only. */
+export function marksFor({ target, time, group }: RecipeOverrides): WriteOptions {
+  const given = Object.entries({ target, time, group, [COMPLETE]: "true" });
+  const encoded = given.flatMap(([key, name]) =>
+    name === undefined ? [] : [[key, encodeURIComponent(name)] as const],
+  );
+  return { metadata: Object.fromEntries(encoded) };
+}
+
+/** The version of the run that a stored upload starts, whether or not that has been queued yet. */
+export async function versionFor({ stores: { datasets, state } }: App, entry: Entry): Promise<string> {
+  const project = projectOf(entry.path);
+  const recipe = await currentRecipe(datasets, project);
+  const selection = await storedSelection(datasets, recipe);
+  if (!selection) return claimVersion(state, entry, recipe);
+  return reserveVersion(state, project, await selectedEntries(datasets, project, selection), recipe);
+}
+
+/** A blob that is not there yet, for asking what it would start. */
+export function entryAt(path: string): Entry {
+  return { path, size: 1, etag: "", modified: new Date(), metadata: {} };
+}
+
+function notATable(path: string): DropfitError {
+  return new DropfitError(
+    "BadName",
+    whyPassedOver(entryAt(path))?.message ?? `${path} is named as a part of a table. Rename it.`,
+  );
+}

@@ -1,0 +1,68 @@
+// What a project has been told to predict outside a recipe, so that a later upload need not say it again.
+
+import { inBatches } from "../../batches.js";
+import { looseName } from "../../names.js";
+import { BUILTIN_NAMES } from "../../recipe/builtins.js";
+import type { RecipeOverrides } from "../../recipe/recipe.js";
+import { readAliases } from "../../registry/aliases.js";
+import type { RunRecord } from "../../registry/run-record.js";
+import { findRun } from "../../registry/runs.js";
+import { listAll } from "../../storage/locate.js";
+import type { App } from "../app.js";
+import { unfinishedRuns } from "../steps/heartbeat.js";
+import { intermediatesOf, type RunRequest } from "../steps/intermediates.js";
+import { overridesIn, projectOf } from "./drop.js";
+
+type Choices = Omit<RunRequest, "root" | "entries">;
+
+/** Completes what a run was `given`. One that names its target trains that alone. */
+export async function withStandingChoices(app: App, project: string, given: Choices): Promise<Choices> {
+  // Asked first, so that a run that ends meanwhile shows among the champions.
+  const pending = await inBatches(await unfinishedRuns(app, project), (id) =>
+    intermediatesOf(app, id).find<RunRequest>("request"),
+  );
+  const requested = pending.flatMap((request) => (request?.target === undefined ? [] : request));
+  if (given.target !== undefined) {
+    const spelling = requested.find(({ target = "" }) => looseName(target) === looseName(given.target ?? ""));
+    return { ...given, target: spelling?.target ?? given.target };
+  }
+
+  const served = await championChoices(app, project);
+  const isUntold = !given.recipe && served.length + requested.length === 0;
+  const earlier: Choices[] = isUntold ? await latestNamed(app, project) : [...served, ...requested];
+  const standing = [
+    ...new Map(earlier.flatMap(({ target }) => (target ? [[looseName(target), target]] : []))).values(),
+  ];
+  if (given.recipe) return { ...given, standing };
+  const { time, group } = (given.time ?? given.group) ? given : (earlier.at(-1) ?? {});
+  return { standing, time, group, recipe: served.find(({ recipe }) => recipe)?.recipe };
+}
+
+/** Oldest first. A champion of a built-in recipe gives that recipe. */
+async function championChoices({ stores: { models } }: App, project: string): Promise<Choices[]> {
+  const champions = [...(await readAliases(models, project)).champions];
+  champions.sort(([, a], [, b]) => a.version.localeCompare(b.version));
+  const choices = await inBatches(champions, async ([task, { version }]) => {
+    const run = await findRun(models, project, version);
+    const target = run?.recipe?.tasks.find(({ name }) => name === task)?.target;
+    const { time, group } = run?.recipe?.split ?? {};
+    if (run && target !== undefined && wasGiven(run, target)) return [{ target, time, group }];
+    return run?.recipeSource && BUILTIN_NAMES.includes(run.recipeSource)
+      ? [{ recipe: { name: run.recipeSource }, time, group }]
+      : [];
+  });
+  return choices.flat();
+}
+
+/** Records from before `givenTargets` show it in their `recipeSource`. */
+function wasGiven({ givenTargets, recipeSource }: RunRecord, target: string): boolean {
+  return givenTargets?.includes(target) ?? recipeSource === `target: ${target}`;
+}
+
+/** The upload that named the target may have failed, or its event may be behind this one's. */
+async function latestNamed(app: App, project: string): Promise<RecipeOverrides[]> {
+  const named = (await listAll(app.stores.datasets, project))
+    .filter(({ path, metadata }) => projectOf(path) === project && metadata.target)
+    .sort((a, b) => a.modified.getTime() - b.modified.getTime());
+  return named.slice(-1).map(overridesIn);
+}
