@@ -1,7 +1,8 @@
 import { setImmediate } from "node:timers/promises";
 import type { Notice } from "../errors.js";
 import { checkColumnCount, placesOf, requireColumns } from "../formats/column-names.js";
-import { surveyColumns, type Example } from "../formats/inference/column-survey.js";
+import { shapesIn, surveyColumns, type ColumnSurvey, type Example } from "../formats/inference/column-survey.js";
+import { notationWarnings } from "../formats/inference/notation-warnings.js";
 import { withNotation } from "../formats/inference/notation.js";
 import { limitExceeded, LIMITS } from "../limits.js";
 import type { Model } from "../model/model.js";
@@ -9,6 +10,7 @@ import { looseName } from "../names.js";
 import { formatCount } from "../numbers.js";
 import type { ReadOptions } from "../recipe/recipe.js";
 import type { ColumnSchema } from "../table/schema.js";
+import { inputColumns } from "./input-columns.js";
 
 export type Row = Record<string, unknown>;
 
@@ -32,7 +34,7 @@ const REQUEST = "The request";
 /** Some writers leave out a row's empty values, so a column is only missing if no row has it. */
 export function fromRecords(records: Row[]): RowSource {
   return (model) => {
-    const { columns } = model.inputs;
+    const columns = inputColumns(model);
     const keys = new Set<string>();
     for (const record of records) for (const key in record) keys.add(key);
     checkColumnCount(REQUEST, keys.size);
@@ -63,11 +65,10 @@ export function fromTable(header: string[], rows: unknown[][]): RowSource {
 /** CSV or TSV, read as the same bytes in a file would be. */
 export function fromDelimited(bytes: Uint8Array, encoding?: string): RowSource {
   return async (model) => {
-    const { inputs, read } = model;
     const { readDelimitedBody } = await import("../formats/text/request-body.js");
     const { header, rows, lines, columns, warnings } = await readDelimitedBody(bytes, {
-      columns: inputs.columns,
-      read,
+      columns: inputColumns(model),
+      read: model.read,
       encoding,
     });
     return {
@@ -80,7 +81,7 @@ export function fromDelimited(bytes: Uint8Array, encoding?: string): RowSource {
 }
 
 function tableGrid(header: string[], rows: unknown[][], model: Model): Grid {
-  const { columns } = model.inputs;
+  const columns = inputColumns(model);
   const names = columns.map(({ name }) => name);
   checkSize(rows.length, model);
   const places = placesOf(names, header);
@@ -94,24 +95,33 @@ function tableGrid(header: string[], rows: unknown[][], model: Model): Grid {
   };
 }
 
-/** A decimal comma, or a date that does not start with its year. */
-const DOUBTFUL = /\d,\d|^\s*\d\d?[./-]\d\d?[./-]/;
+/** A comma or a point that may part thousands, a date that does not start with its year, or a time's offset. */
+const DOUBTFUL = /\d,\d|^\D*\d{1,3}\.\d{3}(?!\d)|^\s*\d\d?[./-]\d\d?[./-]|:\d\d[^:]{0,20}[-+]\d/;
 
-/** As in a file, one "13/02/2024" settles how to read the "01/02/2024" beside it. */
+/** Text is read as it would be in CSV, where one "13/02/2024" settles how to read the "01/02/2024" beside it. */
 async function inOwnNotation(read: ReadOptions, grid: Grid): Promise<Grid> {
-  const columns = [...grid.columns];
-  for (const [index, column] of grid.columns.entries()) {
-    if (column.type === "text" || grid.rowCount < 2) continue;
-    const values = Array.from({ length: grid.rowCount }, (_, row) => grid.valueAt(row, index));
-    if (!values.some((value) => typeof value === "string" && DOUBTFUL.test(value))) continue;
+  const parsed = [...grid.columns.keys()].filter((index) => ["number", "timestamp"].includes(grid.columns[index].type));
+  const valuesOf = (index: number) => Array.from({ length: grid.rowCount }, (_, row) => grid.valueAt(row, index));
+  const isDoubtful = (value: unknown) => typeof value === "string" && DOUBTFUL.test(value);
+  if (!parsed.some((index) => valuesOf(index).some(isDoubtful))) return grid;
+
+  const surveys = new Map<number, ColumnSurvey>();
+  for (const index of parsed) {
     const survey = surveyColumns(1, read);
-    values.forEach((value, row) => typeof value === "string" && survey.take([value], row));
-    const placeOf = ({ line }: Example) => `${grid.placeOf(line)}, column "${column.name}"`;
-    const hints = { read, fromModel: true, neighbours: [], delimiter: ",", placeOf };
-    columns[index] = withNotation(column, survey.columns[0], hints);
-    await setImmediate();
+    valuesOf(index).forEach((value, row) => typeof value === "string" && survey.take([value], row));
+    surveys.set(index, survey.columns[0]);
+    if (survey.rows > 1) await setImmediate();
   }
-  return { ...grid, columns };
+  const neighbours = [new Set([...surveys.values()].flatMap(shapesIn))];
+  const [columns, warnings] = [[...grid.columns], [...grid.warnings]];
+  for (const [index, survey] of surveys) {
+    const trained = grid.columns[index];
+    const placeOf = ({ line }: Example) => `${grid.placeOf(line)}, column "${trained.name}"`;
+    const hints = { read, fromModel: true, neighbours, delimiter: ",", placeOf };
+    columns[index] = withNotation(trained, survey, hints);
+    warnings.push(...notationWarnings(trained, columns[index], survey, hints));
+  }
+  return { ...grid, columns, warnings };
 }
 
 /** The answer counts too, since it has a probability for each class. */

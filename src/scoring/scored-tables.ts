@@ -11,6 +11,7 @@ import type { Table, Workspace } from "../table/workspace.js";
 import { addedTable, typeOf } from "./added-table.js";
 import { batchScorer, type AddedColumn, type BatchScorer, type TaskSummary } from "./batch.js";
 import type { Extras, ServedModel } from "./catalog.js";
+import { inputColumns } from "./input-columns.js";
 
 export interface ScoredTables {
   /** Of the first file. */
@@ -37,7 +38,7 @@ export async function scoredTables(
 ): Promise<ScoredTables> {
   const models = served.map(({ model }) => model);
   const { read } = models[0];
-  const required = distinct(models.flatMap(({ inputs }) => inputs.columns));
+  const required = distinct(models.flatMap(inputColumns));
   const optional = distinct([...required, ...models.flatMap(({ outcome }) => outcome.columns)]).slice(required.length);
   const open = (file: SourceFile) => readForScoring(ws, file, required, read, optional);
   const first = await open(files[0]);

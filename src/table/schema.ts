@@ -11,6 +11,10 @@ export interface ColumnSchema {
   dateFormat?: string;
   /** Set on a text column in which "NA", "null" and the like are values, as in a column of country codes. */
   verbatim?: boolean;
+  /** Set on a column of times that were written with a zone or an offset. */
+  zoned?: boolean;
+  /** Set for scoring on a number column of 0 and 1, which then takes a yes or a no too. */
+  flag?: boolean;
 }
 
 /** Types that hold for every row of a table. In SQL they are DOUBLE, BOOLEAN, TIMESTAMP and VARCHAR. */

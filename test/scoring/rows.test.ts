@@ -69,7 +69,9 @@ it("lets one date in a batch settle the order of day and month for the rest, as 
 
 it("refuses more cells than a request may have", () => {
   const columns = Array.from({ length: 101 }, (_, index) => ({ name: `c${index}`, type: "number" }));
-  expect(() => fromTable([], Array(100_000).fill([]))({ inputs: { columns }, target: {} })).toThrow(/cellsPerRequest/);
+  expect(() =>
+    fromTable([], Array(100_000).fill([]))({ inputs: { columns, derive: [] }, reference: [], target: {} }),
+  ).toThrow(/cellsPerRequest/);
 });
 
 it("counts unseen categories and absent values over the whole request", async () => {

@@ -12,6 +12,7 @@ import {
 } from "../text/row-pattern.js";
 import type { RowSink } from "../text/scan-rows.js";
 import { MISSING_TEXT } from "../values/cells.js";
+import { zoneOf } from "../values/dates.js";
 import { BOOLEAN_SHAPES, DATE_SHAPES, isWord, NUMBER_SHAPES, shapeFinder, type Shape } from "./cell-shapes.js";
 import { DATE_LIKE, dateLikeFormat, hasFarYear, TIME_OF_DAY } from "./date-like.js";
 
@@ -33,6 +34,9 @@ export interface ColumnSurvey {
   dateLike?: string | null;
   /** The first date whose two-digit year lies far in the future. */
   farDate?: string;
+  /** Whether any time has a zone, and the first whose zone is not UTC. */
+  zoned?: boolean;
+  offset?: string;
 }
 
 export interface SurveySink extends RowSink {
@@ -101,6 +105,9 @@ export function surveyColumns(width: number, read: ReadOptions, delimiter = ""):
       learnt ||= column.dateLike !== before;
     }
     if (!column.farDate && !isWord(shape) && hasFarYear(text)) column.farDate = text;
+    const zone = column.offset === undefined && !isWord(shape) ? zoneOf(text) : undefined;
+    if (zone !== undefined) column.zoned = true;
+    if (zone !== undefined && /[1-9]/.test(zone)) column.offset = text;
   }
 
   const sink: SurveySink = {

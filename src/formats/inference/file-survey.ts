@@ -106,6 +106,8 @@ function joinTwo(a: ColumnSurvey, b: ColumnSurvey): ColumnSurvey {
     strays: a.wordy ? a.strays : [...new Set([...(a.strays ?? []), ...(b.strays ?? [])])],
     dateLike: dateLike === other ? dateLike : null,
     farDate: a.farDate ?? b.farDate,
+    zoned: a.zoned ?? b.zoned,
+    offset: a.offset ?? b.offset,
   };
 }
 

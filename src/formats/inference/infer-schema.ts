@@ -10,7 +10,8 @@ import { showCell } from "../values/cells.js";
 import { holdsLetterCodes, shapesIn, type ColumnSurvey } from "./column-survey.js";
 import { labelsOf, typeOf } from "./column-type.js";
 import { fileSurveys, joinSurveys, type FileSurvey } from "./file-survey.js";
-import { withNotation, type Seen } from "./notation.js";
+import { notationWarnings } from "./notation-warnings.js";
+import { withNotation, type NotationHints, type Seen } from "./notation.js";
 import type { Survey } from "./survey.js";
 import { columnWarnings, headerWarnings } from "./warnings.js";
 
@@ -38,15 +39,19 @@ export function inferSchema(layout: Layout, surveys: Survey[], expected?: Column
   const seenInTable = new Set(seenInFile.flatMap((seen) => [...seen]));
   const columns = placed.map(({ column, place }) => {
     const seenInColumn = seenIn(files.map(({ columns }) => columns[place]));
-    const styles = files.map(({ name, delimiter, columns }, file) =>
-      withNotation(column, columns[place] ?? joinSurveys([]), {
+    const styles = files.map(({ name, delimiter, columns }, file) => {
+      const survey = columns[place] ?? joinSurveys([]);
+      const hints: NotationHints = {
         read: layout.read,
         fromModel: expected !== undefined,
         neighbours: [seenInFile[file], seenInColumn, seenInTable],
         delimiter,
         placeOf: ({ line }) => describePlace(name, line, layout.columns[place]),
-      }),
-    );
+      };
+      const style = withNotation(column, survey, hints);
+      if (expected) warnings.push(...notationWarnings(column, style, survey, hints));
+      return style;
+    });
     const [usual] = styles;
     styles.forEach((style, file) => {
       if (style.decimal !== usual.decimal || style.dateFormat !== usual.dateFormat)
@@ -91,6 +96,7 @@ function inferColumns(layout: Layout, files: FileSurvey[], warnings: Notice[]): 
     const column: ColumnSchema = { name, type: declared.get(name) ?? typeOf(parts) };
     if (column.type === "boolean" && labelsOf(all)) column.labels = labelsOf(all);
     if (column.type === "text" && (isAllParquet || (holdsLetterCodes(all) && all.shapes.na))) column.verbatim = true;
+    if (column.type === "timestamp" && all.zoned) column.zoned = true;
     warnings.push(...columnWarnings(column, declared.has(name), place, files, layout.read));
     return { column, place };
   });

@@ -25,12 +25,12 @@ export interface NotationHints {
 
 /** The column as one file writes it: with that file's decimal mark or date format. Never a silent guess. */
 export function withNotation(column: ColumnSchema, survey: ColumnSurvey, hints: NotationHints): ColumnSchema {
-  const { name, type } = column;
-  if (type === "number")
-    return decimalOf(column, survey, hints) === "," ? { name, type, decimal: "," } : { name, type };
+  const { name, type, zoned, flag } = column;
+  const plain = { name, type, ...(zoned && { zoned }), ...(flag && { flag }) };
+  if (type === "number") return decimalOf(column, survey, hints) === "," ? { ...plain, decimal: "," } : plain;
   if (type !== "timestamp") return column;
   const dateFormat = dateFormatOf(column, survey, hints);
-  return dateFormat === undefined ? { name, type } : { name, type, dateFormat };
+  return dateFormat === undefined ? plain : { ...plain, dateFormat };
 }
 
 function decimalOf(column: ColumnSchema, { shapes }: ColumnSurvey, hints: NotationHints): DecimalMark | undefined {

@@ -6,6 +6,7 @@ import type { ColumnSchema } from "../../table/schema.js";
 import { decodeText } from "../../text-encoding.js";
 import { placesOf } from "../column-names.js";
 import { shapesIn, surveyColumns, type Example } from "../inference/column-survey.js";
+import { notationWarnings } from "../inference/notation-warnings.js";
 import { withNotation } from "../inference/notation.js";
 import { refuseOtherFormats, sniffDialect } from "./dialect.js";
 import { passedOverWarnings } from "./passed-over.js";
@@ -69,17 +70,14 @@ export async function readDelimitedBody(
   if (fault) throw new DropfitError(fault.code, `${describePlace(NAME, fault.line, fault.column)}: ${fault.problem}`);
 
   const neighbours = [new Set(survey.columns.filter(({ words }) => words === 0).flatMap(shapesIn))];
+  const warnings = passedOverWarnings([{ name: NAME, passedOver: scanner.result.passedOver }]);
   const styled = placesOf(wanted, header).map((place, index) => {
     if (place < 0) return columns[index];
     const placeOf = ({ line }: Example) => describePlace(NAME, line, header[place]);
-    return withNotation(columns[index], survey.columns[place], {
-      read,
-      fromModel: true,
-      neighbours,
-      delimiter,
-      placeOf,
-    });
+    const hints = { read, fromModel: true, neighbours, delimiter, placeOf };
+    const style = withNotation(columns[index], survey.columns[place], hints);
+    warnings.push(...notationWarnings(columns[index], style, survey.columns[place], hints));
+    return style;
   });
-  const warnings = passedOverWarnings([{ name: NAME, passedOver: scanner.result.passedOver }]);
   return { header, rows, lines, columns: styled, warnings };
 }

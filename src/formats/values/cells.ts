@@ -1,6 +1,7 @@
 import { DropfitError } from "../../errors.js";
 import type { ReadOptions } from "../../recipe/recipe.js";
 import type { ColumnSchema } from "../../table/schema.js";
+import { yesOrNo } from "../../yes-no.js";
 import { ODD_SPACES } from "../text/row-pattern.js";
 import { dateParser, parseEitherOrder } from "./dates.js";
 import { parseNumber } from "./numbers.js";
@@ -21,11 +22,6 @@ const SPREADSHEET_ERROR = /^(?:#[¡¿]?[\p{L}][\p{L}/0._ ]+[!?]|#\p{L}\/\p{L}|#N
 const ACCOUNTING_ZERO = /^ +- {3}$/;
 
 const ODD_SPACE = new RegExp(`[${ODD_SPACES}]`, "g");
-
-const BOOLEANS = new Map([
-  ...["true", "yes", "t", "y", "1", "1.0"].map((word) => [word, true] as const),
-  ...["false", "no", "f", "n", "0", "0.0"].map((word) => [word, false] as const),
-]);
 
 /** The cells that the recipe says are missing. */
 export function statedMissing({ missing = [], alsoMissing = [] }: ReadOptions): string[] {
@@ -79,8 +75,8 @@ export function cellParser(column: ColumnSchema, read: ReadOptions): CellParser 
   };
 }
 
-function valueParser({ type, decimal = ".", dateFormat }: ColumnSchema, read: ReadOptions): CellParser {
-  if (type === "boolean") return (text) => BOOLEANS.get(text.toLowerCase());
+function valueParser({ type, decimal = ".", dateFormat, flag }: ColumnSchema, read: ReadOptions): CellParser {
+  if (type === "boolean") return parseBoolean;
   if (type === "timestamp") {
     const parseDate = dateParser(dateFormat, read.latestYear);
     return (text) => parseDate(text) ?? (dateFormat === undefined ? onlyReading(text, read) : undefined);
@@ -88,9 +84,12 @@ function valueParser({ type, decimal = ".", dateFormat }: ColumnSchema, read: Re
   const missing = missingNumbers(read);
   return (text) => {
     const value = parseNumber(text, decimal);
+    if (value === undefined && flag && yesOrNo(text) !== undefined) return Number(yesOrNo(text));
     return value === undefined || (Number.isFinite(value) && !missing.includes(value)) ? value : null;
   };
 }
+
+const parseBoolean = (text: string) => yesOrNo(text === "1.0" || text === "0.0" ? text[0] : text);
 
 function onlyReading(text: string, { latestYear }: ReadOptions): number | undefined {
   const { dmy, mdy } = parseEitherOrder(text, latestYear);

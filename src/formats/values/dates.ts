@@ -97,6 +97,13 @@ export function dateParser(format?: string, latestYear = LATEST_YEAR): DateParse
   };
 }
 
+const ENDING_ZONE = new RegExp(String.raw`\d:\d\d(?:[.,]\d+)?(?:\s?${half})?\s?(?<zone>${zone})$`, "i");
+
+/** The zone or offset that follows a time, as it is written. */
+export function zoneOf(text: string): string | undefined {
+  return text.includes(":") ? ENDING_ZONE.exec(text)?.groups?.zone : undefined;
+}
+
 /** Both readings of a date such as 03/04/2020. */
 export function parseEitherOrder(text: string, latestYear = LATEST_YEAR): { dmy?: number; mdy?: number } {
   if (!LIKELY_DATE.test(text)) return {};

@@ -1,0 +1,64 @@
+// Says where data that is to be scored is not written as the model's training data was.
+
+import { DropfitError, type Notice } from "../../errors.js";
+import type { ColumnSchema } from "../../table/schema.js";
+import { cellParser, showCell } from "../values/cells.js";
+import type { ColumnSurvey } from "./column-survey.js";
+import { withNotation, type NotationHints } from "./notation.js";
+
+const DOUBTFUL_SHAPES = ["eitherFirst", "pointOrThousands", "commaOrThousands"] as const;
+
+/** `trained` is the model's column, and `chosen` is what `withNotation` made of it. */
+export function notationWarnings(
+  trained: ColumnSchema,
+  chosen: ColumnSchema,
+  survey: ColumnSurvey,
+  hints: NotationHints,
+): Notice[] {
+  return [...offsetWarnings(trained, survey, hints), ...batchWarnings(trained, chosen, survey, hints).slice(0, 1)];
+}
+
+function offsetWarnings(
+  { name, type, zoned }: ColumnSchema,
+  { offset }: ColumnSurvey,
+  { read }: NotationHints,
+): Notice[] {
+  // A model of format 1 does not say whether its times had zones.
+  if (type !== "timestamp" || offset === undefined || zoned || read.format1) return [];
+  const message =
+    `Column ${showCell(name)} has a time offset (${showCell(offset)}), and training saw none. Such times are converted to UTC. ` +
+    "If training had local times, leave the offset out.";
+  return [{ code: "UnseenOffset", message }];
+}
+
+/** One 02/13/2024 shows how to read the 02/11/2024 beside it, which would be a silent change if training differs. */
+function batchWarnings(
+  trained: ColumnSchema,
+  chosen: ColumnSchema,
+  { shapes }: ColumnSurvey,
+  hints: NotationHints,
+): Notice[] {
+  return DOUBTFUL_SHAPES.flatMap((shape) => {
+    const example = shapes[shape];
+    const alone = example && notationAlone(trained, { shapes: { [shape]: example }, words: 0 }, hints);
+    if (!alone) return [];
+    const [here, byItself] = [chosen, alone].map((column) => cellParser(column, hints.read)(example.text));
+    if (typeof here !== "number" || typeof byItself !== "number" || here === byItself) return [];
+    const isDate = trained.type === "timestamp";
+    const show = (value: number) => (isDate ? new Date(value * 1000).toISOString().slice(0, 10) : value);
+    const message =
+      `${hints.placeOf(example)}: ${showCell(example.text)} is read as ${show(here)}, to agree with the values beside it. ` +
+      `Alone it would be ${show(byItself)}. To leave no doubt, write ${isDate ? "dates as 2024-12-31" : "numbers as 1234.5"}.`;
+    return [{ code: "NotationChanged", message }];
+  });
+}
+
+/** Undefined where a lone cell would be refused. */
+function notationAlone(trained: ColumnSchema, survey: ColumnSurvey, hints: NotationHints): ColumnSchema | undefined {
+  try {
+    return withNotation(trained, survey, { ...hints, neighbours: [] });
+  } catch (error) {
+    if (error instanceof DropfitError) return undefined;
+    throw error;
+  }
+}
