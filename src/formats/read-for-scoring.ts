@@ -60,7 +60,7 @@ export async function readForScoring(
   const extras = optional.filter(({ name }) => !columns.some((column) => column.name === name));
   const wanted = [...columns, ...extras].map(({ name }) => name);
   const layout = await layOut([file], { ...read, onBadRow: "fail" }, { sliceBytes: SLICE_BYTES, wanted });
-  const surveys = await surveyAll(ws, [file], layout);
+  const surveys = await surveyAll(ws, [file], layout, columns);
   const places = placesOf(wanted, layout.columns).slice(columns.length);
   const there = extras.filter((_, index) => places[index] >= 0);
   const found = canInfer(layout, surveys, there)

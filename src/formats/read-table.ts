@@ -24,7 +24,7 @@ export async function readTable(
   // Slices only bound what is fetched to scratch at one time.
   const sliceBytes = files.every((file) => pathInPlace(ws, file)) ? Number.MAX_SAFE_INTEGER : undefined;
   const layout = await layOut(files, read, { sliceBytes, wanted: expected?.map(({ name }) => name) });
-  const schema = inferSchema(layout, await surveyAll(ws, files, layout), expected);
+  const schema = inferSchema(layout, await surveyAll(ws, files, layout, expected), expected);
   const batch = await emptyBatch(ws, schema.columns);
   for (const { pieces } of layout.slices) {
     for await (const load of loadPieces(ws, files, layout, schema, pieces, { read, loadBytes: LOAD_BYTES })) {

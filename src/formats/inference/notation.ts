@@ -42,7 +42,8 @@ function decimalOf(column: ColumnSchema, { shapes }: ColumnSurvey, hints: Notati
   const nearby = agreed(hints.neighbours, ["point", "."], ["comma", ","]);
   if (!doubtful) return nearby ?? column.decimal;
   if (nearby) return nearby;
-  if (delimiter === ",") return shapes.commaOrThousands ? column.decimal : ".";
+  if (delimiter === "," || (hints.fromModel && delimiter === undefined))
+    return shapes.commaOrThousands ? column.decimal : ".";
   if (column.decimal) return column.decimal;
   // Semicolons are how spreadsheets save in countries that write a thousand as 1.000.
   if (!shapes.commaOrThousands && (delimiter !== ";" || hints.fromModel)) return ".";

@@ -2,9 +2,11 @@
 
 import type { ReadOptions } from "../../recipe/recipe.js";
 import type { SourceFile } from "../../storage/store.js";
+import type { ColumnSchema } from "../../table/schema.js";
 import type { Workspace } from "../../table/workspace.js";
+import { placesOf } from "../column-names.js";
 import { fitsScratch, formatOf, type Layout } from "../layout.js";
-import { isUntyped } from "../parquet/columns.js";
+import { isUntyped, type ParquetFormat } from "../parquet/columns.js";
 import { withStrings } from "../parquet/load.js";
 import { asText, rowsSource } from "../readers.js";
 import { dropCopies, keepCopy, scanSource, type TextSource } from "../text/file.js";
@@ -35,7 +37,19 @@ export function needsSurvey(layout: Layout): boolean {
   return layout.formats.some((format) => format.kind === "text" || isUntyped(format));
 }
 
-export async function surveySlice(ws: Workspace, files: SourceFile[], layout: Layout, slice: number): Promise<Survey> {
+/** Whether a model is to read numbers or dates from a Parquet file's strings, whose notation must then be found. */
+function holdsAsStrings({ names, types }: ParquetFormat, expected: ColumnSchema[]): boolean {
+  const parsed = expected.filter(({ type }) => type === "number" || type === "timestamp").map(({ name }) => name);
+  return placesOf(parsed, names).some((place) => types[place] === "text" || types[place] === "bytes");
+}
+
+export async function surveySlice(
+  ws: Workspace,
+  files: SourceFile[],
+  layout: Layout,
+  slice: number,
+  expected: ColumnSchema[] = [],
+): Promise<Survey> {
   await dropCopies(ws);
   const { read } = layout;
   const pieces: PieceSurvey[] = [];
@@ -47,7 +61,7 @@ export async function surveySlice(ws: Workspace, files: SourceFile[], layout: La
       const survey = await surveyText(rowsSource(ws, files[file], format, read, range), read);
       if (format.converted) survey.columns.forEach(trustPoints);
       pieces.push({ file, start: range?.start ?? 0, ...survey });
-    } else if (isUntyped(format)) {
+    } else if (isUntyped(format) || holdsAsStrings(format, expected)) {
       const survey = await withStrings(ws, { files: [files[file]], format, groups, weight }, (text) =>
         surveyText(text, read),
       );
@@ -62,9 +76,14 @@ function trustPoints({ shapes }: ColumnSurvey): void {
   if (shapes.pointOrThousands && !shapes.comma) shapes.point ??= shapes.pointOrThousands;
 }
 
-export async function surveyAll(ws: Workspace, files: SourceFile[], layout: Layout): Promise<Survey[]> {
+export async function surveyAll(
+  ws: Workspace,
+  files: SourceFile[],
+  layout: Layout,
+  expected?: ColumnSchema[],
+): Promise<Survey[]> {
   const surveys: Survey[] = [];
-  for (const slice of layout.slices.keys()) surveys.push(await surveySlice(ws, files, layout, slice));
+  for (const slice of layout.slices.keys()) surveys.push(await surveySlice(ws, files, layout, slice, expected));
   return surveys;
 }
 
