@@ -1,4 +1,3 @@
-import * as z from "zod";
 import { encodedColumns, type Encoding } from "../features/encoding.js";
 import type { Predictor } from "../learners/learner.js";
 import type { TreeEnsemble } from "../learners/trees/ensemble.js";

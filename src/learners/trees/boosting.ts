@@ -1,4 +1,3 @@
-import * as z from "zod";
 import { mixSeed } from "../../random.js";
 import { logShares } from "../class-sizes.js";
 import { constraintsOf } from "../constraints.js";
@@ -11,7 +10,6 @@ import { earlyStoppingSet } from "./holdout.js";
 import { meanOf } from "./labels.js";
 import { largestHessian } from "./layout.js";
 import type { Objective } from "./objective.js";
-import { seed } from "./params.js";
 import { absoluteError, huberLoss } from "./robust-losses.js";
 import { refuseNegatives, tweedieDeviance } from "./tweedie-loss.js";
 import { nominalRows } from "./weighing.js";
