@@ -22,6 +22,7 @@ const column = z.looseObject({
 const lineage = z.looseObject({
   columns: z.array(column),
   derive: z.array(z.looseObject({ name: z.string(), sql: z.string() })),
+  dialect: z.enum(["duckdb", "spark"]).optional(),
 });
 
 const feature = z

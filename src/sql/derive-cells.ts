@@ -17,7 +17,7 @@ import { findColumns } from "../table/find-columns.js";
 import { columnOfCells, type Cell, type Column } from "../table/frame.js";
 import type { ColumnSchema, Lineage } from "../table/schema.js";
 import { quoteName } from "../table/sql-text.js";
-import { derivedSql, needsOf, planDerive, requireSound, type DerivePlan } from "./derive.js";
+import { derivedSql, needsOf, planLineage, type DerivePlan } from "./derive.js";
 import { compileEvaluator } from "./evaluator/evaluator.js";
 import type { Values } from "./evaluator/terms.js";
 import type { Binding } from "./expression.js";
@@ -41,8 +41,7 @@ let shared: Promise<Database> | undefined;
 
 export async function prepareDerive(lineage: Lineage, outputs: string[]): Promise<PreparedDerive> {
   const db = await (shared ??= openDatabase({ threads: 1, memoryBytes: MEMORY_BYTES, timeLimit: "requestSqlSeconds" }));
-  const plan = await planDerive(db, lineage.columns, lineage.derive);
-  requireSound(plan);
+  const plan = await planLineage(db, lineage);
   const names = outputs.filter((name) => !plan.raw.includes(findColumns(plan.scope, [name])[0]));
   const results = findColumns(plan.scope, names);
   const { raw, steps } = needsOf(plan, names);

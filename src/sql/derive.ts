@@ -1,11 +1,13 @@
 import { DropfitError } from "../errors.js";
 import { HIDDEN, matchName } from "../names.js";
-import type { Derivation } from "../recipe/recipe.js";
+import type { Derivation, SqlDialect } from "../recipe/recipe.js";
 import type { Database } from "../table/database.js";
 import { findColumns } from "../table/find-columns.js";
 import type { ColumnSchema, Lineage } from "../table/schema.js";
 import { quoteName } from "../table/sql-text.js";
 import { compileExpression, type Binding, type Expression } from "./expression.js";
+import type { Meaning } from "./rewrite.js";
+import { sparkHint } from "./spark/differences.js";
 
 interface Step {
   derivation: Derivation;
@@ -20,13 +22,19 @@ export interface DerivePlan {
   /** The columns afterwards: the raw ones that were not replaced, then the derived ones. */
   scope: Binding[];
   problems: string[];
+  meaning: Meaning;
 }
 
 const LONGEST_CHAIN = 100;
 
-export async function planDerive(db: Database, columns: ColumnSchema[], derive: Derivation[]): Promise<DerivePlan> {
+export async function planDerive(
+  db: Database,
+  columns: ColumnSchema[],
+  derive: Derivation[],
+  meaning: Meaning = "duckdb",
+): Promise<DerivePlan> {
   const raw = columns.map((column) => ({ ...column, sqlName: column.name }));
-  const plan: DerivePlan = { raw, steps: [], scope: raw, problems: [] };
+  const plan: DerivePlan = { raw, steps: [], scope: raw, problems: [], meaning };
   for (const [index, derivation] of derive.entries()) {
     const { name, sql } = derivation;
     const expression = await compileIn(db, plan, `derive.${name}`, sql);
@@ -44,6 +52,13 @@ export async function planDerive(db: Database, columns: ColumnSchema[], derive: 
   return plan;
 }
 
+/** Checks a saved lineage's SQL again, in the meaning that it was trained with. */
+export async function planLineage(db: Database, { columns, derive, dialect }: Lineage): Promise<DerivePlan> {
+  const plan = await planDerive(db, columns, derive, dialect ?? "format1");
+  requireSound(plan);
+  return plan;
+}
+
 /** Compiles `sql` against the plan's columns. If it has a mistake, adds that to the plan's problems. */
 export async function compileIn(
   db: Database,
@@ -52,10 +67,11 @@ export async function compileIn(
   sql: string,
 ): Promise<Expression | undefined> {
   try {
-    return await compileExpression(db, sql, plan.scope);
+    return await compileExpression(db, sql, plan.scope, plan.meaning);
   } catch (error) {
     if (!(error instanceof DropfitError && error.code === "BadSql")) throw error;
-    plan.problems.push(`${place}: ${error.message}`);
+    const hint = plan.meaning === "duckdb" ? await sparkHint(compileExpression(db, sql, plan.scope, "spark")) : "";
+    plan.problems.push(`${place}: ${error.message}${hint}`);
     return undefined;
   }
 }
@@ -64,7 +80,7 @@ export function requireSound({ problems }: DerivePlan): void {
   if (problems.length > 0) throw new DropfitError("BadSql", problems.join("\n"));
 }
 
-/** TrainingData to follow FROM: the rows of `source` with each step's result beside them, under its SQL name. */
+/** SQL to follow FROM: the rows of `source` with each step's result beside them, under its SQL name. */
 export function derivedSql(source: string, steps: Step[]): string {
   return inLayers(steps).reduce((rows, layer) => {
     const items = layer.map(({ expression, result }) => `${expression.sql} AS ${result.sqlName}`);
@@ -104,9 +120,10 @@ export interface LineageGraph {
   raw: ColumnSchema[];
   steps: { derivation: Derivation; uses: number[] }[];
   scope: { name: string; node: number }[];
+  dialect?: SqlDialect;
 }
 
-export function lineageGraphOf({ raw, steps, scope }: DerivePlan): LineageGraph {
+export function lineageGraphOf({ raw, steps, scope, meaning }: DerivePlan): LineageGraph {
   const nodes = new Map([...raw, ...steps.map(({ result }) => result)].map((column, node) => [column, node]));
   // A derivation that failed has no step, and so no node.
   const nodeOf = (column: Binding) => nodes.get(column) ?? -1;
@@ -114,19 +131,18 @@ export function lineageGraphOf({ raw, steps, scope }: DerivePlan): LineageGraph 
     raw: raw.map(schemaOf),
     steps: steps.map(({ derivation, expression }) => ({ derivation, uses: expression.uses.map(nodeOf) })),
     scope: scope.map((column) => ({ name: column.name, node: nodeOf(column) })),
+    dialect: meaning === "format1" ? undefined : meaning,
   };
 }
 
 /** The raw columns and derivations that the named columns need, and no others. */
-export function lineageOf({ raw, steps, scope }: LineageGraph, names: string[]): Lineage {
+export function lineageOf({ raw, steps, scope, dialect }: LineageGraph, names: string[]): Lineage {
   const needed = new Set(findColumns(scope, names).map(({ node }) => node));
   for (let step = steps.length - 1; step >= 0; step--) {
     if (needed.has(raw.length + step)) for (const node of steps[step].uses) needed.add(node);
   }
-  return {
-    columns: raw.filter((_, node) => needed.has(node)),
-    derive: steps.filter((_, step) => needed.has(raw.length + step)).map(({ derivation }) => derivation),
-  };
+  const derive = steps.filter((_, step) => needed.has(raw.length + step)).map(({ derivation }) => derivation);
+  return { columns: raw.filter((_, node) => needed.has(node)), derive, ...(derive.length > 0 && { dialect }) };
 }
 
 export function schemaOf(binding: Binding): ColumnSchema {

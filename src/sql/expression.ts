@@ -4,9 +4,11 @@ import { columnTypeOf } from "../table/column-types.js";
 import type { Database } from "../table/database.js";
 import type { ColumnSchema } from "../table/schema.js";
 import { emptyTableSql, SQL_TYPES } from "../table/sql-text.js";
-import { coerce, type Types, type ValueType } from "./coerce.js";
+import type { Types, ValueType } from "./coerce.js";
+import { guardExpression } from "./missing.js";
+import { rewrite, type Meaning } from "./rewrite.js";
 import { checkExpression, NOT_ROW_WISE } from "./sandbox.js";
-import { translateSpark } from "./spark.js";
+import { fromSparkSyntax } from "./spark/syntax.js";
 import {
   badSql,
   explainSqlError,
@@ -16,7 +18,7 @@ import {
   QUOTING_ADVICE,
   type SqlNode,
 } from "./syntax-tree.js";
-import { shieldTry, trySql } from "./try.js";
+import { trySql } from "./try.js";
 
 /** A column that an expression may use. It is `name` to the user, and `sqlName` in the SQL that runs. */
 export interface Binding extends ColumnSchema {
@@ -26,25 +28,31 @@ export interface Binding extends ColumnSchema {
 export interface Expression extends ValueType {
   /** Safe to run, and of one of our four types. Where it cannot be computed, it is NULL. */
   sql: string;
+  /** Without the guards of `sql`: it means the same only for a row in which all can be computed. */
   tree: SqlNode;
   uses: Binding[];
+  /** What Spark would compute otherwise. */
+  differences: string[];
 }
 
 /** Checks one row-wise expression against the columns in `scope`, reading no row. Fails with `BadSql`. */
-export async function compileExpression(db: Database, source: string, scope: Binding[]): Promise<Expression> {
+export async function compileExpression(
+  db: Database,
+  source: string,
+  scope: Binding[],
+  meaning: Meaning = "duckdb",
+): Promise<Expression> {
   try {
-    const { select, expression } = await parseExpression(db, source);
+    const { select, expression } = await parseExpression(db, meaning === "spark" ? fromSparkSyntax(source) : source);
     const bindings = resolveColumns(expression, scope, source);
     const types: Types = new Map(bindings);
-    for (const node of nodesOf(expression)) {
-      translateSpark(node, types);
-      coerce(node, types);
-      shieldTry(node);
-    }
-    for (const node of nodesOf(expression)) {
+    const differences = await rewrite(db, expression, types, meaning);
+    for (const node of new Set(nodesOf(expression))) {
       const binding = node.column_names && scope.find(({ name }) => name === node.column_names?.[0]);
       if (binding) node.column_names = [binding.sqlName];
     }
+    const tree = structuredClone(expression);
+    if (meaning !== "format1") guardExpression(expression, types);
     const printed = (await printSelect(db, select)).replace(/^SELECT /, "");
     // Printing must not have turned a name or a constant into something else.
     await parseExpression(db, printed);
@@ -53,7 +61,8 @@ export async function compileExpression(db: Database, source: string, scope: Bin
     return {
       sql,
       type,
-      tree: expression,
+      tree,
+      differences,
       uses,
       labels: type === "boolean" ? types.get(expression)?.labels : undefined,
     };

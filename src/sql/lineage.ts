@@ -8,7 +8,7 @@ import { REPLACED, ROW_ID } from "../table/hidden-columns.js";
 import type { ColumnSchema, Lineage } from "../table/schema.js";
 import { asTextSql, quoteName, quoteText, SQL_TYPES } from "../table/sql-text.js";
 import type { Table, Workspace } from "../table/workspace.js";
-import { derivedSql, planDerive, requireSound, schemaOf, selectAsNamed } from "./derive.js";
+import { derivedSql, planLineage, schemaOf, selectAsNamed } from "./derive.js";
 import type { Binding } from "./expression.js";
 
 /**
@@ -16,8 +16,7 @@ import type { Binding } from "./expression.js";
  * be computed is missing. Fails with `MissingColumn` or `WrongType` if the table does not have what it needs.
  */
 export async function applyLineage(ws: Workspace, table: Table, lineage: Lineage): Promise<Table> {
-  const plan = await planDerive(ws, lineage.columns, lineage.derive);
-  requireSound(plan);
+  const plan = await planLineage(ws, lineage);
   const stored = await ws.describe(`FROM ${table.sql}`);
   const replaced = stored
     .filter(({ name }) => name.startsWith(REPLACED))

@@ -1,10 +1,10 @@
 import { partitionsOf } from "../formats/partitions.js";
 import { looseName } from "../names.js";
-import type { Derivation } from "../recipe/recipe.js";
+import type { Derivation, SqlDialect } from "../recipe/recipe.js";
 import type { ColumnSchema } from "../table/schema.js";
 import { quoteName, quoteText, SQL_TYPES } from "../table/sql-text.js";
 import type { Workspace } from "../table/workspace.js";
-import { compileIn, planDerive } from "./derive.js";
+import { compileIn, planDerive, type DerivePlan } from "./derive.js";
 import { splitConditions } from "./tokens.js";
 
 type Partition = Map<string, string | null>;
@@ -15,6 +15,7 @@ export async function skipPartitions<File extends { name: string }>(
   files: File[],
   where: string[],
   derive: Derivation[] = [],
+  dialect?: SqlDialect,
 ): Promise<File[]> {
   const partitions = files.map(({ name }): Partition => new Map(Object.entries(partitionsOf(name))));
   const derived = new Set(derive.map(({ name }) => looseName(name)));
@@ -37,9 +38,10 @@ export async function skipPartitions<File extends { name: string }>(
   await ws.run(`CREATE TABLE ${folders} AS FROM (VALUES ${rows.join(", ")}) ${header}`);
 
   const skipped = new Set<number>();
-  for (const condition of where.flatMap(splitConditions)) {
+  for (const condition of where.flatMap((whole) => splitConditions(whole, dialect))) {
     const verdicts = [];
-    for (const columns of typings) verdicts.push(await failingFiles(ws, folders, columns, condition));
+    for (const columns of typings)
+      verdicts.push(await failingFiles(ws, folders, await planDerive(ws, columns, [], dialect), condition));
     const [first = [], second = first] = verdicts.filter((failing) => failing !== undefined);
     const failsBoth = new Set(second);
     for (const file of first) if (failsBoth.has(file)) skipped.add(file);
@@ -55,10 +57,10 @@ function likelyType(values: (string | null | undefined)[]): ColumnSchema["type"]
 }
 
 /** Absent if the condition cannot be judged from these columns. */
-async function failingFiles(ws: Workspace, folders: string, columns: ColumnSchema[], condition: string) {
-  const expression = await compileIn(ws, await planDerive(ws, columns, []), "where", condition);
+async function failingFiles(ws: Workspace, folders: string, plan: DerivePlan, condition: string) {
+  const expression = await compileIn(ws, plan, "where", condition);
   if (expression?.type !== "boolean" || expression.uses.length === 0) return undefined;
-  const typed = columns.map(
+  const typed = plan.raw.map(
     ({ name, type }) => `TRY_CAST(${quoteName(name)} AS ${SQL_TYPES[type]}) AS ${quoteName(name)}`,
   );
   const failing = await ws.rows<{ file: number }>(`

@@ -1,14 +1,18 @@
+import { messageOf, type Notice } from "../errors.js";
 import { HIDDEN, matchName, noSuchColumn } from "../names.js";
+import type { SqlDialect } from "../recipe/recipe.js";
 import { columnTypeOf } from "../table/column-types.js";
 import type { ColumnSchema } from "../table/schema.js";
 import { quoteName } from "../table/sql-text.js";
 import { createTable } from "../table/stored-tables.js";
 import type { Table, Workspace } from "../table/workspace.js";
-import { coerce, type Types } from "./coerce.js";
+import type { Types } from "./coerce.js";
+import { guardValues } from "./missing.js";
+import { rewrite } from "./rewrite.js";
 import { checkQuery } from "./sandbox.js";
-import { translateSpark } from "./spark.js";
+import { dialectWarnings, sparkHint } from "./spark/differences.js";
+import { fromSparkSyntax } from "./spark/syntax.js";
 import { badSql, explainSqlError, nodesOf, parseSelect, printSelect, type SqlNode } from "./syntax-tree.js";
-import { shieldTry } from "./try.js";
 
 const DATA = `${HIDDEN}_query_0`;
 
@@ -16,38 +20,64 @@ const DATA = `${HIDDEN}_query_0`;
  * Runs a user's SELECT, which sees `table` as `data` and can reach nothing else. The result keeps SQL's own types,
  * such as BIGINT and DATE; its `columns` give the nearest of ours. Fails with `BadSql`.
  */
-export async function queryTable(ws: Workspace, table: Table, sql: string): Promise<Table> {
+export async function queryTable(
+  ws: Workspace,
+  table: Table,
+  sql: string,
+  dialect?: SqlDialect,
+): Promise<Table & { warnings: Notice[] }> {
   const names = table.columns.map(({ name }) => name);
+  const data = `${DATA} AS NOT MATERIALIZED (SELECT ${names.map(quoteName).join(", ")} FROM ${table.sql})`;
+  const compile = async (as?: SqlDialect) => {
+    const query = await compileQuery(ws, sql, table.columns, as);
+    return { ...query, sql: `WITH ${data} FROM (${query.sql})` };
+  };
   try {
-    const data = `${DATA} AS NOT MATERIALIZED (SELECT ${names.map(quoteName).join(", ")} FROM ${table.sql})`;
-    const result = await createTable(ws, `WITH ${data} FROM (${await compileQuery(ws, sql, table.columns)})`, []);
+    const query = await compile(dialect);
+    const result = await createTable(ws, query.sql, []);
     const columns = (await ws.describe(`FROM ${result.sql}`)).map(({ name, typeId }) => {
       const type = columnTypeOf(typeId) ?? "text";
       return table.columns.find((column) => column.name === name && column.type === type) ?? { name, type };
     });
-    return { ...result, columns };
+    return { ...result, columns, warnings: dialect ? [] : dialectWarnings([{ ...query, place: "The query" }]) };
   } catch (error) {
     const unknown = /(?:Referenced column|does not have a column named) "(.*?)"/.exec(String(error))?.[1];
-    throw unknown === undefined ? explainSqlError(error) : badSql(noSuchColumn(unknown, names));
+    const explained = unknown === undefined ? explainSqlError(error) : badSql(noSuchColumn(unknown, names));
+    if (dialect || !/(Binder|Catalog) Error|not valid SQL/.test(String(error))) throw explained;
+    throw badSql(messageOf(explained) + (await sparkHint(compile("spark").then((query) => ws.describe(query.sql)))));
   }
 }
 
-async function compileQuery(ws: Workspace, sql: string, columns: ColumnSchema[]): Promise<string> {
-  const query = await parseSelect(ws, sql);
+export async function compileQuery(
+  ws: Workspace,
+  sql: string,
+  columns: ColumnSchema[],
+  dialect: SqlDialect = "duckdb",
+): Promise<{ sql: string; differences: string[] }> {
+  const query = await parseSelect(ws, dialect === "spark" ? fromSparkSyntax(sql) : sql);
   const nodes = nodesOf(query);
   const tables = tableNamesFor(nodes);
   checkQuery(query, new Set(tables.keys()));
+  await nameResults(ws, query);
   renameTables(nodes, tables);
   const types = resolveColumns(nodes, columns);
-  for (const node of nodes) {
-    translateSpark(node, types);
-    coerce(node, types);
-    shieldTry(node);
-  }
+  const differences = await rewrite(ws, query, types, dialect);
+  guardValues(query, types);
   const printed = await printSelect(ws, query);
   // Printing must not have turned a name or a constant into something else.
   checkQuery(await parseSelect(ws, printed), new Set(tables.values()));
-  return printed;
+  return { sql: printed, differences };
+}
+
+/** A result with no name is called after its SQL, which must be the user's and not what that is rewritten to. */
+async function nameResults(ws: Workspace, query: SqlNode): Promise<void> {
+  const shell = await parseSelect(ws, "SELECT 1");
+  const items = nodesOf(query).flatMap(({ select_list = [] }) => select_list as SqlNode[]);
+  for (const item of items) {
+    const expands = nodesOf(item).some((node) => node.class === "STAR" || node.function_name === "unnest");
+    if (item.alias || item.class === "COLUMN_REF" || item.class === "POSITIONAL_REFERENCE" || expands) continue;
+    item.alias = (await printSelect(ws, { ...shell, select_list: [item] })).replace(/^SELECT /, "");
+  }
 }
 
 function definitionsIn(nodes: SqlNode[]): { key: string }[] {

@@ -1,5 +1,6 @@
 // A recipe's `derive`, `where` and `sample`, applied to a table.
 
+import type { Notice } from "../errors.js";
 import { looseName } from "../names.js";
 import { sum } from "../numbers.js";
 import type { Recipe } from "../recipe/recipe.js";
@@ -19,14 +20,17 @@ import {
   type DerivePlan,
   type LineageGraph,
 } from "./derive.js";
+import { compileQuery } from "./query.js";
+import { dialectWarnings } from "./spark/differences.js";
 import { columnsMentioned, splitConditions } from "./tokens.js";
 
-export type Selection = Pick<Recipe, "derive" | "where" | "sample">;
+export type Selection = Pick<Recipe, "derive" | "where" | "sample" | "dialect"> & Partial<Pick<Recipe, "charts">>;
 
 export interface CheckedSelection {
   /** Raw, then derived. */
   columns: ColumnSchema[];
   lineages: LineageGraph;
+  warnings: Notice[];
 }
 
 export interface SelectedRows {
@@ -41,6 +45,7 @@ export interface SelectedRows {
 interface Condition {
   typed: string;
   sql: string;
+  differences: string[];
 }
 
 /** Up to here, computed rows are stored. Above it, a second copy would cost more than computing them at each read. */
@@ -52,15 +57,30 @@ export async function checkSelection(
   columns: ColumnSchema[],
   selection: Selection,
 ): Promise<CheckedSelection & { problems: string[] }> {
-  const { plan } = await planSelection(ws, columns, selection);
-  return { problems: plan.problems, columns: plan.scope.map(schemaOf), lineages: lineageGraphOf(plan) };
+  const { plan, conditions } = await planSelection(ws, columns, selection);
+  const warnings = selection.dialect ? [] : await warnOfSpark(ws, plan, conditions, selection);
+  return { problems: plan.problems, columns: plan.scope.map(schemaOf), lineages: lineageGraphOf(plan), warnings };
+}
+
+async function warnOfSpark(ws: Workspace, plan: DerivePlan, conditions: Condition[], { charts = [] }: Selection) {
+  const places = [
+    ...plan.steps.map(({ derivation, expression }) => ({ ...expression, place: `derive.${derivation.name}` })),
+    ...conditions.map(({ typed, differences }) => ({ place: `where (${typed})`, differences })),
+  ];
+  for (const [index, { sql }] of charts.entries()) {
+    // A chart's mistakes are reported where it is checked.
+    const query = sql && (await compileQuery(ws, sql, plan.scope).catch(() => undefined));
+    if (query) places.push({ place: `Chart ${index + 1}`, differences: query.differences });
+  }
+  return dialectWarnings(places);
 }
 
 /** The columns that a query on the selected rows may read. */
-export function columnsUsedBy({ columns }: CheckedSelection, querySql: string): string[] {
+export function columnsUsedBy({ columns, lineages }: CheckedSelection, querySql: string): string[] {
   return columnsMentioned(
     querySql,
     columns.map(({ name }) => name),
+    lineages.dialect,
   );
 }
 
@@ -90,13 +110,13 @@ export async function selectRows(
   return { table: isWorthStoring ? await storeTable(ws, view) : view, kept, removed };
 }
 
-async function planSelection(ws: Workspace, columns: ColumnSchema[], { derive, where }: Selection) {
-  const plan = await planDerive(ws, columns, derive);
+async function planSelection(ws: Workspace, columns: ColumnSchema[], { derive, where, dialect }: Selection) {
+  const plan = await planDerive(ws, columns, derive, dialect);
   const conditions: Condition[] = [];
-  for (const typed of where.flatMap(splitConditions)) {
+  for (const typed of where.flatMap((whole) => splitConditions(whole, dialect))) {
     const place = `where (${typed})`;
     const expression = await compileIn(ws, plan, place, typed);
-    if (expression?.type === "boolean") conditions.push({ typed, sql: expression.sql });
+    if (expression?.type === "boolean") conditions.push({ typed, ...expression });
     else if (expression) plan.problems.push(`${place}: It must be true or false. Compare it with something.`);
   }
   return { plan, conditions };

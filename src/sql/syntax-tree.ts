@@ -92,6 +92,35 @@ export function text(value: string): SqlNode {
   return { class: "CONSTANT", type: "VALUE_CONSTANT", value: { type: { id: "VARCHAR" }, is_null: false, value } };
 }
 
+export function integer(value: number): SqlNode {
+  const constant = { type: { id: "INTEGER" }, is_null: false, value: { "#": String(value) } };
+  return { class: "CONSTANT", type: "VALUE_CONSTANT", value: constant };
+}
+
+/** `kind` is as DuckDB names it after COMPARE_. */
+export function compare(kind: string, left: SqlNode, right: SqlNode): SqlNode {
+  return { class: "COMPARISON", type: `COMPARE_${kind}`, left, right };
+}
+
+/** `value` where the condition holds, and else missing. */
+export function when(condition: SqlNode, value: SqlNode): SqlNode {
+  const missing = { class: "CONSTANT", type: "VALUE_CONSTANT", value: { type: { id: "NULL" }, is_null: true } };
+  return {
+    class: "CASE",
+    type: "CASE_EXPR",
+    case_checks: [{ when_expr: condition, then_expr: value }],
+    else_expr: missing,
+  };
+}
+
+/** The value of a numeric constant. */
+export function numberOf(node: SqlNode | undefined): number | undefined {
+  type Digits = { "#"?: string } | undefined;
+  if (node?.class !== "CONSTANT") return undefined;
+  const { type, value } = node.value as { type: { type_info?: { scale: Digits } }; value: Digits };
+  return value?.["#"] === undefined ? undefined : Number(value["#"]) / Number(`1e${type.type_info?.scale?.["#"] ?? 0}`);
+}
+
 /** The text of a string constant. */
 export function textOf(node: SqlNode | undefined): string | undefined {
   const value = node?.class === "CONSTANT" ? (node.value as { value?: unknown }).value : undefined;

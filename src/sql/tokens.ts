@@ -1,9 +1,20 @@
 // The little that is done to users' SQL as text. Whether it is safe is judged on its tree alone.
 
 import { looseName } from "../names.js";
+import type { SqlDialect } from "../recipe/recipe.js";
 import { quoteName } from "../table/sql-text.js";
 
 const TOKEN = /'(?:[^']|'')*'|"(?:[^"]|"")*"|`(?:[^`]|``)*`|--[^\n]*|\/\*[^]*?\*\/|[\p{L}\p{M}\p{N}_$]+|\S/gu;
+
+// To Spark, both kinds of quote hold text with backslash escapes.
+const SPARK_TOKEN = new RegExp(
+  String.raw`[rR](?:'[^']*'|"[^"]*")|'(?:[^'\\]|\\[^]|'')*'|"(?:[^"\\]|\\[^]|"")*"|<=>|${TOKEN.source}`,
+  "gu",
+);
+
+export function tokensOf(sql: string, dialect?: SqlDialect): { text: string; index: number }[] {
+  return Array.from(sql.matchAll(dialect === "spark" ? SPARK_TOKEN : TOKEN), ({ 0: text, index }) => ({ text, index }));
+}
 
 /** Spark puts names in `backticks`. */
 export function withStandardQuotes(sql: string): string {
@@ -11,10 +22,10 @@ export function withStandardQuotes(sql: string): string {
 }
 
 /** The parts of a condition between its outermost ANDs, as typed. Beside an outermost OR, no AND is outermost. */
-export function splitConditions(condition: string): string[] {
+export function splitConditions(condition: string, dialect?: SqlDialect): string[] {
   const parts: string[] = [];
   let [start, depth, openBetweens] = [0, 0, 0];
-  for (const { 0: token, index } of condition.matchAll(TOKEN)) {
+  for (const { text: token, index } of tokensOf(condition, dialect)) {
     const word = token.toLowerCase();
     if (["(", "[", "{", "case"].includes(word)) depth++;
     else if ([")", "]", "}", "end"].includes(word)) depth--;
@@ -32,8 +43,8 @@ export function splitConditions(condition: string): string[] {
 }
 
 /** Those of `columns` that a query may read. It errs on the side of too many. */
-export function columnsMentioned(query: string, columns: string[]): string[] {
-  const tokens = (query.match(TOKEN) ?? []).map((token) => looseName(unquote(token)));
+export function columnsMentioned(query: string, columns: string[], dialect?: SqlDialect): string[] {
+  const tokens = tokensOf(query, dialect).map(({ text }) => looseName(unquote(text)));
   const selectsAll =
     tokens.filter((token) => token === "select").length < tokens.filter((token) => token === "from").length ||
     tokens.some((token) => ["columns", "summarize", "describe", "pivot", "unpivot", "#"].includes(token)) ||

@@ -9,6 +9,10 @@ export function trySql(sql: string): string {
   return `TRY(greatest(${sql}))`;
 }
 
+export function tryNode(child: SqlNode): SqlNode {
+  return { class: "OPERATOR", type: "OPERATOR_TRY", children: [call("greatest", child)] };
+}
+
 /** Rewrites the node if it is a TRY of the user's own. */
 export function shieldTry(node: SqlNode): void {
   if (node.type === "OPERATOR_TRY") node.children = node.children?.map((child) => call("greatest", child));

@@ -56,6 +56,7 @@ test("a lineage holds just the raw columns and derivations that are needed", asy
   expect(lineageOf(checked.lineages, ["big", "kind"])).toEqual({
     columns: columnsOf({ fare: "number", kind: "text" }),
     derive: selection.derive.slice(1),
+    dialect: "duckdb",
   });
   expect(columnsUsedBy(checked, "SELECT Kind, count(*), sum(half * 2) FROM data")).toEqual(["kind", "half"]);
   expect(columnsUsedBy(checked, "SELECT * FROM data")).toHaveLength(6);

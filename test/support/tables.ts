@@ -41,8 +41,9 @@ export async function cellsOfTable(ws, table) {
   return cellsIn(await readFrame(ws, table, names));
 }
 
-export function selectionOf({ derive = {}, where = [], sample = {} } = {}) {
+export function selectionOf({ derive = {}, where = [], sample = {}, dialect } = {}) {
   return {
+    dialect,
     derive: Object.entries(derive).map(([name, sql]) => ({ name, sql })),
     where,
     sample: { fraction: 1, withReplacement: false, seed: 1234, ...sample },

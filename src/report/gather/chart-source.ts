@@ -22,7 +22,7 @@ const ANY: ColumnType[] = [...POSITIONS, "text"];
 /** Runs the chart's query, if it has one, and finds its columns. Fails with `BadChart` where they do not suit it. */
 export async function resolveChart(ws: Workspace, data: Table, recipe: ChartRecipe): Promise<ChartSource> {
   const { type, sql } = recipe;
-  const table = sql === undefined ? data : await queryTable(ws, data, sql);
+  const table = sql === undefined ? data : await queryTable(ws, data, sql, recipe.dialect);
   const names = table.columns.map(({ name }) => name);
   const find = (role: string, wanted: string | undefined, types: ColumnType[]) => {
     if (wanted === undefined) return undefined;

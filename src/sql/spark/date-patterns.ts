@@ -1,7 +1,7 @@
-// Spark SQL's date_format and unix_timestamp, as DuckDB's strftime, strptime and epoch.
+// Spark SQL's date_format and unix_timestamp, as DuckDB's strftime, strptime and epoch. Both dialects have them.
 
-import { toText, type Types } from "./coerce.js";
-import { badSql, call, cast, replace, text, textOf, type SqlNode } from "./syntax-tree.js";
+import { toText, type Types } from "../coerce.js";
+import { badSql, call, cast, replace, text, textOf, type SqlNode } from "../syntax-tree.js";
 
 const DIRECTIVES = new Map(
   Object.entries({
@@ -12,8 +12,8 @@ const DIRECTIVES = new Map(
   }),
 );
 
-/** Rewrites the node if it calls one of Spark's functions. */
-export function translateSpark(node: SqlNode, types: Types): void {
+/** Rewrites the node if it calls one of the two. */
+export function translateDatePatterns(node: SqlNode, types: Types): void {
   const name = node.function_name?.toLowerCase();
   const [value, pattern, extra] = node.children ?? [];
   if (name === "date_format") {
@@ -30,7 +30,7 @@ export function translateSpark(node: SqlNode, types: Types): void {
   }
 }
 
-function strftimePattern(node: SqlNode): SqlNode {
+export function strftimePattern(node: SqlNode): SqlNode {
   const pattern = textOf(node);
   if (pattern === undefined) throw badSql("A date pattern must be text in single quotes, such as 'yyyy-MM-dd'.");
   const translated = pattern.replace(/'([^']*)'|([a-z])\2*|%/gi, (token, quoted?: string, letter?: string) => {

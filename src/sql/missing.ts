@@ -1,0 +1,91 @@
+// Makes a value that cannot be computed missing right where it arises, so that coalesce, CASE and comparisons see it so.
+// DuckDB would give an infinity for 2 / 0, and fail the whole expression at ln(0) or a bad cast.
+
+import type { Types } from "./coerce.js";
+import { call, compare, integer, nodesOf, numberOf, replace, when, type SqlNode } from "./syntax-tree.js";
+import { tryNode } from "./try.js";
+
+type Test = (value: SqlNode) => SqlNode;
+
+const isPositive: Test = (value) => compare("GREATERTHAN", value, integer(0));
+const isNotZero: Test = (value) => compare("NOTEQUAL", value, integer(0));
+const isAtMostOne: Test = (value) => compare("LESSTHANOREQUALTO", call("abs", value), integer(1));
+const isFinite: Test = (value) => call("isfinite", value);
+
+/** What a function's last argument must meet. Testing it is far quicker than catching an error in each row. */
+const DOMAINS = new Map<string, Test>([
+  ...["ln", "log", "log2", "log10"].map((name) => [name, isPositive] as const),
+  ...["/", "%", "mod", "fmod", "fdiv", "divide"].map((name) => [name, isNotZero] as const),
+  ...["asin", "acos"].map((name) => [name, isAtMostOne] as const),
+  ["sqrt", (value) => compare("GREATERTHANOREQUALTO", value, integer(0))],
+]);
+
+const MAY_BE_INFINITE = "pow power ** ^ exp log cot gamma sinh cosh acosh atanh".split(" ");
+const SEES_MISSING = "least greatest nullif ifnull concat concat_ws list_value array_value struct_pack row".split(" ");
+
+/** Above this many nodes, a value is not written twice: nested tests would double the tree at each level. */
+const MOST_NODES_REPEATED = 60;
+
+/** For any tree. `types` tells numbers from intervals, which are never infinite. */
+export function guardValues(tree: SqlNode, types: Types): void {
+  for (const node of new Set(nodesOf(tree))) {
+    if (node.class === "CAST") guardCast(node, types);
+    if (node.class !== "FUNCTION") continue;
+    const name = node.function_name?.toLowerCase() ?? "";
+    const [last] = node.children?.slice(-1) ?? [];
+    const domain = DOMAINS.get(name);
+    const constant = Math.abs(numberOf(last) ?? NaN);
+    const canOverflow = (name === "*" || (name === "/" && !(constant >= 1))) && types.get(node)?.type === "number";
+    if (name === "strptime") node.function_name = "try_strptime";
+    if (domain && last && !canOverflow && !(domain === isNotZero && constant > 0)) {
+      node.children = node.children?.with(-1, keptIf(domain, last));
+    }
+    if (canOverflow || MAY_BE_INFINITE.includes(name)) replace(node, (value) => keptIf(isFinite, value));
+  }
+}
+
+/** Constants are left to say what they do: 'infinity'::DOUBLE is a bound, and a date that is none is a mistake. */
+function guardCast(node: SqlNode, types: Types): void {
+  if (!node.child || isConstantCast(node)) return;
+  node.try_cast = true;
+  const isFloat = ["DOUBLE", "FLOAT"].includes(node.cast_type?.id ?? "");
+  if (isFloat && types.get(node.child)?.type !== "number") replace(node, (value) => keptIf(isFinite, value));
+}
+
+function keptIf(test: Test, value: SqlNode): SqlNode {
+  if (nodesOf(value).length <= MOST_NODES_REPEATED) return when(test(value), value);
+  const variable = { class: "COLUMN_REF", type: "COLUMN_REF", column_names: ["__dropfit_value"] };
+  const lambda = {
+    class: "LAMBDA",
+    type: "LAMBDA",
+    lhs: variable,
+    expr: test(variable),
+    syntax_type: "LAMBDA_KEYWORD",
+  };
+  return call("list_extract", call("list_filter", call("list_value", value), lambda), integer(1));
+}
+
+/**
+ * For a row-wise expression, since a TRY can hold no aggregate. It also catches any other error, below each operator
+ * that may make something of a missing operand. Elsewhere, missing spreads upward just as the error does.
+ */
+export function guardExpression(tree: SqlNode, types: Types): void {
+  const canFail = (operand: SqlNode) =>
+    operand.type !== "OPERATOR_TRY" &&
+    nodesOf(operand).some((node) => node.class === "FUNCTION" || isConstantCast(node));
+  const operands = new Set(nodesOf(tree).flatMap(operandsSeenMissing).filter(canFail));
+  guardValues(tree, types);
+  for (const operand of operands) replace(operand, tryNode);
+}
+
+const isConstantCast = (node: SqlNode) => node.class === "CAST" && node.child?.class === "CONSTANT";
+
+function operandsSeenMissing(node: SqlNode): SqlNode[] {
+  // Only one of a CASE's results is computed, and the CASE passes it on.
+  if (node.when_expr) return [node.when_expr as SqlNode];
+  if (node.class === "BETWEEN") return [node.lower, node.upper] as SqlNode[];
+  if (!node.class) return [];
+  if (node.type?.endsWith("DISTINCT_FROM")) return [node.left, node.right] as SqlNode[];
+  const isOperator = /^(CONJUNCTION_|OPERATOR_(COALESCE|IS_)|COMPARE_(NOT_)?IN$)/.test(node.type ?? "");
+  return isOperator || SEES_MISSING.includes(node.function_name?.toLowerCase() ?? "") ? (node.children ?? []) : [];
+}
