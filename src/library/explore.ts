@@ -44,12 +44,12 @@ export function query(
   output: Writable,
   options: ExploreOptions = {},
 ): Promise<{ rows: number; warnings: Notice[] }> {
-  return withRows(data, options, async (ws, { table, warnings }) => {
+  return withRows(data, options, async (ws, { table, recipe, warnings }) => {
     const { queryTable } = await import("../sql/query.js");
     const { csvOf } = await import("../formats/text/write-query.js");
-    const result = await queryTable(ws, table, sql);
+    const result = await queryTable(ws, table, sql, recipe.dialect);
     await pipeline(csvOf(ws, result), output, { end: false });
-    return { rows: result.rowCount, warnings };
+    return { rows: result.rowCount, warnings: [...warnings, ...result.warnings] };
   });
 }
 

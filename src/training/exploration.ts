@@ -38,11 +38,16 @@ export async function openRows(
   const layout = await layOutFor(ws, all, recipe);
   const files = filesOf({ layout }, all);
   const schema = inferSchema(layout, await surveyAll(ws, files, layout));
-  problems.push(...(await checkSelection(ws, schema.columns, recipe)).problems);
+  const checked = await checkSelection(ws, schema.columns, recipe);
+  problems.push(...checked.problems);
   if (problems.length > 0) throw recipeError(problems, source.name);
 
   const rows = await prepareAll(ws, files, { layout, schema, recipe });
-  return { ...rows, recipe, warnings: [...schema.warnings, ...skippedWarnings(rows.tally.skipped)] };
+  return {
+    ...rows,
+    recipe,
+    warnings: [...schema.warnings, ...checked.warnings, ...skippedWarnings(rows.tally.skipped)],
+  };
 }
 
 /** The data half of a run's report. */
