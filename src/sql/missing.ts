@@ -2,7 +2,7 @@
 // DuckDB would give an infinity for 2 / 0, and fail the whole expression at ln(0) or a bad cast.
 
 import type { Types } from "./coerce.js";
-import { call, compare, integer, nodesOf, numberOf, replace, when, type SqlNode } from "./syntax-tree.js";
+import { call, compare, integer, nodesOf, numberOf, replace, textOf, when, type SqlNode } from "./syntax-tree.js";
 import { tryNode } from "./try.js";
 
 type Test = (value: SqlNode) => SqlNode;
@@ -28,7 +28,11 @@ const MOST_NODES_REPEATED = 60;
 
 /** For any tree. `types` tells numbers from intervals, which are never infinite. */
 export function guardValues(tree: SqlNode, types: Types): void {
-  for (const node of new Set(nodesOf(tree))) {
+  const nodes = new Set(nodesOf(tree));
+  // A PIVOT allows no second mention of its aggregate.
+  const pivoted = new Set([...nodes].flatMap(({ aggregates }) => nodesOf(aggregates)));
+  for (const node of nodes) {
+    if (pivoted.has(node)) continue;
     if (node.class === "CAST") guardCast(node, types);
     if (node.class !== "FUNCTION") continue;
     const name = node.function_name?.toLowerCase() ?? "";
@@ -37,7 +41,9 @@ export function guardValues(tree: SqlNode, types: Types): void {
     const constant = Math.abs(numberOf(last) ?? NaN);
     const canOverflow = (name === "*" || (name === "/" && !(constant >= 1))) && types.get(node)?.type === "number";
     if (name === "strptime") node.function_name = "try_strptime";
-    if (domain && last && !canOverflow && !(domain === isNotZero && constant > 0)) {
+    // '2' would no longer be taken for a number inside a CASE.
+    const needsNoTest = canOverflow || textOf(last) !== undefined || (domain === isNotZero && constant > 0);
+    if (domain && last && !needsNoTest) {
       node.children = node.children?.with(-1, keptIf(domain, last));
     }
     if (canOverflow || MAY_BE_INFINITE.includes(name)) replace(node, (value) => keptIf(isFinite, value));

@@ -30,6 +30,7 @@ describe("a query on `data` is answered as CSV", () => {
     ["WITH data AS (FROM data LIMIT 1) SELECT count(*) n FROM data", "n\n1\n"],
     ["WITH RECURSIVE c(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM c WHERE i < 2) FROM c", "i\n1\n2\n"],
     ["SELECT rank() OVER (ORDER BY fare_amount) r, [1] l FROM data ORDER BY r DESC LIMIT 1", "r,l\n3,[1]\n"],
+    ["PIVOT (SELECT kind, fare_amount FROM data) ON kind IN ('b') USING sum(fare_amount) * 2", "b\n5\n"],
     ["SELECT column_name FROM (DESCRIBE data) LIMIT 1", "column_name\nfare_amount\n"],
     ["SELECT kind FROM data WHERE false", "kind\n"],
     ["SELECT '=1+1' AS \"@x\", '-5' AS t", "'@x,t\n'=1+1,-5\n"],

@@ -32,6 +32,9 @@ function describeGuess({ guess, names, leastCells }: Dialect): string {
   if (guess === "rowNames") {
     return `each row has one cell more than the header, so the first was taken for the row's name, as R writes it. That column is ${showCell(names[0])}.`;
   }
+  if (guess === "spaces") {
+    return 'each line was split in two at its space. If it is one column, add `read: { delimiter: "," }` to the recipe.';
+  }
   if (guess === "shortRows") {
     return `the rows end before ${showCell(names[leastCells])}, so that column and any after it are missing in them.`;
   }

@@ -25,7 +25,7 @@ export interface Dialect extends Splitting {
   /** Set on text that we wrote ourselves: every record is a row, and counts as one line. */
   onlyData?: true;
   /** What was assumed about the header, which a warning must tell. */
-  guess?: "header" | "rowNames" | "shortRows";
+  guess?: "header" | "rowNames" | "shortRows" | "spaces";
 }
 
 /**
@@ -63,6 +63,7 @@ function dialectOf(name: string, sample: Sample, start: TableStart, read: ReadOp
   const headless = { cells: Array<string>(width).fill(""), leastCells: width, guess: undefined };
   const { cells, leastCells, guess } = header ? fitToRows(header.cells, body, sample.splitting, wanted) : headless;
   checkColumnCount(name, cells.length);
+  const mayBeOneColumn = sample.splitting.spaced && cells.length === 2;
   return {
     ...sample.splitting,
     linesAbove,
@@ -72,7 +73,7 @@ function dialectOf(name: string, sample: Sample, start: TableStart, read: ReadOp
     names: uniqueNames(cells),
     leastCells,
     totals: totalsIn(body, read),
-    guess: guess ?? (start.isDoubtful ? "header" : undefined),
+    guess: guess ?? (start.isDoubtful ? "header" : mayBeOneColumn ? "spaces" : undefined),
   };
 }
 

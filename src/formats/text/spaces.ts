@@ -30,11 +30,14 @@ export function sampleWithSpaces(
 
   const isTable = ({ rows }: Sample) => {
     const [first, ...body] = rows.filter(({ filled, cells }) => filled > 0 && !cells[0].startsWith("#"));
-    const width = body.at(0)?.cells.length ?? 0;
+    if (body.length === 0) return false;
+    const width = body[0].cells.length;
     const fits = ({ cells }: HeadRow) =>
       cells.length === width && !(splitsMost && cells.some((cell) => cell.includes(delimiter) && !isValue(cell)));
     // A header may lack the name of the rows' names. A few broken rows are reported later.
-    const isEven = width > 1 && [0, 1].includes(width - first.cells.length) && first.cells.length > 1;
+    const mayLackOne = first.startsQuoted === true || lines[0].startsWith(" ");
+    const isEven =
+      first.cells.length > 1 && (first.cells.length === width || (mayLackOne && first.cells.length === width - 1));
     const good = body.filter(fits);
     if (!isEven || good.length < 0.9 * body.length) return false;
     const isTyped = (_: string, column: number) => good.every(({ cells }) => isValue(cells[column]));

@@ -147,8 +147,14 @@ describe("columns with no usual delimiter", () => {
     ["full name", "Eva Berg", "Tom Lund"],
     ["start time", "2024-01-02 03:04", "2024-01-03 05:06"],
     ["net pay", "1 234", "12 500"],
+    ["home address", "12 Elm St", "7 Oak Rd"],
   ])("are not seen in one column of %s", async (...cells) => {
     expect((await read(lines(...cells))).names).toEqual([cells[0]]);
+  });
+
+  it("are one column again by a warning's advice, where there are just two", async () => {
+    const text = lines("order line", "Item 1", "Item 2");
+    expect((await read(text, adviceIn((await read(text)).warnings[0].message))).names).toEqual(["order line"]);
   });
 
   it("refuse a line that runs across fixed widths", async () => {
