@@ -24,8 +24,10 @@ const LONGEST_LABEL = 200;
 
 /** A pattern for the start of any row's first cell that may be such a label. */
 export function totalStart(totals: Totals | undefined, delimiter: string): string {
-  if (totals !== "named" && totals !== "all") return TOTAL;
-  return `(?:[^\\s"${escapeRegExp(delimiter)}][^\n${escapeRegExp(delimiter)}]{0,${LONGEST_LABEL}} )?(?:${WEAK_TOTAL})`;
+  // Most rows start with a digit, and are spared the list of words.
+  if (totals !== "named" && totals !== "all") return `(?!\\d)(?:${TOTAL})`;
+  const mark = escapeRegExp(delimiter);
+  return `(?:[^\\s"${mark}][^\n${mark}]{0,${LONGEST_LABEL}} )?(?!\\d)(?:${WEAK_TOTAL})`;
 }
 
 /** The place of a row's first filled cell, if that fits `label` and only figures follow it. */
