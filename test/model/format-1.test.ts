@@ -5,6 +5,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { getRun, openScorer } from "../../src/index.js";
+import { parseModel } from "../../src/model/serialize.js";
 
 const options = { store: join(import.meta.dirname, "../fixtures/format-1"), settings: {} };
 const { version, rows, predictions } = JSON.parse(readFileSync(join(options.store, "expected.json"), "utf8"));
@@ -24,4 +25,9 @@ test("the record opens whole, and holds a model of each learner", async () => {
   expect(run).toEqual(JSON.parse(readFileSync(join(options.store, "orders", version, "run.json"), "utf8")));
   const types = Object.values(run.tasks).flatMap(({ models }) => Object.values(models).map(({ type }) => type));
   expect(new Set(types).size).toBe(6);
+});
+
+test("its models read cells by the rules of their format", () => {
+  const path = join(options.store, "orders", version, "big/gbt.json");
+  expect(parseModel(readFileSync(path), path).read.format1).toBe(true);
 });
