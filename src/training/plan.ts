@@ -61,7 +61,7 @@ export async function layOutFor(
   recipe: Recipe,
   sliceBytes?: number,
 ): Promise<Layout> {
-  const wanted = await skipPartitions(ws, files, recipe.where, recipe.derive);
+  const wanted = await skipPartitions(ws, files, recipe.where, recipe.derive, recipe.dialect);
   // Were none left, one is still read, so that the error can say which condition removed its rows.
   return layOut(wanted.length > 0 ? wanted : files.slice(0, 1), recipe.read, { sliceBytes });
 }

@@ -63,7 +63,11 @@ function makeTrainingData(run: Run, ws: Workspace, kept: Kept, folder: string): 
   const { sampled, ...counts } = kept.rows.tally;
   run.onProgress({ stage: "assemble", done: 0, total: 1 });
   record.rows = { ...counts, train: 0, test: 0 };
-  record.warnings.push(...schema.warnings, ...skippedWarnings(counts.skipped + (kept.test?.tally.skipped ?? 0)));
+  record.warnings.push(
+    ...schema.warnings,
+    ...kept.plan.selection.warnings,
+    ...skippedWarnings(counts.skipped + (kept.test?.tally.skipped ?? 0)),
+  );
 
   return timed(run, "assemble", async () => {
     if (sampled === 0) throw noRows(kept.rows.tally);

@@ -72,7 +72,7 @@ describe("a recipe's chart", () => {
 
   it("becomes a warning if it fails on the rows, and the others are still drawn", async () => {
     const charts = [
-      { type: "bar", sql: "SELECT kind::INTEGER FROM data" },
+      { type: "bar", sql: "SELECT make_date(2024, 13, length(kind)) FROM data" },
       { type: "bar", x: "kind" },
     ];
     const { data } = await gatherFrom(salesSql(10), { charts });
