@@ -19,6 +19,9 @@ export function partitionFolder(key: string, value?: string | null): string {
   return `${escape(key)}=${escape(value || HIVE_NULL)}`;
 }
 
+/** SQL text cannot hold a NUL. */
 function unescapePath(text: string): string {
-  return text.replace(/(?:%[\da-f]{2})+/gi, (escapes) => Buffer.from(escapes.replaceAll("%", ""), "hex").toString());
+  return text
+    .replace(/%00|\0/g, " ")
+    .replace(/(?:%[\da-f]{2})+/gi, (escapes) => Buffer.from(escapes.replaceAll("%", ""), "hex").toString());
 }

@@ -1,8 +1,7 @@
 import { DropfitError, messageOf } from "../errors.js";
+import { nullForNotFinite } from "../formats/json/numbers.js";
 import { limitExceeded, LIMITS } from "../limits.js";
 
-const STRING_OR_NOT_FINITE = /("[^"\\]*(?:\\.[^"\\]*)*"?)|-?\b(?:NaN|Infinity)\b/gs;
-const STRING_OR_LONG_INTEGER = /("[^"\\]*(?:\\.[^"\\]*)*"?)|(?<![\w.+-])-?[1-9]\d{15,}(?![\w.])/gs;
 const IN_PARTS = "Send it in parts, or drop it in the inbox as a file.";
 
 /** Besides JSON proper, takes the bare NaN that Python writes for a missing value, and one object on each line. */
@@ -12,7 +11,7 @@ export function parseJson(text: string): unknown {
     return JSON.parse(text);
   } catch (error) {
     try {
-      const finite = text.replace(STRING_OR_NOT_FINITE, (_, string?: string) => string ?? "null");
+      const finite = nullForNotFinite(text);
       const joined = finite.replace(/\}[ \t]*[\r\n]\s*\{/g, "},{");
       return JSON.parse(joined === finite || !/^\s*\{/.test(text) ? finite : `[${joined}]`);
     } catch {
@@ -20,15 +19,6 @@ export function parseJson(text: string): unknown {
       throw new DropfitError("BadJson", `The body is not valid JSON: ${messageOf(error)}. ${remedy}`);
     }
   }
-}
-
-/** Puts in quotes the integers that a double would round, such as long ids, so that parsing keeps their digits. */
-export function quoteLongIntegers(text: string): string {
-  if (!/[\s:,[-]\d{16}/.test(text)) return text;
-  const keepsAsItIs = (token: string, string?: string) => string !== undefined || Number.isSafeInteger(Number(token));
-  return text.replace(STRING_OR_LONG_INTEGER, (token, string?: string) =>
-    keepsAsItIs(token, string) ? token : `"${token}"`,
-  );
 }
 
 const [QUOTE, BACKSLASH, COMMA, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('"\\,[]{}');

@@ -1,10 +1,11 @@
 import * as z from "zod";
 import { DropfitError } from "../errors.js";
+import { quoteLongIntegers } from "../formats/json/numbers.js";
 import { LIMITS } from "../limits.js";
 import { fromDelimited, fromRecords, fromTable, type Row, type RowSource } from "../scoring/request-rows.js";
 import { decodeText } from "../text-encoding.js";
 import type { Body } from "./body.js";
-import { parseJson, quoteLongIntegers } from "./json.js";
+import { parseJson } from "./json.js";
 import { validate } from "./route.js";
 
 const isRow = (value: unknown): value is Row => typeof value === "object" && value !== null && !Array.isArray(value);

@@ -66,7 +66,7 @@ export function columnsOfTable(
     if (type.type === "map") return `MAP(${inner(type.keyType)}, ${inner(type.valueType)})`;
     if (type.type === "udt") return inner(type.sqlType);
     if (mode !== "none" || type.fields.length === 0) return "VARCHAR";
-    return `STRUCT(${type.fields.map(({ name, type }) => `${quoteName(name)} ${inner(type)}`).join()})`;
+    return `STRUCT(${type.fields.map(({ name, type }) => `${quoteName(name.replaceAll("\0", " "))} ${inner(type)}`).join()})`;
   }
 
   function flatten(value: unknown, column: Pick<DeclaredColumn, "path" | "stored">): DeclaredColumn[] {

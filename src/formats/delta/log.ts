@@ -79,7 +79,7 @@ function filesToReplay({ name, files }: TableFolder, version: number) {
     }
   }
   const commits: SourceFile[] = [];
-  for (let next = start.version + 1; next <= version; next++) {
+  for (let next = start.version + 1; next <= version && commits.length <= LIMITS.deltaLogFiles; next++) {
     const commit = commitOf.get(next);
     if (!commit) throw missingFromTable(name, `version ${next} of its log`);
     commits.push(commit);

@@ -79,3 +79,21 @@ function depthOf(value: unknown, most: number): number {
       : Object.values(value).reduce<number>((deepest, item) => Math.max(deepest, depthOf(item, most - 1)), 0))
   );
 }
+
+/** Gives a record the columns among `names` that it holds nested: `a.b` for { a: { b } }, or for { a: null }. */
+export function withNestedCells(record: JsonObject, names: string[]): JsonObject {
+  const cells = names.map((name) => [name, nestedValue(record, name)] as const);
+  return { ...record, ...Object.fromEntries(cells.filter(([, value]) => value !== undefined)) };
+}
+
+/** A key may hold dots of its own. */
+function nestedValue(value: unknown, name: string): unknown {
+  if (!isObject(value)) return value === null ? null : undefined;
+  if (Object.hasOwn(value, name)) return value[name];
+  for (let dot = name.indexOf("."); dot >= 0; dot = name.indexOf(".", dot + 1)) {
+    const key = name.slice(0, dot);
+    const found = Object.hasOwn(value, key) ? nestedValue(value[key], name.slice(dot + 1)) : undefined;
+    if (found !== undefined) return found;
+  }
+  return undefined;
+}

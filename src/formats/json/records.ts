@@ -7,6 +7,7 @@ import type { ByteRange, SourceFile } from "../../storage/store.js";
 import { decoderFor } from "../../text-encoding.js";
 import { gunzip } from "../bytes.js";
 import { showCell } from "../values/cells.js";
+import { nullForNotFinite, quoteLongIntegers } from "./numbers.js";
 import { splitLines, splitObjects, type ListState } from "./split.js";
 import type { JsonStructure } from "./structure.js";
 
@@ -23,8 +24,6 @@ export interface JsonFindings extends ListState {
   guessedEncoding?: boolean;
 }
 
-const STRING_OR_ODD_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"?|(?<![\d.eE+-])-?\d{16,}(?![\d.eE])|NaN|-?Infinity/gs;
-const MAY_HAVE_ODD_NUMBER = /(?:[:,[]\s?|\s)(?:-?\d{16}|NaN|-?Infinity)/;
 const UTF8_MARK = Buffer.from("\uFEFF");
 
 /** A `range` starts and ends between records. */
@@ -58,11 +57,9 @@ export function isObject(value: unknown): value is JsonObject {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
-/** Long integers keep their digits, as strings. Python writes NaN and Infinity, which are missing. */
 function parseObject(text: string): JsonObject | undefined {
-  const mend = (token: string) => (token.startsWith('"') ? token : /\d/.test(token) ? `"${token}"` : "null");
   try {
-    const value: unknown = JSON.parse(MAY_HAVE_ODD_NUMBER.test(text) ? text.replace(STRING_OR_ODD_NUMBER, mend) : text);
+    const value: unknown = JSON.parse(quoteLongIntegers(/NaN|Infinity/.test(text) ? nullForNotFinite(text) : text));
     return isObject(value) ? value : undefined;
   } catch {
     return undefined;

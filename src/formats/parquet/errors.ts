@@ -7,7 +7,7 @@ export const TOO_LONG = "too long for a number: ";
 
 const NOT_IMPLEMENTED = /not implemented|not (yet )?supported|only supported|unsupported/i;
 const NOT_THE_FILES_FAULT =
-  /No space left|^(Permission|Catalog|Parser|Interrupt)|Cannot open file|Could not (read|write)/i;
+  /No space left|^(Permission|Catalog|Parser|Interrupt)|Cannot open file|Could not (read from|write)/i;
 
 /** Turns DuckDB's failure to read `paths`, which are copies of `files`, into an error that names the file. */
 export function explainFailure(error: unknown, files: SourceFile[], paths: string[]): unknown {

@@ -139,13 +139,13 @@ describe("columns", () => {
       "y.parquet": data["b c.parquet"],
       ...logOf([
         ...created(columns, { partitionColumns: ["day", "code", "n"] }),
-        add("day=1999/x.parquet", { partitionValues: { day: "2024-03-25", code: "0/7%41", n: "3" } }),
+        add("day=1999/x.parquet", { partitionValues: { day: "2024-03-25", code: "0/7%\u000041", n: "3" } }),
         add("y.parquet", { partitionValues: { day: null, code: "12", n: "" } }),
       ]),
     });
     expect([names, ...rows]).toEqual([
       Object.keys(columns),
-      [secondsOf("2024-03-25T00:00"), 7, "0/7%41", 3],
+      [secondsOf("2024-03-25T00:00"), 7, "0/7% 41", 3],
       [null, 7, "12", null],
     ]);
   });
