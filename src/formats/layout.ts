@@ -2,6 +2,7 @@
 
 import { inBatches, pack } from "../batches.js";
 import { DropfitError, type Notice } from "../errors.js";
+import { looseName } from "../names.js";
 import type { ReadOptions } from "../recipe/recipe.js";
 import { checkColumnCount, noReadableColumn, placesOf } from "./column-names.js";
 import { partitionsOf } from "./partitions.js";
@@ -52,7 +53,11 @@ export async function layOut(files: TableFile[], read: ReadOptions, options: Lay
   const slices = pack(pieces, ({ weight }) => weight, sliceBytes).map((pieces) => ({ pieces }));
   const columns = columnsOf(entries, formats);
   if (slices.length === 0) slices.push({ pieces: [] });
-  const all = [...(files.at(0)?.warnings ?? []), ...sniffed.flatMap(({ warnings = [] }) => warnings)];
+  const all = [
+    ...(files.at(0)?.warnings ?? []),
+    ...archiveWarnings(files, entries, formats),
+    ...sniffed.flatMap(({ warnings = [] }) => warnings),
+  ];
   const warnings = [...new Map(all.map((warning) => [warning.message, warning])).values()].slice(0, MOST_WARNINGS);
   return { read, sliceBytes, columns, formats, files: entries, slices, warnings };
 }
@@ -75,6 +80,18 @@ function withSharedHeader(formats: Format[]): Format[] {
       return format;
     return { ...format, names: first.names };
   });
+}
+
+/** People zip tables that do not belong together, such as train.csv and test.csv, and cannot see what is inside. */
+function archiveWarnings(files: TableFile[], entries: Layout["files"], formats: Format[]): Notice[] {
+  const [first, ...others] = entries.filter(
+    ({ format }, at) => files[at].isArchived && formats[format].names.length > 0,
+  );
+  const namesOf = ({ format }: { format: number }) => formats[format].names.map(looseName).sort().join("\0");
+  const other = others.find((entry) => namesOf(entry) !== namesOf(first));
+  if (!other) return [];
+  const cause = `${first.name} and ${other.name} differ in their columns, and were read as one table.`;
+  return [{ code: "TablesJoined", message: `${cause} If they are not, unpack the archive and give one of them.` }];
 }
 
 function columnsOf(files: Layout["files"], formats: Format[]): string[] {

@@ -7,8 +7,10 @@ import { layOut } from "../formats/layout.js";
 import { contentTypeOf, encodeTables } from "../formats/write-tables.js";
 import { openCatalog, type ServedModel } from "../scoring/catalog.js";
 import { scoredTables } from "../scoring/scored-tables.js";
-import { dataPathOf, isDeltaTable, isWithinTable, logFileOf } from "../storage/delta-log.js";
+import { isCommitMarker } from "../storage/commit-markers.js";
+import { dataPathOf, isWithinTable, logFileOf } from "../storage/delta-log.js";
 import { inputChanged } from "../storage/faults.js";
+import { listAll } from "../storage/locate.js";
 import { splitPath } from "../storage/paths.js";
 import type { Entry, SourceFile, Store } from "../storage/store.js";
 import { withWorkspace, type Table, type Workspace } from "../table/workspace.js";
@@ -17,6 +19,7 @@ import { batchPath, inputOf, notePath, readNote, writeNote } from "./batch-notes
 import type { NoticeContent } from "./notices/notice.js";
 import { notify, type NotifyingApp } from "./notices/notify.js";
 import { isPartPath, projectOf } from "./uploads/drop.js";
+import { committedPaths } from "./uploads/inbox-steps.js";
 import { resolveUploaded } from "./uploads/uploaded-input.js";
 
 type InboxApp = NotifyingApp &
@@ -33,7 +36,8 @@ const MOST_DRIFT_TOLD = 10;
  */
 export async function scoreInboxFile(app: InboxApp, entry: Entry): Promise<void> {
   const { predictions } = app.stores;
-  if (entry.path.endsWith("/_SUCCESS")) return removeOldParts(app, splitPath(entry.path).folder);
+  if (entry.path.endsWith("/_SUCCESS") || isCommitMarker(entry.path))
+    return removeOldParts(app, splitPath(entry.path).folder);
   if (entry.size === 0) return clearOutput(app, entry);
   // The summary is written last, so it stands for the whole step.
   if (await readNote(predictions, entry, "summary")) return;
@@ -60,12 +64,8 @@ export async function failInboxFile(app: InboxApp, entry: Entry, error: Notice):
 /** An empty file has no predictions, so an earlier upload's must not pass for them. */
 async function clearOutput(app: InboxApp, entry: Entry): Promise<void> {
   const { path } = entry;
-  for (const output of [
-    notePath(path, "summary"),
-    path,
-    ...(/\.(jsonl?|xlsx|zip)$/i.test(path) ? [`${path}.csv`] : []),
-  ])
-    await app.stores.predictions.remove(output);
+  const asCsv = /\.(jsonl?|ndjson|xls[xm]|zip)$/i.test(path) ? [`${path}.csv`] : [];
+  for (const output of [notePath(path, "summary"), path, ...asCsv]) await app.stores.predictions.remove(output);
   const error = { code: "EmptyFile", message: `${path} is empty, so it has no predictions. Upload it again.` };
   // Spark writes an empty part for a partition with no rows.
   await (isPartPath(path)
@@ -76,17 +76,16 @@ async function clearOutput(app: InboxApp, entry: Entry): Promise<void> {
 /** Spark overwrites a folder with parts of new names. Files directly in a project's folder are tables of their own. */
 async function removeOldParts({ stores: { inbox, predictions } }: InboxApp, folder: string): Promise<void> {
   const isProjects = folder === `${projectOf(folder)}/`;
-  for await (const { path } of predictions.list(folder)) {
+  // Listed first, so that a prediction is never newer than what is known of its input.
+  const outputs = await listAll(predictions, folder);
+  const inputs = new Set((await committedPaths(inbox, folder)).map(batchPath));
+  for (const { path } of outputs) {
     const input = inputOf(path);
     const isOwn = !isProjects || (isPartPath(input) && !/^[^/=]+\//.test(input.slice(folder.length)));
-    if (isOwn && !(await hasInput(inbox, input))) await predictions.remove(path);
+    // Predictions in another format than their input's have one more extension.
+    if (isOwn && !inputs.has(input) && !inputs.has(input.replace(/\.(csv|parquet)$/, "")))
+      await predictions.remove(path);
   }
-}
-
-/** Predictions in another format than their input's have one more extension. */
-async function hasInput(inbox: Store, path: string): Promise<boolean> {
-  const shorter = path.replace(/\.(csv|parquet)$/, "");
-  return Boolean((await inbox.stat(path)) ?? (await inbox.stat(shorter))) || isDeltaTable(inbox, `${shorter}/`);
 }
 
 /** A new table's first files arrive before its log, and may have been scored one by one. */

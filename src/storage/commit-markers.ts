@@ -9,6 +9,15 @@ import type { SourceFile } from "./store.js";
 
 const MARKER = /^_(started|committed)_\w+$/;
 
+export function isCommitMarker(path: string): boolean {
+  return /^_committed_\w+$/.test(splitPath(path).name);
+}
+
+/** Undefined for a file that Databricks did not write. */
+export function jobOf(path: string): string | undefined {
+  return /-tid-(\d+)-/.exec(splitPath(path).name)?.[1];
+}
+
 /** Leaves out the parts that Databricks itself would not read. */
 export async function committedFiles<File extends { path: string; size: number }>(
   files: File[],
@@ -18,7 +27,7 @@ export async function committedFiles<File extends { path: string; size: number }
   if (markers.length === 0) return files;
   const marked = new Set(markers.map(({ path }) => path.replace(/_(started|committed)_(?=\w+$)/, "")));
   const [added, removed] = [new Set<string>(), new Set<string>()];
-  const commits = markers.filter(({ path }) => splitPath(path).name.startsWith("_committed_"));
+  const commits = markers.filter(({ path }) => isCommitMarker(path));
   await inBatches(commits, async (marker) => {
     const { folder } = splitPath(marker.path);
     const changes = await changesIn(source(marker));
@@ -26,9 +35,8 @@ export async function committedFiles<File extends { path: string; size: number }
     for (const name of changes.removed) removed.add(folder + name);
   });
   return files.filter(({ path }) => {
-    const { folder, name } = splitPath(path);
-    const job = /-tid-(\d+)-/.exec(name)?.[1];
-    return !removed.has(path) && (job === undefined || !marked.has(folder + job) || added.has(path));
+    const job = jobOf(path);
+    return !removed.has(path) && (job === undefined || !marked.has(splitPath(path).folder + job) || added.has(path));
   });
 }
 

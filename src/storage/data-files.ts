@@ -1,5 +1,6 @@
 // Which of the files in a folder, or in an archive, make up its table.
 
+import { DropfitError } from "../errors.js";
 import { committedFiles } from "./commit-markers.js";
 import { dataPathOf, logFileOf, withTablesAsCommits } from "./delta-log.js";
 import { isHiddenPath, isTablePath, splitPath } from "./paths.js";
@@ -19,11 +20,24 @@ export async function dataFiles<File extends { path: string; size: number }>(
   isWanted: (path: string) => boolean = () => true,
 ): Promise<File[]> {
   const filled = (await committedFiles(files, source)).filter(({ size }) => size > 0);
-  const visible = withTablesAsCommits(filled).filter(({ path }) => {
+  const outsideTables = withTablesAsCommits(filled);
+  for (const { path } of outsideTables) refuseOtherTables(path);
+  const visible = outsideTables.filter(({ path }) => {
     const shown = dataPathOf(path).slice(folder.length);
     return !isHiddenPath(shown) && isWanted(shown.replace(/\/$/, ""));
   });
   return withoutStrays(visible);
+}
+
+/** Like Delta, these keep files whose rows have been replaced, so their folders cannot be read as plain parts. */
+function refuseOtherTables(path: string): void {
+  const marks =
+    /(?:^|\/)(?:(\.hoodie\/hoodie\.properties)|metadata\/(?:v\d+|\d+-[\da-f-]{36})(?:\.gz)?\.metadata\.json)$/.exec(
+      path,
+    );
+  if (!marks) return;
+  const cause = `${path} belongs to ${marks[1] ? "a Hudi" : "an Iceberg"} table, which dropfit cannot read.`;
+  throw new DropfitError("UnsupportedFormat", `${cause} Write its rows as a Delta table, or as Parquet.`);
 }
 
 /** Beside parts, only files of their kind count. */

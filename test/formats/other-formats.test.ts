@@ -1,6 +1,7 @@
 import { gzipSync } from "node:zlib";
 import { expect, it } from "vitest";
 import { layOut } from "../../src/formats/layout.js";
+import { filesAt, folderOf } from "../support/inputs.js";
 import { fileOf } from "../support/reading.js";
 
 const bytes = (text) => Buffer.from(text, "latin1");
@@ -28,3 +29,10 @@ it.each(["ORC,x", "Object,x", "PAR1,x", "PARENT,x", "PK,x", "[id],x"])(
     expect((await layOut([fileOf(`${header}\n1,2\n3,4\n`)], {})).columns).toEqual(header.split(","));
   },
 );
+
+it.each([
+  ["a Hudi table", ".hoodie/hoodie.properties"],
+  ["an Iceberg table", "metadata/v2.metadata.json"],
+])("does not read the files of %s as plain parts", async (what, path) => {
+  await expect(filesAt(folderOf({ [path]: "{}", "data/a.csv": "id\n1\n" }))).rejects.toThrow(what);
+});

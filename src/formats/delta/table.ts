@@ -47,11 +47,11 @@ export async function readDeltaTable<File>(table: DeltaSource<File>, version: nu
   return { columns, parts };
 }
 
-/** A path in the log is a URI, which may be absolute, as a shallow clone's are. */
+/** A path in the log is a URI, though some writers do not encode it. It may be absolute, as a shallow clone's are. */
 async function fileAt<File>(table: DeltaSource<File>, uri: string): Promise<File> {
   const isAbsolute = /^([a-z][a-z\d+.-]*:)?\//i.test(uri);
   const path = checkPath(decodeLeniently(uri));
-  const file = isAbsolute ? await table.locate(locationOf(uri)) : table.files.get(path);
+  const file = isAbsolute ? await table.locate(locationOf(uri)) : (table.files.get(path) ?? table.files.get(uri));
   if (file === undefined) throw missingFromTable(table.name, `the file ${redact(path)}, which its log names`);
   return file;
 }

@@ -20,7 +20,8 @@ interface WorkbookPlan extends Omit<Workbook, "sheets"> {
   columns: ByteRange;
 }
 
-const USUAL_XML_PER_CSV = 4;
+/** For each byte of the CSV. */
+const USUAL_XML_BYTES = { sheet: 5, strings: 1.5 };
 
 export const workbookReader: Reader<WorkbookPlan> = {
   async sniff(file, options) {
@@ -35,7 +36,11 @@ export const workbookReader: Reader<WorkbookPlan> = {
     const { strings, dateStyles, is1904 } = workbook;
     return {
       format: { ...CSV_FORMAT, ...dialect },
-      pieces: [{ weight: Math.ceil(head.member.size / USUAL_XML_PER_CSV) + (strings?.size ?? 0) }],
+      pieces: [
+        {
+          weight: Math.ceil(head.member.size / USUAL_XML_BYTES.sheet + (strings?.size ?? 0) / USUAL_XML_BYTES.strings),
+        },
+      ],
       plan: { sheet: head.member, columns, strings, dateStyles, is1904 },
       warnings: [...warnings, ...formulaWarnings(file.name, head)],
     };

@@ -68,10 +68,10 @@ export function isPartPath(path: string): boolean {
   return /^part-([mr]-)?\d/.test(name) || /\/[^/]+=[^/]*\//.test(folder);
 }
 
-/** Whether a blob in `inbox` gets a step. The parts of a folder do, each by itself, and so does its `_SUCCESS`. */
+/** Whether a blob in `inbox` gets a step. The parts of a folder do, each by itself, and so do its markers. */
 export function isForInbox({ path }: Entry): boolean {
   if (isCommit(path) || DELTA_DATA.test(path)) return isCommit(path);
-  return !isHiddenPath(path.replace(/\/_SUCCESS$/, "")) && !/(^|\/)readme(\.\w+)?$/i.test(path);
+  return !isHiddenPath(path.replace(/\/(_SUCCESS|_committed_\w+)$/, "")) && !/(^|\/)readme(\.\w+)?$/i.test(path);
 }
 
 export async function currentRecipe(datasets: Store, project: string): Promise<Entry | undefined> {

@@ -1,3 +1,4 @@
+import { inBatches } from "../../batches.js";
 import { DropfitError, noticeOf, type Notice } from "../../errors.js";
 import { isWithinTable } from "../../storage/delta-log.js";
 import type { Entry } from "../../storage/store.js";
@@ -7,6 +8,7 @@ import { notify } from "../notices/notify.js";
 import { outlastOutages, poisoned } from "../retries.js";
 import { dropOf, isForInbox, projectOf } from "./drop.js";
 import { announcedBy, blobEvent, type WatchedContainer } from "./event-message.js";
+import { pathsToScore } from "./inbox-steps.js";
 import { whyPassedOver } from "./passed-over.js";
 import { markAnnounced, receiptPath, writeReceipt } from "./receipts.js";
 import { failDrop, trainOnDrop, type Delay } from "./train-on-drop.js";
@@ -42,7 +44,11 @@ export function needsAttention(container: WatchedContainer, entry: Entry): boole
 async function start(app: App, container: WatchedContainer, entry: Entry): Promise<Delay | void> {
   const { path, etag } = entry;
   if (await isWithinTable(app.stores[container], path)) return;
-  if (container === "inbox" && isForInbox(entry)) return app.queues.batches.send({ stage: "score", path });
+  if (container === "inbox" && isForInbox(entry)) {
+    return void (await inBatches(await pathsToScore(app.stores.inbox, path), (path) =>
+      app.queues.batches.send({ stage: "score", path }),
+    ));
+  }
   const drop = container === "datasets" && dropOf(entry);
   if (drop) {
     return trainOnDrop(app, drop).catch((error: unknown) => {

@@ -83,3 +83,25 @@ test("JSON trains, and JSON, a workbook and a zip get the same predictions as CS
   const textOf = async (name) => String((await app.stores.predictions.read(`mixed/${name}`)).bytes);
   for (const name of ["a.jsonl", "a.xlsx", "a.zip"]) expect(await textOf(`${name}.csv`)).toBe(await textOf("a.csv"));
 });
+
+test("the inbox scores only the parts that Databricks has committed and not removed", async () => {
+  const { app, settle } = appOn(azurite);
+  await upload(`${folderOf({ "a.json": JSON.stringify(orders(60)) })}/a.json`, "dbx", {
+    recipe: RECIPE,
+    settings: azurite.settings,
+  });
+  await settle();
+  const put = (name, content) => app.stores.inbox.write(`dbx/t/${name}`, content);
+  const scored = async () => (await settle(), await pathsIn(app.stores.predictions, "dbx/t/part"));
+  const [first, second] = ["part-0-tid-1-a.json", "part-0-tid-2-b.json"];
+  for (const [name, content] of [
+    ["_started_1", ""],
+    ["_started_2", ""],
+    ...[first, second].map((name) => [name, jsonLines(orders(3))]),
+  ])
+    await put(name, content);
+  await put("_committed_1", JSON.stringify({ added: [first], removed: [] }));
+  expect(await scored()).toEqual([`dbx/t/${first}.csv`]);
+  await put("_committed_2", JSON.stringify({ added: [second], removed: [first] }));
+  expect(await scored()).toEqual([`dbx/t/${second}.csv`]);
+});
