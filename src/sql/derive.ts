@@ -53,10 +53,7 @@ export async function planDerive(
 }
 
 /** Checks a saved lineage's SQL again, in the meaning that it was trained with. */
-export async function planLineage(
-  db: Database,
-  { columns, derive, dialect }: Lineage & { dialect?: SqlDialect },
-): Promise<DerivePlan> {
+export async function planLineage(db: Database, { columns, derive, dialect }: Lineage): Promise<DerivePlan> {
   const plan = await planDerive(db, columns, derive, dialect ?? "format1");
   requireSound(plan);
   return plan;

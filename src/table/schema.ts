@@ -1,5 +1,5 @@
 import type { Notice } from "../errors.js";
-import type { ColumnType, Derivation, Label } from "../recipe/recipe.js";
+import type { ColumnType, Derivation, Label, SqlDialect } from "../recipe/recipe.js";
 
 /** A column's name and type, and how its text is read. Models store this, so it is part of their format. */
 export interface ColumnSchema {
@@ -33,4 +33,6 @@ export interface Schema {
 export interface Lineage {
   columns: ColumnSchema[];
   derive: Derivation[];
+  /** Whose SQL that is. Format 1 had none: it ran DuckDB's, in which 2 / 0 is infinite until the result. */
+  dialect?: SqlDialect;
 }

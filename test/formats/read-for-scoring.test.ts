@@ -131,7 +131,10 @@ describe("a file being scored", () => {
 
   it("tells of the lines that get no prediction", async () => {
     const { typed, warnings } = await score("k,x1\na,1\nb,2\nTotal,3\n", [X1]);
-    expect([typed.flat(), warnings]).toMatchObject([[1, 2], [{ code: "FooterSkipped" }]]);
+    expect([typed.flat(), warnings]).toMatchObject([
+      [1, 2],
+      [{ code: "FooterSkipped", message: expect.not.stringContaining("recipe") }],
+    ]);
   });
 
   it("names all the columns that it lacks", async () => {

@@ -30,7 +30,8 @@ export function inferSchema(layout: Layout, surveys: Survey[], expected?: Column
   const unreadable = layout.columns.filter((_, place) => files.every(({ columns }) => !columns[place]));
   // A file that is being scored may have any other columns.
   const ofLayout = (layout.warnings ?? []).filter(({ code }) => !expected || code !== "ColumnUnreadable");
-  const warnings = [...ofLayout, ...files.flatMap((file) => file.warnings), ...passedOverWarnings(files)];
+  const passedOver = passedOverWarnings(files, { fromModel: expected !== undefined });
+  const warnings = [...ofLayout, ...files.flatMap((file) => file.warnings), ...passedOver];
   const placed = expected ? placeExpected(layout, expected, unreadable) : inferColumns(layout, files, warnings);
   if (!expected) warnings.push(...layoutWarnings(layout, unreadable));
 

@@ -15,19 +15,19 @@ export interface PassedLines {
 
 export type PassedOver = Partial<Record<LineKind, PassedLines>>;
 
-const KEEP_TOTALS = "If totals are data here, add `read: { totals: keep }` to the recipe.";
+const keepTotals = () => "If totals are data here, add `read: { totals: keep }` to the recipe.";
 const headerOn = (line: number) => `add \`read: { header: ${line} }\` to the recipe.`;
 
 /** What each kind was taken for, and how to say otherwise. */
-const REASONS: Record<LineKind, (line: number) => string> = {
-  title: (line) => `as standing above the table. If that line is the header, ${headerOn(line)}`,
-  units: (line) => `as the units of the columns. If it is a row, ${headerOn(line - 1)}`,
-  rule: () => "as a rule below the header.",
-  comment: () => "as comments.",
-  header: () => "as repeats of the header.",
-  subtotal: () => `as subtotals. ${KEEP_TOTALS}`,
-  total: () => `as totals below the table. ${KEEP_TOTALS}`,
-  note: () => "as notes below the table.",
+const KINDS: Record<LineKind, { as: string; remedy?(line: number): string }> = {
+  title: { as: "standing above the table", remedy: (line) => `If that line is the header, ${headerOn(line)}` },
+  units: { as: "the units of the columns", remedy: (line) => `If it is a row, ${headerOn(line - 1)}` },
+  rule: { as: "a rule below the header" },
+  comment: { as: "comments" },
+  header: { as: "repeats of the header" },
+  subtotal: { as: "subtotals", remedy: keepTotals },
+  total: { as: "totals below the table", remedy: keepTotals },
+  note: { as: "notes below the table" },
 };
 
 const LONGEST_KEPT = 100;
@@ -43,9 +43,12 @@ export function addPassedOver(tally: PassedOver, piece: PassedOver, linesBefore:
   }
 }
 
-/** One warning for each kind of line, however many files there are. */
-export function passedOverWarnings(files: { name: string; passedOver?: PassedOver }[]): Notice[] {
-  return (Object.keys(REASONS) as LineKind[]).flatMap((kind) => {
+/** One warning for each kind of line, however many files there are. What a model reads has no recipe to advise on. */
+export function passedOverWarnings(
+  files: { name: string; passedOver?: PassedOver }[],
+  { fromModel }: { fromModel: boolean },
+): Notice[] {
+  return (Object.keys(KINDS) as LineKind[]).flatMap((kind) => {
     const found = files.flatMap(({ name, passedOver }) => (passedOver?.[kind] ? { name, ...passedOver[kind] } : []));
     if (found.length === 0) return [];
     const [{ name, line, text }] = found;
@@ -53,7 +56,8 @@ export function passedOverWarnings(files: { name: string; passedOver?: PassedOve
     const first = `line ${formatCount(line)} (${showCell(text)})`;
     const where = found.length > 1 ? ` of ${formatCount(found.length)} files` : "";
     const which = count === 1 ? `1 line, ${first}, was` : `${formatCount(count)} lines${where}, from ${first}, were`;
-    const message = `${name}: ${which} passed over ${REASONS[kind](line)}`;
+    const remedy = fromModel ? undefined : KINDS[kind].remedy?.(line);
+    const message = `${name}: ${which} passed over as ${KINDS[kind].as}.${remedy ? ` ${remedy}` : ""}`;
     return { code: kind === "total" || kind === "note" ? "FooterSkipped" : "LinesSkipped", message };
   });
 }

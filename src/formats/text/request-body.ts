@@ -70,7 +70,7 @@ export async function readDelimitedBody(
   if (fault) throw new DropfitError(fault.code, `${describePlace(NAME, fault.line, fault.column)}: ${fault.problem}`);
 
   const neighbours = [new Set(survey.columns.filter(({ words }) => words === 0).flatMap(shapesIn))];
-  const warnings = passedOverWarnings([{ name: NAME, passedOver: scanner.result.passedOver }]);
+  const warnings = passedOverWarnings([{ name: NAME, passedOver: scanner.result.passedOver }], { fromModel: true });
   const styled = placesOf(wanted, header).map((place, index) => {
     if (place < 0) return columns[index];
     const placeOf = ({ line }: Example) => describePlace(NAME, line, header[place]);
