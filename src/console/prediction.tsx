@@ -4,21 +4,27 @@ import { useId, useState } from "preact/hooks";
 import type * as z from "zod";
 import type { scoreAnswer } from "../http/schemas.js";
 import type { TaskOverview } from "../registry/overview.js";
-import type { RunRecord } from "../registry/run-record.js";
 import { formatNumber, formatShare } from "../report/text.js";
 import type { Explanation } from "../scoring/rows.js";
+import type { ColumnProfile } from "../table/profile/column-profile.js";
 import { call, path, query } from "./api.js";
-import { useAction, useRoute } from "./hooks.js";
+import { useAction } from "./hooks.js";
 import { Problem, submitting, textOf } from "./parts.js";
 
 type ScoreAnswer = z.infer<typeof scoreAnswer>;
 
 const MOST_BARS = 8;
 
-export function Prediction(props: { project: string; task: string; champion: string; overview: TaskOverview }) {
-  const { project, task, champion: version } = props;
-  const { inputs = [], kind } = props.overview;
-  const { profile } = useRoute<RunRecord>(path`runs/${project}/${version}`).answer ?? {};
+interface PredictionProps {
+  project: string;
+  task: string;
+  version: string;
+  overview: TaskOverview;
+  /** Its commonest values are offered in each field. */
+  profile: ColumnProfile[];
+}
+
+export function Prediction({ project, task, version, overview: { inputs = [], kind }, profile }: PredictionProps) {
   const [answer, setAnswer] = useState<ScoreAnswer>();
   const { run, error } = useAction();
   const id = useId();
@@ -52,7 +58,7 @@ export function Prediction(props: { project: string; task: string; champion: str
                 />
                 <datalist id={`${id}-${index}`}>
                   {profile
-                    ?.find((column) => column.name === name)
+                    .find((column) => column.name === name)
                     ?.top?.map(({ value }) => (
                       <option value={String(value)} />
                     ))}
@@ -100,7 +106,7 @@ function Answer({ predictions: [{ prediction, probabilities, lower, upper, expla
       </div>
       {explanation && <Contributions {...explanation} />}
       {warnings.map(({ message }) => (
-        <p class="small caution">{message}</p>
+        <p class="caution">{message}</p>
       ))}
     </div>
   );

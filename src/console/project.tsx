@@ -1,3 +1,4 @@
+import { useEffect, useState } from "preact/hooks";
 import type { TaskOverview } from "../registry/overview.js";
 import { isFinished } from "../registry/run-record.js";
 import type { RunSummary } from "../registry/runs.js";
@@ -10,18 +11,22 @@ import { RunInProgress, RunList } from "./runs.js";
 import { ChampionButton, Task } from "./task.js";
 import { Upload } from "./upload.js";
 
-const VERSIONS_SHOWN = 30;
+const RUNS_AT_A_TIME = 20;
+const MOST_RUNS = 1000;
 
 /** `awaited` is the version of an upload's run, which may not have been queued yet. */
 export function Project({ project, awaited }: { project: string; awaited?: string }) {
+  const isYetToStart = (details?: ProjectDetails) =>
+    awaited !== undefined && awaited > (details?.lastRun?.version ?? "");
+  useEffect(() => void scrollTo(0, 0), [awaited]);
   const { answer, error, reload } = useRoute<ProjectDetails>(path`projects/${project}`, {
-    pauseMs: (last) => (last?.lastRun && isFinished(last.lastRun) ? 5000 : 1500),
+    pauseMs: (last) => (last?.lastRun && isFinished(last.lastRun) && !isYetToStart(last) ? 5000 : 1000),
     stamp: awaited,
   });
   // The lists take many reads, so they are asked for again only when something has happened.
   const lastEnd = answer?.notices.find(({ event }) => event.startsWith("run."))?.id;
   const stamp = JSON.stringify([answer?.lastRun?.version, answer?.lastRun?.status, answer?.champions, lastEnd]);
-  const isStarting = awaited !== undefined && awaited > (answer?.lastRun?.version ?? "");
+  const isStarting = isYetToStart(answer);
   return (
     <>
       <p class="eyebrow">
@@ -44,7 +49,8 @@ interface Changing {
 }
 
 function Contents({ project, waiting, notices, stamp, onChange }: ProjectDetails & Changing & { stamp: string }) {
-  const page = `?limit=${VERSIONS_SHOWN}`;
+  const [limit, setLimit] = useState(RUNS_AT_A_TIME);
+  const page = `?limit=${limit}`;
   const { runs = [] } = useRoute<{ runs: RunSummary[] }>(path`runs/${project}` + page, { stamp }).answer ?? {};
   const models = useRoute<{ tasks: Record<string, TaskOverview> }>(path`models/${project}` + page, { stamp });
   const tasks = Object.entries(models.answer?.tasks ?? {});
@@ -65,6 +71,11 @@ function Contents({ project, waiting, notices, stamp, onChange }: ProjectDetails
         <h2>Runs</h2>
         <Upload project={project} projects={[project]} />
         <RunList project={project} runs={runs} />
+        {runs.length === limit && limit < MOST_RUNS && (
+          <button class="link" onClick={() => setLimit(limit + RUNS_AT_A_TIME)}>
+            Show older runs and versions
+          </button>
+        )}
         {skipped.length > 0 && <h3>Files that started nothing</h3>}
         {skipped.map(({ time, message }) => (
           <p class="small">

@@ -1,14 +1,17 @@
 // One task: its champion, its figure over versions, a form to try it, and the versions to choose from.
 
 import type { TaskOverview } from "../registry/overview.js";
+import type { RunRecord, TaskRecord } from "../registry/run-record.js";
 import type { RunSummary } from "../registry/runs.js";
 import { capitalize, formatMetric, METRIC_NAMES } from "../report/text.js";
 import { call, path, reportLink } from "./api.js";
-import { useAction } from "./hooks.js";
+import { useAction, useRoute } from "./hooks.js";
 import { Badge, Problem, Table, type Parent } from "./parts.js";
 import { Prediction } from "./prediction.js";
 import { nameOf } from "./runs.js";
 import { Trend } from "./trend.js";
+
+const MOST_WARNINGS = 3;
 
 interface Subject {
   project: string;
@@ -19,53 +22,68 @@ interface Subject {
 type TaskProps = Subject & { overview: TaskOverview; runs: RunSummary[] };
 
 export function Task(props: TaskProps) {
-  const { project, task, overview, onChange } = props;
-  const { champion, pinned, model, kind, target, versions, history } = overview;
-  const own = versions.find(({ version }) => version === champion);
+  const { champion } = props.overview;
   return (
-    <section aria-label={task}>
-      <h2>{task}</h2>
-      <div class="pair">
-        <div class="card">
-          <p class="eyebrow">
-            {capitalize(kind ?? "prediction")} of <b>{target}</b>
-          </p>
-          <h3 class="headline">
-            {champion ? (
-              <>
-                <b>{model}</b> is the champion
-              </>
-            ) : (
-              "No model is serving yet"
-            )}{" "}
-            {pinned && <Badge tone="warn">Pinned</Badge>}
-          </h3>
-          {own && (
-            <div class="tiles">
-              <div>
-                Test {METRIC_NAMES[own.metric]}
-                <strong>{formatMetric(own.metric, own.score)}</strong>version {champion}
-              </div>
-            </div>
-          )}
-          <p class="small">
-            {history.at(-1)?.reason} {pinned && "No run will replace it."}
-          </p>
-          {champion && (
-            <div class="actions">
-              <ChampionButton {...{ project, task, onChange }} version={champion} pin={!pinned}>
-                {pinned ? "Unpin" : "Pin"}
-              </ChampionButton>
-              <a href={reportLink(project, champion)}>Open its report</a>
-            </div>
-          )}
-        </div>
-        <Trend versions={versions} champion={champion} />
-      </div>
-      {champion && <Prediction key={champion} {...{ project, task, overview, champion }} />}
+    <section aria-label={props.task}>
+      <h2>{props.task}</h2>
+      {champion ? (
+        <Champion key={champion} {...props} version={champion} />
+      ) : (
+        <p class="soft">No model is serving yet. Promote a version to change that.</p>
+      )}
       <h3>Versions</h3>
       <Versions {...props} />
     </section>
+  );
+}
+
+function Champion({ project, task, version, overview, onChange }: TaskProps & { version: string }) {
+  const { pinned, model, kind = "prediction", target, versions, history } = overview;
+  const { tasks, warnings = [], profile = [] } = useRoute<RunRecord>(path`runs/${project}/${version}`).answer ?? {};
+  const result = tasks?.[task];
+  return (
+    <>
+      <div class="pair">
+        <div class="card">
+          <p class="eyebrow">
+            {capitalize(kind)} of <b>{target}</b>, version {version}
+          </p>
+          <h3 class="headline">
+            <b>{model}</b> is the champion {pinned && <Badge tone="warn">Pinned</Badge>}
+          </h3>
+          {result && <Figures {...result} />}
+          <p class="small">
+            {history.at(-1)?.reason} {pinned && "No run will replace it."}
+          </p>
+          {warnings.slice(0, MOST_WARNINGS).map(({ message }) => (
+            <p class="caution">{message}</p>
+          ))}
+          {warnings.length > MOST_WARNINGS && <p class="caution">The report has more warnings.</p>}
+          <div class="actions">
+            <ChampionButton {...{ project, task, version, onChange }} pin={!pinned}>
+              {pinned ? "Unpin" : "Pin"}
+            </ChampionButton>
+            <a href={reportLink(project, version)}>Open its report</a>
+          </div>
+        </div>
+        <Trend versions={versions} champion={version} />
+      </div>
+      <Prediction {...{ project, task, version, overview, profile }} />
+    </>
+  );
+}
+
+function Figures({ metric, models, best, baseline }: TaskRecord) {
+  return (
+    <div class="tiles">
+      <div>
+        Test {METRIC_NAMES[metric]}
+        <strong>{formatMetric(metric, models[best].metrics[metric])}</strong>
+      </div>
+      <div>
+        Baseline<strong>{formatMetric(metric, baseline[metric])}</strong>
+      </div>
+    </div>
   );
 }
 

@@ -2,7 +2,7 @@ import type { TaskOverview } from "../registry/overview.js";
 import { formatMetric, METRIC_NAMES } from "../report/text.js";
 
 const [WIDTH, HEIGHT] = [440, 150];
-const [LEFT, RIGHT, TOP, BOTTOM] = [54, WIDTH - 10, 12, HEIGHT - 28];
+const [LEFT, RIGHT, TOP, BOTTOM] = [62, WIDTH - 10, 12, HEIGHT - 28];
 
 /** The test figure of each version that goes by the newest one's metric, oldest first. */
 export function Trend({ versions, champion }: Pick<TaskOverview, "versions" | "champion">) {

@@ -1,33 +1,27 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
 import { seededRandom } from "../../src/random.js";
-import {
-  appOn,
-  eventually,
-  finishedRuns,
-  ordersCsv,
-  pathsIn,
-  runsOf,
-  savedModels,
-  SEARCH_RECIPE,
-} from "../support/app.js";
+import { readAliases } from "../../src/registry/aliases.js";
+import { listVersions } from "../../src/registry/runs.js";
+import { appOn, eventually, ordersCsv, pathsIn, runsOf, savedModels, SEARCH_RECIPE } from "../support/app.js";
 import { useAzurite } from "../support/azurite.js";
 import { post, spawnHost } from "../support/cluster.js";
 import { startFaultyProxy } from "../support/faulty-proxy.js";
 
 const KILLS = 100;
 const CLIENTS = 4;
+const KEEP = 4;
 const TRAINING_OFF = Object.fromEntries(
-  ["step", "blobEvent", "sweep"].map((name) => [`AzureWebJobs.${name}.Disabled`, "true"]),
+  ["step", "batch", "blobEvent", "sweep"].map((name) => [`AzureWebJobs.${name}.Disabled`, "true"]),
 );
 
 const azurite = useAzurite();
 
-test(`${KILLS} kills and faulty storage lose no run, and no score`, async () => {
+test(`${KILLS} kills and faulty storage lose no run, and no score, while versions are promoted and pruned`, async () => {
   const random = seededRandom(1);
   const { app, drop, settle } = appOn(azurite);
-  const { models, work } = app.stores;
-  await drop("soak/recipe.yaml", SEARCH_RECIPE);
+  const { models, work, state } = app.stores;
+  await drop("soak/recipe.yaml", `${SEARCH_RECIPE}keep: ${KEEP}`);
   await drop("soak/0.csv", ordersCsv());
   await settle();
   const expected = await savedModels(models, (await runsOf(models, "soak"))[0]);
@@ -49,23 +43,51 @@ test(`${KILLS} kills and faulty storage lose no run, and no score`, async () => 
   });
 
   const hosts = [await spawnHost(proxy.connectionString), await spawnHost(proxy.connectionString)];
+  // At most two runs are under way, so each is seen here before it is old enough to be pruned.
+  const ended = new Map();
+  async function noteEnded() {
+    for (const run of await runsOf(models, "soak")) {
+      if (run.finishedAt && !ended.has(run.version))
+        ended.set(run.version, run.error ?? (await savedModels(models, run)));
+    }
+    return ended.size;
+  }
+  /** It may pick a version that is being pruned, which must then be refused. */
+  async function promoteAny() {
+    const version = [...ended.keys()].at(-1 - Math.floor(random() * Math.min(ended.size, KEEP + 1)));
+    const body = JSON.stringify({ version, pin: random() < 0.2 });
+    return (await fetch(`${scorer.url}/api/models/soak/price/champion`, { method: "PUT", body })).status;
+  }
+
+  const promotions = [];
   let uploads = 1;
   for (let kill = 0; kill < KILLS; kill++) {
-    const finished = (await runsOf(models, "soak")).filter(({ finishedAt }) => finishedAt).length;
-    if (uploads - finished < 2) await drop(`soak/${uploads++}.csv`, ordersCsv());
+    if (uploads - (await noteEnded()) < 2) await drop(`soak/${uploads++}.csv`, ordersCsv());
+    promotions.push(await promoteAny());
     await sleep(500 + 3000 * random());
     const victim = Math.floor(random() * hosts.length);
     await hosts[victim].kill();
     hosts[victim] = await spawnHost(proxy.connectionString);
   }
-  const runs = await finishedRuns(models, "soak", uploads);
+  await eventually(async () => (await noteEnded()) >= uploads);
   isOver = true;
   await Promise.all(clients);
 
-  console.log(`${KILLS} kills, ${proxy.counts.faults} storage faults, ${runs.length} runs, ${tally.scores} scores`);
-  expect(runs.map(({ status, error }) => error ?? status)).toEqual(Array(uploads).fill("succeeded"));
-  for (const run of runs) expect(await savedModels(models, run)).toEqual(expected);
+  const promoted = promotions.filter((status) => status === 200).length;
+  console.log(
+    `${KILLS} kills, ${proxy.counts.faults} storage faults, ${uploads} runs, ${promoted} promotions, ${tally.scores} scores`,
+  );
+  expect([...ended.values()]).toEqual(Array(uploads).fill(expected));
+  expect(promotions.filter((status) => status !== 200 && status !== 404)).toEqual([]);
   expect(tally.wrong).toBe(0);
   expect(tally.versions.size).toBeGreaterThan(1);
   await eventually(async () => (await pathsIn(work)).length === 0);
+
+  // With nothing under way, one more run leaves just the newest versions and the champion, each of them whole.
+  await drop(`soak/${uploads++}.csv`, ordersCsv());
+  await eventually(async () => (await noteEnded()) >= uploads && (await pathsIn(state, "pulses/")).length === 0);
+  const champion = (await readAliases(models, "soak")).champions.get("price").version;
+  const kept = new Set([...[...ended.keys()].sort().slice(-KEEP), champion]);
+  expect(new Set(await listVersions(models, "soak"))).toEqual(kept);
+  for (const version of kept) expect(await savedModels(models, { project: "soak", version })).toEqual(expected);
 });
