@@ -6,7 +6,7 @@ import { answersOf } from "../../src/model/answers.js";
 import { compilePredictor } from "../../src/model/predict.js";
 import { seededRandom } from "../../src/random.js";
 import expected from "../fixtures/linear/expected.json" with { type: "json" };
-import { fitOne, mixedTable, numeric, trainingSet } from "../support/generated-tables.js";
+import { fitOne, holdingOut, mixedTable, numeric, trainingSet } from "../support/generated-tables.js";
 import { frameOf, largestGap } from "../support/tasks.js";
 
 const SGD = { step: 0.2, scaleFeatures: true, fitIntercept: true };
@@ -119,12 +119,7 @@ describe.each([
 
 it("stops boosting early by the weighted loss", async () => {
   const data = weightedTable(1000, 0, (draw) => 0.1 + draw);
-  const marks = Uint8Array.from(data.labels, (_, row) => Number(row < 200));
-  const fit = await fitOne(
-    LEARNERS.get("boosting"),
-    { ...data, holdOut: () => marks },
-    { maxIter: 5, earlyStopping: 5 },
-  );
+  const fit = await fitOne(LEARNERS.get("boosting"), holdingOut(data, 200), { maxIter: 5, earlyStopping: 5 });
   const values = compilePredictor(fit.predictor)(data.matrix);
   const total = (termOf) => data.weights.subarray(0, 200).reduce((sum, weight, row) => sum + weight * termOf(row), 0);
   expect(fit.objectiveHistory[4]).toBeCloseTo(

@@ -39,6 +39,12 @@ export function mixedTable(rowCount, classCount, seed = 1, levelCount = 12) {
   return trainingSet(features, classCount === 0 ? signal : signal.map(classOf), classCount);
 }
 
+/** Makes early stopping hold out the first `count` rows. */
+export function holdingOut(data, count) {
+  const rows = Uint32Array.from(data.labels.keys());
+  return { ...data, holdOut: () => ({ held: rows.subarray(0, count), fitted: rows.subarray(count) }) };
+}
+
 export async function fitOne(learner, data, params = {}, context = {}) {
   const [fit] = await learner.fit(data, [learner.params.parse(params)], { seed: 7, ...context });
   return fit;

@@ -5,7 +5,7 @@ import { parseModel, serializeModel } from "../../../src/model/serialize.js";
 import { compileTrees } from "../../../src/model/trees/predict.js";
 import { sum } from "../../../src/numbers.js";
 import { seededRandom } from "../../../src/random.js";
-import { fitOne, numeric, trainingSet } from "../../support/generated-tables.js";
+import { fitOne, holdingOut, numeric, trainingSet } from "../../support/generated-tables.js";
 import { frameOf, largestGap, learnOne, savedModelOf } from "../../support/tasks.js";
 
 const GROUPS = 8;
@@ -88,8 +88,7 @@ it.each([
   ["poisson", (label, raw) => 2 * ((label && label * (Math.log(label) - raw)) - label + Math.exp(raw))],
 ])("stops early by the %s loss", async (lossType, lossOf) => {
   const { data } = grouped(claims);
-  const holdOut = () => Uint8Array.from(data.labels, (_, row) => Number(row < 400));
-  const fit = await fitOne(boosting, { ...data, holdOut }, { lossType, earlyStopping: 3 });
+  const fit = await fitOne(boosting, holdingOut(data, 400), { lossType, earlyStopping: 3 });
   const raw = compileTrees(fit.predictor)(data.matrix).subarray(0, 400);
   expect(Math.min(...fit.objectiveHistory)).toBeCloseTo(
     sum(raw.map((own, row) => lossOf(data.labels[row], own))) / 400,
