@@ -101,20 +101,18 @@ describe.each([
     ).toBeLessThan(0.05);
   });
 
-  it.runIf(!type.includes("Regression"))(
-    "still learns from the others beside one row a billion times as heavy",
-    async () => {
-      expect(
-        largestGap(
-          await positivesOf(
-            x,
-            x.map((_, row) => (row === 0 ? 1e9 : 1)),
-          ),
-          [0, 1],
+  if (type.includes("Regression")) return;
+  it("still learns from the others beside one row a billion times as heavy", async () => {
+    expect(
+      largestGap(
+        await positivesOf(
+          x,
+          x.map((_, row) => (row === 0 ? 1e9 : 1)),
         ),
-      ).toBeLessThan(0.05);
-    },
-  );
+        [0, 1],
+      ),
+    ).toBeLessThan(0.05);
+  });
 });
 
 it("stops boosting early by the weighted loss", async () => {
