@@ -76,8 +76,8 @@ export function cutTimes(times: Numbers, rows: Uint32Array, shares: number[]): n
   const sorted = sortNumbers(Float64Array.from(rows, (row) => times[row]).filter(Number.isFinite));
   return shares.map((share) => {
     if (share >= 1 || sorted.length === 0) return Infinity;
-    const wanted = Math.max(Math.round(share * sorted.length), 1);
-    const time = sorted[wanted - 1];
+    const wanted = share * sorted.length;
+    const time = sorted[Math.floor(wanted)];
     const [first, end] = [sorted.indexOf(time), sorted.lastIndexOf(time) + 1];
     const stopsShort = first > 0 && (end === sorted.length || wanted - first < end - wanted);
     return stopsShort ? sorted[first - 1] : time;

@@ -57,7 +57,7 @@ export function inferTarget(
     const remedy =
       column.type === "text"
         ? "If it should hold numbers, set its type under `read: { types }`. Otherwise group its values under `derive`."
-        : "Use `kind: regression`, or group its values under `derive`.";
+        : `${champion?.classes ? "The champion predicts classes. " : ""}Use \`kind: regression\`, or group its values under \`derive\`.`;
     throw limitExceeded("classes", `"${name}" has too many distinct values to be classes.`, remedy);
   }
   const classes = orderClasses(task, { name, column, values }, champion?.classes);

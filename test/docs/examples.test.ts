@@ -50,7 +50,12 @@ function tableFor({ tasks: [{ target }], read }) {
   return (
     titles +
     csvText(
-      customers().map((customer, row) => ({ ...customer, zip: 10_000 + (row % 4), amount: row % 9 })),
+      customers().map((customer, row) => ({
+        ...customer,
+        customer_id: `C${row % 50}`,
+        zip: 10_000 + (row % 4),
+        amount: row % 9,
+      })),
       read.delimiter,
     )
   );

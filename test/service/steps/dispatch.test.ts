@@ -34,10 +34,10 @@ async function started(settings = {}, recipe = SEARCH_RECIPE, data = ordersCsv()
   return { ...harness, version, run };
 }
 
-async function modelsOfOneProcess() {
+async function modelsOfOneProcess(recipe = SEARCH_RECIPE) {
   const folder = tempFolder();
   writeFileSync(join(folder, "a.csv"), ordersCsv());
-  const record = await train(join(folder, "a.csv"), { recipe: SEARCH_RECIPE, store: folder, settings: {}, threads: 2 });
+  const record = await train(join(folder, "a.csv"), { recipe, store: folder, settings: {}, threads: 2 });
   return savedModels(folderStore(folder), record);
 }
 
@@ -68,6 +68,18 @@ describe("a run on the queue saves the same models as one process", () => {
     expect(steps.filter(({ stage }) => stage === "prepare")).toHaveLength(3);
     expect(new Set(steps.flatMap(Object.keys))).toEqual(new Set(["project", "version", "stage", "index"]));
     await expectFinishedOnce(harness);
+  });
+
+  test("when rows are split by a time and a group, and the served model learns from them all", async () => {
+    const recipe = `${SEARCH_RECIPE}split: { time: size, group: shop }`.replace(
+      "derive: {",
+      "derive: { shop: floor(price * 1000) % 40,",
+    );
+    const { app, drain, run } = await started(FAN_OUT, recipe);
+    await drain();
+    const record = await run();
+    expect([record.rows.unused > 0, record.tasks.price.servesAllRows]).toEqual([true, true]);
+    expect(await savedModels(app.stores.models, record)).toEqual(await modelsOfOneProcess(recipe));
   });
 
   test("when two instances do every step at once, and every step comes again late", async () => {
