@@ -14,12 +14,12 @@ export interface Measurement {
   note?: string;
 }
 
-/** Why a onTestRows cannot run here. */
+/** Why a contender cannot run here. */
 export interface Missing {
   missing: string;
 }
 
-export interface ModelOnTestRows {
+export interface Contender {
   name: string;
   measure(): Promise<Measurement | Missing>;
 }
@@ -27,7 +27,7 @@ export interface ModelOnTestRows {
 /** Contenders that do the same work on the same data. The first is the one that is compared with the others. */
 export interface Contest {
   title: string;
-  contenders: ModelOnTestRows[];
+  contenders: Contender[];
 }
 
 /** Contests are made one at a time, because making one may mean generating its data. */

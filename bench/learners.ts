@@ -2,7 +2,7 @@
 import { measure } from "../src/metrics/metrics.js";
 import { answersOf } from "../src/model/answers.js";
 import type { Params } from "../src/recipe/recipe.js";
-import type { ModelOnTestRows, Measurement, Missing } from "./benchmark.js";
+import type { Contender, Measurement, Missing } from "./benchmark.js";
 import { findLightGbm } from "./lightgbm.js";
 import { measureNode, measurePython } from "./processes.js";
 import { loadAnswers, loadLabels, type Workload } from "./workloads/stored.js";
@@ -17,20 +17,20 @@ export interface LearnerRequest {
   timed: "fit" | "predict";
 }
 
-export function dropfit(request: LearnerRequest, name = "dropfit"): ModelOnTestRows {
+export function dropfit(request: LearnerRequest, name = "dropfit"): Contender {
   return judged(name, request, () => measureNode("fit-dropfit.js", request));
 }
 
-export function xgboost(request: LearnerRequest): ModelOnTestRows {
+export function xgboost(request: LearnerRequest): Contender {
   return judged("XGBoost", request, () => measurePython("fit_xgboost.py", request, request.threads));
 }
 
-export function scikitLearn(request: LearnerRequest): ModelOnTestRows {
+export function scikitLearn(request: LearnerRequest): Contender {
   const name = request.type === "boosting" ? "HistGradientBoosting" : "scikit-learn";
   return judged(name, request, () => measurePython("fit_sklearn.py", request, request.threads));
 }
 
-export function lightGbm(request: LearnerRequest): ModelOnTestRows {
+export function lightGbm(request: LearnerRequest): Contender {
   return judged("LightGBM", request, async () => {
     const library = await findLightGbm();
     if (!library) return { missing: "no dotnet to restore it with, and no LIGHTGBM_LIBRARY" };
@@ -38,11 +38,7 @@ export function lightGbm(request: LearnerRequest): ModelOnTestRows {
   });
 }
 
-function judged(
-  name: string,
-  { workload }: LearnerRequest,
-  run: () => Promise<Measurement | Missing>,
-): ModelOnTestRows {
+function judged(name: string, { workload }: LearnerRequest, run: () => Promise<Measurement | Missing>): Contender {
   return {
     name,
     async measure() {

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import type { Metric } from "../src/recipe/recipe.js";
 import type { RunRecord } from "../src/registry/run-record.js";
-import type { ModelOnTestRows, Settings } from "./benchmark.js";
+import type { Contender, Settings } from "./benchmark.js";
 import { measurePython, ROOT } from "./processes.js";
 
 export const CLI = join(ROOT, "dist/src/bundles/dropfit.js");
@@ -19,7 +19,7 @@ export function dropfitTrain(
   data: string,
   recipe: string | object,
   name = "dropfit",
-): ModelOnTestRows {
+): Contender {
   return {
     name,
     async measure() {
@@ -40,7 +40,7 @@ export function dropfitTrain(
 }
 
 /** A script of bench/peers, the start of Python and its imports included. */
-export function pythonProcess({ threads }: Settings, name: string, script: string, request: object): ModelOnTestRows {
+export function pythonProcess({ threads }: Settings, name: string, script: string, request: object): Contender {
   return {
     name,
     async measure() {

@@ -4,7 +4,7 @@ import { usualWorkloads } from "../workloads/usual.js";
 
 const COMMON = { maxIter: 100, stepSize: 0.1, maxBins: 255, minInstancesPerNode: 20, regParam: 1 };
 
-/** The shapes of tree that LightGBM and XGBoost grow by default. Every onTestRows grows both. */
+/** The shapes of tree that LightGBM and XGBoost grow by default. Every contender grows both. */
 export const BOOSTED_SHAPES = {
   "31 leaves": { ...COMMON, maxLeaves: 31, maxDepth: 30 },
   "depth 6": { ...COMMON, maxLeaves: 64, maxDepth: 6 },

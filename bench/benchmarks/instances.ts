@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { generateTrips } from "../../demo/trips.js";
 import { upload, waitForRun, type Recipe, type RunRecord } from "../../src/index.js";
 import { formatBytes, formatCount, sum } from "../../src/numbers.js";
-import type { ModelOnTestRows, Contest, Measurement, Settings } from "../benchmark.js";
+import type { Contender, Contest, Measurement, Settings } from "../benchmark.js";
 import { median } from "../contest.js";
 import { openStorage, withHosts, type AppSettings, type Host } from "../hosts.js";
 import { qualityOf, watchPeak } from "../whole-process.js";
@@ -62,7 +62,7 @@ export async function* largeInputs({ scratch }: Settings): AsyncIterable<Contest
 }
 
 /** The time is the run's own, from being queued to its end. Memory and scratch disk are the first host's peaks. */
-function onHosts(scratch: string, name: string, trial: EncodedFold): ModelOnTestRows {
+function onHosts(scratch: string, name: string, trial: EncodedFold): Contender {
   async function measure(): Promise<Measurement> {
     const storage = await openStorage(scratch);
     const { settings } = storage;

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { generateTrips } from "../../demo/trips.js";
 import { train, type Recipe } from "../../src/index.js";
 import { formatCount } from "../../src/numbers.js";
-import type { ModelOnTestRows, Contest, Settings } from "../benchmark.js";
+import type { Contender, Contest, Settings } from "../benchmark.js";
 import { median } from "../contest.js";
 import { openStorage, startHost, withHosts, type AppSettings } from "../hosts.js";
 
@@ -71,7 +71,7 @@ async function* whileWarm(settings: AppSettings, title: string): AsyncIterable<C
   }
 }
 
-function latency(url: string, call: Call): ModelOnTestRows {
+function latency(url: string, call: Call): Contender {
   async function measure() {
     const times: number[] = [];
     while (times.length < TIMED_CALLS) times.push(await send(url, call));
@@ -80,7 +80,7 @@ function latency(url: string, call: Call): ModelOnTestRows {
   return { name: call.name, measure };
 }
 
-function throughput(url: string, call: Call): ModelOnTestRows {
+function throughput(url: string, call: Call): Contender {
   async function measure() {
     const seconds = await crowd(url, call, TIMED_CALLS);
     return { seconds, note: `${formatCount(TIMED_CALLS / seconds)} a second` };
@@ -98,7 +98,7 @@ async function crowd(url: string, call: Call, calls: number): Promise<number> {
   return (performance.now() - start) / 1000;
 }
 
-function coldStart(settings: AppSettings, call: Call): ModelOnTestRows {
+function coldStart(settings: AppSettings, call: Call): Contender {
   async function measure() {
     const start = performance.now();
     return withHosts(1, settings, ([{ url }]) =>

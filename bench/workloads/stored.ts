@@ -58,7 +58,7 @@ export function loadLabels(workload: Workload, side: Side): Float64Array {
   return new Float64Array(readColumn(workload, side, workload.levelCounts.length));
 }
 
-/** Where a onTestRows leaves doubles for the test rows: the value, the chance of class 1, or that of each class. */
+/** Where a contender leaves doubles for the test rows: the value, the chance of class 1, or that of each class. */
 export function answersPath({ folder }: Workload): string {
   return join(folder, "answers");
 }
