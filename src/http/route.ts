@@ -40,7 +40,11 @@ export function json(value: unknown, status = 200, headers?: Record<string, stri
   return jsonText(JSON.stringify(value), status, headers);
 }
 
-export function jsonText(body: string | Buffer, status = 200, headers?: Record<string, string>): HttpResponseInit {
+export function jsonText(
+  body: HttpResponseInit["body"],
+  status = 200,
+  headers?: Record<string, string>,
+): HttpResponseInit {
   return { status, body, headers: { "content-type": "application/json; charset=utf-8", ...headers } };
 }
 

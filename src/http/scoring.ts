@@ -1,3 +1,4 @@
+import { Readable } from "node:stream";
 import type { HttpResponseInit } from "@azure/functions";
 import { randomUUID } from "node:crypto";
 import type * as z from "zod";
@@ -18,7 +19,8 @@ import { rowsOf } from "./score-body.js";
 const catalogs = new WeakMap<Store, Catalog>();
 
 /** What one number in an answer takes: as a property, as text, and as bytes. */
-const MEMORY_PER_ANSWER_CELL = 56;
+const MEMORY_PER_ANSWER_CELL = 100;
+const STREAM_FROM_BYTES = 16 * 1024 ** 2;
 
 export async function score(call: Call<z.infer<typeof scoreQuery>>): Promise<HttpResponseInit> {
   const { params, query, app, reservation, abortSignal } = call;
@@ -71,10 +73,15 @@ function catalogOf(models: Store): Catalog {
 }
 
 /** In time slices, since writing out a large answer's numbers takes as long as working them out. */
-async function serialize({ predictions, ...rest }: ScoreAnswer, abortSignal: AbortSignal): Promise<string> {
-  const parts: string[] = [];
+async function serialize({ predictions, ...rest }: ScoreAnswer, abortSignal: AbortSignal): Promise<Buffer | Readable> {
+  const parts = [Buffer.from(`${JSON.stringify(rest).slice(0, -1)},"predictions":[`)];
+  let bytes = 0;
   for await (const { start, end } of timeSlices(predictions.length, abortSignal)) {
-    parts.push(JSON.stringify(predictions.slice(start, end)).slice(1, -1));
+    const part = Buffer.from((start > 0 ? "," : "") + JSON.stringify(predictions.slice(start, end)).slice(1, -1));
+    parts.push(part);
+    bytes += part.length;
   }
-  return `${JSON.stringify(rest).slice(0, -1)},"predictions":[${parts.join()}]}`;
+  parts.push(Buffer.from("]}"));
+  // The Functions library copies a whole body several times, and a stream's parts once.
+  return bytes > STREAM_FROM_BYTES ? Readable.from(parts) : Buffer.concat(parts);
 }
