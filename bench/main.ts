@@ -1,8 +1,10 @@
 import { mkdtemp, rm } from "node:fs/promises";
 import { availableParallelism, cpus, tmpdir } from "node:os";
 import { join } from "node:path";
-import { Argument, Command } from "commander";
+import { Argument, Command, Option } from "commander";
+import { EFFORTS } from "../src/recipe/recipe.js";
 import type { Benchmark } from "./benchmark.js";
+import { accuracy, type AccuracyOptions } from "./benchmarks/accuracy.js";
 import { boostingFit } from "./benchmarks/boosting-fit.js";
 import { forestFit } from "./benchmarks/forest-fit.js";
 import { largeInputs, scaleOut } from "./benchmarks/instances.js";
@@ -29,13 +31,18 @@ const BENCHMARKS: Record<string, Benchmark> = {
   large: largeInputs,
 };
 
+const NAMES = [...Object.keys(BENCHMARKS), "accuracy"];
+
 const command = new Command("npm run bench --")
   .description("Runs dropfit and its peers in turn, on the same data and threads.")
-  .addArgument(new Argument("[names...]", "the benchmarks to run; default: all").choices(Object.keys(BENCHMARKS)))
+  .addArgument(new Argument("[names...]", "the benchmarks to run; default: all").choices(NAMES))
   .option("--runs <count>", "runs of each contender, of which the median counts", Number, 3)
   .option("--threads <count>", "threads for each contender", Number, availableParallelism())
   .option("--data <location>", "a table to use in place of the usual workloads")
   .option("--target <column>", "the column of --data to predict")
+  .addOption(new Option("--efforts <efforts...>", "for accuracy; default: all").choices(EFFORTS))
+  .option("--tables <names...>", "for accuracy; default: all")
+  .option("--folds <count>", "for accuracy: how many of the five to run", Number, 5)
   .parse();
 
 const { runs, threads, data, target } = command.opts<{
@@ -51,7 +58,11 @@ const scratch = await mkdtemp(join(tmpdir(), "dropfit-bench-"));
 try {
   console.log(`${cpus()[0].model}, ${threads} threads, Node ${process.versions.node}, median of ${runs} runs`);
   const settings = { threads, scratch, given: data && target ? { data, target } : undefined };
-  for (const name of command.args.length > 0 ? command.args : Object.keys(BENCHMARKS)) {
+  for (const name of command.args.length > 0 ? command.args : NAMES) {
+    if (name === "accuracy") {
+      for await (const table of accuracy(settings, command.opts<AccuracyOptions>())) console.log(`\n${table}`);
+      continue;
+    }
     for await (const contest of BENCHMARKS[name](settings)) console.log(`\n${await holdContest(contest, runs)}`);
   }
 } finally {

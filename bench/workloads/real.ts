@@ -13,7 +13,8 @@ import { ROOT } from "../processes.js";
 import { storeWorkload, type Workload } from "./stored.js";
 
 /** The Spark walkthrough's 675,324 trips, in the folder of public data beside the checkout. */
-export const TRIPS = join(resolve(ROOT, process.env.DROPFIT_SHARED ?? "../shared"), "data/taxi/spark-output-2013-12");
+export const SHARED_DATA = resolve(ROOT, process.env.DROPFIT_SHARED ?? "../shared", "data");
+export const TRIPS = join(SHARED_DATA, "taxi/spark-output-2013-12");
 
 const TRIP_FEATURES = [
   "payment_type",

@@ -1,5 +1,6 @@
 import { createRequire } from "node:module";
 import { Command, InvalidArgumentError, Option } from "commander";
+import { EFFORTS } from "../recipe/recipe.js";
 
 const { version } = createRequire(import.meta.url)("dropfit/package.json") as { version: string };
 
@@ -9,6 +10,8 @@ const RECIPE = ["--recipe <name|file>", "a recipe file, or nyc-taxi-2013 or nyc-
 const TARGET = ["--target <column>", "the column to predict"] as const;
 const TIME = ["--time <column>", "test on the latest rows by this column"] as const;
 const GROUP = ["--group <column>", "keep rows with the same value of this column on one side"] as const;
+const effort = () =>
+  new Option("--effort <effort>", "how much the default search may spend (default: normal)").choices(EFFORTS);
 const STORE = ["--store <location>", "where models live (default: the models container, else ./models)"] as const;
 
 export const program = new Command("dropfit")
@@ -27,6 +30,7 @@ program
   .option(...TARGET)
   .option(...TIME)
   .option(...GROUP)
+  .addOption(effort())
   .option("--test <data>", "test on these rows, and train on all of <data>")
   .option("--project <name>", "default: the data's name")
   .option(...STORE)
@@ -107,6 +111,7 @@ program
   .option(...TARGET)
   .option(...TIME)
   .option(...GROUP)
+  .addOption(effort())
   .option(...RECIPE)
   .option("--wait", "wait for the run, and print its results")
   .option("--json", "print JSON: with --wait, run.json")

@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { LINKS } from "../learners/link.js";
+import { EFFORTS } from "../recipe/recipe.js";
 import type { ChampionChange } from "../registry/aliases.js";
 import type { ScoreAnswer } from "../scoring/rows.js";
 import type { ColumnProfile } from "../table/profile/column-profile.js";
@@ -39,6 +40,7 @@ export const startRunBody = z.strictObject({
   target: z.string().min(1).optional().describe("The column to predict, in place of a recipe."),
   time: z.string().min(1).optional().describe("Test on the latest rows by this column."),
   group: z.string().min(1).optional().describe("Keep rows with the same value of this column on one side."),
+  effort: z.enum(EFFORTS).optional().describe("How much the default search may spend."),
 });
 
 export const championBody = z.strictObject({ version, pin: z.boolean().optional().describe("Let no run replace it.") });
@@ -57,6 +59,7 @@ export const scoreAnswer = modelId.extend({
         .object({
           class: label.optional(),
           link: z.enum(LINKS),
+          estimated: z.literal(true).optional().describe("Set unless the contributions are exact."),
           base: z.number(),
           raw: z.number(),
           contributions: numbers.describe("By feature. With base, they sum to raw."),
@@ -114,7 +117,7 @@ export const healthAnswer = z.object({ status: z.literal("ok") });
 
 export const file = z.string().meta({ format: "binary" });
 
-export const datasetQuery = startRunBody.pick({ target: true, time: true, group: true }).strip();
+export const datasetQuery = startRunBody.pick({ target: true, time: true, group: true, effort: true }).strip();
 
 export const datasetAnswer = z.object({
   project: z.string(),

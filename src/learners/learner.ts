@@ -31,10 +31,22 @@ export interface FitContext {
 }
 
 /** What a learner makes, as plain data. Its `link` says how raw predictions become answers. */
-export type Predictor = LinearPredictor | TreeEnsemble;
+export type LearntPredictor = LinearPredictor | TreeEnsemble;
+
+export type Predictor = LearntPredictor | Blend;
+
+/** A weighted mean of other predictors' answers: of their values, or of their probabilities. They share one encoding. */
+export interface Blend {
+  kind: "blend";
+  link: "identity" | "probability";
+  /** 0 for regression. */
+  classCount: number;
+  /** The weights sum to 1. */
+  members: { name: string; weight: number; predictor: Predictor }[];
+}
 
 export interface Fit {
-  predictor: Predictor;
+  predictor: LearntPredictor;
   iterations?: number;
   objectiveHistory?: number[];
   warnings: Notice[];

@@ -1,4 +1,4 @@
-import type { SplitKeys } from "../recipe/recipe.js";
+import type { Effort, SplitKeys } from "../recipe/recipe.js";
 import type { RecipeInput } from "../recipe/schema.js";
 import type { Progress, RunRecord } from "../registry/run-record.js";
 import { describeData, lastModified, newRecord } from "../registry/runs.js";
@@ -14,6 +14,8 @@ export interface TrainOptions extends StoreOptions, SplitKeys {
   recipe?: string | RecipeInput;
   /** The column to predict. It is all the recipe that most tables need. */
   target?: string;
+  /** How much the default search may spend. Default: normal. */
+  effort?: Effort;
   /** The location of the test rows. With it, all of `data` trains. */
   test?: string;
   /** Default: the data's name. */
@@ -28,7 +30,7 @@ export interface TrainOptions extends StoreOptions, SplitKeys {
 
 /** Trains on a file, folder or glob, saves the models and the report, and resolves to the run's record. */
 export async function train(data: string, options: TrainOptions = {}): Promise<RunRecord> {
-  const { target, time, group, abortSignal, onProgress = () => undefined, onFailure } = options;
+  const { target, time, group, effort, abortSignal, onProgress = () => undefined, onFailure } = options;
   const access = await accessFor(options);
   const { settings } = access;
   const named = await locateFiles(data, access);
@@ -60,6 +62,7 @@ export async function train(data: string, options: TrainOptions = {}): Promise<R
       target,
       time,
       group,
+      effort,
       sliceBytes,
     });
   } catch (error) {

@@ -11,3 +11,20 @@ export interface Scored {
   /** [row][class], flat. */
   probabilities?: Float64Array;
 }
+
+/** End to end. */
+export function joinScored(parts: Scored[]): Scored {
+  const joined = (name: Exclude<keyof Scored, "classCount">) => {
+    const all = new Float64Array(parts.reduce((length, part) => length + (part[name]?.length ?? 0), 0));
+    parts.reduce((start, part) => (all.set(part[name] ?? [], start), start + (part[name]?.length ?? 0)), 0);
+    return all;
+  };
+  const { classCount = 0, probabilities, weights } = parts.at(0) ?? {};
+  return {
+    classCount,
+    labels: joined("labels"),
+    values: joined("values"),
+    probabilities: probabilities && joined("probabilities"),
+    weights: weights && joined("weights"),
+  };
+}

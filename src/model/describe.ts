@@ -1,5 +1,6 @@
 import type { Encoding } from "../features/encoding.js";
 import type { FeatureMatrix } from "../features/matrix.js";
+import type { LearntPredictor } from "../learners/learner.js";
 import type { LinearPredictor } from "../learners/linear/predictor.js";
 import { columnNames } from "../learners/linear/terms.js";
 import { sum } from "../numbers.js";
@@ -21,12 +22,13 @@ export interface Description {
 const MOST_COEFFICIENTS = 5000;
 
 /** What a reader wants to see of a model. `matrix` holds the rows that trained it. */
-export function describeModel(model: FittedModel, matrix: FeatureMatrix): Description {
+export function describeModel(model: FittedModel & { predictor: LearntPredictor }, matrix: FeatureMatrix): Description {
   const { predictor, encoding } = model;
   if (predictor.kind === "linear") {
     const importances = byColumn(linearImportances(predictor, matrix), encoding);
     return { importances, coefficients: coefficientsOf(predictor, model) };
   }
+
   const importances = byColumn(treeImportances(predictor, encoding.length), encoding);
   return { importances, treesAsText: treesAsText(predictor, encoding) };
 }

@@ -2,9 +2,10 @@ import type { Notice } from "../errors.js";
 import { compileEncoding, tallyUnseen, unseenWarnings, type UnseenTally } from "../features/encoding.js";
 import type { FeatureMatrix } from "../features/matrix.js";
 import type { Predictor } from "../learners/learner.js";
-import type { Link } from "../learners/link.js";
+import type { Contributions, Link } from "../learners/link.js";
 import type { Frame } from "../table/frame.js";
 import { modelAnswers, type Answers } from "./answers.js";
+import { compileBlend, explainBlend } from "./blend.js";
 import { explainLinear, predictLinear } from "./linear.js";
 import { columnsOf, type FittedModel } from "./model.js";
 import { compileTrees } from "./trees/predict.js";
@@ -20,6 +21,8 @@ export interface Explanations {
   rowCount: number;
   /** What the raw outputs mean. There is one for regression and for two classes, else one for each class. */
   link: Link;
+  /** Only those of trees and linear models are exact. */
+  isEstimate: boolean;
   /** The original columns. A timestamp's parts count together, as do a category's levels. */
   columns: string[];
   /** [output] */
@@ -41,6 +44,7 @@ export function compileModel(fitted: FittedModel): CompiledModel {
   const encode = compileEncoding(encoding);
   const rawOutputs = compilePredictor(predictor);
   const columns = columnsOf(fitted);
+  const isEstimate = predictor.kind !== "linear" && predictor.kind !== "trees";
   const columnIndexes = encoding.map(({ column }) => columns.indexOf(column));
 
   return {
@@ -51,19 +55,42 @@ export function compileModel(fitted: FittedModel): CompiledModel {
     },
     explain(frame) {
       const { matrix } = encode(frame);
-      const { base, values } =
-        predictor.kind === "linear" ? explainLinear(predictor, matrix) : explainTrees(predictor, matrix);
+      const { base, values } = explainPredictor(predictor, matrix);
       const contributions = keepFinite(sumByColumn(values, columnIndexes, columns.length));
-      return { rowCount: frame.rowCount, link: predictor.link, columns, base, raw: rawOutputs(matrix), contributions };
+      return {
+        rowCount: frame.rowCount,
+        link: predictor.link,
+        isEstimate,
+        columns,
+        base,
+        raw: rawOutputs(matrix),
+        contributions,
+      };
     },
   };
 }
 
 /** Gives raw outputs: [row][output], flat. */
 export function compilePredictor(predictor: Predictor): (matrix: FeatureMatrix) => Float64Array {
-  return predictor.kind === "linear"
-    ? (matrix) => keepFinite(predictLinear(predictor, matrix))
-    : compileTrees(predictor);
+  switch (predictor.kind) {
+    case "linear":
+      return (matrix) => keepFinite(predictLinear(predictor, matrix));
+    case "trees":
+      return compileTrees(predictor);
+    case "blend":
+      return compileBlend(predictor, compilePredictor);
+  }
+}
+
+function explainPredictor(predictor: Predictor, matrix: FeatureMatrix): Contributions {
+  switch (predictor.kind) {
+    case "linear":
+      return explainLinear(predictor, matrix);
+    case "trees":
+      return explainTrees(predictor, matrix);
+    case "blend":
+      return explainBlend(predictor, (member) => explainPredictor(member, matrix), matrix.features.length);
+  }
 }
 
 /** Absurd inputs can overflow a linear model's terms. Those that overflow both ways are taken to cancel. */

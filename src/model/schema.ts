@@ -44,12 +44,27 @@ const factor = z.discriminatedUnion("kind", [
 
 const linear = z.object({
   kind: z.literal("linear"),
-  link: z.enum(["identity", "logistic", "softmax"]),
+  link: z.enum(["identity", "log", "logistic", "softmax"]),
   intercepts: z.array(z.number()),
   threshold: z.number().min(0).max(1).optional(),
   terms: z.array(
     z.object({ factors: z.array(factor).min(1), weights: z.array(z.array(z.number())), means: z.array(z.number()) }),
   ),
+});
+
+const blend = z.object({
+  kind: z.literal("blend"),
+  link: z.enum(["identity", "probability"]),
+  classCount: index,
+  members: z
+    .array(
+      z.object({
+        name: z.string(),
+        weight: z.number().gt(0).max(1),
+        predictor: z.looseObject({ kind: z.string().refine((kind) => kind !== "blend") }),
+      }),
+    )
+    .min(1),
 });
 
 const intervals = z.object({
@@ -88,7 +103,7 @@ const model = z.looseObject({
     })
     .refine(({ kind, classes }) => (kind === "regression") === !classes, "Only a classifier has classes"),
   encoding: z.array(feature).min(1),
-  predictor: z.looseObject({ kind: z.enum(["linear", "trees"]) }),
+  predictor: z.unknown(),
   threshold: z.number().min(0).max(1).optional(),
   floor: z.number().optional(),
   intervals: intervals.optional(),
@@ -98,14 +113,32 @@ const model = z.looseObject({
 /** Throws at the first fault. */
 export function checkModel(value: unknown): Model {
   const { predictor: given, intervals, ...rest } = model.parse(value);
-  const predictor =
-    given.kind === "linear"
-      ? checkLinear(linear.parse(given), rest.encoding)
-      : checkEnsemble(given, rest.encoding.length);
-  if (!answers(predictor, rest.target)) throw new Error("its outputs do not match its target");
+  const predictor = checkPredictor(given, rest.encoding, rest.target);
   if (!intervals) return { ...rest, predictor };
   const error = checkEnsemble(intervals.error, intervals.encoding.length + 1);
   return { ...rest, predictor, intervals: { ...intervals, error } };
+}
+
+function checkPredictor(value: unknown, encoding: Encoding, target: Target): Predictor {
+  const predictor = checkKind(value, encoding, target);
+  if (!answers(predictor, target)) throw new Error("its outputs do not match its target");
+  return predictor;
+}
+
+function checkKind(value: unknown, encoding: Encoding, target: Target): Predictor {
+  switch (z.object({ kind: z.enum(["linear", "trees", "blend"]) }).parse(value).kind) {
+    case "linear":
+      return checkLinear(linear.parse(value), encoding);
+    case "trees":
+      return checkEnsemble(value, encoding.length);
+    case "blend": {
+      const { members, ...rest } = blend.parse(value);
+      return {
+        ...rest,
+        members: members.map((own) => ({ ...own, predictor: checkPredictor(own.predictor, encoding, target) })),
+      };
+    }
+  }
 }
 
 function checkLinear(predictor: LinearPredictor, encoding: Encoding): LinearPredictor {
@@ -126,6 +159,8 @@ function fits({ kind, feature }: Factor, encoding: Encoding): boolean {
 }
 
 function answers(predictor: Predictor, { classes = [] }: Target): boolean {
+  if (predictor.kind === "blend")
+    return predictor.classCount === classes.length && (predictor.link === "identity") === (classes.length === 0);
   const outputs = predictor.kind === "linear" ? predictor.intercepts.length : predictor.base.length;
   if (classes.length === 0) return ["identity", "log"].includes(predictor.link) && outputs === 1;
   const ownLink = classes.length === 2 ? "logistic" : "softmax";

@@ -2,7 +2,17 @@ import { DropfitError } from "../errors.js";
 import { HIDDEN } from "../names.js";
 import { conform, isMapping } from "./conform.js";
 import { readDocument } from "./document.js";
-import type { Derivation, ReadOptions, Recipe, RecipeOverrides, Sample, SplitKeys, TaskRecipe } from "./recipe.js";
+import {
+  EFFORTS,
+  type Derivation,
+  type Effort,
+  type ReadOptions,
+  type Recipe,
+  type RecipeOverrides,
+  type Sample,
+  type SplitKeys,
+  type TaskRecipe,
+} from "./recipe.js";
 import { recipeSchema, type RecipeInput } from "./schema.js";
 import { defaultTask, listOf, tasksOf } from "./tasks.js";
 
@@ -51,6 +61,14 @@ export function recipeForTarget(target: string): Recipe {
 
 export function withSplitKeys(recipe: Recipe, { time, group }: SplitKeys): Recipe {
   return { ...recipe, split: { ...recipe.split, ...(time && { time }), ...(group && { group }) } };
+}
+
+/** `effort` may come from a blob's metadata, which nothing has checked. */
+export function withEffort(recipe: Recipe, effort: Effort | undefined): Recipe {
+  if (effort === undefined) return recipe;
+  if (!EFFORTS.includes(effort))
+    throw new DropfitError("BadRecipe", `There is no effort "${effort}". Choose from ${EFFORTS.join(", ")}.`);
+  return { ...recipe, tasks: recipe.tasks.map((task) => ({ ...task, effort })) };
 }
 
 /** With no `sourceName`, the user wrote no recipe, so a place in one would only puzzle them. */

@@ -58,6 +58,9 @@ export interface Derivation {
   sql: string;
 }
 
+export const EFFORTS = ["quick", "normal", "best"] as const;
+export type Effort = (typeof EFFORTS)[number];
+
 export interface ModelRecipe {
   name: string;
   /** A key of the table of learners. It and the parameters are checked against that table, not here. */
@@ -90,6 +93,8 @@ export interface TaskRecipe {
   monotone?: Record<string, "up" | "down">;
   validation?: Validation;
   metric?: Metric;
+  /** How much the default search may spend. Default: normal. */
+  effort?: Effort;
   /** Absent: the default set. */
   models?: ModelRecipe[];
 }
@@ -120,6 +125,7 @@ export interface SplitKeys {
 export interface RecipeOverrides extends SplitKeys {
   /** The column to predict. It fills a gap in the recipe, picks among its tasks, or else gets a task of its own. */
   target?: string;
+  effort?: Effort;
 }
 
 export interface Sample {

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { METRICS } from "./recipe.js";
+import { EFFORTS, METRICS } from "./recipe.js";
 
 const oneOrMore = <Item extends z.ZodType>(item: Item) => z.union([item, z.array(item)]);
 const byName = <Value extends z.ZodType>(value: Value) => z.record(z.string(), value);
@@ -80,6 +80,7 @@ const task = z.strictObject({
   monotone: byName(z.enum(["up", "down"])).describe(
     "For the named columns, the only way that the prediction may move as they rise.",
   ),
+  effort: z.enum(EFFORTS).describe("How much the default search may spend. Default: normal."),
   validation,
   metric: z.enum(METRICS).describe("What choosing and promotion go by."),
   models: z

@@ -12,7 +12,7 @@ export function tasksOf(input: RecipeInput, target: string | undefined, problems
   const tasks = writtenTasks(input, target, problems);
   if (target === undefined) return tasks;
   const chosen = tasks.filter((task) => [task.name, task.target].map(looseName).includes(looseName(target)));
-  return chosen.length > 0 ? chosen : [defaultTask(target)];
+  return chosen.length > 0 ? chosen : [{ ...defaultTask(target), ...(input.effort && { effort: input.effort }) }];
 }
 
 /** The task is named after its target, less what cannot stand in a file's name. */
@@ -33,12 +33,18 @@ function writtenTasks(input: RecipeInput, givenTarget: string | undefined, probl
     return [expandTask(defaultTask(target), input, "", problems)];
   }
   for (const key of TASK_KEYS) {
-    if (input[key] !== undefined) problems.push(`${key}: This recipe has \`tasks\`, so move it into one of them.`);
+    if (key !== "effort" && input[key] !== undefined)
+      problems.push(`${key}: This recipe has \`tasks\`, so move it into one of them.`);
   }
   checkNames("task", Object.keys(input.tasks ?? {}), "tasks", problems);
   return named.map(([name, task]) => {
     const place = `tasks.${name}.`;
-    return expandTask({ name, target: targetOf(task, place, problems) ?? name }, task, place, problems);
+    return expandTask(
+      { name, target: targetOf(task, place, problems) ?? name },
+      { effort: input.effort, ...task },
+      place,
+      problems,
+    );
   });
 }
 
@@ -56,12 +62,12 @@ function expandTask(
   place: string,
   problems: string[],
 ): TaskRecipe {
-  const { kind, positive, formula, maxCategories, metric, weight, threshold, monotone } = input;
+  const { kind, positive, formula, maxCategories, metric, weight, threshold, monotone, effort } = input;
   if (formula !== undefined && input.features !== undefined) {
     problems.push(`${place}formula: It lists the features, and so does \`features\`. Keep one of them.`);
   }
   return {
-    ...{ name, target, kind, positive, formula, maxCategories, metric, weight, threshold, monotone },
+    ...{ name, target, kind, positive, formula, maxCategories, metric, weight, threshold, monotone, effort },
     features: namesOf(input.features),
     exclude: namesOf(input.exclude),
     categorical: namesOf(input.categorical) ?? [],

@@ -23,6 +23,8 @@ export interface Explanation {
   class?: Label;
   /** What turns `raw` into the answer. */
   link: Link;
+  /** Set for a network or an ensemble. The contributions still sum to `raw`. */
+  estimated?: true;
   base: number;
   raw: number;
   /** By feature. */
@@ -113,6 +115,7 @@ function predictionOf(model: Model, predicted: Predictions, explained: Explanati
     prediction.explanation = {
       ...(classes && { class: classes.length > 2 ? prediction.prediction : classes[1] }),
       link: explained.link,
+      ...(explained.isEstimate && { estimated: true }),
       ...totals,
       contributions: byName(explained.columns, contributions, 0),
     };

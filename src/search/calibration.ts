@@ -3,7 +3,7 @@
 
 import { compileEncoding } from "../features/encoding.js";
 import type { FeatureMatrix } from "../features/matrix.js";
-import type { TrainingSet } from "../learners/learner.js";
+import type { Predictor, TrainingSet } from "../learners/learner.js";
 import { boosting } from "../learners/trees/boosting.js";
 import type { TreeEnsemble } from "../learners/trees/ensemble.js";
 import { modelAnswers } from "../model/answers.js";
@@ -15,10 +15,10 @@ import { sortNumbers } from "../sort.js";
 import { sliceRows } from "../table/frame.js";
 import { keysOf } from "../table/keyed-split.js";
 import { labelledRows, pickRows, withLabels, type LabelledRows } from "../task/labelled-rows.js";
+import type { TaskSetup } from "../task/setup.js";
 import { encodedFold, type EncodedFold } from "./encoded-folds.js";
-import { fitPoints, type JobContext } from "./fit-fold.js";
 import { foldRows, type Fold } from "./folds.js";
-import type { RefitJob, TaskData } from "./jobs.js";
+import type { TaskData } from "./jobs.js";
 import type { Coverage } from "./result.js";
 
 const MOST_ROWS = 20_000;
@@ -29,6 +29,8 @@ const LEAST_ERROR = 0.25;
 const WILDEST_ERRORS = 0.01;
 
 const HELD_FOR_INTERVALS: Fold = { method: { trainRatio: 0.75 }, index: 0, rowLimit: 200_000 };
+
+export type FitOnFold = (fold: EncodedFold) => Promise<Predictor | undefined>;
 
 /** Some rows, as the error model sees them. */
 interface Sample {
@@ -42,13 +44,12 @@ interface Sample {
  * they are from a file of their own, which shapes no model, or there are none, some training rows are held out for it.
  */
 export async function intervalsOf(
-  job: RefitJob,
+  setup: TaskSetup,
   model: FittedModel,
   tested: EncodedFold,
   data: TaskData,
-  context: JobContext,
-): Promise<{ intervals?: IntervalModel; coverage?: Coverage[] }> {
-  const { setup } = job;
+  fitOn: FitOnFold,
+): Promise<{ intervals?: IntervalModel; coverage?: Coverage[]; heldOutPredictor?: Predictor }> {
   const test = withLabels(sliceRows(data.test, 0, Math.min(data.test.rowCount, MOST_ROWS)), setup);
   const some = (rows: Uint32Array) => pickRows(test, setup.features.columns, rows);
   if (data.whole && tested.held.labels.length > 0) {
@@ -63,10 +64,14 @@ export async function intervalsOf(
     return { intervals, coverage: intervals && coverageOn(recalibrated(model, intervals, some(fitted)), some(held)) };
   }
   const fold = encodedFold(data, setup, HELD_FOR_INTERVALS);
-  if (fold.fitted.labels.length === 0) return {};
-  const [{ predictor }] = await fitPoints(job, fold, [job.params], context);
+  const predictor = fold.fitted.labels.length > 0 ? await fitOn(fold) : undefined;
+  if (!predictor) return {};
   const intervals = await calibrate({ ...model, encoding: fold.encoding, predictor }, fold, setup.seed);
-  return { intervals, coverage: coverageOn({ ...model, intervals }, some(labelledRows(test.labels))) };
+  return {
+    heldOutPredictor: predictor,
+    intervals,
+    coverage: coverageOn({ ...model, intervals }, some(labelledRows(test.labels))),
+  };
 }
 
 /** `model` was fitted on one side of `fold`, and the other sets the width. */

@@ -2,12 +2,15 @@
 
 import type { Notice } from "../errors.js";
 import { bestOf } from "../metrics/comparing.js";
-import { sum } from "../numbers.js";
 import type { Metric, Params } from "../recipe/recipe.js";
-import { roughLength, validationJobs, type ChosenJob, type JobResult, type ValidateJob } from "./jobs.js";
+import { chooseEnsemble, type EnsembleChoice, type FoldPredictions } from "./ensemble.js";
+import { foldCount } from "./folds.js";
+import type { JobResult, Validated, ValidateJob } from "./jobs.js";
+import { unpackNumbers } from "./packed-numbers.js";
 import type { ModelPlan, TaskPlan } from "./plan.js";
-import type { GridScore, ValidationResult } from "./result.js";
+import { ENSEMBLE, gridScore, type ValidationResult } from "./result.js";
 import { thresholdFor, tuneThreshold, type ProbabilityHistogram } from "./thresholds.js";
+import { survivorJobs, validationJobs } from "./validation-jobs.js";
 
 /** What validation found for one model. */
 export interface Choice {
@@ -19,6 +22,8 @@ export interface Choice {
   /** One for each point that diverged on any fold, and so is out of the running. */
   diverged: Notice[];
   seconds: number;
+  /** The chosen point's predictions, by fold, where the ensemble needs them. */
+  predictions?: Map<number, FoldPredictions>;
 }
 
 /** What the folds that have a score gave one point. */
@@ -27,71 +32,126 @@ interface PointScores {
   scores: number[];
   logLosses: number[];
   histograms: ProbabilityHistogram[];
+  /** One that was dropped after the first fold has fewer than the others. */
+  results: { fold: number; place: number; result: Validated }[];
   diverged?: Notice;
 }
 
 /** Each model's best point by its mean score. Where nothing was scored, its first. */
-export function choosePoints(plan: TaskPlan, jobs: ValidateJob[], results: JobResult<ValidateJob>[]): Choice[] {
+function choosePoints(plan: TaskPlan, jobs: ValidateJob[], results: JobResult<ValidateJob>[]): Choice[] {
   return plan.models.map((model) => {
-    const points = model.points.map((params): PointScores => ({ params, scores: [], logLosses: [], histograms: [] }));
+    const points = model.points.map((params): PointScores => ({
+      params,
+      scores: [],
+      logLosses: [],
+      histograms: [],
+      results: [],
+    }));
     let seconds = 0;
     jobs.forEach((job, at) => {
       if (job.model !== model.name) return;
       const result = results[at];
       if ("seconds" in result) seconds += result.seconds;
-      job.points.forEach(({ index }, place) => record(points[index], result, place));
+      job.points.forEach(({ index }, place) => record(points[index], result, place, job.fold.index));
     });
     return { model, seconds, ...chooseAmong(points, model, plan.metric) };
   });
 }
 
-export function bestChoice(choices: Choice[], metric: Metric): Choice {
-  return bestOf(choices, metric, ({ validation }) => ({
+/** All that validation decides. */
+export interface Chosen {
+  jobs: ValidateJob[];
+  choices: Choice[];
+  ensemble?: EnsembleChoice;
+  /** The name of the best model, which may be the ensemble. */
+  best: string;
+}
+
+/** `validated` holds the results of `validationJobs`, and then those of `survivorJobs`. */
+export function choose(plan: TaskPlan, validated: JobResult<ValidateJob>[]): Chosen {
+  const jobs = [...validationJobs(plan), ...survivorJobs(plan, validated)];
+  const choices = choosePoints(plan, jobs, validated);
+  const ensemble = plan.hasEnsemble ? ensembleOf(plan, choices) : undefined;
+  const standings = choices
+    .filter(({ params }) => params)
+    .map(({ model, validation }) => [model.name, validation] as const);
+  return {
+    jobs,
+    choices,
+    ensemble,
+    best: bestModel(
+      [...standings, ...(ensemble && hasMembers(ensemble) ? [[ENSEMBLE, ensemble.validation] as const] : [])],
+      plan.metric,
+    ),
+  };
+}
+
+export function bestModel(
+  models: (readonly [name: string, validation: ValidationResult | null])[],
+  metric: Metric,
+): string {
+  if (models.length === 0) return "";
+  return bestOf(models, metric, ([, validation]) => ({
     score: validation?.mean ?? NaN,
     logLoss: validation?.logLoss,
-  }));
+  }))[0];
 }
 
-/**
- * A refit for each model that has a point left to choose, and the jobs that only the best one gets. `validated` is in
- * the order of `validationJobs`.
- */
-export function refitJobs(plan: TaskPlan, validated: JobResult<ValidateJob>[]): ChosenJob[] {
-  const { name, setup, metric } = plan;
-  const choices = choosePoints(plan, validationJobs(plan), validated).filter(({ params }) => params);
-  if (choices.length === 0) return [];
-  const jobOf = ({ model, params = {} }: Choice, what: string) => ({
-    label: `${name}/${model.name}, ${what}`,
-    setup,
-    model: model.name,
-    type: model.type,
-    params,
-  });
-  const best = bestChoice(choices, metric);
-  const fits: ChosenJob[] = [
-    ...(plan.servesAllRows ? [{ kind: "final", ...jobOf(best, "all rows") } as const] : []),
-    ...choices.map(
-      (choice) => ({ kind: "refit", ...jobOf(choice, "training rows"), threshold: choice.threshold }) as const,
+/** An ensemble of one model is that model. */
+function hasMembers({ weights }: EnsembleChoice): boolean {
+  return Object.keys(weights).length > 1;
+}
+
+function ensembleOf(plan: TaskPlan, choices: Choice[]): EnsembleChoice | undefined {
+  const members = choices.filter(({ predictions }) => predictions?.size);
+  const folds = [...(members.at(0)?.predictions ?? [])]
+    .sort(([a], [b]) => a - b)
+    .map(([fold, { labels, weights }]) => ({
+      labels,
+      weights,
+      answers: members.flatMap(({ predictions }) => predictions?.get(fold)?.answers ?? []),
+    }));
+  return members.length > 1
+    ? chooseEnsemble(
+        plan,
+        members.map(({ model }) => model.name),
+        folds,
+      )
+    : undefined;
+}
+
+function record(point: PointScores, result: JobResult<ValidateJob>, place: number, fold: number): void {
+  if ("diverged" in result) return void (point.diverged = result.diverged);
+  point.results.push({ fold, place, result });
+  if (result.scores[place] === null) return;
+  point.scores.push(result.scores[place]);
+  if (result.logLosses) point.logLosses.push(result.logLosses[place]);
+  if (result.histograms) point.histograms.push(result.histograms[place]);
+}
+
+function predictionsOf({ results }: PointScores): Map<number, FoldPredictions> {
+  return new Map(
+    results.flatMap(({ fold, place, result: { predictions: own } }) =>
+      own
+        ? [
+            [
+              fold,
+              {
+                labels: unpackNumbers(own.labels),
+                weights: own.weights === undefined ? undefined : unpackNumbers(own.weights),
+                answers: [unpackNumbers(own.answers[place])],
+              },
+            ],
+          ]
+        : [],
     ),
-  ];
-  const probes = plan.suspects.map(
-    (suspect) => ({ kind: "probe", ...jobOf(best, `split by ${suspect.by}`), suspect }) as const,
   );
-  return [...fits.sort((a, b) => roughLength(b.type, b.params) - roughLength(a.type, a.params)), ...probes];
-}
-
-function record(point: PointScores, result: JobResult<ValidateJob>, place: number): void {
-  if ("diverged" in result) point.diverged = result.diverged;
-  else if (result.scores[place] !== null) {
-    point.scores.push(result.scores[place]);
-    if (result.logLosses) point.logLosses.push(result.logLosses[place]);
-    if (result.histograms) point.histograms.push(result.histograms[place]);
-  }
 }
 
 function chooseAmong(points: PointScores[], model: ModelPlan, metric: Metric): Omit<Choice, "model" | "seconds"> {
   const diverged = points.flatMap((point) => point.diverged ?? []);
-  const sound = points.filter((point) => !point.diverged);
+  const folds = model.validation ? foldCount(model.validation.method) : 0;
+  const sound = points.filter((point) => !point.diverged && point.results.length === folds);
   const scored = sound.filter(({ scores }) => scores.length > 0);
   if (!model.validation || scored.length === 0) {
     const params = sound.at(0)?.params;
@@ -102,21 +162,23 @@ function chooseAmong(points: PointScores[], model: ModelPlan, metric: Metric): O
     threshold: thresholdFor(point.params, model.threshold),
     ...(point.histograms.length > 0 && tuneThreshold(metric, point.histograms)),
   }));
-  const grid = tuned.map((point) => gridScore(point, model.varied));
+  const grid = tuned.map((point) =>
+    gridScore(
+      Object.fromEntries(model.varied.map((name) => [name, point.params[name]])),
+      point.scores,
+      point.logLosses,
+    ),
+  );
   const best = bestOf(grid, metric, ({ mean, logLoss }) => ({ score: mean, logLoss }));
-  const { params, threshold } = tuned[grid.indexOf(best)];
+  const chosen = tuned[grid.indexOf(best)];
+  const { params, threshold } = chosen;
+  const dropped = points.length - sound.length - diverged.length || undefined;
   const { mean, std, scores, logLoss } = best;
   return {
     params,
     threshold,
-    validation: { metric, method: model.validation.method, mean, std, scores, logLoss, grid },
+    validation: { metric, method: model.validation.method, mean, std, scores, logLoss, grid, dropped },
     diverged,
+    predictions: predictionsOf(chosen),
   };
-}
-
-function gridScore({ params, scores, logLosses }: PointScores, varied: string[]): GridScore {
-  const mean = sum(scores) / scores.length;
-  const std = Math.sqrt(sum(scores.map((score) => (score - mean) ** 2)) / scores.length);
-  const logLoss = logLosses.length > 0 ? sum(logLosses) / logLosses.length : undefined;
-  return { params: Object.fromEntries(varied.map((name) => [name, params[name]])), mean, std, scores, logLoss };
 }

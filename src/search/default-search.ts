@@ -6,7 +6,7 @@ import { TIME_PARTS } from "../features/time-parts.js";
 import { learnerOf } from "../learners/table.js";
 import { LIMITS } from "../limits.js";
 import { sum } from "../numbers.js";
-import type { ModelRecipe, Params, TaskRecipe, Validation } from "../recipe/recipe.js";
+import type { Effort, ModelRecipe, Params, TaskRecipe, Validation } from "../recipe/recipe.js";
 import type { ColumnProfile } from "../table/profile/column-profile.js";
 import type { TaskSetup } from "../task/setup.js";
 import { foldCount } from "./folds.js";
@@ -16,11 +16,14 @@ export interface Search {
   /** Where the recipe does not say. */
   validation: Validation;
   rowLimit?: number;
+  hasEnsemble?: boolean;
+  /** How many of each model's groups of points go on after the first fold. */
+  survivors?: number;
 }
 
 /** How thorough a search is. */
-interface Effort {
-  /** The most work, in the units of `workPerRow`, for which it is affordable. */
+interface Tier {
+  /** The most work, in the units of `workPerRow`, for which a quick search can afford it. */
   upTo: number;
   validation: Exclude<Validation, "none">;
   stepSize: number;
@@ -29,7 +32,7 @@ interface Effort {
   trees: number;
 }
 
-const EFFORTS: Effort[] = [
+const TIERS: Tier[] = [
   {
     upTo: 100_000,
     validation: { folds: 5 },
@@ -64,43 +67,107 @@ const EFFORTS: Effort[] = [
   },
 ];
 
+/** `reach` multiplies the work that each tier, and a sample, may have. */
+const SPENDING: Record<Effort, { reach: number; sampleReach: number; survivors: number }> = {
+  quick: { reach: 1, sampleReach: 1, survivors: 1 },
+  normal: { reach: 2, sampleReach: 1, survivors: 2 },
+  best: { reach: 12, sampleReach: 8, survivors: 2 },
+};
+
 /** A round of boosting costs about this many features' worth for each row, before it looks at any. */
 const WORK_BESIDE_FEATURES = 10;
-
 /** Searching the bins for splits costs about as much as this many rows, however few there are. */
 const ROWS_BESIDE_DATA = 1000;
-
 /** With many features or classes and few rows, searching the bins is most of the work, and fine bins add little. */
 const SHORT_AND_WIDE = { work: 100, rows: 20_000, bins: 64 };
-
 const FEWEST_SAMPLED_ROWS = 2000;
 /** The normal equations can solve far wider, but take longer than L-BFGS to. */
 const WIDEST_WORTH_NORMAL = 300;
+/** A target is skewed if its top twentieth starts this many times as far from the median as its bottom one. */
+const SKEWED = 1.5;
+
+/** What the default models are fitted to. */
+interface Table {
+  effort: Effort;
+  tier: Tier;
+  rowCount: number;
+  work: number;
+  /** Validation has only a sample of the rows. */
+  isSampled: boolean;
+}
 
 export function defaultSearch(task: TaskRecipe, setup: TaskSetup, profile: ColumnProfile[], rowCount: number): Search {
-  const columns = profile.filter(({ name }) => setup.features.columns.includes(name));
-  const work = workPerRow(setup, columns);
-  const effort =
-    EFFORTS.find(({ upTo }) => (rowCount + ROWS_BESIDE_DATA) * work <= upTo) ?? EFFORTS[EFFORTS.length - 1];
+  const { effort = "normal" } = task;
+  const { reach, sampleReach, survivors } = SPENDING[effort];
   const loss: Params = task.metric === "mae" ? { lossType: "absolute" } : {};
   if (task.validation === "none") {
     const params = { minInstancesPerNode: leafRows(rowCount), ...loss };
     return { models: [{ name: "boosting", type: "boosting", params, grid: {} }], validation: "none" };
   }
-  // More folds than the effort allows for are paid for with fewer rows.
-  const extraFolds = Math.max(foldCount(task.validation ?? effort.validation) / foldCount(effort.validation), 1);
-  const rowLimit = Math.max(Math.ceil(EFFORTS[EFFORTS.length - 1].upTo / work / extraFolds), FEWEST_SAMPLED_ROWS);
-  const isSampled = rowCount > rowLimit;
-  const models = [
-    linear(setup, profile, isSampled),
-    boosting(effort, rowCount, work, loss),
-    ...(isSampled ? [] : [forest(effort, rowCount)]),
-  ];
+  const work = workPerRow(
+    setup,
+    profile.filter(({ name }) => setup.features.columns.includes(name)),
+  );
+  const last = TIERS[TIERS.length - 1];
+  const tier = TIERS.find(({ upTo }) => (rowCount + ROWS_BESIDE_DATA) * work <= upTo * reach) ?? last;
+  // More folds than the tier allows for are paid for with fewer rows.
+  const extraFolds = Math.max(foldCount(task.validation ?? tier.validation) / foldCount(tier.validation), 1);
+  const affordable = Math.max(last.upTo * sampleReach, tier === last ? 0 : tier.upTo * reach);
+  const rowLimit = Math.max(Math.ceil(affordable / work / extraFolds), FEWEST_SAMPLED_ROWS);
+  const table = { effort, tier, rowCount, work, isSampled: rowCount > rowLimit };
+  const scales = targetScales(setup, profile);
+  const boosted = boosting(table, loss, "lossType" in loss ? {} : scales);
+  // Refitting more models on every row of a huge table would cost far more than they add.
+  const isLean = table.isSampled && effort !== "best";
+  const models = [linear(setup, profile, table.isSampled), boosted, ...(isLean ? [] : others(table))];
   return {
     models: models.filter(({ type }) => !setup.monotone || learnerOf(type).honoursMonotone),
-    validation: effort.validation,
+    validation: tier.validation,
     rowLimit,
+    hasEnsemble: !isLean,
+    survivors,
   };
+}
+
+/** For a skewed amount, the choices besides plain squared error: its logarithm, or a loss that allows zeros. */
+function targetScales({ target }: TaskSetup, profile: ColumnProfile[]): ModelRecipe["grid"] {
+  const { min = -1, quantiles = [] } = profile.find(({ name }) => name === target.name) ?? {};
+  const [low, median, high] = [1, 10, 19].map((at) => quantiles[at]);
+  if (target.classes || min < 0 || !(high - median > SKEWED * (median - low))) return {};
+  return min > 0 ? { targetTransform: ["none", "log"] } : { lossType: ["squared", "tweedie"] };
+}
+
+function boosting(
+  { effort, tier, rowCount, work, isSampled }: Table,
+  loss: Params,
+  scales: ModelRecipe["grid"],
+): ModelRecipe {
+  const params = {
+    ...loss,
+    stepSize: tier.stepSize,
+    minInstancesPerNode: leafRows(rowCount),
+    regParam: 1,
+    subsamplingRate: 0.8,
+    featureFraction: 0.7,
+    maxBins: work > SHORT_AND_WIDE.work && rowCount < SHORT_AND_WIDE.rows ? SHORT_AND_WIDE.bins : MOST_BINS,
+  };
+  const longest = Math.max(...tier.rounds);
+  const more = effort === "best" ? [1.5, 2.5] : effort === "normal" && !isSampled ? [1.5] : [];
+  const maxIter = [...tier.rounds, ...more.map((times) => times * longest)];
+  return { name: "boosting", type: "boosting", params, grid: { ...scales, maxLeaves: tier.leaves, maxIter } };
+}
+
+/** Models that err in other ways than boosting, which is what an ensemble gains by. */
+function others({ tier, rowCount }: Table): ModelRecipe[] {
+  const minInstancesPerNode = Math.ceil(rowCount / 5000);
+  const forest = {
+    name: "forest",
+    type: "randomForest",
+    params: { numTrees: tier.trees, maxDepth: 12, maxBins: 64, minInstancesPerNode },
+    grid: {},
+  };
+
+  return [forest];
 }
 
 function workPerRow({ target: { classes = [] } }: TaskSetup, columns: ColumnProfile[]): number {
@@ -128,24 +195,6 @@ function linear({ target, features }: TaskSetup, profile: ColumnProfile[], isHug
     params: { solver: width > WIDEST_WORTH_NORMAL ? "l-bfgs" : "auto" },
     grid: { regParam },
   };
-}
-
-function boosting({ stepSize, rounds, leaves }: Effort, rowCount: number, work: number, loss: Params): ModelRecipe {
-  const params = {
-    ...loss,
-    stepSize,
-    minInstancesPerNode: leafRows(rowCount),
-    regParam: 1,
-    subsamplingRate: 0.8,
-    featureFraction: 0.7,
-    maxBins: work > SHORT_AND_WIDE.work && rowCount < SHORT_AND_WIDE.rows ? SHORT_AND_WIDE.bins : MOST_BINS,
-  };
-  return { name: "boosting", type: "boosting", params, grid: { maxLeaves: leaves, maxIter: rounds } };
-}
-
-function forest({ trees }: Effort, rowCount: number): ModelRecipe {
-  const params = { numTrees: trees, maxDepth: 12, maxBins: 64, minInstancesPerNode: Math.ceil(rowCount / 5000) };
-  return { name: "forest", type: "randomForest", params, grid: {} };
 }
 
 function leafRows(rowCount: number): number {

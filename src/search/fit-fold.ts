@@ -1,8 +1,9 @@
 // Fitting a model on one side of a fold, and scoring it on the other.
 
+import { DropfitError } from "../errors.js";
 import type { Fit, FitContext } from "../learners/learner.js";
 import { learnerOf } from "../learners/table.js";
-import type { Scored } from "../metrics/scored.js";
+import { joinScored, type Scored } from "../metrics/scored.js";
 import { modelAnswers } from "../model/answers.js";
 import type { FittedModel } from "../model/model.js";
 import { compilePredictor } from "../model/predict.js";
@@ -17,7 +18,8 @@ import { parseParams } from "./params.js";
 
 export type JobContext = Omit<FitContext, "seed">;
 
-export function fitPoints(
+/** The points share a group, and so a `targetTransform`. */
+export async function fitPoints(
   { type, setup }: Pick<Job, "type" | "setup">,
   { fitted }: EncodedFold,
   points: Params[],
@@ -25,7 +27,19 @@ export function fitPoints(
 ): Promise<Fit[]> {
   const learner = learnerOf(type);
   const parsed = points.map((params) => parseParams(learner, params));
-  return learner.fit(fitted, parsed, { ...context, seed: setup.seed });
+  if (points[0].targetTransform !== "log") return learner.fit(fitted, parsed, { ...context, seed: setup.seed });
+  const least = fitted.labels.reduce((a, b) => Math.min(a, b));
+  if (least <= 0) {
+    throw new DropfitError(
+      "BadRecipe",
+      `\`targetTransform: log\` needs targets above 0, and "${setup.target.name}" holds ${least}. Use \`lossType: tweedie\`.`,
+    );
+  }
+  const fits = await learner.fit({ ...fitted, labels: fitted.labels.map(Math.log) }, parsed, {
+    ...context,
+    seed: setup.seed,
+  });
+  return fits.map((fit) => ({ ...fit, predictor: { ...fit.predictor, link: "log" } }));
 }
 
 /** `raw` is the model's outputs for the held rows. */
@@ -55,15 +69,7 @@ export async function outOfFold(
     const [{ predictor }] = await fitPoints(job, encoded, [params]);
     parts.push(scoredOf(compilePredictor(predictor)(encoded.held.matrix), { target, floor, predictor }, encoded));
   }
-  const joined = (name: "labels" | "values" | "probabilities" | "weights") =>
-    Float64Array.from(parts.flatMap((part) => [...(part[name] ?? [])]));
-  return {
-    classCount: classCountOf(target),
-    labels: joined("labels"),
-    values: joined("values"),
-    probabilities: target.classes && joined("probabilities"),
-    weights: rows.weights && joined("weights"),
-  };
+  return joinScored(parts);
 }
 
 /** The folds that have rows on both sides. */
@@ -76,4 +82,14 @@ export function usableFolds(
   return Array.from({ length: folds }, (_, index) =>
     foldRows(labels, classCountOf(target), { method: { folds }, index }, seed, keys),
   ).filter(({ fitted, held }) => fitted.length > 0 && held.length > 0);
+}
+
+/** Each call gives the seconds since the one before. */
+export function stopwatch(): () => number {
+  let last = performance.now();
+  return () => {
+    const start = last;
+    last = performance.now();
+    return (last - start) / 1000;
+  };
 }

@@ -2,16 +2,14 @@
 
 import type { Notice } from "../errors.js";
 import type { Unseen } from "../features/encoding.js";
-import { learnerOf } from "../learners/table.js";
+import type { Predictor } from "../learners/learner.js";
 import type { MetricValues } from "../metrics/metrics.js";
 import type { FittedModel } from "../model/model.js";
 import type { Metric, Params, TaskRecipe } from "../recipe/recipe.js";
 import type { Frame } from "../table/frame.js";
 import type { TaskSetup } from "../task/setup.js";
 import type { SuspectKey } from "../task/suspect-keys.js";
-import { foldCount, type Fold } from "./folds.js";
-import { parseParams } from "./params.js";
-import type { TaskPlan } from "./plan.js";
+import type { Fold } from "./folds.js";
 import type { ModelResult, SplitOptimism } from "./result.js";
 import type { ProbabilityHistogram } from "./thresholds.js";
 
@@ -36,6 +34,8 @@ export interface ValidateJob extends Job {
   fold: Fold;
   metric: Metric;
   threshold?: TaskRecipe["threshold"];
+  /** Whether the ensemble needs its predictions. */
+  keepsPredictions?: boolean;
   /** `index` is the point's place in its model's grid. */
   points: { index: number; params: Params }[];
 }
@@ -45,6 +45,8 @@ export interface RefitJob extends Job {
   kind: "refit";
   params: Params;
   threshold?: number;
+  /** The best model is described more fully. */
+  isBest?: boolean;
 }
 
 /** Fits the best model's point on every row, the test rows included, to be served. */
@@ -60,10 +62,20 @@ export interface ProbeJob extends Job {
   suspect: SuspectKey;
 }
 
+/** Tests the ensemble of models that have been refitted. */
+export interface EnsembleJob extends Job, Pick<RefitJob, "params" | "threshold" | "isBest"> {
+  kind: "ensemble";
+  members: (Pick<Refitted, "heldOutPredictor"> & {
+    name: string;
+    predictor: Predictor;
+    importances: ModelResult["importances"];
+  })[];
+}
+
 /** What follows validation. */
 export type ChosenJob = RefitJob | FinalJob | ProbeJob;
 
-export type FitJob = ValidateJob | ChosenJob;
+export type FitJob = ValidateJob | ChosenJob | EnsembleJob;
 
 /** A fit whose weights ran away. That rules out its settings, not the run. */
 export interface Diverged {
@@ -77,6 +89,8 @@ export interface Validated {
   logLosses?: number[];
   /** For each point, where its threshold is to be tuned. */
   histograms?: ProbabilityHistogram[];
+  /** The held rows, and each point's answers for them, as `packNumbers` gives them. */
+  predictions?: { labels: string; weights?: string; answers: string[] };
   /** In the rows held out. */
   unseen: Unseen[];
   seconds: number;
@@ -84,6 +98,8 @@ export interface Validated {
 
 export interface Refitted {
   model: FittedModel;
+  /** The same fitted on fewer rows, where the others set its intervals' width. */
+  heldOutPredictor?: Predictor;
   result: Omit<ModelResult, "validation">;
   warnings: Notice[];
   /** The same for all of a task's models. `classes` counts those that the test rows have. */
@@ -93,52 +109,10 @@ export interface Refitted {
 interface Results {
   validate: Validated;
   refit: Refitted;
+  ensemble: Refitted;
   final: { final: Pick<FittedModel, "encoding" | "predictor"> };
   /** Null if the random split does not flatter. */
   probe: { optimism: SplitOptimism | null };
 }
 
 export type JobResult<Given extends FitJob> = Results[Given["kind"]] | Diverged;
-
-/** One job for each model, group of points and fold. The longest come first, so that the threads finish together. */
-export function validationJobs({ name, setup, metric, models }: TaskPlan): ValidateJob[] {
-  const jobs = models.flatMap(({ name: model, type, points: all, validation, threshold }) => {
-    if (!validation) return [];
-    const folds = foldCount(validation.method);
-    return groupsOf(type, all).flatMap((points) =>
-      Array.from({ length: folds }, (_, index): ValidateJob => {
-        const label = `${name}/${model}, fold ${index + 1} of ${folds}`;
-        return {
-          kind: "validate",
-          label,
-          setup,
-          model,
-          type,
-          fold: { ...validation, index },
-          metric,
-          threshold,
-          points,
-        };
-      }),
-    );
-  });
-  const lengthOf = (job: ValidateJob) => Math.max(...job.points.map(({ params }) => roughLength(job.type, params)));
-  return jobs.sort((a, b) => lengthOf(b) - lengthOf(a));
-}
-
-function groupsOf(type: string, points: Params[]): ValidateJob["points"][] {
-  const learner = learnerOf(type);
-  const groups = new Map<string, ValidateJob["points"]>();
-  points.forEach((params, index) => {
-    const key = learner.groupKey(parseParams(learner, params));
-    groups.set(key, [...(groups.get(key) ?? []), { index, params }]);
-  });
-  return [...groups.values()];
-}
-
-/** About how many passes over the rows a fit makes: one for each level of each tree. It only orders jobs. */
-export function roughLength(type: string, params: Params): number {
-  const { numTrees, maxIter, maxDepth, maxLeaves } = parseParams(learnerOf(type), params) as Partial<Params>;
-  const depth = maxLeaves ? Math.log2(Number(maxLeaves)) : Number(maxDepth ?? 0);
-  return Number(numTrees ?? maxIter ?? 1) * depth;
-}

@@ -44,10 +44,10 @@ export function ownName({ params: { shape } }: Learner, name: string): string {
   return SYNONYMS.find((names) => names.includes(name))?.find((own) => own in shape) ?? name;
 }
 
-/** Any model may have a `threshold`, which is applied after its learner. */
+/** Any model may have a `threshold` and a `targetTransform`, which are applied around its learner. */
 export function inOwnNames(learner: Learner, given: Params): Params {
   const effective = Object.entries(given).filter(
-    ([name]) => name in learner.params.shape || ![...WITHOUT_EFFECT, "threshold"].includes(name),
+    ([name]) => name in learner.params.shape || ![...WITHOUT_EFFECT, "threshold", "targetTransform"].includes(name),
   );
   return Object.fromEntries(effective.map(([name, value]) => [ownName(learner, name), ownValue(value)]));
 }

@@ -50,6 +50,9 @@ export interface TaskPlan {
   leaks: string[];
   /** Whether the best model is fitted again on every row, to be served. */
   servesAllRows: boolean;
+  hasEnsemble?: boolean;
+  /** How many of each model's groups of points go on after the first fold. Default: all. */
+  survivors?: number;
   suspects: SuspectKey[];
   rows: { train: number; withoutTarget: number };
   warnings: Notice[];
@@ -131,6 +134,8 @@ export function planTask(
     leftOut,
     leaks: leaks.map(({ column }) => column),
     servesAllRows,
+    hasEnsemble: search.hasEnsemble,
+    survivors: search.survivors,
     suspects,
     rows: { train: rowCount, withoutTarget: train.rowCount - rowCount },
     warnings: [

@@ -9,7 +9,7 @@ import { limitExceeded, LIMITS } from "../limits.js";
 import { metricsFor } from "../metrics/metrics.js";
 import { suggestName } from "../names.js";
 import { formatCount } from "../numbers.js";
-import type { ModelRecipe, TaskKind, TaskRecipe } from "../recipe/recipe.js";
+import type { ModelRecipe, Params, TaskKind, TaskRecipe } from "../recipe/recipe.js";
 import type { Frame } from "../table/frame.js";
 import type { ColumnProfile } from "../table/profile/column-profile.js";
 import type { ColumnSchema } from "../table/schema.js";
@@ -69,6 +69,7 @@ export function problemsWithRows(
             `The model "${model.name}" is a ${model.type}, which cannot learn ${what}. Use logisticRegression, randomForest or boosting.`,
           ],
     ),
+    ...models.flatMap((model) => checkTransform(model, target.kind).map((own) => `models.${model.name}.${own}`)),
     ...(problemOf(target) === "binary"
       ? []
       : forTwoClasses.map((key) => `${key} is for two classes, and does not suit ${what}. Remove it.`)),
@@ -152,6 +153,7 @@ function checkModel(model: ModelRecipe, task: TaskRecipe, kind: TaskKind | undef
     ...(task.monotone && !learner.honoursMonotone
       ? [`type: ${model.type} cannot keep to \`monotone\`. Use boosting.`]
       : []),
+    ...checkTransform(model, kind),
     ...checkGrid(model, task),
     ...(gridSize(model) <= LIMITS.gridPoints ? checkParams(model, learner) : []),
   ];
@@ -163,6 +165,16 @@ function suggestLearners(kind: TaskKind): string {
     problems.includes(kind === "regression" ? kind : "binary"),
   );
   return `Choose from ${suitable.map(([type]) => type).join(", ")}.`;
+}
+
+function checkTransform(model: ModelRecipe, kind: TaskKind | undefined): string[] {
+  const isSound = ({ targetTransform = "none", lossType }: Params) =>
+    targetTransform === "none" ||
+    (targetTransform === "log" && kind !== "classification" && !/poisson|tweedie/i.test(String(lossType)));
+  if (gridSize(model) > LIMITS.gridPoints || expandGrid(model).every(isSound)) return [];
+  return [
+    `${placeIn(model, "targetTransform")}: It is \`none\`, or \`log\` for a regression whose loss has no log link of its own.`,
+  ];
 }
 
 function checkGrid(model: ModelRecipe, { validation }: TaskRecipe): string[] {

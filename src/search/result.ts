@@ -1,6 +1,8 @@
 import type { Evaluation } from "../metrics/evaluation.js";
 import type { MetricValues } from "../metrics/metrics.js";
 import type { Description } from "../model/describe.js";
+import type { PartialDependence } from "../model/partial-dependence.js";
+import { sum } from "../numbers.js";
 import type { Label, Metric, Params, TaskKind } from "../recipe/recipe.js";
 import type { LeftOut } from "../task/setup.js";
 
@@ -19,6 +21,8 @@ export interface ValidationResult extends Omit<GridScore, "params"> {
   method: { folds: number } | { trainRatio: number };
   /** Every point tried. The figures beside it are those of the chosen one. */
   grid: GridScore[];
+  /** How many other points did poorly on the first fold, and got no more. */
+  dropped?: number;
 }
 
 /** How prediction intervals did on test rows that had no part in setting their width. */
@@ -47,6 +51,8 @@ export interface ModelResult extends Evaluation, Description {
   validation: ValidationResult | null;
   /** Of two classes, the probability above which the positive one is predicted, if not a half. */
   threshold?: number;
+  /** Of the best model only. */
+  partialDependence?: PartialDependence[];
   /** Of a regression's prediction intervals. */
   coverage?: Coverage[];
   iterations?: number;
@@ -76,3 +82,12 @@ export interface TaskResult {
   servesAllRows?: true;
   models: Record<string, ModelResult>;
 }
+
+export function gridScore(params: Params, scores: number[], logLosses: number[]): GridScore {
+  const mean = sum(scores) / scores.length;
+  const std = Math.sqrt(sum(scores.map((score) => (score - mean) ** 2)) / scores.length);
+  return { params, mean, std, scores, logLoss: logLosses.length > 0 ? sum(logLosses) / logLosses.length : undefined };
+}
+
+/** The name and type of the default models' ensemble, whose `params` are its members' weights. */
+export const ENSEMBLE = "ensemble";

@@ -3,19 +3,13 @@
 import { DropfitError, type Notice } from "../errors.js";
 import { tallyUnseen, unseenWarnings, type Unseen } from "../features/encoding.js";
 import { positiveOf, type FittedModel } from "../model/model.js";
-import { bestChoice, choosePoints, refitJobs, type Choice } from "./choose.js";
-import {
-  validationJobs,
-  type ChosenJob,
-  type FinalJob,
-  type JobResult,
-  type ProbeJob,
-  type RefitJob,
-  type ValidateJob,
-} from "./jobs.js";
+import { bestModel, type Choice, type Chosen } from "./choose.js";
+import { refitJobs, resultsOf } from "./chosen-jobs.js";
+import { blendOf } from "./ensemble.js";
+import type { ChosenJob, EnsembleJob, FinalJob, JobResult, ProbeJob, RefitJob, ValidateJob } from "./jobs.js";
 import type { TaskPlan } from "./plan.js";
 import { noBetterThanBaseline, unchosen, untested, withoutTarget } from "./result-warnings.js";
-import type { ModelResult, TaskResult } from "./result.js";
+import { ENSEMBLE, type TaskResult } from "./result.js";
 import { optimismWarning } from "./split-probe.js";
 
 export interface TaskSummary {
@@ -33,34 +27,44 @@ export interface TaskSummary {
  */
 export function summarizeTask(
   plan: TaskPlan,
-  validated: JobResult<ValidateJob>[],
-  results: JobResult<ChosenJob>[],
+  {
+    chosen,
+    validated,
+    results,
+    blended,
+  }: {
+    chosen: Chosen;
+    validated: JobResult<ValidateJob>[];
+    results: JobResult<ChosenJob>[];
+    blended?: JobResult<EnsembleJob>;
+  },
 ): TaskSummary {
-  const jobs = validationJobs(plan);
-  const chosen = refitJobs(plan, validated);
-  const resultsOf = <Job extends ChosenJob>(kind: Job["kind"]) =>
-    chosen.flatMap((job, at) => (job.kind === kind ? [[job.model, results[at] as JobResult<Job>] as const] : []));
-  const refitOf = new Map(resultsOf<RefitJob>("refit"));
-  const outcomes = choosePoints(plan, jobs, validated).map((choice) => ({
+  const jobs = refitJobs(plan, chosen);
+  const refitOf = new Map(resultsOf<RefitJob>("refit", jobs, results));
+  const outcomes = chosen.choices.map((choice) => ({
     choice,
     refit: refitOf.get(choice.model.name) ?? { diverged: choice.diverged[0] },
   }));
   const divergences = outcomes.flatMap(({ choice, refit }) => divergenceOf(plan, choice, refit));
-  const kept = outcomes.flatMap(({ choice, refit }) => ("diverged" in refit ? [] : [{ ...refit, choice }]));
+  const kept = outcomes.flatMap(({ choice: { model, validation, seconds }, refit }) =>
+    "diverged" in refit ? [] : [{ ...refit, name: model.name, validation, seconds }],
+  );
   if (kept.length === 0) throw new DropfitError("Diverged", divergences.map(({ message }) => message).join("\n"));
+  if (chosen.ensemble && blended && "model" in blended)
+    kept.push({ ...blended, name: ENSEMBLE, validation: chosen.ensemble.validation, seconds: 0 });
 
   const { test } = kept[0];
   const { target, metric, rows } = plan;
-  const byName = <Value>(valueOf: (own: (typeof kept)[number]) => Value) =>
-    Object.fromEntries(kept.map((own) => [own.choice.model.name, valueOf(own)]));
-  const models = byName(({ model }) => model);
-  const best = bestChoice(
-    kept.map(({ choice }) => choice),
-    metric,
-  ).model.name;
-  const final = new Map(resultsOf<FinalJob>("final")).get(best);
-  const served = final && "final" in final ? { ...models[best], ...final.final } : undefined;
-  const optimism = resultsOf<ProbeJob>("probe").flatMap(([, probe]) =>
+  const models = Object.fromEntries(kept.map(({ name, model }) => [name, model]));
+  // The chosen model can still have diverged in its refit.
+  const best = Object.hasOwn(models, chosen.best)
+    ? chosen.best
+    : bestModel(
+        kept.map(({ name, validation }) => [name, validation]),
+        metric,
+      );
+  const served = servedModel(models[best], best, new Map(resultsOf<FinalJob>("final", jobs, results)));
+  const optimism = resultsOf<ProbeJob>("probe", jobs, results).flatMap(([, probe]) =>
     "optimism" in probe ? (probe.optimism ?? []) : [],
   );
   const result: TaskResult = {
@@ -78,15 +82,20 @@ export function summarizeTask(
     baseline: test.baseline,
     best,
     servesAllRows: served && true,
-    models: byName(({ result, choice }) => withValidation(result, choice)),
+    models: Object.fromEntries(
+      kept.map(({ name, result, validation, seconds }) => [
+        name,
+        { ...result, validation, seconds: { ...result.seconds, validate: seconds } },
+      ]),
+    ),
   };
   const warnings = [
     ...optimism.map((own) => optimismWarning(target.name, own)),
     ...plan.warnings,
     ...withoutTarget(result),
     ...divergences,
-    ...kept.flatMap(({ warnings, choice }) => warnings.map((warning) => about(plan, choice, warning))),
-    ...unseenInValidation(jobs, validated),
+    ...kept.flatMap(({ warnings, name }) => warnings.map((warning) => about(plan, name, warning))),
+    ...unseenInValidation(chosen.jobs, validated),
     ...test.warnings,
     ...unchosen(result),
     ...untested(result, test.classes),
@@ -95,22 +104,39 @@ export function summarizeTask(
   return { result, models, served, warnings };
 }
 
-function withValidation(result: Omit<ModelResult, "validation">, { validation, seconds }: Choice): ModelResult {
-  return { ...result, validation, seconds: { ...result.seconds, validate: seconds } };
+/** The twin's threshold and intervals, around what was fitted on every row. */
+function servedModel(
+  twin: FittedModel,
+  name: string,
+  finals: Map<string, JobResult<FinalJob>>,
+): FittedModel | undefined {
+  const fitted = new Map(
+    Array.from(finals).flatMap(([model, result]) => ("final" in result ? [[model, result.final] as const] : [])),
+  );
+  const weights =
+    twin.predictor.kind === "blend" &&
+    Object.fromEntries(twin.predictor.members.map(({ name, weight }) => [name, weight]));
+  const predictor = weights
+    ? blendOf(weights, twin.target, (member) => fitted.get(member)?.predictor)
+    : fitted.get(name)?.predictor;
+  const [final] = fitted.values();
+  return predictor && { ...twin, encoding: final.encoding, predictor };
 }
 
-function about(plan: TaskPlan, { model }: Choice, { code, message }: Notice): Notice {
-  return { code, message: `${plan.name}/${model.name}: ${message}` };
+function about(plan: TaskPlan, model: string, { code, message }: Notice): Notice {
+  return { code, message: `${plan.name}/${model}: ${message}` };
 }
 
 function divergenceOf(plan: TaskPlan, choice: Choice, refit: JobResult<RefitJob>): Notice[] {
   const { diverged, model } = choice;
   if ("diverged" in refit) {
-    return [about(plan, choice, { code: "Diverged", message: `This model was not saved. ${refit.diverged.message}` })];
+    return [
+      about(plan, model.name, { code: "Diverged", message: `This model was not saved. ${refit.diverged.message}` }),
+    ];
   }
   if (diverged.length === 0) return [];
   const message = `The search passed over ${diverged.length} of ${model.points.length} grid points. ${diverged[0].message}`;
-  return [about(plan, choice, { code: "Diverged", message })];
+  return [about(plan, model.name, { code: "Diverged", message })];
 }
 
 /** One warning for each feature, counting each fold's rows once. */

@@ -4,7 +4,7 @@ import { DropfitError } from "../errors.js";
 import { layOut, type Layout } from "../formats/layout.js";
 import type { TableFile } from "../formats/table-file.js";
 import { BUILTIN_NAMES, builtinFor } from "../recipe/builtins.js";
-import { recipeError, recipeForTarget, withSplitKeys } from "../recipe/parse.js";
+import { recipeError, recipeForTarget, withEffort, withSplitKeys } from "../recipe/parse.js";
 import type { Recipe, RecipeOverrides, SplitKeys } from "../recipe/recipe.js";
 import { parseSource, type RecipeSource } from "../recipe/source.js";
 import { skipPartitions } from "../sql/partition-pruning.js";
@@ -45,7 +45,10 @@ async function planIn(run: Run, ws: Workspace, files: TableFile[], options: Plan
   run.record.recipe = recipe;
 
   const layout = await layOutFor(ws, files, recipe, sliceBytes);
-  const whole = await withGivenTargets(run, recipe, { source: chosen, standing, columns: layout.columns });
+  const whole = withEffort(
+    await withGivenTargets(run, recipe, { source: chosen, standing, columns: layout.columns }),
+    options.effort,
+  );
   run.record.recipe = chosen ? whole : withSplitKeys(whole, await standingSplit(run, whole));
   return { recipe: run.record.recipe, recipeName, problems, layout };
 }

@@ -7,12 +7,10 @@ import { compileIntervals } from "../../src/model/intervals.js";
 import { compileModel } from "../../src/model/predict.js";
 import { parseModel, serializeModel } from "../../src/model/serialize.js";
 import { sum } from "../../src/numbers.js";
-import { refitJobs } from "../../src/search/choose.js";
 import { planTask } from "../../src/search/plan.js";
-import { summarizeTask } from "../../src/search/summary.js";
 import { framesOf } from "../../src/table/split.js";
 import { byColumn, draws, times } from "../support/draws.js";
-import { frameOf, modelOf, runJobs, savedModelOf, taskOf } from "../support/tasks.js";
+import { fitPlan, frameOf, modelOf, savedModelOf, taskOf } from "../support/tasks.js";
 import { tempFolder } from "../support/temp-folder.js";
 import { csvText, orders, TASKS, useModels } from "../support/trained.js";
 
@@ -38,7 +36,7 @@ async function fit(type, params, seed, hasTestFile = false) {
     ...planTask(taskOf({ models: [modelOf(type, params)] }), data.train, [], seed),
     servesAllRows: !hasTestFile,
   };
-  const { served, models, result } = summarizeTask(plan, [], await runJobs(refitJobs(plan, []), data));
+  const { served, models, result } = await fitPlan(plan, data);
   return {
     model: parseModel(serializeModel(savedModelOf(served ?? models[type])), "model.json"),
     result: result.models[type],

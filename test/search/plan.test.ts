@@ -165,7 +165,12 @@ describe("the default models", () => {
     });
     const summary = await learn({}, train, test, await profileOf(train));
     const { models } = summary.result;
-    expect(Object.keys(models)).toEqual([problem === "regression" ? "linear" : "logistic", "boosting", "forest"]);
+    expect(Object.keys(models)).toEqual([
+      problem === "regression" ? "linear" : "logistic",
+      "boosting",
+      "forest",
+      "ensemble",
+    ]);
     expect(models.boosting.validation.grid.length).toBeGreaterThan(1);
     expect(codesOf(summary)).toEqual([]);
   });

@@ -3,7 +3,8 @@ import { setTimeout } from "node:timers/promises";
 import { promisify } from "node:util";
 import { afterAll, expect, it } from "vitest";
 import { DropfitError } from "../../src/errors.js";
-import { refitJobs } from "../../src/search/choose.js";
+import { choose } from "../../src/search/choose.js";
+import { refitJobs } from "../../src/search/chosen-jobs.js";
 import { planTask } from "../../src/search/plan.js";
 import { openPool } from "../../src/search/pool.js";
 import { runJob } from "../../src/search/run-job.js";
@@ -13,7 +14,10 @@ import { frameOf, generatedVisits, modelOf, taskOf } from "../support/tasks.js";
 const { features, targets } = generatedVisits(20_000);
 const frame = frameOf({ ...features, y: targets.regression });
 const data = { train: frame, test: frame };
-const jobOf = (type, params) => refitJobs(planTask(taskOf({ models: [modelOf(type, params)] }), frame, [], 1), [])[0];
+function jobOf(type, params) {
+  const plan = planTask(taskOf({ models: [modelOf(type, params)] }), frame, [], 1);
+  return refitJobs(plan, choose(plan, []))[0];
+}
 const endless = jobOf("randomForest", { numTrees: 10_000, maxDepth: 9, featureSubsetStrategy: "all" });
 
 const pool = openPool(2);

@@ -1,9 +1,7 @@
 import { seededRandom } from "../../src/random.js";
-import { refitJobs } from "../../src/search/choose.js";
-import { validationJobs } from "../../src/search/jobs.js";
 import { planTask } from "../../src/search/plan.js";
 import { runJob } from "../../src/search/run-job.js";
-import { summarizeTask } from "../../src/search/summary.js";
+import { fitAll } from "../../src/training/fit.js";
 
 /** Each column's type follows from its cells: numbers, text, booleans or Dates. Null is missing. */
 export function frameOf(columns) {
@@ -55,12 +53,16 @@ export async function runJobs(jobs, data) {
   return results;
 }
 
+export async function fitPlan(plan, data) {
+  const run = { record: { timings: {} }, onProgress: () => undefined };
+  return (await fitAll(run, { run: (job) => runJob(job, data) }, [{ plan }], data))[0];
+}
+
 /** Plans, tunes, refits and tests a task on this thread. */
 export async function learn(settings, train, test = train, profile = []) {
   const data = { train: frameOf(train), test: frameOf(test) };
   const plan = planTask(taskOf(settings), data.train, profile, 1);
-  const validated = await runJobs(validationJobs(plan), data);
-  return summarizeTask(plan, validated, await runJobs(refitJobs(plan, validated), data));
+  return fitPlan(plan, data);
 }
 
 /** A lone model, with its coefficients by name. */

@@ -1,5 +1,5 @@
 import { formatCount } from "../../numbers.js";
-import type { ModelResult, ValidationResult } from "../../search/result.js";
+import { ENSEMBLE, type ModelResult, type ValidationResult } from "../../search/result.js";
 import { rangeOf } from "../charts/axes.js";
 import { rankedBars } from "../charts/categorical.js";
 import { lineChart } from "../charts/continuous.js";
@@ -32,7 +32,9 @@ export function modelPanel(
   { isBest, savedAt }: { isBest: boolean; savedAt: string },
 ): Html {
   const { type, params, validation, iterations, seconds, treesAsText } = model;
-  const settings = Object.entries(params).map(([key, value]) => html`<li>${key} <b>${shorten(value)}</b></li>`);
+  const settings = Object.entries(type === ENSEMBLE ? {} : params).map(
+    ([key, value]) => html`<li>${key} <b>${shorten(value)}</b></li>`,
+  );
   const [validating, fitting, testing] = [seconds.validate, seconds.fit, seconds.test].map(formatSeconds);
   const times = `Validation took ${validating}, fitting ${fitting} and testing ${testing}.`;
   const search = validation && validation.grid.length > 1 && html`<div class="wide">${gridFigure(validation)}</div>`;
@@ -46,7 +48,7 @@ export function modelPanel(
       ${settings}
     </ul>
     <p class="note">${times} Saved as <code>${shorten(savedAt, 600)}</code>.</p>
-    ${figures([importanceFigure(model), search, objectiveFigure(model), coefficientFigure(model)])}
+    ${figures([membersFigure(model), importanceFigure(model), search, objectiveFigure(model), coefficientFigure(model)])}
     ${
       !!treesAsText &&
       html`<details>
@@ -81,7 +83,22 @@ function gridFigure(validation: ValidationResult): Html {
   return figure(
     "Grid search",
     table([...keys, capitalize(METRIC_NAMES[metric]), ""], rows, "numbers grid"),
-    `${scope} points, scored by ${methodOf(validation)}${spread}.`,
+    `${scope} points, scored by ${methodOf(validation)}${spread}.${validation.dropped ? ` ${formatCount(validation.dropped)} more did poorly on the first fold, and were dropped.` : ""}`,
+  );
+}
+
+function membersFigure({ type, params }: ModelResult): Content {
+  if (type !== ENSEMBLE) return undefined;
+  const members = Object.entries(params).sort(([, a], [, b]) => Number(b) - Number(a));
+  const bars = rankedBars(
+    members.map(([member]) => member),
+    members.map(([, weight]) => Number(weight)),
+    formatShare,
+  );
+  return figure(
+    "Members",
+    bars,
+    "Weighted by their out-of-fold predictions. Each fold is scored with weights chosen without it.",
   );
 }
 

@@ -5,6 +5,7 @@ import { html, withinBudget, type Content, type Html } from "../html.js";
 import { figures, name } from "../parts.js";
 import { counted } from "../text.js";
 import { confusionFigures, curveFigures, thresholdFigure } from "./classification.js";
+import { dependenceFigures } from "./dependence.js";
 import { leaderboard, rankModels, type NamedModel } from "./leaderboard.js";
 import { modelPanel } from "./model.js";
 import { coverageFigure, errorFigures } from "./regression.js";
@@ -32,7 +33,7 @@ export function taskSection(
     </p>
     ${leaderboard(task)}
     <h3>A closer look</h3>
-    ${figures(diagnostics(task, ranked))}
+    ${figures(diagnostics(task, ranked))} ${dependenceFigures(ranked[0])}
     <h3>Each model</h3>
     ${panels.shown}${panels.omitted}${scoringPart(run, taskName, options)}
   </section>`;

@@ -41,7 +41,7 @@ export async function advanceIfLast(app: App, record: RunRecord): Promise<void> 
 
 /** For a message that has come back after its stage ended: its instance may have died before sending the next. */
 export async function resendIfUnsent(app: App, record: RunRecord): Promise<void> {
-  if (!(await intermediatesOf(app, record).find(sentMark(dispatchOf(record).stage)))) await sendPending(app, record);
+  if (!(await intermediatesOf(app, record).find(sentMark(dispatchOf(record))))) await sendPending(app, record);
 }
 
 export async function reviveRun(app: App, id: RunId): Promise<void> {
@@ -55,7 +55,9 @@ export async function reviveRun(app: App, id: RunId): Promise<void> {
 
 async function move(app: App, from: RunRecord, next: Next, recordOf: (latest: RunRecord) => RunRecord): Promise<void> {
   const moved = await updateRecord(app.stores.models, from, (latest) => {
-    if (dispatchOf(latest).stage !== dispatchOf(from).stage) return undefined;
+    // A stage can come twice, so its name alone does not tell whether the run has moved on.
+    if (dispatchOf(latest).stage !== dispatchOf(from).stage || dispatchOf(latest).since !== dispatchOf(from).since)
+      return undefined;
     const dispatch = { ...next, since: new Date().toISOString() };
     return { ...recordOf(latest), status: "running", dispatch, progress: { ...next, done: 0 } };
   });
@@ -70,7 +72,7 @@ async function sendPending(app: App, record: RunRecord): Promise<void> {
   const pending = [...Array(total).keys()].filter((index) => !done.has(index));
   if (pending.length === 0) return advanceIfLast(app, record);
   await inBatches(pending, (index) => app.queues.steps.send({ project, version, stage, index }));
-  await intermediates.put(sentMark(stage), true);
+  await intermediates.put(sentMark({ stage, total }), true);
 }
 
 /** Every stage of many steps is followed by a stage of one. */
@@ -78,4 +80,4 @@ function after(stage: Stage): Next {
   return { stage: STAGES[STAGES.indexOf(stage) + 1], total: 1 };
 }
 
-const sentMark = (stage: Stage) => `sent/${stage}`;
+const sentMark = ({ stage, total }: Next) => `sent/${stage}-${total}`;

@@ -10,19 +10,21 @@ import { inBatches } from "../../batches.js";
 import { needsSurvey, surveySlice, type Survey } from "../../formats/inference/survey.js";
 import { filesOfInput, type Input } from "../../formats/input.js";
 import type { Dispatch, RunRecord, Stage } from "../../registry/run-record.js";
-import type { FitJob } from "../../search/jobs.js";
+import type { FitJob, ValidateJob } from "../../search/jobs.js";
 import type { TaskSummary } from "../../search/summary.js";
 import { storeAt } from "../../storage/locate.js";
 import type { SourceFile } from "../../storage/store.js";
 import type { ColumnSchema } from "../../table/schema.js";
 import { exportTable, importTables } from "../../table/stored-tables.js";
 import { withWorkspace, type Workspace } from "../../table/workspace.js";
+import type { PlannedTask } from "../../training/assemble.js";
 import { checkCapacity, workspaceOptions } from "../../training/capacity.js";
 import { checkPlan } from "../../training/check-plan.js";
 import { finish as finishRun } from "../../training/finish.js";
 import {
   allRefitJobs,
   allValidationJobs,
+  chooseAll,
   fitAll,
   summarizeAll,
   type Refits,
@@ -37,7 +39,7 @@ import { readAllSlices, withTrainingData, type TrainingData } from "../../traini
 import type { App } from "../app.js";
 import { resolveUploaded } from "../uploads/uploaded-input.js";
 import type { Intermediates, RunRequest } from "./intermediates.js";
-import { loadFrames, instancePool, loadTasks, loadTrainingData, storeTrainingData } from "./share-training-data.js";
+import { instancePool, loadFrames, loadTasks, loadTrainingData, storeTrainingData } from "./share-training-data.js";
 
 export interface StepContext {
   app: App;
@@ -116,11 +118,22 @@ async function assemble(context: StepContext): Promise<StepOutcome> {
 }
 
 async function validate(context: StepContext, index: number): Promise<StepOutcome> {
-  return fitOne(context, allValidationJobs(await loadTasks(context.intermediates))[index]);
+  const { intermediates } = context;
+  const jobs =
+    (await intermediates.find<ValidateJob[]>("validations")) ?? allValidationJobs(await loadTasks(intermediates));
+  return fitOne(context, jobs[index]);
 }
 
+/** Where poor candidates are dropped, the first choice is of those that go on, whose steps join the first round's. */
 async function choose({ intermediates }: StepContext): Promise<StepOutcome> {
-  const jobs = allRefitJobs(await loadTasks(intermediates), await validationsOf(intermediates));
+  const tasks = await loadTasks(intermediates);
+  const first = await intermediates.results<Validations[number]>("validate", allValidationJobs(tasks).length);
+  const validations = allValidationJobs(tasks, first);
+  if (validations.length > first.length && (await intermediates.doneSteps("validate")).size < validations.length) {
+    await intermediates.put("validations", validations);
+    return next("validate", validations.length);
+  }
+  const jobs = allRefitJobs(await choicesOf(intermediates, tasks));
   await intermediates.put("refits", jobs);
   return next("refit", jobs.length);
 }
@@ -134,7 +147,12 @@ async function finish(context: StepContext): Promise<StepOutcome> {
   const training = await loadTrainingData(intermediates, run.record);
   const { length } = await intermediates.get<FitJob[]>("refits");
   const refits = await intermediates.results<Refits[number]>("refit", length);
-  return conclude(context, training, summarizeAll(training.tasks, await validationsOf(intermediates), refits));
+  const choices = await choicesOf(intermediates, training.tasks);
+  return conclude(
+    context,
+    training,
+    await summarizeAll(run, instancePool(context.app), training.data, choices, refits),
+  );
 }
 
 function next(stage: Stage, total: number): StepOutcome {
@@ -175,7 +193,8 @@ function fitOrShare(
   return withTrainingData(run, workspaceOptions(run, [], layout), keep, async (training) => {
     const validations = allValidationJobs(training.tasks).length;
     const fits = validations + training.tasks.flatMap((task) => task.plan.models).length;
-    if (fits === 1 || fits * training.data.train.rowCount <= app.smallRunWork) {
+    const isLong = training.recipe.tasks.some(({ effort, models }) => effort === "best" && !models);
+    if (fits === 1 || (!isLong && fits * training.data.train.rowCount <= app.smallRunWork)) {
       return conclude(context, training, await fitAll(run, instancePool(app), training.tasks, training.data));
     }
     await storeTrainingData(intermediates, training);
@@ -187,8 +206,9 @@ async function fitOne({ app, run, intermediates }: StepContext, job: FitJob): Pr
   return { result: await instancePool(app).run(job, await loadFrames(intermediates, run.record), run.abortSignal) };
 }
 
-async function validationsOf(intermediates: Intermediates): Promise<Validations> {
-  return intermediates.results("validate", allValidationJobs(await loadTasks(intermediates)).length);
+async function choicesOf(intermediates: Intermediates, tasks: PlannedTask[]): Promise<ReturnType<typeof chooseAll>> {
+  const { length } = (await intermediates.find<ValidateJob[]>("validations")) ?? allValidationJobs(tasks);
+  return chooseAll(tasks, await intermediates.results("validate", length));
 }
 
 async function conclude(context: StepContext, training: TrainingData, summaries: TaskSummary[]): Promise<StepOutcome> {

@@ -1,6 +1,6 @@
 // Which blobs in the watched containers start work, and of what kind.
 
-import type { RecipeOverrides } from "../../recipe/recipe.js";
+import type { Effort, RecipeOverrides } from "../../recipe/recipe.js";
 import { dataPathOf, logFileOf } from "../../storage/delta-log.js";
 import { decodeLeniently } from "../../storage/location.js";
 import { isHiddenPath, isTablePath, splitPath } from "../../storage/paths.js";
@@ -43,10 +43,10 @@ export function dataPath({ kind, entry }: Drop): string {
 
 /** Metadata can hold ASCII only, so other names are percent-encoded. */
 export function overridesIn({ metadata }: Entry): RecipeOverrides {
-  const [target, time, group] = ["target", "time", "group"].map(
+  const [target, time, group, effort] = ["target", "time", "group", "effort"].map(
     (key) => decodeLeniently(metadata[key] ?? "") || undefined,
   );
-  return { target, time, group };
+  return { target, time, group, effort: effort as Effort | undefined };
 }
 
 /** Names that only Delta's writers give. Such a file is known for what it is before its table has a log. */

@@ -78,8 +78,8 @@ export function requireMatched(path: string, selection: DataSelection | undefine
 }
 
 /** For the blob that starts the run. Metadata can hold ASCII only. */
-export function marksFor({ target, time, group }: RecipeOverrides): WriteOptions {
-  const given = Object.entries({ target, time, group, [COMPLETE]: "true" });
+export function marksFor({ target, time, group, effort }: RecipeOverrides): WriteOptions {
+  const given = Object.entries({ target, time, group, effort, [COMPLETE]: "true" });
   const encoded = given.flatMap(([key, name]) =>
     name === undefined ? [] : [[key, encodeURIComponent(name)] as const],
   );

@@ -16,7 +16,7 @@ export interface ChampionFacts extends Champion {
   saved: Model | DropfitError;
   target?: Target;
   /** The SQL that derives the target. */
-  outcome?: string[];
+  outcome?: string;
   inputs?: ColumnSchema[];
   leaks: string[];
   split: SplitKeys;
@@ -36,7 +36,7 @@ export async function readChampion(
   const { training } = model ?? {};
   const known = model && {
     target: model.target,
-    outcome: model.outcome.derive.map(({ sql }) => sql),
+    outcome: definitionOf(model.outcome),
     inputs: model.inputs.columns,
   };
   if (training) return { ...champion, saved, ...known, ...training, latestTime: training.times?.latest };
@@ -72,8 +72,8 @@ export async function championInputs(models: Store, project: string, tasks: stri
 }
 
 /** Whether a target is the champion's, by its name and its SQL. Only a recipe can change those. */
-export function hasTarget({ target, outcome }: ChampionFacts, name: string, { derive }: Lineage): boolean {
-  const isSameSql = !outcome || looseName(outcome.join(";")) === looseName(derive.map(({ sql }) => sql).join(";"));
+export function hasTarget({ target, outcome }: ChampionFacts, name: string, lineage: Lineage): boolean {
+  const isSameSql = outcome === undefined || outcome === definitionOf(lineage);
   return target !== undefined && looseName(target.name) === looseName(name) && isSameSql;
 }
 
@@ -81,6 +81,10 @@ export function hasTarget({ target, outcome }: ChampionFacts, name: string, { de
 export function refusal(error: unknown): DropfitError {
   if (error instanceof DropfitError) return error;
   throw error;
+}
+
+function definitionOf({ derive, dialect }: Lineage): string {
+  return derive.map(({ sql }) => `${dialect === "spark" ? dialect : ""}:${looseName(sql)}`).join(";");
 }
 
 function fromRecord(run: RunRecord | undefined, task: string): Omit<ChampionFacts, keyof Champion | "saved"> {

@@ -82,6 +82,16 @@ describe("a run on the queue saves the same models as one process", () => {
     expect(await savedModels(app.stores.models, record)).toEqual(await modelsOfOneProcess(recipe));
   });
 
+  test("when the default search drops candidates in a second round, and every step comes twice", async () => {
+    const recipe = "{ target: price, features: [size, kind], sample: 0.1, effort: quick, validation: { folds: 2 } }";
+    const { app, drain, run } = await started(FAN_OUT, recipe);
+    const steps = await drain((step) => handleStep(app, step, 1).then(() => handleStep(app, step, 2)));
+    const record = await run();
+    expect(steps.filter(({ stage }) => stage === "choose")).toHaveLength(2);
+    expect(Object.keys(record.tasks.price.models)).toContain("ensemble");
+    expect(await savedModels(app.stores.models, record)).toEqual(await modelsOfOneProcess(recipe));
+  });
+
   test("when two instances do every step at once, and every step comes again late", async () => {
     const harness = await started(FAN_OUT);
     const insist = (step, attempt = 1) => handleStep(harness.app, step, attempt).catch(() => insist(step, attempt + 1));

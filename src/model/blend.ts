@@ -1,0 +1,76 @@
+// Predicting and explaining an ensemble, from what its members give.
+
+import type { FeatureMatrix } from "../features/matrix.js";
+import type { Blend, Predictor } from "../learners/learner.js";
+import { addScaled, total } from "../learners/linear/vectors.js";
+import type { Contributions, Link } from "../learners/link.js";
+import { sum } from "../numbers.js";
+import { answersOf } from "./answers.js";
+
+type Outputs = (matrix: FeatureMatrix) => Float64Array;
+
+export function compileBlend({ members, classCount }: Blend, compile: (member: Predictor) => Outputs): Outputs {
+  const compiled = members.map(({ predictor }) => compile(predictor));
+  return (matrix) => {
+    const sums = new Float64Array(matrix.rowCount * (classCount > 2 ? classCount : 1));
+    members.forEach(({ weight, predictor }, member) => {
+      const own = onAnswerScale(compiled[member](matrix), predictor.link, classCount);
+      for (let at = 0; at < sums.length; at++) sums[at] += weight * own[at];
+    });
+    return sums;
+  };
+}
+
+/** Values, or probabilities: of two classes, the positive one's alone. It may overwrite `raw`. */
+export function onAnswerScale(raw: Float64Array, link: Link, classCount: number): Float64Array {
+  if (link === "identity" || link === "probability") return raw;
+  if (link === "logistic") return raw.map((logOdds) => 1 / (1 + Math.exp(-logOdds)));
+  const { values, probabilities = values } = answersOf(raw, link, classCount);
+  return probabilities;
+}
+
+/** The weighted sum of the members' contributions, each moved from its raw scale to that of its answers. */
+export function explainBlend(
+  { members, classCount }: Blend,
+  explain: (member: Predictor) => Contributions,
+  featureCount: number,
+): Contributions {
+  const parts = members.map(({ predictor }) =>
+    toAnswerScale(explain(predictor), predictor.link, classCount, featureCount),
+  );
+  const mean = (valueOf: (part: Contributions) => number) =>
+    sum(parts.map((part, member) => members[member].weight * valueOf(part)));
+  const values = new Float64Array(parts[0].values.length);
+  parts.forEach((part, member) => addScaled(values, members[member].weight, part.values));
+  return { base: parts[0].base.map((_, output) => mean(({ base }) => base[output])), values };
+}
+
+/**
+ * Each contribution is multiplied by the link's slope, halfway between the base's answer and the row's. What that
+ * leaves of the difference between the two is shared out by size.
+ */
+function toAnswerScale(raw: Contributions, link: Link, classCount: number, featureCount: number): Contributions {
+  if (link === "identity" || link === "probability") return raw;
+  const outputs = raw.base.length;
+  const base = onAnswerScale(Float64Array.from(raw.base), link, classCount);
+  for (let first = 0; first < raw.values.length; first += outputs * featureCount) {
+    const lines = raw.base.map((_, output) =>
+      raw.values.subarray(first + output * featureCount).subarray(0, featureCount),
+    );
+    const answers = onAnswerScale(
+      Float64Array.from(lines, (line, output) => raw.base[output] + total(line)),
+      link,
+      classCount,
+    );
+    const middle = answers.map((answer, output) => (answer + base[output]) / 2);
+    // A class's probability falls with whatever raises the others.
+    const pull = new Float64Array(featureCount);
+    if (link !== "log") lines.forEach((line, output) => addScaled(pull, middle[output], line));
+    lines.forEach((line, output) => {
+      line.set(line.map((own, feature) => middle[output] * (own - pull[feature])));
+      const [left, size] = [answers[output] - base[output] - total(line), total(line.map(Math.abs))];
+      if (size > 0) line.set(line.map((own) => own + (left * Math.abs(own)) / size));
+    });
+  }
+  return { base: [...base], values: raw.values };
+}

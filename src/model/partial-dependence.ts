@@ -1,0 +1,106 @@
+// How a model's mean answer moves with one feature, while the others stay as they are in a sample of rows.
+
+import { columnOf } from "../features/encoding.js";
+import { sum } from "../numbers.js";
+import type { Label } from "../recipe/recipe.js";
+import { arrayOf, sliceRows, takeRows, type Column, type Frame } from "../table/frame.js";
+import type { Description } from "./describe.js";
+import type { FittedModel } from "./model.js";
+import { compileModel } from "./predict.js";
+
+export interface PartialDependence {
+  feature: string;
+  /** Whether the values are levels, amounts or times. */
+  scale: "levels" | "number" | "timestamp";
+  /** Numbers and times in ascending order, or the commonest levels. */
+  values: Label[];
+  /** The mean prediction, or the mean probability of the class `label`. */
+  means: number[];
+  label?: Label;
+}
+
+const MOST_FEATURES = 6;
+const LEAST_IMPORTANCE = 0.02;
+const SAMPLE_ROWS = 60;
+const MOST_VALUES = 10;
+const ROWS_FOR_VALUES = 2000;
+
+/** Of more than two classes, each feature is shown for the class that it moves most. The rows are in random order. */
+export function partialDependence(
+  model: FittedModel,
+  frame: Frame,
+  importances: Description["importances"],
+): PartialDependence[] {
+  const { classes } = model.target;
+  const compiled = compileModel(model);
+  const head = sliceRows(frame, 0, Math.min(frame.rowCount, ROWS_FOR_VALUES));
+  const sampleRows = Math.min(frame.rowCount, SAMPLE_ROWS);
+  const main = importances.slice(0, MOST_FEATURES).filter(({ importance }) => importance >= LEAST_IMPORTANCE);
+  return main.flatMap(({ feature }): PartialDependence | [] => {
+    const column = columnOf(head, feature);
+    const isCategory = model.encoding.some((own) => own.name === feature && own.levels);
+    const scale = isCategory || column.type === "text" || column.type === "boolean" ? "levels" : column.type;
+    const donors = typicalRows(column, scale === "levels");
+    if (donors.length < 2) return [];
+    const length = donors.length * sampleRows;
+    const grid = takeRows(
+      head,
+      Uint32Array.from({ length }, (_, at) => at % sampleRows),
+    );
+    const set = takeRows(
+      { ...head, columns: new Map([[feature, column]]) },
+      Uint32Array.from({ length }, (_, at) => donors[Math.floor(at / sampleRows)]),
+    );
+    const { values, probabilities = values } = compiled.predict({
+      ...grid,
+      columns: new Map([...grid.columns, ...set.columns]),
+    });
+    const width = classes?.length ?? 1;
+    const curves = Array.from({ length: width }, (_, label) =>
+      donors.map((_, at) =>
+        Number(
+          (
+            sum(
+              Array.from({ length: sampleRows }, (_, row) => probabilities[(at * sampleRows + row) * width + label]),
+            ) / sampleRows
+          ).toPrecision(5),
+        ),
+      ),
+    );
+    const spans = curves.map((means) => Math.max(...means) - Math.min(...means));
+    const shown = width === 2 ? 1 : spans.indexOf(Math.max(...spans));
+    return {
+      feature,
+      scale,
+      values: donors.map((row) => labelAt(column, row)),
+      means: curves[shown],
+      label: classes?.[shown],
+    };
+  });
+}
+
+/** A row for each of the commonest levels, or for values at evenly spaced quantiles. */
+function typicalRows(column: Column, isCategory: boolean): number[] {
+  const values = Array.from(arrayOf(column));
+  const present = values
+    .filter((value) => (column.type === "text" ? value >= 0 : Number.isFinite(value)))
+    .sort((a, b) => a - b);
+  const distinct = [...new Set(present)];
+  const countOf = new Map<number, number>();
+  for (const value of present) countOf.set(value, (countOf.get(value) ?? 0) + 1);
+  const quantiles = Array.from(
+    { length: MOST_VALUES },
+    (_, at) => present[Math.floor(((at + 0.5) * present.length) / MOST_VALUES)],
+  );
+  const firstRow = (value: number) => values.indexOf(value);
+  if (!isCategory) return (distinct.length <= MOST_VALUES ? distinct : [...new Set(quantiles)]).map(firstRow);
+  return distinct
+    .sort((a, b) => (countOf.get(b) ?? 0) - (countOf.get(a) ?? 0) || firstRow(a) - firstRow(b))
+    .slice(0, MOST_VALUES)
+    .map(firstRow);
+}
+
+function labelAt(column: Column, row: number): Label {
+  if (column.type === "text") return column.levels[column.codes[row]].slice(0, 80);
+  return column.type === "boolean" ? column.labels[column.values[row]] : column.values[row];
+}

@@ -1,0 +1,75 @@
+// The jobs that follow from what validation chose.
+
+import type { Choice, Chosen } from "./choose.js";
+import type { ChosenJob, EnsembleJob, JobResult, RefitJob } from "./jobs.js";
+import type { TaskPlan } from "./plan.js";
+import { ENSEMBLE } from "./result.js";
+import { roughLength } from "./validation-jobs.js";
+
+/** A refit for each model that has a point left to choose, and the jobs that only the best one, or its members, get. */
+export function refitJobs(plan: TaskPlan, { choices: all, ensemble, best }: Chosen): ChosenJob[] {
+  const { name, setup } = plan;
+  const choices = all.filter(({ params }) => params);
+  const jobOf = ({ model, params = {} }: Choice, what: string) => ({
+    label: `${name}/${model.name}, ${what}`,
+    setup,
+    model: model.name,
+    type: model.type,
+    params,
+  });
+  const shares = best === ENSEMBLE && ensemble ? ensemble.weights : { [best]: 1 };
+  const served = choices
+    .filter(({ model }) => Object.hasOwn(shares, model.name))
+    .sort((a, b) => shares[b.model.name] - shares[a.model.name]);
+  const fits: ChosenJob[] = [
+    ...(plan.servesAllRows ? served.map((choice) => ({ kind: "final", ...jobOf(choice, "all rows") }) as const) : []),
+    ...choices.map(
+      (choice) =>
+        ({
+          kind: "refit",
+          ...jobOf(choice, "training rows"),
+          threshold: choice.threshold,
+          isBest: choice.model.name === best,
+        }) as const,
+    ),
+  ];
+  // A network's fit costs the same on a sample, so another member stands for the ensemble where it can.
+  const probed =
+    served.find(({ model }) => model.type !== "neuralNet") ??
+    choices.find(({ model }) => model.type === "boosting") ??
+    served.at(0);
+  const probes = probed
+    ? plan.suspects.map((suspect) => ({ kind: "probe", ...jobOf(probed, `split by ${suspect.by}`), suspect }) as const)
+    : [];
+  return [...fits.sort((a, b) => roughLength(b.type, b.params) - roughLength(a.type, a.params)), ...probes];
+}
+
+/** The results of one kind, by model. `results` is in the order of `refitJobs`. */
+export function resultsOf<Job extends ChosenJob>(
+  kind: Job["kind"],
+  jobs: ChosenJob[],
+  results: JobResult<ChosenJob>[],
+): [model: string, result: JobResult<Job>][] {
+  return jobs.flatMap((job, at) => (job.kind === kind ? [[job.model, results[at] as JobResult<Job>]] : []));
+}
+
+/** None if there is no ensemble, or a member diverged in its refit. */
+export function ensembleJob(plan: TaskPlan, chosen: Chosen, results: JobResult<ChosenJob>[]): EnsembleJob | undefined {
+  if (!chosen.ensemble) return undefined;
+  const { weights, threshold } = chosen.ensemble;
+  const members = resultsOf<RefitJob>("refit", refitJobs(plan, chosen), results).flatMap(([name, refit]) =>
+    Object.hasOwn(weights, name) && "model" in refit
+      ? [
+          {
+            name,
+            predictor: refit.model.predictor,
+            heldOutPredictor: refit.heldOutPredictor,
+            importances: refit.result.importances,
+          },
+        ]
+      : [],
+  );
+  if (members.length < Object.keys(weights).length) return undefined;
+  const job = { label: `${plan.name}/${ENSEMBLE}`, setup: plan.setup, model: ENSEMBLE, type: ENSEMBLE };
+  return { kind: "ensemble", ...job, params: weights, threshold, isBest: chosen.best === ENSEMBLE, members };
+}

@@ -1,0 +1,150 @@
+// Weighs models by their out-of-fold predictions, by Caruana's greedy selection: each step adds one more vote for the
+// model that most lowers the loss of the mean.
+
+import type { Predictor } from "../learners/learner.js";
+import { addScaled } from "../learners/linear/vectors.js";
+import { measure } from "../metrics/metrics.js";
+import { joinScored } from "../metrics/scored.js";
+import { answersOf } from "../model/answers.js";
+import type { Target } from "../model/model.js";
+import type { Params } from "../recipe/recipe.js";
+import { listOf } from "../recipe/tasks.js";
+import { classCountOf } from "../task/labelled-rows.js";
+import type { TaskPlan } from "./plan.js";
+import { gridScore, type ValidationResult } from "./result.js";
+import { histogramOf, thresholdFor, tuneThreshold } from "./thresholds.js";
+
+/** A model's answers for a fold's held rows, as `onAnswerScale` gives them, and what they are measured against. */
+export interface FoldPredictions {
+  labels: Float64Array;
+  weights?: Float64Array;
+  /** [model] */
+  answers: Float64Array[];
+}
+
+export interface EnsembleChoice {
+  /** By model. Those with no vote are left out. */
+  weights: Record<string, number>;
+  threshold?: number;
+  validation: ValidationResult;
+}
+
+/** So no weight is below a twentieth, which spares scoring the models that would barely count. */
+const VOTES = 20;
+const MOST_ROWS_WEIGHED = 10_000;
+const LEAST_PROBABILITY = 1e-15;
+
+/** Undefined if no fold has a score. Each fold is scored with weights that were chosen without it. */
+export function chooseEnsemble(plan: TaskPlan, names: string[], given: FoldPredictions[]): EnsembleChoice | undefined {
+  const { metric, setup } = plan;
+  const [{ threshold: wanted, validation }] = plan.models;
+  const classCount = classCountOf(plan.target);
+  const folds = given.length === 1 ? halves(given[0]) : given;
+  const lossOf = classCount > 0 ? "log" : metric === "mae" ? "absolute" : "squared";
+  const shares = vote(folds, classCount, lossOf);
+  if (!validation || folds.length < 2) return undefined;
+  const fixed = thresholdFor({}, wanted);
+  const scored = folds
+    .map((fold, at) => {
+      const raw = mix(fold.answers, vote(folds.toSpliced(at, 1), classCount, lossOf));
+      const answers = answersOf(
+        setup.floor === undefined ? raw : raw.map((value) => Math.max(value, 0)),
+        classCount > 0 ? "probability" : "identity",
+        classCount,
+        fixed,
+      );
+      return { labels: fold.labels, weights: fold.weights, classCount, ...answers };
+    })
+    .filter((fold) => Number.isFinite(measure(metric, fold)));
+  if (scored.length === 0) return undefined;
+  const joined = given.length === 1 ? [joinScored(scored)] : scored;
+  const tuned =
+    wanted === "auto" ? tuneThreshold(metric, joined.map(histogramOf)) : { threshold: fixed, scores: undefined };
+  const scores = tuned.scores ?? joined.map((fold) => measure(metric, fold));
+  const logLosses = metric === "areaUnderROC" ? joined.map((fold) => measure("logLoss", fold)) : [];
+  const point = gridScore({}, scores, logLosses);
+  return {
+    weights: Object.fromEntries(
+      names.map((name, model) => [name, shares[model]] as const).filter(([, share]) => share > 0),
+    ),
+    threshold: tuned.threshold,
+    validation: { ...point, metric, method: validation.method, grid: [point] },
+  };
+}
+
+function vote(folds: FoldPredictions[], classCount: number, loss: "log" | "absolute" | "squared"): number[] {
+  const { terms, weights } = termsOf(folds, classCount);
+  const sums = new Float64Array(weights.length);
+  const votes = terms.map(() => 0);
+  for (let cast = 1; cast <= VOTES; cast++) {
+    const losses = terms.map((own) => {
+      let total = 0;
+      for (let row = 0; row < own.length; row++) {
+        const mean = (sums[row] + own[row]) / cast;
+        total +=
+          weights[row] *
+          (loss === "log" ? -Math.log(mean + LEAST_PROBABILITY) : loss === "absolute" ? Math.abs(mean) : mean * mean);
+      }
+      return Number.isNaN(total) ? Infinity : total;
+    });
+    const winner = losses.indexOf(Math.min(...losses));
+    votes[winner]++;
+    addScaled(sums, 1, terms[winner]);
+  }
+  return votes.map((count) => count / VOTES);
+}
+
+/** For each model and sampled row, the one number that its loss needs: the true class's probability, or the error. */
+function termsOf(folds: FoldPredictions[], classCount: number): { terms: Float64Array[]; weights: Float64Array } {
+  const rows = folds.flatMap((fold) =>
+    Array.from({ length: Math.min(fold.labels.length, MOST_ROWS_WEIGHED / folds.length) }, (_, row) => ({ fold, row })),
+  );
+  const termOf = (answers: Float64Array, row: number, label: number) => {
+    if (classCount === 0) return answers[row] - label;
+    return classCount > 2 ? answers[row * classCount + label] : label === 1 ? answers[row] : 1 - answers[row];
+  };
+  return {
+    terms: folds[0].answers.map((_, model) =>
+      Float64Array.from(rows, ({ fold, row }) => termOf(fold.answers[model], row, fold.labels[row])),
+    ),
+    weights: Float64Array.from(rows, ({ fold, row }) => fold.weights?.[row] ?? 1),
+  };
+}
+
+function mix(answers: Float64Array[], shares: number[]): Float64Array {
+  return answers.reduce(
+    (sums, own, model) => (shares[model] > 0 ? addScaled(sums, shares[model], own) : sums),
+    new Float64Array(answers[0].length),
+  );
+}
+
+/** Rows are in random order. */
+function halves({ labels, weights, answers }: FoldPredictions): FoldPredictions[] {
+  const [middle, width] = [labels.length >> 1, answers[0].length / labels.length];
+  return [
+    [0, middle],
+    [middle, labels.length],
+  ].map(([start, end]) => ({
+    labels: labels.subarray(start, end),
+    weights: weights?.subarray(start, end),
+    answers: answers.map((own) => own.subarray(start * width, end * width)),
+  }));
+}
+
+/** Undefined unless `predictorOf` has every member. */
+export function blendOf(
+  weights: Params,
+  target: Target,
+  predictorOf: (name: string) => Predictor | undefined,
+): Predictor | undefined {
+  const members = Object.entries(weights).flatMap(([name, weight]) =>
+    listOf(predictorOf(name)).map((predictor) => ({ name, weight: Number(weight), predictor })),
+  );
+  if (members.length < Object.keys(weights).length) return undefined;
+  return {
+    kind: "blend",
+    link: target.classes ? "probability" : "identity",
+    classCount: classCountOf(target),
+    members,
+  };
+}

@@ -1,0 +1,118 @@
+import { describe, expect, it } from "vitest";
+import { compileModel } from "../../src/model/predict.js";
+import { parseModel, serializeModel } from "../../src/model/serialize.js";
+import { sum } from "../../src/numbers.js";
+import { blendOf, chooseEnsemble } from "../../src/search/ensemble.js";
+import { planTask } from "../../src/search/plan.js";
+import { draws, times } from "../support/draws.js";
+import {
+  fitPlan,
+  frameOf,
+  generatedVisits,
+  largestGap,
+  learn,
+  modelOf,
+  savedModelOf,
+  taskOf,
+} from "../support/tasks.js";
+
+const planFor = (folds) => ({
+  metric: "rmse",
+  target: { name: "y", kind: "regression" },
+  setup: {},
+  models: [{ validation: { method: { folds } } }],
+});
+
+/** Each model's answers are the label and its own noise. */
+function foldsOf(noises, folds, rows) {
+  const { normal } = draws(1);
+  return times(folds, () => {
+    const labels = Float64Array.from(times(rows, normal));
+    return { labels, answers: noises.map((noise) => labels.map((label) => label + noise * normal())) };
+  });
+}
+
+it("weighs independent errors by their precision, and gives a useless model nothing", () => {
+  const { weights, validation } = chooseEnsemble(planFor(3), ["a", "b", "c"], foldsOf([1, 2, 30], 3, 2000));
+  expect(weights).toEqual({ a: 0.8, b: 0.2 });
+  expect(validation.mean).toBeCloseTo(Math.sqrt(0.8), 1);
+});
+
+it("is not flattered by the choice of its weights", () => {
+  const folds = foldsOf(
+    times(60, () => 1),
+    2,
+    12,
+  );
+  const names = times(60, String);
+  const { weights, validation } = chooseEnsemble(planFor(2), names, folds);
+  const errors = folds.flatMap(({ labels, answers }) =>
+    [...labels].map(
+      (label, row) => sum(names.map((name, model) => (weights[name] ?? 0) * answers[model][row])) - label,
+    ),
+  );
+  expect(validation.mean).toBeGreaterThan(2 * Math.sqrt(sum(errors.map((error) => error ** 2)) / errors.length));
+});
+
+describe.each(["regression", "binary", "multiclass"])("an ensemble for %s", (problem) => {
+  it("is saved as one model, answers as its members do, and is explained in shares that sum to its answer", async () => {
+    const { features, targets } = generatedVisits(200);
+    const table = { ...features, y: problem === "regression" ? targets.regression.map(Math.exp) : targets[problem] };
+    const linear = modelOf(
+      problem === "regression" ? "linearRegression" : "logisticRegression",
+      { regParam: 0.01 },
+      {},
+      "linear",
+    );
+    const boosted = modelOf("boosting", { maxIter: 10, ...(problem === "regression" && { targetTransform: "log" }) });
+    const { models } = await learn({ validation: "none", models: [linear, boosted, modelOf("randomForest")] }, table);
+    const weights = { linear: 0.5, boosting: 0.3, randomForest: 0.2 };
+    const predictor = blendOf(weights, models.linear.target, (name) => models[name].predictor);
+    const saved = compileModel(
+      parseModel(serializeModel(savedModelOf({ ...models.linear, predictor })), "ensemble.json"),
+    );
+    const frame = frameOf(table);
+    const answersOf = (model) => ((own) => own.probabilities ?? own.values)(model.predict(frame));
+    const parts = Object.entries(weights).map(([name, weight]) =>
+      answersOf(compileModel(models[name])).map((answer) => weight * answer),
+    );
+    expect(
+      largestGap(
+        answersOf(saved),
+        parts[0].map((_, at) => sum(parts.map((part) => part[at]))),
+      ),
+    ).toBeLessThan(1e-10);
+    const { base, raw, contributions, columns, isEstimate } = saved.explain(frame);
+    const totals = raw.map(
+      (_, line) =>
+        base[line % base.length] + sum(contributions.subarray(line * columns.length, (line + 1) * columns.length)),
+    );
+    expect([isEstimate, largestGap(raw, totals) < 1e-8]).toEqual([true, true]);
+  });
+});
+
+it("drops the candidates that do poorly on the first fold", async () => {
+  const { features, targets } = generatedVisits(400);
+  const train = frameOf({ size: features.size, y: targets.regression });
+  const models = [modelOf("linearRegression", {}, { regParam: [100, 0, 50] })];
+  const plan = { ...planTask(taskOf({ models }), train, [], 1), survivors: 1 };
+  const { params, validation } = (await fitPlan(plan, { train, test: train })).result.models.linearRegression;
+  expect([params, validation.scores.length, validation.dropped]).toEqual([{ regParam: 0 }, 3, 2]);
+});
+
+it("shows how the best model's prediction moves with a feature", async () => {
+  const { features, targets } = generatedVisits(400);
+  const { result } = await learn(
+    { models: [modelOf("linearRegression")] },
+    { size: features.size, shop: features.shop, y: targets.regression },
+  );
+  const {
+    partialDependence: [size, shop],
+    coefficients,
+  } = result.models.linearRegression;
+  expect((size.means.at(-1) - size.means[0]) / (size.values.at(-1) - size.values[0])).toBeCloseTo(
+    coefficients[0].terms[0].value,
+    3,
+  );
+  expect([shop.scale, shop.values[shop.means.indexOf(Math.max(...shop.means))]]).toEqual(["levels", "south"]);
+});
