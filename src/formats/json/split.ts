@@ -90,7 +90,7 @@ function checkSize(name: string, bytes: number): void {
 function notRecords(name: string, before: number): DropfitError {
   const what =
     before === 0
-      ? "is JSON, but not objects"
+      ? "has something other than an object at its start"
       : `has something other than an object after record ${formatCount(before)}`;
   const remedy = 'Write one object for each row, in a list or a line each: [{"size": 3}, {"size": 5}].';
   return new DropfitError("UnsupportedFormat", `${name} ${what}. ${remedy}`);

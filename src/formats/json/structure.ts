@@ -29,7 +29,11 @@ export async function structureOf(
   read: ReadOptions,
 ): Promise<JsonStructure | undefined> {
   const { text, encoding, gzip } = await textOf(name, head, read);
-  if (!STARTS_AS_JSON.test(text)) return undefined;
+  if (!STARTS_AS_JSON.test(text)) {
+    // JSON below a comment or a broken line is to be reported as such, not read as CSV.
+    const isNamedSo = /\.(jsonl?|ndjson)(\.gz)?$/i.test(name) && /^[ \t]*[[{]/m.test(text);
+    return isNamedSo ? { encoding, gzip, byLine: /^\{.*\}$/m.test(text), isList: false } : undefined;
+  }
   const { end, wrapped } = firstObject(text);
   const rest = end === undefined ? "" : text.slice(end);
   const isOneLine =

@@ -113,7 +113,9 @@ it("names a broken line, or skips and counts it", async () => {
 it.each([
   ["pandas's columns", '{"a":{"0":1,"1":2},"b":{"0":3,"1":4}}', 'orient="records"'],
   ["pandas's split", '{"columns":["a"],"data":[[1],[2]]}', 'orient="records"'],
-  ["a list of lists", "[[1,2],[3,4]]", "is JSON, but not objects"],
+  ["a list of lists", "[[1,2],[3,4]]", "other than an object at its start"],
+ ["a list below a comment", '// exported\n[\n {"a":1}\n]', "other than an object at its start"],
+ ["lines of which the first is broken", 'a":1}\n{"a":2}\n', "line 1: "],
   ["a list that is cut short", '[{"a":1},{"a":', "record 2 has no end"],
   ["only lists", '{"a":[1]}\n{"a":[2]}', "only lists"],
   ["deep objects", `${'{"a":'.repeat(9000)}1${"}".repeat(9000)}`, "nestingDepth"],
