@@ -4,6 +4,7 @@ import { checkColumnCount, placesOf, requireColumns } from "../formats/column-na
 import { shapesIn, surveyColumns, type ColumnSurvey, type Example } from "../formats/inference/column-survey.js";
 import { notationWarnings } from "../formats/inference/notation-warnings.js";
 import { withNotation } from "../formats/inference/notation.js";
+import { withNestedCells } from "../formats/json/columns.js";
 import { limitExceeded, LIMITS } from "../limits.js";
 import type { Model } from "../model/model.js";
 import { looseName } from "../names.js";
@@ -32,14 +33,17 @@ export type RowSource = (model: Model) => Grid | Promise<Grid>;
 const REQUEST = "The request";
 
 /** Some writers leave out a row's empty values, so a column is only missing if no row has it. */
-export function fromRecords(records: Row[]): RowSource {
+export function fromRecords(given: Row[]): RowSource {
   return (model) => {
     const columns = inputColumns(model);
+    const dotted = columns.map(({ name }) => name).filter((name) => name.includes("."));
+    checkSize(given.length, model);
+    const records = dotted.length > 0 ? given.map((record) => withNestedCells(record, dotted)) : given;
     const keys = new Set<string>();
     for (const record of records) for (const key in record) keys.add(key);
     checkColumnCount(REQUEST, keys.size);
     const names = columns.map(({ name }) => name);
-    checkSize(records.length, model);
+
     const spellings = spellingsOf(names, keys);
     if (records.length > 0 && spellings.some(({ length }) => length === 0)) requireColumns(REQUEST, names, [...keys]);
     const keyOf = (record: Row, column: number) => spellings[column].find((key) => Object.hasOwn(record, key));

@@ -120,3 +120,15 @@ it("lets a small request overtake a large one", async () => {
   expect(await Promise.race([large, small])).toBe("small");
   await large;
 });
+
+it("takes a flattened column from a nested object, as a JSON file gives it", async () => {
+  await train(
+    "nested",
+    orders(200).map(({ size, price }) => ({ "box.size": size, price })),
+    { ...TASKS.price, features: ["box.size"] },
+  );
+  const rows = [{ "box.size": 4 }, { box: { size: 4 } }, { "box.size": null }, { box: null }];
+  const { predictions } = await scoreRows(catalog, { project: "nested", task: "price" }, rows);
+  expect([predictions[1], predictions[3]]).toEqual([predictions[0], predictions[2]]);
+  expect(predictions[0]).not.toEqual(predictions[2]);
+});

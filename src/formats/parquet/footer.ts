@@ -19,6 +19,7 @@ export interface RowGroups {
 export interface Footer {
   format: ParquetFormat;
   groups: RowGroups[];
+  metadata: FileMetaData;
   root: SchemaTree;
   chunks: ColumnMetaData[];
 }
@@ -58,6 +59,7 @@ export async function readFooter(file: TableFile): Promise<Footer | undefined> {
     return {
       format: formatOfSchema(file.name, file.delta?.columns, root, chunks),
       groups: rowGroupsOf(metadata, footerStart),
+      metadata,
       root,
       chunks,
     };

@@ -1,20 +1,18 @@
 // Valid Parquet that DuckDB cannot read. hyparquet can, far more slowly, so it reads only these.
 
-import type { ColumnMetaData, Compressors, SchemaTree } from "hyparquet";
-import { brotliDecompressSync, gunzipSync } from "node:zlib";
-import { messageOf } from "../../errors.js";
+import type { ColumnMetaData, SchemaTree } from "hyparquet";
 import { sum } from "../../numbers.js";
 import type { ReadOptions } from "../../recipe/recipe.js";
 import type { SourceFile } from "../../storage/store.js";
 import { csvCell, csvRow, recordsFormat } from "../as-csv.js";
-import { corruptFile, readBytes } from "../bytes.js";
 import { noReadableColumn } from "../column-names.js";
 import { unsupportedFormat } from "../other-formats.js";
 import type { SniffedFile } from "../reader.js";
 import type { TableFile } from "../table-file.js";
 import { showCell } from "../values/cells.js";
 import { annotationOf } from "./columns.js";
-import type { Footer } from "./footer.js";
+import { DECODED_CODECS, decodeGroups } from "./decoding-thread.js";
+import { readFooter, type Footer } from "./footer.js";
 
 export interface OddColumn {
   path: string[];
@@ -22,13 +20,8 @@ export interface OddColumn {
   scale?: number;
 }
 
-const COMPRESSORS: Compressors = {
-  GZIP: (bytes, maxOutputLength) => gunzipSync(bytes, { maxOutputLength }),
-  BROTLI: (bytes, maxOutputLength) => brotliDecompressSync(bytes, { maxOutputLength }),
-};
-const CODECS = ["UNCOMPRESSED", "SNAPPY", ...Object.keys(COMPRESSORS)];
 /** It decodes a whole row group into objects. */
-const MOST_GROUP_BYTES = 128 * 1024 ** 2;
+const MOST_GROUP_BYTES = 64 * 1024 ** 2;
 
 /** What DuckDB lacks for this file, if anything. */
 export function oddityOf({ root, chunks }: Footer): string | undefined {
@@ -47,7 +40,7 @@ export function sniffOdd(
 ): SniffedFile<OddColumn[]> {
   if (
     file.delta ||
-    chunks.some(({ codec }) => !CODECS.includes(codec)) ||
+    chunks.some(({ codec }) => !DECODED_CODECS.includes(codec)) ||
     groups.some(({ weight }) => weight > MOST_GROUP_BYTES)
   ) {
     throw unsupportedFormat(file.name, `Parquet with ${oddity}`, "Write it again without.");
@@ -67,37 +60,21 @@ export function sniffOdd(
   };
 }
 
-export async function* csvOfOdd(source: SourceFile, wanted: OddColumn[], read: ReadOptions): AsyncGenerator<string> {
-  const { parquetMetadataAsync, parquetReadObjects } = await import("hyparquet");
-  let fetchFault: unknown;
-  const slice = (start: number, end = source.size) =>
-    readBytes(source, { start, end }).then(
-      (bytes) => new Uint8Array(bytes).buffer,
-      (error) => Promise.reject((fetchFault = error) as Error),
-    );
-  const file = { byteLength: source.size, slice };
-  const columns = [...new Set(wanted.map(({ path }) => path[0]))];
-  try {
-    const metadata = await parquetMetadataAsync(file, { geoparquet: false });
-    let rowEnd = 0;
-    for (const { num_rows } of metadata.row_groups) {
-      const rows = { rowStart: rowEnd, rowEnd: (rowEnd += Number(num_rows)) };
-      const records = await parquetReadObjects({ file, metadata, columns, compressors: COMPRESSORS, ...rows });
-      yield records.map((record) => csvRow(wanted.map((column) => csvCell(valueAt(record, column), read)))).join("");
-    }
-  } catch (error) {
-    throw fetchFault === error ? error : corruptFile(source.name, `Parquet: ${messageOf(error)}`);
+export async function* csvOfOdd(file: SourceFile, wanted: OddColumn[], read: ReadOptions): AsyncGenerator<string> {
+  const footer = (await readFooter(file)) as Footer;
+  for await (const records of decodeGroups(file, footer, [...new Set(wanted.map(({ path }) => path[0]))])) {
+    yield records.map((record) => csvRow(wanted.map((column) => csvCell(valueAt(record, column), read)))).join("");
   }
 }
 
-function valueAt(record: unknown, { path, type, scale }: OddColumn): string | number | boolean {
+function valueAt(record: unknown, { path, type, scale = 0 }: OddColumn): string | number | boolean {
   const value = path.reduce((parent, key) => (parent as Record<string, unknown> | null | undefined)?.[key], record);
-  // A decimal comes multiplied by a power of ten that is itself rounded.
-  if (typeof value === "number")
-    return type === "FLOAT" ? shortest(value) : scale ? Number(value.toFixed(Math.min(scale, 100))) : value;
   if (typeof value === "string" || typeof value === "boolean") return value;
   if (value instanceof Date) return Number.isNaN(value.getTime()) ? "" : value.toISOString();
-  return typeof value === "bigint" ? String(value) : value ? JSON.stringify(value) : "";
+  if (typeof value !== "number") return typeof value === "bigint" ? String(value) : "";
+  // A decimal comes multiplied by a power of ten that is itself rounded.
+  if (scale > 0) return Number(value.toFixed(Math.min(scale, 100)));
+  return type === "FLOAT" ? shortest(value) : value;
 }
 
 /** A float as it prints. */
