@@ -9,7 +9,7 @@ import type { SourceFile } from "./store.js";
 export interface Listing<File> {
   /** In order of path, hidden and empty ones included. */
   files: File[];
-  source(file: File): SourceFile;
+  source: (file: File) => SourceFile;
   /** The folder that was listed. It may be hidden itself. */
   folder?: string;
 }

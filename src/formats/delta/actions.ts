@@ -19,11 +19,16 @@ const deletionVector = z.object({
   cardinality: z.int().min(0),
 });
 
+/** Older releases of delta-rs write a blank vector in checkpoints, in place of none. */
+const vectorIfAny = z
+  .union([deletionVector, z.object({ storageType: z.literal("").nullish() }).transform(() => undefined)])
+  .nullish();
+
 const texts = z.record(z.string(), z.string().nullable()).nullish();
 
 const ACTIONS = {
-  add: z.object({ path: z.string(), partitionValues: texts, deletionVector: deletionVector.nullish() }),
-  remove: z.object({ path: z.string(), deletionVector: deletionVector.nullish() }),
+  add: z.object({ path: z.string(), partitionValues: texts, deletionVector: vectorIfAny }),
+  remove: z.object({ path: z.string(), deletionVector: vectorIfAny }),
   metaData: z.object({
     schemaString: z.string().nullish(),
     partitionColumns: z.array(z.string()).nullish(),
@@ -32,6 +37,14 @@ const ACTIONS = {
   protocol: z.object({ minReaderVersion: z.int(), readerFeatures: z.array(z.string()).nullish() }),
   sidecar: z.object({ path: z.string() }),
 };
+
+/** Each with a field that it always has. Its removals only say what may be vacuumed, so they are not read. */
+const IN_CHECKPOINT = [
+  ["protocol", "minReaderVersion"],
+  ["metaData", "schemaString"],
+  ["sidecar", "path"],
+  ["add", "path"],
+] as const;
 
 const action = z.object(ACTIONS).partial();
 
@@ -49,7 +62,6 @@ export async function jsonActions(file: SourceFile): Promise<Action[]> {
   return actions;
 }
 
-/** A checkpoint's removals only say what may be vacuumed, so they are not read. */
 export async function parquetActions(ws: Workspace, file: SourceFile): Promise<Action[]> {
   const path = await stageParquet(ws, file);
   const from = `FROM read_parquet(${quoteText(path)}, hive_partitioning = false)`;
@@ -57,12 +69,14 @@ export async function parquetActions(ws: Workspace, file: SourceFile): Promise<A
   const texts: { json: string }[][] = [];
   try {
     const stored = await namesIn("*");
-    for (const kind of (["protocol", "metaData", "sidecar", "add"] as const).filter((kind) => stored.includes(kind))) {
+    for (const [kind, key] of IN_CHECKPOINT.filter(([kind]) => stored.includes(kind))) {
       const fields = (await namesIn(`"${kind}".*`)).filter((name) => Object.hasOwn(ACTIONS[kind].shape, name));
       const struct = fields.map((name) => `"${name}": "${kind}"."${name}"`).join();
       const json = `to_json({"${kind}": {${struct}}})::VARCHAR`;
       texts.push(
-        await ws.rows(`SELECT ${json} AS json ${from} WHERE "${kind}" IS NOT NULL LIMIT ${LIMITS.deltaDataFiles + 1}`),
+        await ws.rows(
+          `SELECT ${json} AS json ${from} WHERE "${kind}"."${key}" IS NOT NULL LIMIT ${LIMITS.deltaDataFiles + 1}`,
+        ),
       );
     }
   } catch (error) {

@@ -69,7 +69,7 @@ function parseObject(text: string): JsonObject | undefined {
 async function* utf8Of(file: SourceFile, { gzip, encoding }: JsonStructure, range?: ByteRange): AsyncGenerator<Buffer> {
   const stream = await file.open(range);
   const chunks: AsyncIterable<Buffer> = gzip ? gunzip(file.name, stream) : stream;
-  if (encoding === "utf-8") return yield* chunks;
+  if (encoding === "utf-8") return void (yield* chunks);
   const decoder = decoderFor(encoding);
   let held = "";
   for await (const chunk of chunks) {

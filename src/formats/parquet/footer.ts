@@ -80,16 +80,10 @@ function rowGroupsOf({ row_groups }: FileMetaData, footerStart: number): RowGrou
     // Some writers give 0 for the offset of a dictionary that is not there.
     const starts = chunks.map((chunk) => Number(chunk.dictionary_page_offset || chunk.data_page_offset));
     const ends = chunks.map((chunk, index) => starts[index] + Number(chunk.total_compressed_size));
-    const bytes = { start: Math.min(...starts), end: Math.max(...ends) };
+    const bytes = { start: Math.min(...starts), end: Math.min(Math.max(...ends), footerStart) };
     const cells = sum(chunks.map(({ num_values }) => Number(num_values)));
     const weight = Math.max(Number(total_byte_size), bytes.end - bytes.start, cells * Float64Array.BYTES_PER_ELEMENT);
-    if (!(
-      bytes.start >= 0 &&
-      bytes.start <= bytes.end &&
-      bytes.end <= footerStart &&
-      num_rows > 0n &&
-      Number.isFinite(weight)
-    )) {
+    if (!(bytes.start >= 0 && bytes.start <= bytes.end && num_rows > 0n && Number.isFinite(weight))) {
       throw new Error("a row group lies outside the file");
     }
     return { bytes, rows: { start: row, end: (row += Number(num_rows)) }, footerStart, weight };

@@ -61,7 +61,7 @@ describe("the log", () => {
           ...IDS,
           ...[...live].map((path) => add(path)),
         ]);
-        delete log[logPath(0)];
+        log[logPath(0)] = "What a checkpoint covers is not read.";
       });
       const files = new Map(Object.entries(log).map(([path, text]) => [path, fileOf(text, path)]));
       expect((await replayLog({ name: "t", files }, commits.length)).files.map(({ path }) => path)).toEqual(
@@ -84,7 +84,7 @@ describe("the log", () => {
     const checkpoint = await part(`SELECT {minReaderVersion: ${protocol.minReaderVersion}} AS protocol,
       {schemaString: '${metaData.schemaString}'} AS metaData, {path: 's.parquet'} AS sidecar`);
     const sidecar = await part(
-      "SELECT {path: 'a.parquet', partitionValues: MAP {'k': NULL::VARCHAR}, stats: 'x'} AS add",
+      "SELECT {path: 'a.parquet', partitionValues: MAP {'k': NULL::VARCHAR}, stats: 'x', deletionVector: {storageType: '', sizeInBytes: 0}} AS add",
     );
     const log = { [logPath(5, "checkpoint.parquet")]: checkpoint, "_delta_log/_sidecars/s.parquet": sidecar };
     expect(await idsOf({ ...data, ...log, [logPath(6)]: jsonLines([add("b c.parquet")]) })).toEqual([0, 1, 2, 7]);
