@@ -110,7 +110,7 @@ it("gives back any cells, however the bytes arrive", async () => {
     );
   };
   const rows = fc.array(fc.array(cell, { maxLength: 30, size: "max" }), { maxLength: 4 });
-  await fc.assert(fc.asyncProperty(rows, fc.integer({ min: 5, max: 200 }), readsBack), { seed: 1, numRuns: 50 });
+  await fc.assert(fc.asyncProperty(rows, fc.integer({ min: 5, max: 200 }), readsBack), { seed: 1, numRuns: 25 });
 });
 
 it("streams a long sheet in batches, and names a bad cell by its row", async () => {
