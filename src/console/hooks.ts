@@ -32,7 +32,10 @@ export function useRoute<Answer>(route: string, { pauseMs, stamp }: LoadOptions<
       if (pauseMs) timer = window.setTimeout(poll, pauseMs("answer" in next ? next.answer : undefined));
     }
     // A tab that nobody is looking at would keep an instance awake for nothing.
-    const poll = () => (document.hidden ? (timer = window.setTimeout(poll, 500)) : load());
+    function poll(): void {
+      if (document.hidden) timer = window.setTimeout(poll, 500);
+      else void load();
+    }
     void load();
     return () => {
       isWanted = false;

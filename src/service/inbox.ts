@@ -36,8 +36,7 @@ const MOST_DRIFT_TOLD = 10;
  */
 export async function scoreInboxFile(app: InboxApp, entry: Entry): Promise<void> {
   const { predictions } = app.stores;
-  if (entry.path.endsWith("/_SUCCESS") || isCommitMarker(entry.path))
-    return removeOldParts(app, splitPath(entry.path).folder);
+  if (entry.path.endsWith("/_SUCCESS") || isCommitMarker(entry.path)) return removeOldParts(app, entry);
   if (entry.size === 0) return clearOutput(app, entry);
   // The summary is written last, so it stands for the whole step.
   if (await readNote(predictions, entry, "summary")) return;
@@ -74,12 +73,14 @@ async function clearOutput(app: InboxApp, entry: Entry): Promise<void> {
 }
 
 /** Spark overwrites a folder with parts of new names. Files directly in a project's folder are tables of their own. */
-async function removeOldParts({ stores: { inbox, predictions } }: InboxApp, folder: string): Promise<void> {
+async function removeOldParts({ stores: { inbox, predictions } }: InboxApp, marker: Entry): Promise<void> {
+  const { folder } = splitPath(marker.path);
   const isProjects = folder === `${projectOf(folder)}/`;
   // Listed first, so that a prediction is never newer than what is known of its input.
   const outputs = await listAll(predictions, folder);
   const inputs = new Set((await committedPaths(inbox, folder)).map(batchPath));
-  for (const { path } of outputs) {
+  // This write's own predictions stay, even if its parts have been tidied away.
+  for (const { path } of outputs.filter(({ modified }) => modified <= marker.modified)) {
     const input = inputOf(path);
     const isOwn = !isProjects || (isPartPath(input) && !/^[^/=]+\//.test(input.slice(folder.length)));
     // Predictions in another format than their input's have one more extension.

@@ -1,6 +1,7 @@
 // What becomes of a message whose handler fails for a reason that is not the user's.
 
 import { noticeOf, type Notice } from "../errors.js";
+import { once } from "../once.js";
 import { StorageUnavailable } from "../storage/faults.js";
 import type { Queue } from "../storage/store.js";
 import type { App, Postponed } from "./app.js";
@@ -29,11 +30,19 @@ export async function outlastOutages<Message extends Postponed>(
     await work();
   } catch (error) {
     const { postponed = 0 } = message;
-    if (error instanceof StorageUnavailable && postponed < MOST_POSTPONEMENTS) {
+    const keepCause = once(() =>
+      app.stores.work.write(faultPath, JSON.stringify(noticeOf(error))).then(
+        () => true,
+        () => false,
+      ),
+    );
+    // A 500 from an account that takes other requests is about that one blob.
+    const isOutage = error instanceof StorageUnavailable && !(error.status === 500 && (await keepCause()));
+    if (isOutage && postponed < MOST_POSTPONEMENTS) {
       await queue.send({ ...message, postponed: postponed + 1 }, Math.min(2 ** postponed, LONGEST_DELAY_SECONDS));
       return app.log("message.postponed", { work: message, reason: error.message });
     }
-    await app.stores.work.write(faultPath, JSON.stringify(noticeOf(error))).catch(() => undefined);
+    await keepCause();
     throw error;
   }
 }

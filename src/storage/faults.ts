@@ -4,6 +4,14 @@ import { DropfitError, messageOf, redact } from "../errors.js";
 /** Storage kept failing, for reasons that are not the user's. Trying again later may help. */
 export class StorageUnavailable extends Error {
   override readonly name = "StorageUnavailable";
+
+  /** `status` is absent where no answer came. */
+  constructor(
+    message: string,
+    readonly status?: number,
+  ) {
+    super(message);
+  }
 }
 
 const RETRY_DELAYS_MS = [20, 50, 100, 200, 400, 800, 1000, 1000];
@@ -95,6 +103,7 @@ function explain(error: unknown, where: string): Error {
   if (statusOf(error) === 404) {
     return new DropfitError("NotFound", `The container or queue of ${where} does not exist. Create it first.`);
   }
-  if (isPassing(error)) return new StorageUnavailable(`Storage is not answering for ${where} (${reason}).`);
+  if (isPassing(error))
+    return new StorageUnavailable(`Storage is not answering for ${where} (${reason}).`, statusOf(error));
   return new Error(`Storage failed for ${where} (${reason}).`);
 }

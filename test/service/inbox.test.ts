@@ -100,6 +100,14 @@ it.each(["shop/out", "shop"])("keeps only the parts that Spark last wrote to %s"
   expect(await outputs()).toHaveLength(6);
 });
 
+it("keeps the predictions of parts that were deleted after their own _SUCCESS", async () => {
+  const marker = await upload("shop/out/_SUCCESS", "");
+  await drop("shop/out/part-0.csv", good);
+  await stores.inbox.remove("shop/out/part-0.csv");
+  await step(marker);
+  expect(await outputs()).toContain("shop/out/part-0.csv");
+});
+
 it("tells of a batch that has drifted", async () => {
   await drop("shop/a.csv", csvText(orders(300, 2).map((row) => ({ ...row, size: row.size + 5 }))));
   expect(logged).toMatchObject([

@@ -7,7 +7,7 @@ import { appOn, ordersCsv, pathsIn, QUICK_RECIPE } from "../support/app.js";
 import { useAzurite } from "../support/azurite.js";
 
 const azurite = useAzurite();
-const outage = new StorageUnavailable("Storage is not answering.");
+const outage = new StorageUnavailable("Storage is not answering.", 500);
 
 /** The app with some containers failing. What it postpones is kept in `sent`. */
 function failing(app, error, containers = Object.keys(app.stores)) {

@@ -1,4 +1,3 @@
-import { inBatches } from "../../batches.js";
 import { DropfitError, noticeOf, type Notice } from "../../errors.js";
 import { isWithinTable } from "../../storage/delta-log.js";
 import type { Entry } from "../../storage/store.js";
@@ -6,9 +5,8 @@ import type { App } from "../app.js";
 import { digest } from "../digest.js";
 import { notify } from "../notices/notify.js";
 import { outlastOutages, poisoned } from "../retries.js";
-import { dropOf, isForInbox, projectOf } from "./drop.js";
+import { dropOf, isForInbox, projectOf, type Drop } from "./drop.js";
 import { announcedBy, blobEvent, type WatchedContainer } from "./event-message.js";
-import { pathsToScore } from "./inbox-steps.js";
 import { whyPassedOver } from "./passed-over.js";
 import { markAnnounced, receiptPath, writeReceipt } from "./receipts.js";
 import { failDrop, trainOnDrop, type Delay } from "./train-on-drop.js";
@@ -41,39 +39,33 @@ export function needsAttention(container: WatchedContainer, entry: Entry): boole
   return (container === "inbox" ? isForInbox(entry) : dropOf(entry) !== undefined) || !!whyPassedOver(entry);
 }
 
-async function start(app: App, container: WatchedContainer, entry: Entry): Promise<Delay | void> {
+async function start(app: App, container: WatchedContainer, entry: Entry): Promise<Delay> {
   const { path, etag } = entry;
-  if (await isWithinTable(app.stores[container], path)) return;
-  if (container === "inbox" && isForInbox(entry)) {
-    return void (await inBatches(await pathsToScore(app.stores.inbox, path), (path) =>
-      app.queues.batches.send({ stage: "score", path }),
-    ));
-  }
+  if (await isWithinTable(app.stores[container], path)) return undefined;
   const drop = container === "datasets" && dropOf(entry);
-  if (drop) {
-    return trainOnDrop(app, drop).catch((error: unknown) => {
-      // A blob that changed while it was read needs only another try.
-      if (!(error instanceof DropfitError) || ["BadName", "InputChanged"].includes(error.code)) throw error;
-      return failDrop(app, drop, noticeOf(error));
-    });
-  }
+  if (drop) return trainOrFail(app, drop);
   const reason = whyPassedOver(entry);
-  if (reason) await notify(app, { event: "upload.skipped", project: projectOf(path), path, etag, ...reason });
+  if (container === "inbox" && isForInbox(entry)) await app.queues.batches.send({ stage: "score", path });
+  else if (reason) await notify(app, { event: "upload.skipped", project: projectOf(path), path, etag, ...reason });
+  return undefined;
 }
 
-async function fail(app: App, container: WatchedContainer, entry: Entry, error: Notice): Promise<void> {
-  if (container === "inbox") return (await import("../inbox.js")).failInboxFile(app, entry, error);
+function trainOrFail(app: App, drop: Drop): Promise<Delay> {
+  return trainOnDrop(app, drop).catch(async (error: unknown): Promise<undefined> => {
+    // A blob that changed while it was read needs only another try.
+    if (!(error instanceof DropfitError) || ["BadName", "InputChanged"].includes(error.code)) throw error;
+    await failDrop(app, drop, noticeOf(error));
+  });
+}
+
+async function fail(app: App, container: WatchedContainer, entry: Entry, error: Notice): Promise<undefined> {
   const drop = dropOf(entry);
-  if (drop) await failDrop(app, drop, error);
+  if (container === "inbox") await (await import("../inbox.js")).failInboxFile(app, entry, error);
+  else if (drop) await failDrop(app, drop, error);
 }
 
 /** Events repeat, lag and overtake each other, so one is taken only as a hint to look at the blob as it is now. */
-async function ifNew(
-  app: App,
-  container: WatchedContainer,
-  path: string,
-  act: (entry: Entry) => Promise<Delay | void>,
-) {
+async function ifNew(app: App, container: WatchedContainer, path: string, act: (entry: Entry) => Promise<Delay>) {
   // A name that cannot be a folder's leaves no run to record a failure in, and no retry would mend it.
   async function refuse(error: unknown, etag?: string): Promise<undefined> {
     if (!(error instanceof DropfitError && error.code === "BadName")) throw error;
