@@ -1,4 +1,4 @@
-// What the compiled module exports. src/learners/trees/kernels.ts gives its types.
+// What the compiled module exports. The two kernels.ts in src/learners give its types.
 
 export { binCodes, binNumbers, clear, packRows } from "./bins";
 export { tallyRows } from "./histogram";
@@ -13,6 +13,7 @@ export {
   features,
   labels,
   laneCount,
+  nodeSeed,
   packedRows,
   packedRowBytes,
   pairs,
@@ -32,6 +33,10 @@ export {
   weights,
 } from "./layout";
 export { absolutePairs, addLeaves, addToSums, heldOutLoss, logLossPairs, normalise, squaredPairs } from "./losses";
+export { activate } from "./network/activation";
+export { adamStep } from "./network/adam";
+export { embed, embedBackward } from "./network/embedding";
+export { multiply, multiplyEach, sumRows, transpose } from "./network/matrix";
 export { divideRows, partitionCodes, partitionNumbers, writeShuffles } from "./partition";
 export {
   absentLevelsGoRight,

@@ -37,6 +37,8 @@ export let unpackedCount: i32 = 0;
 export let proposals: usize = 0;
 /** The bounds of the node being examined, and its sibling's; or 0 where no feature is monotone. */
 export let bounds: usize = 0;
+/** The seed of the random cuts of the node being examined; or 0 where cuts are not random. */
+export let nodeSeed: usize = 0;
 
 export let tallies: usize = 0;
 export let tallyBytes: usize = 0;

@@ -2,13 +2,14 @@
 
 import { sortable } from "./bins";
 import { impurityOf, sumOf, weightOf } from "./class-gain";
-import { CELL_BYTES, cellsPerBin } from "./layout";
+import { CELL_BYTES, cellsPerBin, nodeSeed } from "./layout";
+import { drawForNode } from "./random-cut";
 import { categorySmoothing, countOf, gradientOf, hessianOf, minRowsPerCategory } from "./rules";
 
 /** An entry of the order is a sort key whose lowest bits have been replaced by the bin's number. */
 const BIN_BITS: i64 = 0xffff;
 
-/** Writes the order of the bins that have enough rows to be judged, and returns how many those are. */
+/** Writes the order, random where cuts are, of the bins with enough rows to be judged. Returns how many those are. */
 export function orderLevels(bins: usize, count: i32, order: usize): i32 {
   let ordered = 0;
   for (let bin = 0; bin < count; bin++) {
@@ -18,7 +19,7 @@ export function orderLevels(bins: usize, count: i32, order: usize): i32 {
   }
   for (let rank = 0; rank < ordered; rank++) {
     const bin = binAt(order, rank);
-    const key = sortable(keyOf(bins + bin * cellsPerBin * CELL_BYTES));
+    const key = nodeSeed ? i64(drawForNode(~bin)) << 16 : sortable(keyOf(bins + bin * cellsPerBin * CELL_BYTES));
     store<i64>(order + (rank << 3), (key & ~BIN_BITS) | bin);
   }
   shellSort(order, ordered);

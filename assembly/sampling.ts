@@ -4,7 +4,7 @@ import { labels, pairs, rowLists, rowsIn, scratch, segmentAt, shardCount, shardR
 import { copyFromScratch } from "./partition";
 
 /** Uniform in [0, 2³¹). */
-function drawOf(row: i32, seed: i32): i32 {
+export function drawOf(row: i32, seed: i32): i32 {
   let mixed = seed + row * 0x9e3779b9;
   mixed = (mixed ^ (mixed >>> 16)) * 0x85ebca6b;
   mixed = (mixed ^ (mixed >>> 13)) * 0xc2b2ae35;

@@ -12,10 +12,12 @@ import {
   cellsPerBin,
   Feature,
   featureAt,
+  nodeSeed,
   proposals,
   scratch,
 } from "./layout";
 import { binAt, orderLevels } from "./levels";
+import { drawCut, drawForNode, joinSides } from "./random-cut";
 import {
   absentLevelsGoRight,
   categoryL2,
@@ -64,10 +66,21 @@ function propose(feature: Feature, bins: usize, total: usize, proposal: Proposal
   }
   const penalty = feature.categorical && feature.bins - 1 > FEW_LEVELS ? l2 + categoryL2 : l2;
   const own = changetype<Bounds>(bounds + which * offsetof<Bounds>());
-  if (bounds) proposeWithinBounds(bins, count, v128.load(total), penalty, feature.direction, own, proposal);
+  if (nodeSeed) proposeAtRandom(feature, bins, count, total, proposal);
+  else if (bounds) proposeWithinBounds(bins, count, v128.load(total), penalty, feature.direction, own, proposal);
   else if (cellsPerBin == 1) proposeByGradient(bins, count, v128.load(total), penalty, proposal);
   else if (isEnumerated(feature)) proposeSubset(bins, count, total, proposal);
   else proposeByClass(bins, count, total, proposal);
+}
+
+/** The only choice that is left is where the loose bin goes. */
+function proposeAtRandom(feature: Feature, bins: usize, count: i32, total: usize, proposal: Proposal): void {
+  const cut = drawCut(bins, count, drawForNode(i32(changetype<usize>(proposal) - proposals)));
+  const sides = scratch + ORDERED_BINS + (feature.bins + 1) * cellsPerBin * CELL_BYTES;
+  joinSides(bins, count, cut, total, sides);
+  if (cellsPerBin == 1) proposeByGradient(sides, 2, v128.load(total), l2, proposal);
+  else proposeByClass(sides, 2, total, proposal);
+  proposal.cut = proposal.cut == 1 ? cut : count;
 }
 
 /** Copies the ordered levels' bins, and after them a loose bin that pools the levels too rare to be ordered. */

@@ -11,3 +11,12 @@ export interface FeatureMatrix {
   rowCount: number;
   features: Feature[];
 }
+
+export function takeMatrixRows(matrix: FeatureMatrix, rows: Uint32Array): FeatureMatrix {
+  const features = matrix.features.map((feature) =>
+    feature.kind === "numeric"
+      ? { ...feature, values: new Float64Array(rows.length).map((_, at) => feature.values[rows[at]]) }
+      : { ...feature, codes: new Int32Array(rows.length).map((_, at) => feature.codes[rows[at]]) },
+  );
+  return { rowCount: rows.length, features };
+}

@@ -2,6 +2,7 @@ import type * as z from "zod";
 import type { Notice } from "../errors.js";
 import type { FeatureMatrix } from "../features/matrix.js";
 import type { LinearPredictor } from "./linear/predictor.js";
+import type { NetworkPredictor } from "./network/predictor.js";
 import type { TreeEnsemble } from "./trees/ensemble.js";
 import type { ThreadTeam } from "./trees/thread-team.js";
 
@@ -31,7 +32,7 @@ export interface FitContext {
 }
 
 /** What a learner makes, as plain data. Its `link` says how raw predictions become answers. */
-export type LearntPredictor = LinearPredictor | TreeEnsemble;
+export type LearntPredictor = LinearPredictor | TreeEnsemble | NetworkPredictor;
 
 export type Predictor = LearntPredictor | Blend;
 

@@ -4,7 +4,9 @@ import type { Learner } from "./learner.js";
 import { logisticRegression } from "./linear/logistic.js";
 import { linearRegression } from "./linear/regression.js";
 import { linearRegressionWithSGD } from "./linear/sgd.js";
+import { neuralNet } from "./network/neural-net.js";
 import { boosting } from "./trees/boosting.js";
+import { extraTrees } from "./trees/extra-trees.js";
 import { randomForest } from "./trees/forest.js";
 import { gbt } from "./trees/gbt.js";
 
@@ -17,6 +19,8 @@ export const LEARNERS: ReadonlyMap<string, Learner> = new Map(
     randomForest,
     gbt,
     boosting,
+    extraTrees,
+    neuralNet,
   }),
 );
 

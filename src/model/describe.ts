@@ -7,6 +7,7 @@ import { sum } from "../numbers.js";
 import type { Label } from "../recipe/recipe.js";
 import { linearImportances } from "./linear.js";
 import type { FittedModel } from "./model.js";
+import { networkImportances } from "./network/explain.js";
 import { treeImportances, treesAsText } from "./trees/describe.js";
 
 export interface Description {
@@ -28,7 +29,7 @@ export function describeModel(model: FittedModel & { predictor: LearntPredictor 
     const importances = byColumn(linearImportances(predictor, matrix), encoding);
     return { importances, coefficients: coefficientsOf(predictor, model) };
   }
-
+  if (predictor.kind === "network") return { importances: byColumn(networkImportances(predictor, matrix), encoding) };
   const importances = byColumn(treeImportances(predictor, encoding.length), encoding);
   return { importances, treesAsText: treesAsText(predictor, encoding) };
 }

@@ -8,6 +8,8 @@ import { modelAnswers, type Answers } from "./answers.js";
 import { compileBlend, explainBlend } from "./blend.js";
 import { explainLinear, predictLinear } from "./linear.js";
 import { columnsOf, type FittedModel } from "./model.js";
+import { explainNetwork } from "./network/explain.js";
+import { compileNetwork } from "./network/predict.js";
 import { compileTrees } from "./trees/predict.js";
 import { explainTrees } from "./trees/shap.js";
 
@@ -77,6 +79,10 @@ export function compilePredictor(predictor: Predictor): (matrix: FeatureMatrix) 
       return (matrix) => keepFinite(predictLinear(predictor, matrix));
     case "trees":
       return compileTrees(predictor);
+    case "network": {
+      const predict = compileNetwork(predictor);
+      return (matrix) => keepFinite(predict(matrix));
+    }
     case "blend":
       return compileBlend(predictor, compilePredictor);
   }
@@ -88,6 +94,8 @@ function explainPredictor(predictor: Predictor, matrix: FeatureMatrix): Contribu
       return explainLinear(predictor, matrix);
     case "trees":
       return explainTrees(predictor, matrix);
+    case "network":
+      return explainNetwork(predictor, matrix);
     case "blend":
       return explainBlend(predictor, (member) => explainPredictor(member, matrix), matrix.features.length);
   }

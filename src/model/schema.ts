@@ -8,6 +8,7 @@ import { widthOf } from "../learners/linear/block.js";
 import type { Factor, LinearPredictor } from "../learners/linear/predictor.js";
 import type { ColumnProfile } from "../table/profile/column-profile.js";
 import type { Model, Target } from "./model.js";
+import { checkNetwork } from "./network/validate.js";
 import { checkEnsemble } from "./trees/validate.js";
 
 const index = z.int().min(0);
@@ -126,11 +127,13 @@ function checkPredictor(value: unknown, encoding: Encoding, target: Target): Pre
 }
 
 function checkKind(value: unknown, encoding: Encoding, target: Target): Predictor {
-  switch (z.object({ kind: z.enum(["linear", "trees", "blend"]) }).parse(value).kind) {
+  switch (z.object({ kind: z.enum(["linear", "trees", "network", "blend"]) }).parse(value).kind) {
     case "linear":
       return checkLinear(linear.parse(value), encoding);
     case "trees":
       return checkEnsemble(value, encoding.length);
+    case "network":
+      return checkNetwork(value, encoding);
     case "blend": {
       const { members, ...rest } = blend.parse(value);
       return {

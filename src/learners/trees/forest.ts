@@ -7,7 +7,7 @@ import type { GrownTree } from "./grower.js";
 import { importancesOf } from "./importances.js";
 import { featureSubsetStrategy, mllibGrowth, mllibTreeParams, MOST_TREES, subsetSize } from "./params.js";
 
-const params = z.strictObject({
+export const forestParams = z.strictObject({
   numTrees: z.int().min(1).max(MOST_TREES).default(20).describe("The trees whose answers are averaged."),
   ...mllibTreeParams,
   impurity: z
@@ -30,39 +30,55 @@ const params = z.strictObject({
     ),
 });
 
-export type ForestParams = z.infer<typeof params>;
+export type ForestParams = z.infer<typeof forestParams>;
 
-export const randomForest: Learner<ForestParams> = {
-  problems: ["regression", "binary", "multiclass"],
-  params,
-  unsuited({ impurity }, isRegression) {
-    if (impurity === "auto" || (impurity === "variance") === isRegression) return undefined;
-    return { name: "impurity", choices: isRegression ? "variance" : "gini or entropy" };
-  },
-  // A forest is the first trees of any larger one. A single tree is apart, because `auto` means more to it.
-  groupKey: (point) => JSON.stringify({ ...point, numTrees: point.numTrees === 1 }),
-  async fit(data, points, context) {
-    const largest = points.reduce((a, b) => (b.numTrees > a.numTrees ? b : a));
-    const grown = await grow(data, largest, context);
-    return points.map(({ numTrees }) => fitOf(data, grown.slice(0, numTrees)));
-  },
-};
+/** What every kind of forest is told. */
+type GrowingParams = Omit<ForestParams, "engine">;
 
-async function grow(data: TrainingSet, point: ForestParams, { seed, team }: FitContext): Promise<GrownTree[]> {
-  const config = configOf(data, point, mixSeed(seed, point.seed));
+export const randomForest: Learner<ForestParams> = forestLearner(forestParams, growRandomForest);
+
+export function forestLearner<Params extends GrowingParams>(
+  params: Learner<Params>["params"],
+  grow: (data: TrainingSet, point: Params, context: FitContext) => Promise<GrownTree[]>,
+): Learner<Params> {
+  return {
+    problems: ["regression", "binary", "multiclass"],
+    params,
+    unsuited({ impurity }, isRegression) {
+      if (impurity === "auto" || (impurity === "variance") === isRegression) return undefined;
+      return { name: "impurity", choices: isRegression ? "variance" : "gini or entropy" };
+    },
+    // A forest is the first trees of any larger one. A single tree is apart, because `auto` means more to it.
+    groupKey: (point) => JSON.stringify({ ...point, numTrees: point.numTrees === 1 }),
+    async fit(data, points, context) {
+      const largest = points.reduce((a, b) => (b.numTrees > a.numTrees ? b : a));
+      const grown = await grow(data, largest, context);
+      return points.map(({ numTrees }) => fitOf(data, grown.slice(0, numTrees)));
+    },
+  };
+}
+
+async function growRandomForest(
+  data: TrainingSet,
+  point: ForestParams,
+  { seed, team }: FitContext,
+): Promise<GrownTree[]> {
+  const auto = point.numTrees === 1 ? "all" : data.problem === "regression" ? "onethird" : "sqrt";
+  const config = configOf(data, point, auto, mixSeed(seed, point.seed));
   if (point.engine === "dropfit") return growForest(data, config, team);
   const { growReferenceForest } = await import("./reference-forest.js");
   return growReferenceForest(data, config);
 }
 
-function configOf(
+/** `auto` is what that `featureSubsetStrategy` stands for. */
+export function configOf(
   { problem, matrix, classCount, weights }: TrainingSet,
-  point: ForestParams,
+  point: GrowingParams,
+  auto: string,
   seed: number,
 ): ForestConfig {
   const { numTrees, impurity, subsamplingRate, bootstrap, minInfoGain } = point;
   const isRegression = problem === "regression";
-  const auto = numTrees === 1 ? "all" : isRegression ? "onethird" : "sqrt";
   const growth = mllibGrowth(
     point,
     subsetSize(point.featureSubsetStrategy, auto, matrix.features.length),

@@ -169,13 +169,14 @@ function examine(growing: Growing, node: Node, rows: number): void {
 }
 
 function propose(
-  { shared: { layout, kernels }, run }: Growing,
+  { shared: { layout, kernels, buffers, ints }, run, config }: Growing,
   threads: number,
   histogram: Address,
   parent: Address,
 ): void {
   const { featureCount, candidateCount, tallies, tallyBytes } = layout.variables;
   const tallied = layout.subtracts ? featureCount : candidateCount;
+  if (layout.growth.randomCuts) ints[buffers.variables.nodeSeed / 4] = config.random() * 2 ** 32;
   run("proposeSplits", tallied, (layout.histogramBytes * tallied) / featureCount / 4, threads, histogram, parent);
   if (layout.sharedLaneBytes === 0) return;
   for (let thread = 0; threads >> thread > 0; thread++) {

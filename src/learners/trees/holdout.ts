@@ -1,3 +1,4 @@
+import { takeMatrixRows } from "../../features/matrix.js";
 import { seededRandom } from "../../random.js";
 import { classSizes } from "../class-sizes.js";
 import type { TrainingSet } from "../learner.js";
@@ -22,15 +23,10 @@ export function earlyStoppingSet(
   if (fitted.length + held.length === marks.length) return { data, heldOut: marks };
   const rows = Uint32Array.from([...fitted, ...held]);
   const pick = (values: ArrayLike<number>) => Float64Array.from(rows, (row) => values[row]);
-  const features = data.matrix.features.map((feature) =>
-    feature.kind === "numeric"
-      ? { ...feature, values: pick(feature.values) }
-      : { ...feature, codes: Int32Array.from(pick(feature.codes)) },
-  );
   return {
     data: {
       ...data,
-      matrix: { rowCount: rows.length, features },
+      matrix: takeMatrixRows(data.matrix, rows),
       labels: pick(data.labels),
       weights: data.weights && pick(data.weights),
     },

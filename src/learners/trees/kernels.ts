@@ -47,11 +47,14 @@ export type Kernels = RangedKernels & {
 let compiled: WebAssembly.Module | undefined;
 
 /** `variables` are assigned to the exported variables of the same names, which belong to this instance alone. */
-export function loadKernels(memory: WebAssembly.Memory, variables: Record<string, number | boolean>): Kernels {
+export function loadKernels<Exports = Kernels>(
+  memory: WebAssembly.Memory,
+  variables: Record<string, number | boolean>,
+): Exports {
   compiled ??= new WebAssembly.Module(readFileSync(createRequire(import.meta.url).resolve("#dist/kernels.wasm")));
   const { exports } = new WebAssembly.Instance(compiled, { env: { memory } });
   for (const [name, value] of Object.entries(variables)) (exports[name] as WebAssembly.Global).value = Number(value);
-  return exports as Kernels;
+  return exports as Exports;
 }
 
 /** Shared, so that other threads can work in it. Pages that are never touched cost nothing. */

@@ -37,6 +37,8 @@ export interface Growth {
   /** 1 to split by gradients, or the number of classes to split by their impurity. */
   cellsPerBin: number;
   rules: SplitRules;
+  /** Whether a feature offers one cut at random, and not its best. */
+  randomCuts?: true;
   /** [feature] As in `TrainingSet`, where any is not 0. Needs `maxLeaves`. */
   monotone?: number[];
 }
@@ -62,7 +64,10 @@ export interface Slot {
 /** Room for one tree to grow in. */
 export interface TreeBuffers {
   /** Those that the kernels are told. */
-  variables: Record<"pairs" | "rowCells" | "rowLists" | "candidates" | "unpacked" | "proposals" | "bounds", Address>;
+  variables: Record<
+    "pairs" | "rowCells" | "rowLists" | "candidates" | "unpacked" | "proposals" | "bounds" | "nodeSeed",
+    Address
+  >;
   decision: Address;
   slots: Slot[];
   histograms: Address[];
@@ -102,7 +107,7 @@ export function layOut(
   // A thread's scratch space holds by turns a shard's right rows, a category's ordered bins, and a block's strips.
   const scratchBytes = Math.max(
     2 * shardRows + 16,
-    16_384 + (mostBins + 1) * cellsPerBin * CELL_BYTES,
+    16_384 + (mostBins + 4) * cellsPerBin * CELL_BYTES,
     (1 + Math.ceil(laneCount / 8)) * STRIP_BYTES,
   );
 
@@ -117,6 +122,7 @@ export function layOut(
         unpacked: subtracts ? space.take(4 * featureCount) : candidates,
         proposals: space.take(32 * featureCount),
         bounds: growth.monotone ? space.take(32) : 0,
+        nodeSeed: growth.randomCuts ? space.take(4) : 0,
       },
       decision: space.take(16 + 48 * cellsPerBin),
       slots: Array.from({ length: slotCount }, () => ({

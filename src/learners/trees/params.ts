@@ -34,7 +34,8 @@ export const featureSubsetStrategy = z
 
 /** The features that a node may split on. `auto` is what that strategy stands for. */
 export function subsetSize(strategy: string | number, auto: string, featureCount: number): number {
-  const name = String(strategy).toLowerCase();
+  const given = String(strategy).toLowerCase();
+  const name = given === "auto" ? auto : given;
   const sizes: Record<string, number> = {
     all: featureCount,
     sqrt: Math.sqrt(featureCount),
@@ -42,7 +43,7 @@ export function subsetSize(strategy: string | number, auto: string, featureCount
     onethird: featureCount / 3,
   };
   const isCount = /^\d+$/.test(name);
-  const size = sizes[name === "auto" ? auto : name] ?? Number(name) * (isCount ? 1 : featureCount);
+  const size = sizes[name] ?? Number(name) * (isCount ? 1 : featureCount);
   return Math.max(1, Math.min(Math.ceil(size), featureCount));
 }
 

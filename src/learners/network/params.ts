@@ -1,0 +1,54 @@
+import * as z from "zod";
+import { seed } from "../trees/params.js";
+
+export const MOST_NETS = 64;
+export const MOST_UNITS = 1024;
+export const MOST_LAYERS = 6;
+
+export const networkParams = z.strictObject({
+  maxWork: z
+    .number()
+    .gt(0)
+    .max(100_000)
+    .default(25)
+    .describe("The most work for the whole fit, in billions of multiplications. Nets and epochs are cut to fit it."),
+  numNets: z.int().min(1).max(MOST_NETS).default(8).describe("The most nets whose raw outputs are averaged."),
+  maxIter: z.int().min(1).max(10_000).default(128).describe("The most epochs: passes of each net over its rows."),
+  hiddenLayers: z.int().min(1).max(MOST_LAYERS).default(3).describe("The hidden layers in each net."),
+  hiddenUnits: z
+    .int()
+    .min(8)
+    .max(MOST_UNITS)
+    .multipleOf(8)
+    .default(64)
+    .describe("The units in each hidden layer, a multiple of 8."),
+  stepSize: z
+    .number()
+    .gt(0)
+    .max(1)
+    .default(0.08)
+    .describe("The peak learning rate. A layer's is this over the square root of its inputs."),
+  regParam: z
+    .number()
+    .min(0)
+    .max(1)
+    .default(0.02)
+    .describe("Weight decay: the share of a weight lost in a step, over the learning rate."),
+  dropout: z
+    .number()
+    .min(0)
+    .max(0.9)
+    .default(0.05)
+    .describe("The share of the hidden units left out for each row in training."),
+  validationFraction: z
+    .number()
+    .min(0)
+    .max(0.5)
+    .default(0.1)
+    .describe(
+      "The share of the rows that each net holds out for early stopping. If that is under ten rows, all epochs run.",
+    ),
+  seed,
+});
+
+export type NetworkParams = z.infer<typeof networkParams>;
