@@ -2,8 +2,10 @@ import { DropfitError, type Notice } from "../errors.js";
 import { formatCount } from "../numbers.js";
 import type { Column, Frame } from "../table/frame.js";
 import { hoursIn } from "./clock.js";
+import { clip, type Fence } from "./fence.js";
 import { levelFinder } from "./level-finder.js";
 import { categoriesOf } from "./levels.js";
+import { lookUp, textsOf, type Lookup } from "./lookup.js";
 import type { Feature, FeatureMatrix } from "./matrix.js";
 import { timePart, type TimePart } from "./time-parts.js";
 
@@ -14,6 +16,11 @@ export interface FeatureEncoding {
   part?: TimePart;
   /** Set where the column is text that tells a time, and the feature is its hours. */
   clock?: true;
+  /** Set where the column is free text, and the feature is the logarithm of its length. */
+  length?: true;
+  /** A number beyond these is taken to be on them. */
+  fence?: Fence;
+  lookup?: Lookup;
   /** Present for a category: the most frequent in training first. */
   levels?: string[];
   /** Where training had too many levels to keep, the one that stands for all the rest. */
@@ -45,7 +52,12 @@ const MOST_EXAMPLES = 3;
 const LONGEST_EXAMPLE = 40;
 
 export function encodedColumns(encoding: Encoding): string[] {
-  return [...new Set(encoding.map(({ column }) => column))];
+  return [...new Set(encoding.flatMap(columnsBehind))];
+}
+
+/** The columns that a feature is made from, which share its contribution equally. */
+export function columnsBehind({ column, lookup }: FeatureEncoding): string[] {
+  return lookup?.partner === undefined ? [column] : [column, lookup.partner];
 }
 
 export function columnOf(frame: Frame, name: string): Column {
@@ -54,20 +66,28 @@ export function columnOf(frame: Frame, name: string): Column {
   return column;
 }
 
-/** Number columns pass through without a copy. */
+/** Number columns pass through without a copy, unless a value lies beyond their fence. */
 export function compileEncoding(encoding: Encoding): (frame: Frame) => Encoded {
-  const encoders = encoding.map((feature) =>
-    feature.levels
-      ? categoryEncoder(feature, feature.levels)
-      : feature.clock
-        ? clockEncoder(feature)
-        : numberEncoder(feature),
-  );
+  const tabled = new Set(encoding.filter(({ lookup }) => lookup).map(({ column }) => column));
+  const encoders = encoding.flatMap((feature, at) => {
+    if (feature.lookup) return feature.lookup.keys ? [tableEncoder(encoding, at)] : [];
+    const encode = encoderOf(feature);
+    // A column's table knows more of its levels than its category does, so it alone tells of unseen ones.
+    const hasTable = tabled.has(feature.column);
+    return [(frame: Frame, unseen: Unseen[]) => [encode(sourceOf(frame, feature), hasTable ? [] : unseen)]];
+  });
   return (frame) => {
     const unseen: Unseen[] = [];
-    const features = encoding.map((feature, index) => encoders[index](sourceOf(frame, feature), unseen));
+    const features: Feature[] = [];
+    for (const encode of encoders) features.push(...encode(frame, unseen));
     return { matrix: { rowCount: frame.rowCount, features }, unseen };
   };
+}
+
+function encoderOf(feature: FeatureEncoding): FeatureEncoder {
+  if (feature.levels) return categoryEncoder(feature, feature.levels);
+  if (feature.length) return lengthEncoder(feature);
+  return feature.clock ? clockEncoder(feature) : numberEncoder(feature);
 }
 
 /** The feature's column, or the part of it that the feature takes. */
@@ -105,8 +125,55 @@ function unseenWarning({ name, rows, examples, pooled }: Unseen, rowKind: string
 function numberEncoder(feature: FeatureEncoding): FeatureEncoder {
   return (column) => {
     if (column.type === "text") throw wrongType(feature, "numbers");
-    return { kind: "numeric", name: feature.name, values: column.values };
+    return {
+      kind: "numeric",
+      name: feature.name,
+      values: feature.fence ? clip(column.values, feature.fence) : column.values,
+    };
   };
+}
+
+function lengthEncoder({ name }: FeatureEncoding): FeatureEncoder {
+  return (column) => {
+    const { codes, levels } = textsOf(column);
+    const values = new Float32Array(codes.length).map((_, row) =>
+      codes[row] < 0 ? NaN : Math.log1p(levels[codes[row]].length),
+    );
+    return { kind: "numeric", name, values };
+  };
+}
+
+/** Encodes the feature at `start`, and those after it that share its keys. */
+function tableEncoder(encoding: Encoding, start: number): (frame: Frame, unseen: Unseen[]) => Feature[] {
+  const end = encoding.findIndex(({ lookup }, at) => at > start && (!lookup || lookup.keys));
+  const sharing = encoding.slice(start, end < 0 ? undefined : end);
+  const lookups = sharing.flatMap(({ lookup }) => lookup ?? []);
+  const [name, partner] = columnsBehind(encoding[start]);
+  const { by } = lookups[0];
+  return (frame, unseen) => {
+    const column = columnOf(frame, name);
+    const { features, places } = lookUp(lookups, column, by === "pair" ? columnOf(frame, partner) : undefined);
+    if (by === "level" && places?.includes(-1)) {
+      const { codes, levels } = textsOf(column);
+      tellOf(
+        codes.filter((code, row) => code >= 0 && places[row] < 0),
+        levels,
+        { name, pooled: true },
+        unseen,
+      );
+    }
+    return features.map((values, at) => ({ kind: "numeric", name: sharing[at].name, values }));
+  };
+}
+
+function tellOf(
+  strays: Int32Array,
+  levels: string[],
+  feature: Pick<Unseen, "name" | "pooled">,
+  unseen: Unseen[],
+): void {
+  const examples = [...new Set(strays)].slice(0, MOST_EXAMPLES).map((code) => levels[code]);
+  if (strays.length > 0) unseen.push({ ...feature, rows: strays.length, examples });
 }
 
 function clockEncoder({ name }: FeatureEncoding): FeatureEncoder {
@@ -114,8 +181,7 @@ function clockEncoder({ name }: FeatureEncoding): FeatureEncoder {
     const { codes, levels } = categoriesOf(column);
     const hours = levels.map(hoursIn);
     const strays = codes.filter((code) => Number.isNaN(hours[code]));
-    const examples = [...new Set(strays)].slice(0, MOST_EXAMPLES).map((code) => levels[code]);
-    if (strays.length > 0) unseen.push({ name, rows: strays.length, examples, pooled: false });
+    tellOf(strays, levels, { name, pooled: false }, unseen);
     return { kind: "numeric", name, values: Float64Array.from(codes, (code) => hours[code] ?? NaN) };
   };
 }

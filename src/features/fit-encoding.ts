@@ -12,6 +12,8 @@ export interface FeatureChoice {
   categorical: string[];
   /** A number column with at most this many distinct values is a category. */
   maxCategories?: number;
+  /** Set for the default models, which get what `engineerFeatures` adds. It lists the columns of free text. */
+  engineered?: { freeText: string[] };
 }
 
 const POOLED_LEVEL = "(other)";
@@ -19,13 +21,14 @@ const POOLED_LEVEL = "(other)";
 /** Learns from `frame` alone, so that nothing of held-out rows reaches the model. */
 export function fitEncoding(
   frame: Frame,
-  { columns, categorical, maxCategories }: FeatureChoice,
+  { columns, categorical, maxCategories, engineered }: FeatureChoice,
   weights?: Float64Array,
 ): Encoding {
-  return columns.flatMap((name) => {
+  return columns.flatMap((name): FeatureEncoding | Encoding => {
     const column = columnOf(frame, name);
     const feature = { name, column: name };
     if (categorical.includes(name)) return withLevels(feature, column, weights);
+    if (engineered?.freeText.includes(name)) return { name: `${name}.logLength`, column: name, length: true };
     if (column.type === "text") return textFeature(feature, column, weights);
     if (column.type === "timestamp") return timeFeatures(frame, name, weights);
     const isCategory = maxCategories !== undefined && distinctNumbers(column.values, maxCategories);
@@ -65,11 +68,21 @@ function daysSpanned(dates: Column): number {
   return Math.max(last - first, 0);
 }
 
-function withLevels(feature: FeatureEncoding, column: Column, weights?: Float64Array): FeatureEncoding {
-  const counts = countLevels(categoriesOf(column), weights);
-  if (counts.length <= LIMITS.categories) return { ...feature, levels: counts.map(({ level }) => level) };
+/** Levels that fewer than `fewestRows` rows have, whatever they weigh, are pooled. So are those past the limit. */
+export function withLevels(
+  feature: FeatureEncoding,
+  column: Column,
+  weights?: Float64Array,
+  fewestRows = 0,
+): FeatureEncoding {
+  const categories = categoriesOf(column);
+  const counts = countLevels(categories, weights);
+  const tooFew = fewestRows > 0 ? countLevels(categories).filter(({ count }) => count < fewestRows) : [];
+  if (counts.length <= LIMITS.categories && tooFew.length === 0)
+    return { ...feature, levels: counts.map(({ level }) => level) };
 
-  const kept = counts.filter(({ level }) => level !== POOLED_LEVEL).slice(0, LIMITS.categories - 1);
+  const rare = new Set([POOLED_LEVEL, ...tooFew.map(({ level }) => level)]);
+  const kept = counts.filter(({ level }) => !rare.has(level)).slice(0, LIMITS.categories - 1);
   const pooledRows = sum(counts.map(({ count }) => count)) - sum(kept.map(({ count }) => count));
   const pooled = kept.filter(({ count }) => count >= pooledRows).length;
   return { ...feature, levels: kept.map(({ level }) => level).toSpliced(pooled, 0, POOLED_LEVEL), pooled };

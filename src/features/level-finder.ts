@@ -14,7 +14,7 @@ export function levelFinder(levels: string[]): (level: string) => number {
   const exact = new Map(levels.map((level, code) => [level, code]));
   const loose = new Map<string, number>();
   levels.forEach((level, code) => {
-    const key = asNumber(level) ?? level.toLowerCase();
+    const key = looseLevel(level);
     loose.set(key, loose.has(key) ? -1 : code);
   });
   const answers = levels.map(yesOrNo);
@@ -24,6 +24,11 @@ export function levelFinder(levels: string[]): (level: string) => number {
     const answer = code < 0 && isQuestion ? yesOrNo(level) : undefined;
     return answer === undefined ? code : answers.indexOf(answer);
   };
+}
+
+/** What is left of a level once its case and its needless zeros are gone. */
+export function looseLevel(level: string): string {
+  return asNumber(level) ?? level.toLowerCase();
 }
 
 /** 007 as 7, and 1.50 as 1.5. */

@@ -1,4 +1,4 @@
-import type { Encoding } from "../features/encoding.js";
+import { columnsBehind, type Encoding } from "../features/encoding.js";
 import type { FeatureMatrix } from "../features/matrix.js";
 import type { LearntPredictor } from "../learners/learner.js";
 import type { LinearPredictor } from "../learners/linear/predictor.js";
@@ -37,7 +37,10 @@ export function describeModel(model: FittedModel & { predictor: LearntPredictor 
 function byColumn(byFeature: number[], encoding: Encoding): Description["importances"] {
   const whole = sum(byFeature) || 1;
   const shares = new Map<string, number>();
-  encoding.forEach(({ column }, feature) => shares.set(column, (shares.get(column) ?? 0) + byFeature[feature] / whole));
+  encoding.map(columnsBehind).forEach((columns, feature) => {
+    for (const column of columns)
+      shares.set(column, (shares.get(column) ?? 0) + byFeature[feature] / whole / columns.length);
+  });
   const importances = Array.from(shares, ([feature, importance]) => ({ feature, importance }));
   return importances.sort((a, b) => b.importance - a.importance);
 }

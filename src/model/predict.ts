@@ -1,5 +1,5 @@
 import type { Notice } from "../errors.js";
-import { compileEncoding, tallyUnseen, unseenWarnings, type UnseenTally } from "../features/encoding.js";
+import { columnsBehind, compileEncoding, tallyUnseen, unseenWarnings, type UnseenTally } from "../features/encoding.js";
 import type { FeatureMatrix } from "../features/matrix.js";
 import type { Predictor } from "../learners/learner.js";
 import type { Contributions, Link } from "../learners/link.js";
@@ -47,7 +47,7 @@ export function compileModel(fitted: FittedModel): CompiledModel {
   const rawOutputs = compilePredictor(predictor);
   const columns = columnsOf(fitted);
   const isEstimate = predictor.kind !== "linear" && predictor.kind !== "trees";
-  const columnIndexes = encoding.map(({ column }) => columns.indexOf(column));
+  const columnIndexes = encoding.map((feature) => columnsBehind(feature).map((column) => columns.indexOf(column)));
 
   return {
     predict(frame, tally) {
@@ -109,13 +109,14 @@ function keepFinite(values: Float64Array): Float64Array {
   return values;
 }
 
-function sumByColumn(byFeature: Float64Array, columnIndexes: number[], columnCount: number): Float64Array {
+function sumByColumn(byFeature: Float64Array, columnIndexes: number[][], columnCount: number): Float64Array {
   const featureCount = columnIndexes.length;
   const lines = byFeature.length / featureCount;
   const sums = new Float64Array(lines * columnCount);
   for (let line = 0; line < lines; line++) {
     for (let feature = 0; feature < featureCount; feature++) {
-      sums[line * columnCount + columnIndexes[feature]] += byFeature[line * featureCount + feature];
+      const share = byFeature[line * featureCount + feature] / columnIndexes[feature].length;
+      for (const column of columnIndexes[feature]) sums[line * columnCount + column] += share;
     }
   }
   return sums;

@@ -2,11 +2,11 @@
 
 import * as z from "zod";
 import type { Encoding } from "../features/encoding.js";
-import { TIME_PARTS } from "../features/time-parts.js";
 import type { Predictor } from "../learners/learner.js";
 import { widthOf } from "../learners/linear/block.js";
 import type { Factor, LinearPredictor } from "../learners/linear/predictor.js";
 import type { ColumnProfile } from "../table/profile/column-profile.js";
+import { encodingSchema } from "./encoding-schema.js";
 import type { Model, Target } from "./model.js";
 import { checkNetwork } from "./network/validate.js";
 import { checkEnsemble } from "./trees/validate.js";
@@ -25,17 +25,6 @@ const lineage = z.looseObject({
   derive: z.array(z.looseObject({ name: z.string(), sql: z.string() })),
   dialect: z.enum(["duckdb", "spark"]).optional(),
 });
-
-const feature = z
-  .object({
-    name: z.string(),
-    column: z.string(),
-    part: z.enum(TIME_PARTS).optional(),
-    clock: z.literal(true).optional(),
-    levels: z.array(z.string()).optional(),
-    pooled: index.optional(),
-  })
-  .refine(({ levels = [], pooled }) => pooled === undefined || pooled < levels.length, "No such level");
 
 const factor = z.discriminatedUnion("kind", [
   z.object({ kind: z.literal("value"), feature: index, fill: z.number() }),
@@ -69,7 +58,7 @@ const blend = z.object({
 });
 
 const intervals = z.object({
-  encoding: z.array(feature).min(1),
+  encoding: encodingSchema,
   error: z.unknown(),
   leastError: z.number().min(0),
   scores: z.array(z.number().min(0)).min(1),
@@ -103,7 +92,7 @@ const model = z.looseObject({
       classes: z.array(label).min(2).optional(),
     })
     .refine(({ kind, classes }) => (kind === "regression") === !classes, "Only a classifier has classes"),
-  encoding: z.array(feature).min(1),
+  encoding: encodingSchema,
   predictor: z.unknown(),
   threshold: z.number().min(0).max(1).optional(),
   floor: z.number().optional(),

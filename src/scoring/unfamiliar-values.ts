@@ -31,7 +31,7 @@ const LEAST_SECONDS_BEYOND = 366 * 86_400;
 const ROUNDING = 1e-6;
 
 export function monitorValues({ reference, encoding }: Pick<Model, "reference" | "encoding">): ValueMonitor {
-  const amounts = new Set(encoding.filter(({ levels }) => !levels).map(({ column }) => column));
+  const amounts = new Set(encoding.filter(({ levels, lookup }) => !levels && !lookup).map(({ column }) => column));
   const watches = reference.map((profile): Watch => ({
     profile,
     usual: amounts.has(profile.name) ? usualRange(profile) : undefined,

@@ -1,5 +1,6 @@
 import { LRUCache } from "lru-cache";
 import { compileEncoding, type Encoded, type Encoding } from "../features/encoding.js";
+import { engineerFeatures } from "../features/engineer.js";
 import { fitEncoding } from "../features/fit-encoding.js";
 import type { TrainingSet } from "../learners/learner.js";
 import type { Frame } from "../table/frame.js";
@@ -54,13 +55,15 @@ function withTarget(rows: LabelledRows, columns: string[]): LabelledRows {
 
 export function encodeFold(setup: TaskSetup, fitted: LabelledRows, held: LabelledRows): EncodedFold {
   const { target, features, formula, monotone } = setup;
-  const encoding = fitEncoding(fitted.frame, features, fitted.weights);
-  const encode = compileEncoding(encoding);
+  const plain = fitEncoding(fitted.frame, features, fitted.weights);
+  const { encoding, matrix } = features.engineered
+    ? engineerFeatures(plain, fitted, { classes: target.classes, seed: setup.seed })
+    : { encoding: plain, ...compileEncoding(plain)(fitted.frame) };
   return {
     encoding,
     fitted: {
       problem: problemOf(target),
-      matrix: encode(fitted.frame).matrix,
+      matrix,
       labels: fitted.labels,
       classCount: classCountOf(target),
       weights: fitted.weights,
@@ -68,7 +71,7 @@ export function encodeFold(setup: TaskSetup, fitted: LabelledRows, held: Labelle
       holdOut: keyedHoldOut(setup, fitted),
       formula: formula && { ...formula, terms: formula.terms.flatMap((term) => productsOf(term, encoding)) },
     },
-    held: { ...encode(held.frame), labels: held.labels, weights: held.weights },
+    held: { ...compileEncoding(encoding)(held.frame), labels: held.labels, weights: held.weights },
   };
 }
 

@@ -19,6 +19,9 @@ const STORED_BYTES = { number: 4, boolean: 4, text: 4, timestamp: 8 };
 const CODE_BYTES = 4;
 const BIN_BYTES = 2;
 const PRODUCT_BYTES = 12;
+/** The default models may give a text column a key, a count and a statistic for each class, and as much for a pair. */
+const STATISTIC_BYTES = 6;
+const MOST_PAIRS = 6;
 
 /** A cautious estimate of what one fit needs for each row of a large table, the frame included. */
 export function bytesPerRow(task: TaskRecipe, columns: ColumnSchema[]): number {
@@ -34,7 +37,18 @@ export function bytesPerRow(task: TaskRecipe, columns: ColumnSchema[]): number {
     });
   const interactions = formula?.terms.filter((term) => term.length > 1).length ?? 0;
   const classes = columns.find(({ name }) => name === target)?.type === "text" ? CLASSES_ASSUMED : 0;
-  return BYTES_PER_ROW + sum(features) + interactions * PRODUCT_BYTES + classes * BYTES_PER_CLASS;
+  const texts = columns.filter(
+    ({ name, type }) => candidates.includes(name) && (type === "text" || categorical.includes(name)),
+  ).length;
+  const pairs = Math.min((texts * (texts - 1)) / 2, MOST_PAIRS);
+  const statistics = task.models ? 0 : (texts + pairs) * (2 + Math.max(classes, 1));
+  return (
+    BYTES_PER_ROW +
+    sum(features) +
+    statistics * STATISTIC_BYTES +
+    interactions * PRODUCT_BYTES +
+    classes * BYTES_PER_CLASS
+  );
 }
 
 /** A fold is a copy of its rows. The default models validate on a sample, which is too small to count. */

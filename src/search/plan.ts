@@ -94,7 +94,7 @@ export function planTask(
   const rows = withLabels(train, { target, weight: columns.weight });
   const rowCount = labelledRows(rows.labels).length;
   if (rowCount < FEWEST_ROWS) throw tooFewRows(rowCount, FEWEST_ROWS, "A model");
-  const { features, leftOut } = usableColumns(columns, profile, context.ruledOut);
+  const { features, freeText, leftOut } = usableColumns(columns, profile, context.ruledOut);
   if (features.length === 0) throw noFeatures(target, leftOut);
   const unnamed = profile.filter(({ name }) => features.includes(name) && !columns.named.includes(name));
   const suspects = (context.suspects ?? []).filter(
@@ -107,7 +107,12 @@ export function planTask(
     !task.models && targets.type !== "text" && !target.classes && !targets.values.some((value) => value < 0);
   const setup: TaskSetup = {
     target,
-    features: { columns: features, categorical: [...categorical, ...numbered], maxCategories: task.maxCategories },
+    features: {
+      columns: features,
+      categorical: [...categorical, ...numbered],
+      maxCategories: task.maxCategories,
+      engineered: task.models ? undefined : { freeText },
+    },
     formula: formula && {
       ...formula,
       terms: formula.terms.filter((term) => term.every((own) => features.includes(own))),

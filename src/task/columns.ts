@@ -17,6 +17,8 @@ export interface TaskColumns {
   categorical: string[];
   /** Those that the recipe rules out, under `exclude` or by a minus in its formula. */
   excluded: string[];
+  /** Whether the task has the default models, which can read free text. */
+  readsText: boolean;
   weight?: string;
   monotone?: TaskSetup["monotone"];
   formula?: TaskSetup["formula"];
@@ -46,6 +48,7 @@ export function resolveColumns(task: TaskRecipe, names: string[]): TaskColumns {
     named: [...chosen.named, ...categorical, ...constrained.map(([column]) => column)],
     categorical,
     excluded: [...(task.exclude ?? []), ...subtracted, ...listOf(weight)],
+    readsText: !task.models,
     weight,
     monotone: constrained.length > 0 ? Object.fromEntries(constrained) : undefined,
     problems: [

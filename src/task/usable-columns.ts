@@ -1,7 +1,8 @@
-// Leaves out the columns that no model can learn from: ids, constants and free text.
+// Leaves out the columns that no model can learn from: ids, constants, and free text unless the models can read it.
 
 import { DropfitError, type Notice } from "../errors.js";
 import { areClockTimes } from "../features/clock.js";
+import { unspacedShare } from "../features/keys.js";
 import type { Target } from "../model/model.js";
 import type { ColumnProfile } from "../table/profile/column-profile.js";
 import { isNamedAsCode, isNamedAsId, isNamedAsTime } from "./column-names.js";
@@ -13,6 +14,13 @@ const MOST_DISTINCT_SHARE_OF_CATEGORY = 0.8;
 const MOST_DISTINCT_SHARE_OF_PHRASES = 0.2;
 const FEWEST_WORDS_IN_PROSE = 5;
 const MOST_STOCK_PHRASES = 100;
+/** In a script that puts no spaces between words. */
+const CHARACTERS_PER_WORD = 2;
+/** Of what is not space. An account number in groups of digits has fewer. */
+const LEAST_SHARE_OF_LETTERS = 0.5;
+/** Every thread holds a copy of the texts, so only this many characters are read for a task. */
+const MOST_CHARACTERS = 64_000_000;
+const CHARACTERS_BESIDE_TEXT = 32;
 
 /** In fewer rows, measurements are too often all different by chance. */
 const FEWEST_ROWS_FOR_NUMBERED_ID = 20;
@@ -23,18 +31,45 @@ const TELLING_REPEATS = 7;
 
 /** Splits the candidates into features and columns that no model can learn from, or that are `ruledOut` already. */
 export function usableColumns(
-  { candidates, named }: TaskColumns,
+  { candidates, named, categorical, readsText }: TaskColumns,
   profile: ColumnProfile[],
   ruledOut: LeftOut[] = [],
-): { features: string[]; leftOut: LeftOut[] } {
+): { features: string[]; freeText: string[]; leftOut: LeftOut[] } {
   const judged = new Set(candidates.filter((name) => !named.includes(name)));
+  const texts = profile.filter(
+    (own) => readsText && candidates.includes(own.name) && !categorical.includes(own.name) && hasWords(own),
+  );
+  const affordable = withinMemory(texts);
+  const flawIn = (own: ColumnProfile) => {
+    if (!texts.includes(own)) return flawOf(own, candidates.length);
+    return affordable.includes(own) ? undefined : "too much free text";
+  };
   const leftOut = profile.flatMap((own) => {
-    const reason =
-      judged.has(own.name) &&
-      (ruledOut.find(({ column }) => column === own.name)?.reason ?? flawOf(own, candidates.length));
+    const reason = judged.has(own.name) && (ruledOut.find(({ column }) => column === own.name)?.reason ?? flawIn(own));
     return reason ? [{ column: own.name, reason }] : [];
   });
-  return { features: candidates.filter((name) => !leftOut.some(({ column }) => column === name)), leftOut };
+  const features = candidates.filter((name) => !leftOut.some(({ column }) => column === name));
+  return { features, freeText: texts.map(({ name }) => name).filter((name) => features.includes(name)), leftOut };
+}
+
+/** Whether it is free text in any script, and no id that has spaces in it. */
+function hasWords(profile: ColumnProfile): boolean {
+  const { type, distinct, meanWords = 1, meanLength = 0, top = [] } = profile;
+  if (type !== "text" || distinct < 2) return false;
+  const sample = top.map(({ value }) => String(value).replace(/\s/g, "")).join("");
+  const letters = sample.replace(/[^\p{L}\p{M}]/gu, "");
+  const words = Math.max(meanWords, (unspacedShare(sample) * meanLength) / CHARACTERS_PER_WORD);
+  return (
+    letters.length >= LEAST_SHARE_OF_LETTERS * sample.length &&
+    flawOfText({ ...profile, meanWords: words }) === "free text"
+  );
+}
+
+/** As many as fit, the smallest first. */
+function withinMemory(texts: ColumnProfile[]): ColumnProfile[] {
+  const sizeOf = ({ distinct, meanLength = 0 }: ColumnProfile) => distinct * (meanLength + CHARACTERS_BESIDE_TEXT);
+  let total = 0;
+  return texts.toSorted((a, b) => sizeOf(a) - sizeOf(b)).filter((own) => (total += sizeOf(own)) <= MOST_CHARACTERS);
 }
 
 function flawOf(profile: ColumnProfile, candidateCount: number): string | undefined {

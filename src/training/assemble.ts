@@ -105,13 +105,15 @@ async function wildTargetWarnings(
 }
 
 /** Each side's rows are in the order of their hashes, so evenly spaced ones are a random sample. */
-function referenceOf(
-  { columns: [, ...features], servesAllRows }: TaskPlan,
+async function referenceOf(
+  { columns: [, ...features], servesAllRows, setup }: TaskPlan,
   { train, whole = train }: TaskData,
 ): Promise<ColumnProfile[]> {
   const learnt = servesAllRows ? whole : train;
   const length = Math.min(learnt.rowCount, REFERENCE_ROWS);
   const rows = Uint32Array.from({ length }, (_, at) => (at * learnt.rowCount) / length);
   const columns = new Map([...learnt.columns].filter(([name]) => features.includes(name)));
-  return profileFrame(takeRows({ ...learnt, columns }, rows));
+  const profile = await profileFrame(takeRows({ ...learnt, columns }, rows));
+  // Free text is new in every row, so only its gaps can drift.
+  return profile.map((own) => (setup.features.engineered?.freeText.includes(own.name) ? { ...own, top: [] } : own));
 }

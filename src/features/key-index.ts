@@ -1,0 +1,42 @@
+/** Numbers 32-bit keys in the order in which they are added. It is faster than a Map, and has no limit on its size. */
+export class KeyIndex {
+  readonly keys: number[] = [];
+  /** In pairs: a key, then its place plus one, or 0 in a free slot. */
+  private slots = new Int32Array(64);
+
+  constructor(keys: number[] = []) {
+    for (const key of keys) this.add(key);
+  }
+
+  /** The key's place, or -1. */
+  find(key: number): number {
+    return this.slots[this.slotOf(key) + 1] - 1;
+  }
+
+  /** The key's place, which is the next one if it is new. */
+  add(key: number): number {
+    const known = this.find(key);
+    if (known >= 0) return known;
+    const place = this.keys.push(key) - 1;
+    if (4 * this.keys.length <= this.slots.length) this.store(place);
+    else {
+      this.slots = new Int32Array(2 * this.slots.length);
+      for (let each = 0; each <= place; each++) this.store(each);
+    }
+    return place;
+  }
+
+  private store(place: number): void {
+    const slot = this.slotOf(this.keys[place]);
+    this.slots[slot] = this.keys[place];
+    this.slots[slot + 1] = place + 1;
+  }
+
+  private slotOf(key: number): number {
+    const { slots } = this;
+    const mask = slots.length - 2;
+    let slot = (Math.imul(key, 0x9e3779b1) >>> Math.clz32(mask)) & mask;
+    while (slots[slot + 1] !== 0 && slots[slot] !== key) slot = (slot + 2) & mask;
+    return slot;
+  }
+}

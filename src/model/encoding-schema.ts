@@ -1,0 +1,48 @@
+// What a saved encoding must hold.
+
+import * as z from "zod";
+import type { FeatureEncoding } from "../features/encoding.js";
+import { TIME_PARTS } from "../features/time-parts.js";
+
+/** Features are held in single precision. */
+const LARGEST_VALUE = 1e35;
+
+const lookup = z
+  .object({
+    by: z.enum(["level", "pair", "words"]),
+    partner: z.string().optional(),
+    keys: z
+      .array(z.int32())
+      .refine((keys) => new Set(keys).size === keys.length, "A key is repeated")
+      .optional(),
+    values: z.array(z.number().min(-LARGEST_VALUE).max(LARGEST_VALUE)),
+  })
+  .refine(({ by, partner }) => (by === "pair") === (partner !== undefined), "A pair, and only a pair, has a partner");
+
+const feature = z
+  .object({
+    name: z.string(),
+    column: z.string(),
+    part: z.enum(TIME_PARTS).optional(),
+    clock: z.literal(true).optional(),
+    length: z.literal(true).optional(),
+    fence: z.tuple([z.number(), z.number()]).optional(),
+    levels: z.array(z.string()).optional(),
+    pooled: z.int().min(0).optional(),
+    lookup: lookup.optional(),
+  })
+  .refine(({ levels = [], pooled }) => pooled === undefined || pooled < levels.length, "No such level")
+  .refine(({ fence }) => !fence || fence[0] <= fence[1], "The fence is upside down")
+  .refine(({ levels, length, lookup }) => !levels || !(length ?? lookup), "Only a category has levels");
+
+export const encodingSchema = z
+  .array(feature)
+  .min(1)
+  .refine((features) => features.every(hasKeys), "A table's values do not match its keys");
+
+function hasKeys({ column, lookup }: FeatureEncoding, at: number, features: FeatureEncoding[]): boolean {
+  if (!lookup) return true;
+  if (lookup.keys) return lookup.keys.length === lookup.values.length;
+  const before = at > 0 && features[at - 1].column === column ? features[at - 1].lookup : undefined;
+  return before?.by === lookup.by && before.partner === lookup.partner && before.values.length === lookup.values.length;
+}
