@@ -8,6 +8,7 @@ import { LIMITS } from "../limits.js";
 import { sum } from "../numbers.js";
 import type { Effort, ModelRecipe, Params, TaskRecipe, Validation } from "../recipe/recipe.js";
 import type { ColumnProfile } from "../table/profile/column-profile.js";
+import { classCountOf } from "../task/labelled-rows.js";
 import type { TaskSetup } from "../task/setup.js";
 import { foldCount } from "./folds.js";
 
@@ -67,11 +68,14 @@ const TIERS: Tier[] = [
   },
 ];
 
-/** `reach` multiplies the work that each tier, and a sample, may have. */
-const SPENDING: Record<Effort, { reach: number; sampleReach: number; survivors: number }> = {
-  quick: { reach: 1, sampleReach: 1, survivors: 1 },
-  normal: { reach: 2, sampleReach: 1, survivors: 2 },
-  best: { reach: 12, sampleReach: 8, survivors: 2 },
+/**
+ * `reach` multiplies the work that each tier may have, and `sampleReach` that of a sample. `networkWork` is the
+ * `maxWork` of all of a network's folds together.
+ */
+const SPENDING: Record<Effort, { reach: number; sampleReach: number; survivors: number; networkWork: number }> = {
+  quick: { reach: 1, sampleReach: 1, survivors: 1, networkWork: 6 },
+  normal: { reach: 1, sampleReach: 1, survivors: 2, networkWork: 36 },
+  best: { reach: 8, sampleReach: 8, survivors: 2, networkWork: 200 },
 };
 
 /** A round of boosting costs about this many features' worth for each row, before it looks at any. */
@@ -119,7 +123,11 @@ export function defaultSearch(task: TaskRecipe, setup: TaskSetup, profile: Colum
   const boosted = boosting(table, loss, "lossType" in loss ? {} : scales);
   // Refitting more models on every row of a huge table would cost far more than they add.
   const isLean = table.isSampled && effort !== "best";
-  const models = [linear(setup, profile, table.isSampled), boosted, ...(isLean ? [] : others(table))];
+  const models = [
+    linear(setup, profile, table.isSampled),
+    boosted,
+    ...(isLean ? [] : others(table, setup, boosted, scales)),
+  ];
   return {
     models: models.filter(({ type }) => !setup.monotone || learnerOf(type).honoursMonotone),
     validation: tier.validation,
@@ -152,22 +160,51 @@ function boosting(
     maxBins: work > SHORT_AND_WIDE.work && rowCount < SHORT_AND_WIDE.rows ? SHORT_AND_WIDE.bins : MOST_BINS,
   };
   const longest = Math.max(...tier.rounds);
-  const more = effort === "best" ? [1.5, 2.5] : effort === "normal" && !isSampled ? [1.5] : [];
+  const more = effort === "best" ? [1.5, 2.5] : effort === "normal" && !isSampled && tier !== TIERS[0] ? [1.75] : [];
   const maxIter = [...tier.rounds, ...more.map((times) => times * longest)];
   return { name: "boosting", type: "boosting", params, grid: { ...scales, maxLeaves: tier.leaves, maxIter } };
 }
 
 /** Models that err in other ways than boosting, which is what an ensemble gains by. */
-function others({ tier, rowCount }: Table): ModelRecipe[] {
+function others(
+  { effort, tier, rowCount }: Table,
+  { target }: TaskSetup,
+  boosted: ModelRecipe,
+  { targetTransform }: ModelRecipe["grid"],
+): ModelRecipe[] {
   const minInstancesPerNode = Math.ceil(rowCount / 5000);
-  const forest = {
-    name: "forest",
-    type: "randomForest",
-    params: { numTrees: tier.trees, maxDepth: 12, maxBins: 64, minInstancesPerNode },
-    grid: {},
+  const forest = { numTrees: tier.trees, maxDepth: 12, maxBins: 64, minInstancesPerNode };
+  // Each leaf holds every class's share, so many classes would make deep trees too large to save.
+  const leafCells = rowCount * Math.max(classCountOf(target) / 4, 1);
+  const extraTrees = {
+    numTrees: effort === "best" ? tier.trees : Math.min(tier.trees, 50),
+    featureSubsetStrategy: 0.5,
+    minInstancesPerNode: Math.max(2, Math.ceil(leafCells / 4000)),
   };
+  const network = { maxWork: SPENDING[effort].networkWork / Math.max(foldCount(tier.validation), 3) };
+  const scales = targetTransform ? { targetTransform } : {};
+  const model = (name: string, type: string, params: Params, grid = {}) => ({ name, type, params, grid });
+  const always = [model("forest", "randomForest", forest)];
+  if (effort === "quick") return [...always, model("neuralNet", "neuralNet", { ...network, numNets: 2 })];
+  const usual = [
+    ...always,
+    model("extraTrees", "extraTrees", extraTrees),
+    model("neuralNet", "neuralNet", network, scales),
+  ];
+  if (effort === "normal") return usual;
 
-  return [forest];
+  const smooth = {
+    ...boosted.params,
+    featureFraction: 0.3,
+    subsamplingRate: 0.6,
+    minInstancesPerNode: Math.min(5, leafRows(rowCount)),
+    regParam: 5,
+  };
+  return [
+    ...usual,
+    model("boostingSparse", "boosting", smooth, { ...boosted.grid, maxLeaves: [6, 16, 48] }),
+    model("neuralNetWide", "neuralNet", { ...network, hiddenUnits: 128, dropout: 0.15, seed: 1 }, scales),
+  ];
 }
 
 function workPerRow({ target: { classes = [] } }: TaskSetup, columns: ColumnProfile[]): number {

@@ -169,6 +169,8 @@ describe("the default models", () => {
       problem === "regression" ? "linear" : "logistic",
       "boosting",
       "forest",
+      "extraTrees",
+      "neuralNet",
       "ensemble",
     ]);
     expect(models.boosting.validation.grid.length).toBeGreaterThan(1);
