@@ -1,6 +1,7 @@
 // The nets of one fit in the kernels' memory, and what can be done with each: a step, a measure of its loss, a copy.
 
 import type { FeatureMatrix } from "../../features/matrix.js";
+import { sum } from "../../numbers.js";
 import { mixSeed, seededRandom, shuffle } from "../../random.js";
 import { openSpace, wholeLines, type Address } from "../trees/kernels.js";
 import { initialWeights } from "./initial-weights.js";
@@ -118,29 +119,43 @@ export function takeStep(trainer: Trainer, net: Net, { rate, correction, averagi
   }
 }
 
-/** Summed over the rows that the net holds out. */
-export function heldOutLoss(trainer: Trainer, { averaged, held }: Net): number {
-  const { batchRows } = trainer.plan;
-  let total = 0;
-  for (let at = 0; at < held.length; at += batchRows)
-    total += batchLoss(trainer, averaged, held.subarray(at, at + batchRows));
-  return total;
+/** Each net's outputs for the rows that it holds out: [net][row][output], flat. */
+export function heldOutputs(trainer: Trainer): Float32Array {
+  const { memory, batch, plan, loss, nets } = trainer;
+  const { units } = plan.shape.layers[plan.hidden.length];
+  const outputs = new Float32Array(sum(nets.map(({ held }) => held.length)) * loss.base.length);
+  let at = 0;
+  for (const { averaged, held } of nets) {
+    for (let first = 0; first < held.length; first += plan.batchRows) {
+      const rows = held.subarray(first, first + plan.batchRows);
+      forwardRows(trainer, averaged, rows);
+      for (let row = 0, from = batch.values[plan.hidden.length + 1] / 4; row < rows.length; row++, from += units) {
+        for (let output = 0; output < loss.base.length; output++) outputs[at++] = memory.floats[from + output];
+      }
+    }
+  }
+  return outputs;
 }
 
 /** Leaves the outputs' gradients in the batch. */
-function batchLoss(trainer: Trainer, weights: Address, rows: Uint32Array, dropout = 0, seed = 0): number {
-  const { memory, batch, plan, loss, records } = trainer;
+export function batchLoss(trainer: Trainer, weights: Address, rows: Uint32Array, dropout = 0, seed = 0): number {
+  const { memory, batch, plan, loss } = trainer;
   const { layers } = plan.shape;
-  const recordBytes = recordBytesOf(plan.shape);
-  for (let at = 0; at < rows.length; at++) memory.ints[batch.records / 4 + at] = records + rows[at] * recordBytes;
-  forward(memory, batch, weights, rows.length, dropout, seed);
+  forwardRows(trainer, weights, rows, dropout, seed);
   const { units } = layers[layers.length - 1];
   const outputs = batch.values[layers.length] / 4;
   const deltas = batch.deltas[layers.length] / 4;
   let total = 0;
-  for (let at = 0; at < rows.length; at++)
+  for (let at = 0; at < rows.length; at++) {
     total += loss.ofRow(plan.rows[rows[at]], memory.floats, outputs + at * units, deltas + at * units);
+  }
   return total;
+}
+
+function forwardRows({ memory, batch, records }: Trainer, weights: Address, rows: Uint32Array, dropout = 0, seed = 0) {
+  const recordBytes = recordBytesOf(batch.shape);
+  for (let at = 0; at < rows.length; at++) memory.ints[batch.records / 4 + at] = records + rows[at] * recordBytes;
+  forward(memory, batch, weights, rows.length, dropout, seed);
 }
 
 export function copyWeights({ memory, plan }: Trainer, net: Net): Float32Array {
@@ -157,7 +172,7 @@ export function addMeanInput(trainer: Trainer, net: Net, weights: Float32Array):
   memory.floats.set(weights, net.averaged / 4);
   for (let first = 0; first < rows.length; first += plan.batchRows) {
     const own = rows.subarray(first, first + plan.batchRows);
-    batchLoss(trainer, net.averaged, own);
+    forwardRows(trainer, net.averaged, own);
     const inputs = floatsAt(memory, batch.values[0], own.length * means.length);
     for (let at = 0; at < inputs.length; at++) means[at % means.length] += inputs[at] / rows.length;
   }

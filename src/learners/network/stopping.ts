@@ -1,0 +1,59 @@
+// Early stopping. A net grows overconfident long before it stops ranking rows better, so each check takes the held-out
+// loss with the outputs multiplied by the factor that suits them best: temperature scaling.
+
+import { sum } from "../../numbers.js";
+import type { Loss } from "./loss.js";
+import { scheduleOf } from "./schedule.js";
+import { copyWeights, heldOutputs, takeStep, type Trainer } from "./trainer.js";
+
+export interface Checkpoint {
+  loss: number;
+  factor: number;
+  steps: number;
+  /** [net] */
+  weights: Float32Array[];
+}
+
+const MOST_CHECKS = 64;
+const FACTORS = [0.3, 0.35, 0.4, 0.45, 0.5, 0.56, 0.63, 0.7, 0.78, 0.85, 0.92, 1, 1.1, 1.2, 1.35, 1.5];
+
+/** The check with the least held-out loss; with no rows held out, the last. */
+export function trainNets(trainer: Trainer): Checkpoint {
+  const { nets, plan, params } = trainer;
+  const epochs = (plan.steps * plan.batchRows) / plan.rows.length;
+  const checks = Math.min(Math.max(Math.floor(epochs), 4), MOST_CHECKS);
+  const schedule = scheduleOf(plan.steps, params.stepSize);
+  const heldRows = Uint32Array.from(nets.flatMap(({ held }) => Array.from(held, (index) => plan.rows[index])));
+  const copyAll = () => nets.map((net) => copyWeights(trainer, net));
+  let best = { loss: Infinity, factor: 1, steps: 0, weights: copyAll() };
+  for (let check = 1, done = 0; check <= checks; check++) {
+    const steps = Math.ceil((plan.steps * check) / checks);
+    const sizes = Array.from({ length: steps - done }, schedule);
+    for (const net of nets) for (const own of sizes) takeStep(trainer, net, own);
+    done = steps;
+    const { loss, factor } = bestFactor(trainer.loss, heldRows, heldOutputs(trainer), best.factor);
+    if (loss <= best.loss) best = { loss, factor, steps, weights: copyAll() };
+    // The falling rate often brings a late gain, so only nets that are clearly overfitting stop early.
+    else if (steps - best.steps > plan.steps / 5 && loss > 1.1 * best.loss) break;
+  }
+  return best;
+}
+
+/** The loss is convex in the factor, so a walk downhill from the last one finds the best. */
+function bestFactor(loss: Loss, rows: Uint32Array, outputs: Float32Array, last: number) {
+  const width = loss.base.length;
+  const lossAt = (index: number) => {
+    if (!(index in FACTORS)) return Infinity;
+    const scaled = outputs.map((value) => value * FACTORS[index]);
+    return sum(Array.from(rows, (row, at) => loss.ofRow(row, scaled, at * width, at * width)));
+  };
+  let index = FACTORS.indexOf(last);
+  let least = lossAt(index);
+  for (const direction of [-1, 1]) {
+    for (let next = lossAt(index + direction); next < least; next = lossAt(index + direction)) {
+      least = next;
+      index += direction;
+    }
+  }
+  return { loss: least, factor: FACTORS[index] };
+}
