@@ -34,6 +34,6 @@ function initialLane(
     if (entries <= 2 * EMBEDDING_WIDTH) return (entry) => Number(entry === lane && entry < entries);
     return (entry) => (entry < entries ? 0.1 * draw() : 0);
   }
-  const [frequency, phase] = [3 * draw(), 2 * draw()];
-  return (entry) => (entry < entries && entries > 1 ? 0.1 * Math.sin(phase + (frequency * entry) / entries) : 0);
+  const [frequency, phase] = [4 * draw(), 2 * draw()];
+  return (entry) => (entry < entries && entries > 1 ? 0.2 * Math.sin(phase + (frequency * entry) / entries) : 0);
 }

@@ -1,4 +1,4 @@
-// What a net minimises: squared error on a standardised target, or log loss.
+// What a net minimises: half the squared error on a standardised target, or log loss.
 
 import { logShares } from "../class-sizes.js";
 import type { TrainingSet } from "../learner.js";
@@ -41,7 +41,7 @@ function squaredError(data: TrainingSet, weightOf: WeightOf): Loss {
     ofRow(row, floats, outputs, deltas) {
       const error = floats[outputs] - (labels[row] - mean) / (deviation || 1);
       floats[deltas] = weightOf(row) * error;
-      return weightOf(row) * error * error;
+      return (weightOf(row) * error * error) / 2;
     },
   };
 }

@@ -14,14 +14,21 @@ export const networkParams = z.strictObject({
     .describe("The most work for the whole fit, in billions of multiplications. Nets and epochs are cut to fit it."),
   numNets: z.int().min(1).max(MOST_NETS).default(8).describe("The most nets whose raw outputs are averaged."),
   maxIter: z.int().min(1).max(10_000).default(128).describe("The most epochs: passes of each net over its rows."),
-  hiddenLayers: z.int().min(1).max(MOST_LAYERS).default(3).describe("The hidden layers in each net."),
+  hiddenLayers: z
+    .int()
+    .min(1)
+    .max(MOST_LAYERS)
+    .optional()
+    .describe("The hidden layers in each net. Default: 2 on under 2,000 rows, else 3."),
   hiddenUnits: z
     .int()
     .min(8)
     .max(MOST_UNITS)
     .multipleOf(8)
-    .default(64)
-    .describe("The units in each hidden layer, a multiple of 8."),
+    .optional()
+    .describe(
+      "The units in each hidden layer, a multiple of 8. Default: 64, or down to 32 where that makes room for more nets.",
+    ),
   stepSize: z
     .number()
     .gt(0)
@@ -32,14 +39,16 @@ export const networkParams = z.strictObject({
     .number()
     .min(0)
     .max(1)
-    .default(0.02)
+    .default(0.005)
     .describe("Weight decay: the share of a weight lost in a step, over the learning rate."),
   dropout: z
     .number()
     .min(0)
     .max(0.9)
-    .default(0.05)
-    .describe("The share of the hidden units left out for each row in training."),
+    .optional()
+    .describe(
+      "The share of the hidden units left out for each row in training. Default: 300 over the rows, at most 0.25.",
+    ),
   validationFraction: z
     .number()
     .min(0)

@@ -16,6 +16,7 @@ export interface Plan {
   rows: Uint32Array;
   netCount: number;
   batchRows: number;
+  dropout: number;
   /** For each net. */
   steps: number;
 }
@@ -27,30 +28,56 @@ const MOST_RECORD_BYTES = 256 * 1024 ** 2;
 /** What else is done for each weight in a step, and for each unit in a row, in the time of so many multiplications. */
 const WORK_PER_WEIGHT = 16;
 const WORK_PER_UNIT = 24;
+/** Fewer rows than this do as well with a plainer net. */
+const FEW_ROWS = 2000;
+const KNOTS = 16;
+/** An embedded number costs five times a plain one. */
+const MOST_EMBEDDED = 32;
+/** A net that is trained for less loses more than averaging gains. */
+const FEWEST_EPOCHS = 25;
+/** Several narrow nets are better than one wide one, so the width falls until there is work for this many. */
+const WIDTHS = [64, 48, 32];
+const ENOUGH_NETS = 4;
 
 export function planFit(matrix: FeatureMatrix, outputs: number, params: NetworkParams, seed: number): Plan {
-  const { rowCount, features } = matrix;
+  const { rowCount } = matrix;
   const order = new Uint32Array(rowCount).map((_, row) => row);
   shuffle(order, seededRandom(seed));
-  const sample = order.slice(0, Math.min(MOST_SCALING_ROWS, Math.ceil(MOST_SCALING_CELLS / features.length))).sort();
-  const inputs = fitInputs(matrix, sample, knotCountFor(matrix));
-  const hidden = new Array<number>(params.hiddenLayers).fill(params.hiddenUnits);
-  const shape = shapeOf(inputs, hidden, outputs);
-
-  const batchRows = rowCount < 2000 ? 32 : rowCount < 50_000 ? 64 : 128;
-  const rowWork = sum(shape.layers.map(({ inputs, units }) => 3 * inputs * units + WORK_PER_UNIT * (inputs + units)));
-  const allSteps = Math.ceil((params.maxWork * 1e9) / (batchRows * rowWork + WORK_PER_WEIGHT * shape.size));
-  const stepsPerEpoch = Math.ceil(rowCount / batchRows);
-  // A net that is trained too briefly costs more than averaging gains.
-  const fewestSteps = stepsPerEpoch * Math.min(params.maxIter, 40);
-  const netCount = Math.max(1, Math.min(Math.floor(allSteps / fewestSteps), params.numNets));
-  const steps = Math.min(Math.floor(allSteps / netCount), stepsPerEpoch * params.maxIter);
-  const mostRows = Math.min(steps * batchRows, Math.floor(MOST_RECORD_BYTES / recordBytesOf(shape)));
-  return { inputs, hidden, shape, rows: order.slice(0, mostRows).sort(), netCount, batchRows, steps };
+  const inputs = chooseInputs(matrix, order);
+  const batchRows = rowCount < FEW_ROWS ? 32 : rowCount < 50_000 ? 64 : 128;
+  const { hiddenLayers = rowCount < FEW_ROWS ? 2 : 3, dropout = Math.min(300 / rowCount, 0.25) } = params;
+  const choices = (params.hiddenUnits ? [params.hiddenUnits] : WIDTHS).map((units) => {
+    const hidden = new Array<number>(hiddenLayers).fill(units);
+    const shape = shapeOf(inputs, hidden, outputs);
+    return { hidden, shape, ...divideWork(workOfStep(shape, batchRows), Math.ceil(rowCount / batchRows), params) };
+  });
+  const chosen =
+    choices.find(({ netCount }) => netCount >= Math.min(ENOUGH_NETS, params.numNets)) ?? choices[choices.length - 1];
+  const mostRows = Math.min(chosen.steps * batchRows, Math.floor(MOST_RECORD_BYTES / recordBytesOf(chosen.shape)));
+  return { ...chosen, inputs, batchRows, dropout, rows: order.slice(0, mostRows).sort() };
 }
 
-/** An embedded number costs five times a plain one, and has more to overfit with. */
-function knotCountFor({ rowCount, features }: FeatureMatrix): number {
-  const numbers = features.filter(({ kind }) => kind === "numeric").length;
-  return numbers > 32 || rowCount < 2000 ? 0 : 16;
+/** `order` is the rows, shuffled. */
+function chooseInputs(matrix: FeatureMatrix, order: Uint32Array): NetworkInput[] {
+  const sampled = Math.min(MOST_SCALING_ROWS, Math.ceil(MOST_SCALING_CELLS / matrix.features.length));
+  const sample = order.slice(0, sampled).sort();
+  if (matrix.rowCount >= FEW_ROWS) {
+    const inputs = fitInputs(matrix, sample, KNOTS);
+    const embedded = inputs.filter((input) => input.kind === "numeric" && input.knots && input.knots.length > 1);
+    if (embedded.length <= MOST_EMBEDDED) return inputs;
+  }
+  return fitInputs(matrix, sample, 0);
+}
+
+/** Each weight is multiplied once on the way forward, and twice on the way back. */
+function workOfStep({ layers, size }: Shape, rows: number): number {
+  const ofRow = sum(layers.map(({ inputs, units }) => 3 * inputs * units + WORK_PER_UNIT * (inputs + units)));
+  return rows * ofRow + WORK_PER_WEIGHT * size;
+}
+
+function divideWork(stepWork: number, stepsPerEpoch: number, { maxWork, maxIter, numNets }: NetworkParams) {
+  const allSteps = Math.ceil((maxWork * 1e9) / stepWork);
+  const fewestSteps = stepsPerEpoch * Math.min(maxIter, FEWEST_EPOCHS);
+  const netCount = Math.max(1, Math.min(Math.floor(allSteps / fewestSteps), numNets));
+  return { netCount, steps: Math.min(Math.floor(allSteps / netCount), stepsPerEpoch * maxIter) };
 }

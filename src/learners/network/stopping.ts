@@ -34,7 +34,7 @@ export function trainNets(trainer: Trainer): Checkpoint {
     const { loss, factor } = bestFactor(trainer.loss, heldRows, heldOutputs(trainer), best.factor);
     if (loss <= best.loss) best = { loss, factor, steps, weights: copyAll() };
     // The falling rate often brings a late gain, so only nets that are clearly overfitting stop early.
-    else if (steps - best.steps > plan.steps / 5 && loss > 1.1 * best.loss) break;
+    else if (steps - best.steps > plan.steps / 5 && loss > 1.05 * best.loss) break;
   }
   return best;
 }

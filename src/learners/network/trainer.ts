@@ -11,7 +11,7 @@ import type { Loss } from "./loss.js";
 import type { NetworkParams } from "./params.js";
 import { backward, forward, layOutBatch, writeGradients, type Batch } from "./passes.js";
 import type { Plan } from "./plan.js";
-import type { Shape } from "./shape.js";
+import { EMBEDDING_WIDTH } from "./shape.js";
 
 /** Indexes of the plan's rows. */
 export interface NetRows {
@@ -79,14 +79,18 @@ export function openTrainer(
   const memory = openNetworkMemory(space.size());
   writeRecords(memory, records, plan, matrix, plan.rows);
   for (const { weights, random } of nets) memory.floats.set(initialWeights(shape, plan.inputs, random), weights / 4);
-  return { memory, plan, params, loss, batch, records, gradients, spacing, groups: groupsOf(shape), nets };
+  return { memory, plan, params, loss, batch, records, gradients, spacing, groups: groupsOf(plan), nets };
 }
 
 /** The scales learn fastest, so that a net soon stops listening to features that are noise. */
-function groupsOf({ direct, layers }: Shape): WeightGroup[] {
+function groupsOf(plan: Plan): WeightGroup[] {
+  const { direct, tables, layers } = plan.shape;
   return [
-    { start: 0, count: direct, rate: 1, decay: 1 },
-    { start: direct, count: layers[0].matrix - direct, rate: 0.2, decay: 1 },
+    { start: 0, count: direct, rate: 2, decay: 1 },
+    ...tables.map(({ feature, start, entries }) => {
+      const rate = plan.inputs[feature].kind === "numeric" ? 0.08 : 0.2;
+      return { start, count: EMBEDDING_WIDTH * (entries + 1), rate, decay: 1 };
+    }),
     ...layers.flatMap(({ inputs, units, matrix, biases }) => [
       { start: matrix, count: inputs * units, rate: 1 / Math.sqrt(inputs), decay: 1 },
       { start: biases, count: units, rate: 0.1, decay: 0 },
@@ -101,7 +105,7 @@ export function takeStep(trainer: Trainer, net: Net, { rate, correction, averagi
   const left = net.fitted.length - net.used;
   const rows = net.fitted.subarray(net.used, net.used + Math.ceil(left / Math.ceil(left / plan.batchRows)));
   net.used = (net.used + rows.length) % net.fitted.length;
-  batchLoss(trainer, net.weights, rows, params.dropout, net.random() * 2 ** 32);
+  batchLoss(trainer, net.weights, rows, plan.dropout, net.random() * 2 ** 32);
   backward(memory, batch, net.weights, rows.length);
   writeGradients(memory, batch, gradients, rows.length);
   for (const group of trainer.groups) {

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { floatsAt, openNetworkMemory } from "../../../src/learners/network/kernels.js";
-import { seededRandom } from "../../../src/random.js";
 import { sum } from "../../../src/numbers.js";
+import { seededRandom } from "../../../src/random.js";
 import { largestGap } from "../../support/tasks.js";
 
 const single = Math.fround;
@@ -25,8 +25,13 @@ describe("the kernels, against plain JavaScript", () => {
     const [rowStep, depthStep] = isTransposed ? [1, rows] : [depth, 1];
     kernels.multiply(...addresses.slice(0, 3), 4 * rowStep, 4 * depthStep, addresses[3], rows, depth, columns);
     const cell = (row, column) =>
-      range(depth).reduce((total, k) => single(total + single(left[row * rowStep + k * depthStep] * right[k * columns + column])), start[column]);
-    expect([...out.subarray(0, rows * columns)]).toEqual(range(rows).flatMap((row) => range(columns).map((column) => cell(row, column))));
+      range(depth).reduce(
+        (total, k) => single(total + single(left[row * rowStep + k * depthStep] * right[k * columns + column])),
+        start[column],
+      );
+    expect([...out.subarray(0, rows * columns)]).toEqual(
+      range(rows).flatMap((row) => range(columns).map((column) => cell(row, column))),
+    );
   });
 
   it("transpose, sum rows and multiply element by element", () => {
@@ -49,7 +54,12 @@ describe("the kernels, against plain JavaScript", () => {
     const [out, slopes, sums] = arrays;
     kernels.activate(...addresses.slice(0, 3), sums.length, 0, 1);
     expect(largestGap(out, sums.map(activation))).toBeLessThan(1e-6);
-    expect(largestGap(slopes, sums.map((x) => (activation(x + 1e-6) - activation(x - 1e-6)) / 2e-6))).toBeLessThan(1e-6);
+    expect(
+      largestGap(
+        slopes,
+        sums.map((x) => (activation(x + 1e-6) - activation(x - 1e-6)) / 2e-6),
+      ),
+    ).toBeLessThan(1e-6);
   });
 
   it("drop a share of the units, and enlarge the others", () => {
@@ -57,7 +67,12 @@ describe("the kernels, against plain JavaScript", () => {
     const [out, slopes, sums] = arrays;
     kernels.activate(...addresses.slice(0, 3), sums.length, 0.25, 5);
     expect(sum(slopes.map((slope) => slope === 0)) / sums.length).toBeCloseTo(0.25, 1);
-    expect(largestGap(out, sums.map((x, at) => (slopes[at] === 0 ? 0 : activation(x) / 0.75)))).toBeLessThan(1e-6);
+    expect(
+      largestGap(
+        out,
+        sums.map((x, at) => (slopes[at] === 0 ? 0 : activation(x) / 0.75)),
+      ),
+    ).toBeLessThan(1e-6);
   });
 
   it("scale numbers, and interpolate between an embedding's vectors", () => {

@@ -6,7 +6,7 @@ import { sum } from "../../../src/numbers.js";
 import { seededRandom } from "../../../src/random.js";
 import { categorical, fitOne, holdingOut, mixedTable, numeric, trainingSet } from "../../support/generated-tables.js";
 
-const SMALL = { numNets: 2, hiddenUnits: 16, maxIter: 40 };
+const SMALL = { numNets: 2, hiddenUnits: 16, maxIter: 40, dropout: 0 };
 const column = (length, draw) => Array.from({ length }, (_, row) => draw(row));
 const rmse = (predictor, { matrix, labels }) =>
   Math.sqrt(sum(compilePredictor(predictor)(matrix).map((value, row) => (value - labels[row]) ** 2)) / labels.length);
@@ -19,7 +19,10 @@ describe("neuralNet", () => {
 
   it("learns a category of a thousand levels", async () => {
     const codes = column(8000, (row) => row % 1000);
-    const data = trainingSet([categorical("shop", codes, 1000)], codes.map((code) => code % 7));
+    const data = trainingSet(
+      [categorical("shop", codes, 1000)],
+      codes.map((code) => code % 7),
+    );
     const { predictor } = await fitOne(neuralNet, data, { ...SMALL, maxIter: 15 });
     expect(rmse(predictor, data)).toBeLessThan(0.3);
   });
@@ -27,20 +30,41 @@ describe("neuralNet", () => {
   it("is not upset by the units of a feature or the target, or by a wild value", async () => {
     const random = seededRandom(1);
     const x = column(500, random);
-    const features = [numeric("x", x.map((value) => 1e12 + 1e6 * value).with(0, 1e300).with(1, -Infinity)), numeric("same", x.map(() => 5))];
-    const data = trainingSet(features, x.map((value) => 1e150 * value));
+    const features = [
+      numeric(
+        "x",
+        x
+          .map((value) => 1e12 + 1e6 * value)
+          .with(0, 1e300)
+          .with(1, -Infinity),
+      ),
+      numeric(
+        "same",
+        x.map(() => 5),
+      ),
+    ];
+    const data = trainingSet(
+      features,
+      x.map((value) => 1e150 * value),
+    );
     const { predictor } = await fitOne(neuralNet, data, SMALL);
     expect(rmse(predictor, data) / 1e150).toBeLessThan(0.06);
   });
 
   it("predicts a constant target exactly", async () => {
-    const data = trainingSet([numeric("x", column(50, Number))], column(50, () => 2.5));
+    const data = trainingSet(
+      [numeric("x", column(50, Number))],
+      column(50, () => 2.5),
+    );
     expect(rmse((await fitOne(neuralNet, data, SMALL)).predictor, data)).toBe(0);
   });
 
   it("gives each group its weighted mean", async () => {
     const groups = column(800, (row) => (row >> 1) % 2);
-    const data = trainingSet([numeric("group", groups)], column(800, (row) => row % 2));
+    const data = trainingSet(
+      [numeric("group", groups)],
+      column(800, (row) => row % 2),
+    );
     const weights = data.labels.map((label, row) => (label === groups[row] ? 9 : 1));
     const { predictor } = await fitOne(neuralNet, { ...data, weights }, SMALL);
     const raw = compilePredictor(predictor)(data.matrix);
@@ -50,7 +74,11 @@ describe("neuralNet", () => {
 
   it("stops by the rows that it is told to hold out, and does not learn from them", async () => {
     const x = column(600, (row) => (row % 20) - 9.5);
-    const data = trainingSet([numeric("x", x)], x.map((value, row) => Number(value > 0 === row < 400)), 2);
+    const data = trainingSet(
+      [numeric("x", x)],
+      x.map((value, row) => Number(value > 0 === row < 400)),
+      2,
+    );
     const { predictor, iterations } = await fitOne(neuralNet, holdingOut(data, 400), SMALL);
     const raw = compilePredictor(predictor)(data.matrix);
     expect(iterations).toBe(1);

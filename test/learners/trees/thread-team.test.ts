@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { Worker } from "node:worker_threads";
 import { afterAll, describe, expect, it } from "vitest";
 import { boosting } from "../../../src/learners/trees/boosting.js";
+import { extraTrees } from "../../../src/learners/trees/extra-trees.js";
 import { randomForest } from "../../../src/learners/trees/forest.js";
 import { gbt } from "../../../src/learners/trees/gbt.js";
 import { closeControlBlock, createControlBlock, lead } from "../../../src/learners/trees/parallel-loops.js";
@@ -52,6 +53,7 @@ describe("a fit with helpers that keep leaving and coming back", () => {
     ],
     ["a weighted forest", randomForest, () => weighted(mixedTable(30_000, 0)), { numTrees: 16 }],
     ["gbt", gbt, () => mixedTable(60_000, 0), { maxIter: 10, featureSubsetStrategy: 3 }],
+    ["extremely randomised trees", extraTrees, () => mixedTable(30_000, 3), { numTrees: 16, maxDepth: 7 }],
     ["a forest", randomForest, () => mixedTable(30_000, 3), { numTrees: 16, maxDepth: 7 }],
     [
       "a forest so large that each tree is shared",

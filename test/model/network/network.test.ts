@@ -9,7 +9,7 @@ import { seededRandom } from "../../../src/random.js";
 import { categorical, fitOne, mixedTable, numeric, trainingSet } from "../../support/generated-tables.js";
 import { largestGap } from "../../support/tasks.js";
 
-const SMALL = { numNets: 2, hiddenUnits: 16, maxIter: 10 };
+const SMALL = { numNets: 2, hiddenUnits: 16, maxIter: 10, dropout: 0 };
 
 describe("a fitted network", () => {
   const { matrix } = mixedTable(150, 3, 2);
@@ -39,7 +39,9 @@ describe("a fitted network", () => {
     const check = (change) => () => checkNetwork({ ...predictor, ...change }, encoding);
     expect(check({})()).toEqual(predictor);
     expect(check({ nets: [predictor.nets[0].slice(16)] })).toThrow("weights do not match");
-    expect(check({ nets: [packWeights(unpackWeights(predictor.nets[0]).with(5, NaN))] })).toThrow("weights do not match");
+    expect(check({ nets: [packWeights(unpackWeights(predictor.nets[0]).with(5, NaN))] })).toThrow(
+      "weights do not match",
+    );
     expect(check({ hidden: [16] })).toThrow("weights do not match");
     expect(check({ inputs: predictor.inputs.toReversed() })).toThrow("inputs do not match");
     expect(check({ inputs: predictor.inputs.with(0, { ...predictor.inputs[0], knots: [1, 1] }) })).toThrow("must rise");
@@ -50,9 +52,17 @@ it("explains a sum of effects by giving each feature about its own", async () =>
   const random = seededRandom(1);
   const [a, b, noise] = [0, 1, 2].map(() => Array.from({ length: 1500 }, () => 2 * random() - 1));
   const features = [numeric("a", a), numeric("b", b), numeric("noise", noise)];
-  const data = trainingSet(features, a.map((value, row) => 10 + 3 * value + 2 * b[row] ** 3));
+  const data = trainingSet(
+    features,
+    a.map((value, row) => 10 + 3 * value + 2 * b[row] ** 3),
+  );
   const { predictor } = await fitOne(neuralNet, data, { ...SMALL, maxIter: 60 });
   const { base, values } = explainNetwork(predictor, data.matrix);
   expect(Math.abs(base[0] - 10)).toBeLessThan(0.2);
-  expect(largestGap(values, a.flatMap((value, row) => [3 * value, 2 * b[row] ** 3, 0]))).toBeLessThan(0.5);
+  expect(
+    largestGap(
+      values,
+      a.flatMap((value, row) => [3 * value, 2 * b[row] ** 3, 0]),
+    ),
+  ).toBeLessThan(0.5);
 });
