@@ -57,7 +57,7 @@ export const networkParams = z.strictObject({
     .describe(
       "The share of the rows that each net holds out for early stopping. If that is under ten rows, all epochs run.",
     ),
-  seed,
+  seed: seed.describe("Mixed with the run's seed, for other starting weights and another order of the rows."),
 });
 
 export type NetworkParams = z.infer<typeof networkParams>;
