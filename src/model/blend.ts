@@ -2,7 +2,6 @@
 
 import type { FeatureMatrix } from "../features/matrix.js";
 import type { Blend, Predictor } from "../learners/learner.js";
-import { addScaled, total } from "../learners/linear/vectors.js";
 import type { Contributions, Link } from "../learners/link.js";
 import { sum } from "../numbers.js";
 import { answersOf } from "./answers.js";
@@ -58,7 +57,7 @@ function toAnswerScale(raw: Contributions, link: Link, classCount: number, featu
       raw.values.subarray(first + output * featureCount).subarray(0, featureCount),
     );
     const answers = onAnswerScale(
-      Float64Array.from(lines, (line, output) => raw.base[output] + total(line)),
+      Float64Array.from(lines, (line, output) => raw.base[output] + sum(line)),
       link,
       classCount,
     );
@@ -68,7 +67,7 @@ function toAnswerScale(raw: Contributions, link: Link, classCount: number, featu
     if (link !== "log") lines.forEach((line, output) => addScaled(pull, middle[output], line));
     lines.forEach((line, output) => {
       line.set(line.map((own, feature) => middle[output] * (own - pull[feature])));
-      const [left, size] = [answers[output] - base[output] - total(line), total(line.map(Math.abs))];
+      const [left, size] = [answers[output] - base[output] - sum(line), sum(line.map(Math.abs))];
       if (size > 0) line.set(line.map((own) => own + (left * Math.abs(own)) / size));
     });
   }

@@ -3,14 +3,16 @@ import { expect, onTestFinished, test } from "vitest";
 import { seededRandom } from "../../src/random.js";
 import { readAliases } from "../../src/registry/aliases.js";
 import { listVersions } from "../../src/registry/runs.js";
-import { appOn, eventually, ordersCsv, pathsIn, runsOf, savedModels, SEARCH_RECIPE } from "../support/app.js";
+import { appOn, eventually, ordersCsv, pathsIn, runsOf, savedModels } from "../support/app.js";
 import { useAzurite } from "../support/azurite.js";
 import { post, spawnHost } from "../support/cluster.js";
 import { startFaultyProxy } from "../support/faulty-proxy.js";
 
-const KILLS = 100;
+const KILLS = 300;
 const CLIENTS = 4;
 const KEEP = 4;
+/** The default search, with its two rounds and its ensemble. */
+const RECIPE = `{ target: price, features: [size, kind], effort: quick, validation: { folds: 2 }, keep: ${KEEP} }`;
 const TRAINING_OFF = Object.fromEntries(
   ["step", "batch", "blobEvent", "sweep"].map((name) => [`AzureWebJobs.${name}.Disabled`, "true"]),
 );
@@ -21,10 +23,11 @@ test(`${KILLS} kills and faulty storage lose no run, and no score, while version
   const random = seededRandom(1);
   const { app, drop, settle } = appOn(azurite);
   const { models, work, state } = app.stores;
-  await drop("soak/recipe.yaml", `${SEARCH_RECIPE}keep: ${KEEP}`);
+  await drop("soak/recipe.yaml", RECIPE);
   await drop("soak/0.csv", ordersCsv());
   await settle();
   const expected = await savedModels(models, (await runsOf(models, "soak"))[0]);
+  expect(Object.keys(expected)).toContain("price/ensemble.json");
 
   const proxy = await startFaultyProxy(azurite.connectionString, { rate: 0.02 });
   onTestFinished(() => proxy.stop());
@@ -90,4 +93,4 @@ test(`${KILLS} kills and faulty storage lose no run, and no score, while version
   const kept = new Set([...[...ended.keys()].sort().slice(-KEEP), champion]);
   expect(new Set(await listVersions(models, "soak"))).toEqual(kept);
   for (const version of kept) expect(await savedModels(models, { project: "soak", version })).toEqual(expected);
-});
+}, KILLS * 10_000);

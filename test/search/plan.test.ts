@@ -101,8 +101,9 @@ it("leaves out ids, free text and constants and says so, unless the recipe names
     y: column(random),
   };
   const profile = await profileOf(table);
-  const plan = planOf(table, {}, profile);
+  const plan = planOf(table, { models: [modelOf("gbt")] }, profile);
   expect(plan.columns).toEqual(["y", "x", "paid", "city", "ticked"]);
+  expect(planOf(table, {}, profile).columns).toEqual(["y", "x", "paid", "note", "city", "ticked"]);
   expect(plan.leftOut.map(({ reason }) => reason)).toEqual([
     "an id",
     "an id",
@@ -119,6 +120,7 @@ it("leaves out ids, free text and constants and says so, unless the recipe names
     "x",
     "instant",
     "paid",
+    "note",
     "city",
     "ticked",
   ]);
