@@ -3,6 +3,7 @@
 import type { FeatureMatrix } from "../features/matrix.js";
 import type { Blend, Predictor } from "../learners/learner.js";
 import type { Contributions, Link } from "../learners/link.js";
+import { addScaled } from "../learners/vectors.js";
 import { sum } from "../numbers.js";
 import { answersOf } from "./answers.js";
 

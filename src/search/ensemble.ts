@@ -2,7 +2,7 @@
 // model that most lowers the loss of the mean.
 
 import type { Predictor } from "../learners/learner.js";
-import { addScaled } from "../learners/linear/vectors.js";
+import { addScaled } from "../learners/vectors.js";
 import { measure } from "../metrics/metrics.js";
 import { joinScored } from "../metrics/scored.js";
 import { answersOf } from "../model/answers.js";

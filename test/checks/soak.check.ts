@@ -19,78 +19,82 @@ const TRAINING_OFF = Object.fromEntries(
 
 const azurite = useAzurite();
 
-test(`${KILLS} kills and faulty storage lose no run, and no score, while versions are promoted and pruned`, async () => {
-  const random = seededRandom(1);
-  const { app, drop, settle } = appOn(azurite);
-  const { models, work, state } = app.stores;
-  await drop("soak/recipe.yaml", RECIPE);
-  await drop("soak/0.csv", ordersCsv());
-  await settle();
-  const expected = await savedModels(models, (await runsOf(models, "soak"))[0]);
-  expect(Object.keys(expected)).toContain("price/ensemble.json");
+test(
+  `${KILLS} kills and faulty storage lose no run, and no score, while versions are promoted and pruned`,
+  async () => {
+    const random = seededRandom(1);
+    const { app, drop, settle } = appOn(azurite);
+    const { models, work, state } = app.stores;
+    await drop("soak/recipe.yaml", RECIPE);
+    await drop("soak/0.csv", ordersCsv());
+    await settle();
+    const expected = await savedModels(models, (await runsOf(models, "soak"))[0]);
+    expect(Object.keys(expected)).toContain("price/ensemble.json");
 
-  const proxy = await startFaultyProxy(azurite.connectionString, { rate: 0.02 });
-  onTestFinished(() => proxy.stop());
-  const scorer = await spawnHost(proxy.connectionString, TRAINING_OFF);
-  const score = () => post(`${scorer.url}/api/score/soak`, { size: 5, kind: "CRD" });
-  const { predictions } = (await score()).body;
-  const tally = { scores: 0, wrong: 0, versions: new Set() };
-  let isOver = false;
-  const clients = Array.from({ length: CLIENTS }, async () => {
-    for (; !isOver; tally.scores++) {
-      const { body } = await score();
-      if (JSON.stringify(body.predictions) !== JSON.stringify(predictions)) tally.wrong++;
-      tally.versions.add(body.version);
-      await sleep(10);
+    const proxy = await startFaultyProxy(azurite.connectionString, { rate: 0.02 });
+    onTestFinished(() => proxy.stop());
+    const scorer = await spawnHost(proxy.connectionString, TRAINING_OFF);
+    const score = () => post(`${scorer.url}/api/score/soak`, { size: 5, kind: "CRD" });
+    const { predictions } = (await score()).body;
+    const tally = { scores: 0, wrong: 0, versions: new Set() };
+    let isOver = false;
+    const clients = Array.from({ length: CLIENTS }, async () => {
+      for (; !isOver; tally.scores++) {
+        const { body } = await score();
+        if (JSON.stringify(body.predictions) !== JSON.stringify(predictions)) tally.wrong++;
+        tally.versions.add(body.version);
+        await sleep(10);
+      }
+    });
+
+    const hosts = [await spawnHost(proxy.connectionString), await spawnHost(proxy.connectionString)];
+    // At most two runs are under way, so each is seen here before it is old enough to be pruned.
+    const ended = new Map();
+    async function noteEnded() {
+      for (const run of await runsOf(models, "soak")) {
+        if (run.finishedAt && !ended.has(run.version))
+          ended.set(run.version, run.error ?? (await savedModels(models, run)));
+      }
+      return ended.size;
     }
-  });
-
-  const hosts = [await spawnHost(proxy.connectionString), await spawnHost(proxy.connectionString)];
-  // At most two runs are under way, so each is seen here before it is old enough to be pruned.
-  const ended = new Map();
-  async function noteEnded() {
-    for (const run of await runsOf(models, "soak")) {
-      if (run.finishedAt && !ended.has(run.version))
-        ended.set(run.version, run.error ?? (await savedModels(models, run)));
+    /** It may pick a version that is being pruned, which must then be refused. */
+    async function promoteAny() {
+      const version = [...ended.keys()].at(-1 - Math.floor(random() * Math.min(ended.size, KEEP + 1)));
+      const body = JSON.stringify({ version, pin: random() < 0.2 });
+      return (await fetch(`${scorer.url}/api/models/soak/price/champion`, { method: "PUT", body })).status;
     }
-    return ended.size;
-  }
-  /** It may pick a version that is being pruned, which must then be refused. */
-  async function promoteAny() {
-    const version = [...ended.keys()].at(-1 - Math.floor(random() * Math.min(ended.size, KEEP + 1)));
-    const body = JSON.stringify({ version, pin: random() < 0.2 });
-    return (await fetch(`${scorer.url}/api/models/soak/price/champion`, { method: "PUT", body })).status;
-  }
 
-  const promotions = [];
-  let uploads = 1;
-  for (let kill = 0; kill < KILLS; kill++) {
-    if (uploads - (await noteEnded()) < 2) await drop(`soak/${uploads++}.csv`, ordersCsv());
-    promotions.push(await promoteAny());
-    await sleep(500 + 3000 * random());
-    const victim = Math.floor(random() * hosts.length);
-    await hosts[victim].kill();
-    hosts[victim] = await spawnHost(proxy.connectionString);
-  }
-  await eventually(async () => (await noteEnded()) >= uploads);
-  isOver = true;
-  await Promise.all(clients);
+    const promotions = [];
+    let uploads = 1;
+    for (let kill = 0; kill < KILLS; kill++) {
+      if (uploads - (await noteEnded()) < 2) await drop(`soak/${uploads++}.csv`, ordersCsv());
+      promotions.push(await promoteAny());
+      await sleep(500 + 3000 * random());
+      const victim = Math.floor(random() * hosts.length);
+      await hosts[victim].kill();
+      hosts[victim] = await spawnHost(proxy.connectionString);
+    }
+    await eventually(async () => (await noteEnded()) >= uploads);
+    isOver = true;
+    await Promise.all(clients);
 
-  const promoted = promotions.filter((status) => status === 200).length;
-  console.log(
-    `${KILLS} kills, ${proxy.counts.faults} storage faults, ${uploads} runs, ${promoted} promotions, ${tally.scores} scores`,
-  );
-  expect([...ended.values()]).toEqual(Array(uploads).fill(expected));
-  expect(promotions.filter((status) => status !== 200 && status !== 404)).toEqual([]);
-  expect(tally.wrong).toBe(0);
-  expect(tally.versions.size).toBeGreaterThan(1);
-  await eventually(async () => (await pathsIn(work)).length === 0);
+    const promoted = promotions.filter((status) => status === 200).length;
+    console.log(
+      `${KILLS} kills, ${proxy.counts.faults} storage faults, ${uploads} runs, ${promoted} promotions, ${tally.scores} scores`,
+    );
+    expect([...ended.values()]).toEqual(Array(uploads).fill(expected));
+    expect(promotions.filter((status) => status !== 200 && status !== 404)).toEqual([]);
+    expect(tally.wrong).toBe(0);
+    expect(tally.versions.size).toBeGreaterThan(1);
+    await eventually(async () => (await pathsIn(work)).length === 0);
 
-  // With nothing under way, one more run leaves just the newest versions and the champion, each of them whole.
-  await drop(`soak/${uploads++}.csv`, ordersCsv());
-  await eventually(async () => (await noteEnded()) >= uploads && (await pathsIn(state, "pulses/")).length === 0);
-  const champion = (await readAliases(models, "soak")).champions.get("price").version;
-  const kept = new Set([...[...ended.keys()].sort().slice(-KEEP), champion]);
-  expect(new Set(await listVersions(models, "soak"))).toEqual(kept);
-  for (const version of kept) expect(await savedModels(models, { project: "soak", version })).toEqual(expected);
-}, KILLS * 10_000);
+    // With nothing under way, one more run leaves just the newest versions and the champion, each of them whole.
+    await drop(`soak/${uploads++}.csv`, ordersCsv());
+    await eventually(async () => (await noteEnded()) >= uploads && (await pathsIn(state, "pulses/")).length === 0);
+    const champion = (await readAliases(models, "soak")).champions.get("price").version;
+    const kept = new Set([...[...ended.keys()].sort().slice(-KEEP), champion]);
+    expect(new Set(await listVersions(models, "soak"))).toEqual(kept);
+    for (const version of kept) expect(await savedModels(models, { project: "soak", version })).toEqual(expected);
+  },
+  KILLS * 10_000,
+);

@@ -1,10 +1,10 @@
 import type { TrainingSet } from "../learner.js";
 import type { Link } from "../link.js";
+import { dot } from "../vectors.js";
 import { rowWeightsOf } from "../weights.js";
 import { addProducts, addWeighted, blockOf, type Block } from "./block.js";
 import type { Factor, LinearPredictor } from "./predictor.js";
 import { termsOf, type Coding } from "./terms.js";
-import { dot } from "./vectors.js";
 
 /** The design matrix: its terms' blocks side by side. Its arrays have one entry for each column. */
 export interface Design {

@@ -2,7 +2,7 @@
 // each move stays within one orthant, where the penalty is linear, and a coordinate that would leave it stops at 0.
 // A constraint on a coordinate's sign works the same way, as an infinite penalty on one side.
 
-import { addScaled, difference, dot, norm } from "./vectors.js";
+import { addScaled, difference, dot, norm } from "../vectors.js";
 
 /** A smooth convex function. */
 export type Objective = (point: Float64Array) => { value: number; gradient: Float64Array };

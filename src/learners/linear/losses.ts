@@ -1,11 +1,11 @@
 // Mean losses as functions of the weights, which are laid out as [output][column, then the bias].
 
 import { softmax } from "../softmax.js";
+import { dot, total } from "../vectors.js";
 import { addProducts, addWeighted } from "./block.js";
 import { byOutput, CHUNK_ROWS, partOf, weigh, type Design } from "./design.js";
 import type { Objective } from "./lbfgs.js";
 import { labelMoments, momentsOf } from "./moments.js";
-import { dot, total } from "./vectors.js";
 
 /**
  * Returns a chunk's total loss, and replaces each margin ([output][row]) with the loss's derivative by it.

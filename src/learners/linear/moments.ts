@@ -1,7 +1,7 @@
+import { total } from "../vectors.js";
 import { addProducts, type Block, type SparseBlock } from "./block.js";
 import { forEachChunk, partOf, rowValues, weigh, type Design, type DesignTerm } from "./design.js";
 import { meanOfPresent } from "./terms.js";
-import { total } from "./vectors.js";
 
 /** All that least squares needs to know of the rows. Once it is known, a fit costs nothing for each row. */
 export interface Moments {

@@ -2,6 +2,7 @@ import * as z from "zod";
 import { DropfitError } from "../../errors.js";
 import { formatCount } from "../../numbers.js";
 import type { Learner, TrainingSet } from "../learner.js";
+import { addScaled } from "../vectors.js";
 import { designOf } from "./design.js";
 import {
   codingOf,
@@ -17,7 +18,6 @@ import { leastSquares } from "./losses.js";
 import { labelMoments, momentsOf } from "./moments.js";
 import { originsOf, sampleCorrection, unitVarianceFactors } from "./scaling.js";
 import { signsOf } from "./signs.js";
-import { addScaled } from "./vectors.js";
 
 const WIDEST_FOR_NORMAL = 4096;
 

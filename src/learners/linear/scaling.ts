@@ -1,6 +1,6 @@
+import { dot } from "../vectors.js";
 import { byOutput, type Design } from "./design.js";
 import type { Objective } from "./lbfgs.js";
-import { dot } from "./vectors.js";
 
 /**
  * The coordinates in which an optimiser works. A point is laid out like the weights, but holds the coefficients of

@@ -2,13 +2,13 @@ import * as z from "zod";
 import { DropfitError } from "../../errors.js";
 import { seededRandom } from "../../random.js";
 import type { Fit, Learner, TrainingSet } from "../learner.js";
+import { difference, dot, norm, total } from "../vectors.js";
 import { designOf, predictorOf, type Design } from "./design.js";
 import { codingOf, dropLast } from "./elastic-net.js";
 import { softThreshold, type Objective, type Stop } from "./lbfgs.js";
 import { leastSquares, lossOverRows, squaredLoss } from "./losses.js";
 import { sampleCorrection, scaledLoss, unitVarianceFactors, weightsAt } from "./scaling.js";
 import { signsOf } from "./signs.js";
-import { difference, dot, norm, total } from "./vectors.js";
 
 /** A descent may climb a long way and still come down, so only where it ends is judged: against where it began. */
 const DIVERGED_ABOVE = 10;

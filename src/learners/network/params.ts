@@ -1,9 +1,6 @@
 import * as z from "zod";
 import { seed } from "../trees/params.js";
-
-export const MOST_NETS = 64;
-export const MOST_UNITS = 1024;
-export const MOST_LAYERS = 6;
+import { MOST_LAYERS, MOST_NETS, MOST_UNITS } from "./predictor.js";
 
 export const networkParams = z.strictObject({
   maxWork: z

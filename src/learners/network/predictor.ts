@@ -30,3 +30,9 @@ export function unpackWeights(packed: string): Float32Array {
   const bytes = new Uint8Array(Buffer.from(packed, "base64"));
   return new Float32Array(bytes.buffer, 0, bytes.length >> 2);
 }
+
+export const MOST_NETS = 64;
+
+export const MOST_UNITS = 1024;
+
+export const MOST_LAYERS = 6;

@@ -1,7 +1,12 @@
 import * as z from "zod";
 import type { Encoding } from "../../features/encoding.js";
-import { MOST_LAYERS, MOST_NETS, MOST_UNITS } from "../../learners/network/params.js";
-import { unpackWeights, type NetworkPredictor } from "../../learners/network/predictor.js";
+import {
+  MOST_LAYERS,
+  MOST_NETS,
+  MOST_UNITS,
+  unpackWeights,
+  type NetworkPredictor,
+} from "../../learners/network/predictor.js";
 import { shapeOf } from "../../learners/network/shape.js";
 
 const knots = z
