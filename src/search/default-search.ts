@@ -1,15 +1,15 @@
 // The models that a task gets when its recipe names none. Each family tunes itself by cross-validation, within a
-// budget of work rather than of time, so that a table gets the same models on every machine.
+// budget.
 
 import { MOST_BINS } from "../features/binning.js";
-import { TIME_PARTS } from "../features/time-parts.js";
 import { learnerOf } from "../learners/table.js";
 import { LIMITS } from "../limits.js";
 import { sum } from "../numbers.js";
-import type { Effort, ModelRecipe, Params, TaskRecipe, Validation } from "../recipe/recipe.js";
+import type { ModelRecipe, Params, TaskRecipe, Validation } from "../recipe/recipe.js";
 import type { ColumnProfile } from "../table/profile/column-profile.js";
 import { classCountOf } from "../task/labelled-rows.js";
 import type { TaskSetup } from "../task/setup.js";
+import { budgetFor, SPENDING, TIERS, type Budget } from "./budgets.js";
 import { foldCount } from "./folds.js";
 
 export interface Search {
@@ -22,118 +22,36 @@ export interface Search {
   survivors?: number;
 }
 
-/** How thorough a search is. */
-interface Tier {
-  /** The most work, in the units of `workPerRow`, for which a quick search can afford it. */
-  upTo: number;
-  validation: Exclude<Validation, "none">;
-  stepSize: number;
-  rounds: number[];
-  leaves: number[];
-  trees: number;
-}
-
-const TIERS: Tier[] = [
-  {
-    upTo: 100_000,
-    validation: { folds: 5 },
-    stepSize: 0.04,
-    rounds: [50, 100, 200, 400, 800],
-    leaves: [3, 8, 24],
-    trees: 100,
-  },
-  {
-    upTo: 400_000,
-    validation: { folds: 3 },
-    stepSize: 0.05,
-    rounds: [50, 100, 200, 400, 600],
-    leaves: [4, 12, 32],
-    trees: 50,
-  },
-  {
-    upTo: 1_500_000,
-    validation: { folds: 3 },
-    stepSize: 0.08,
-    rounds: [50, 100, 170, 300],
-    leaves: [10, 32],
-    trees: 25,
-  },
-  {
-    upTo: 5_000_000,
-    validation: { trainRatio: 0.75 },
-    stepSize: 0.1,
-    rounds: [50, 100, 200],
-    leaves: [16, 64],
-    trees: 20,
-  },
-];
-
-/**
- * `reach` multiplies the work that each tier may have, and `sampleReach` that of a sample. `networkWork` is the
- * `maxWork` of all of a network's folds together.
- */
-const SPENDING: Record<Effort, { reach: number; sampleReach: number; survivors: number; networkWork: number }> = {
-  quick: { reach: 1, sampleReach: 1, survivors: 1, networkWork: 6 },
-  normal: { reach: 1, sampleReach: 1, survivors: 2, networkWork: 36 },
-  best: { reach: 8, sampleReach: 8, survivors: 2, networkWork: 200 },
-};
-
-/** A round of boosting costs about this many features' worth for each row, before it looks at any. */
-const WORK_BESIDE_FEATURES = 10;
-/** Searching the bins for splits costs about as much as this many rows, however few there are. */
-const ROWS_BESIDE_DATA = 1000;
 /** With many features or classes and few rows, searching the bins is most of the work, and fine bins add little. */
 const SHORT_AND_WIDE = { work: 100, rows: 20_000, bins: 64 };
-const FEWEST_SAMPLED_ROWS = 2000;
 /** The normal equations can solve far wider, but take longer than L-BFGS to. */
 const WIDEST_WORTH_NORMAL = 300;
 /** A target is skewed if its top twentieth starts this many times as far from the median as its bottom one. */
 const SKEWED = 1.5;
 
-/** What the default models are fitted to. */
-interface Table {
-  effort: Effort;
-  tier: Tier;
-  rowCount: number;
-  work: number;
-  /** Validation has only a sample of the rows. */
-  isSampled: boolean;
-}
-
 export function defaultSearch(task: TaskRecipe, setup: TaskSetup, profile: ColumnProfile[], rowCount: number): Search {
-  const { effort = "normal" } = task;
-  const { reach, sampleReach, survivors } = SPENDING[effort];
   const loss: Params = task.metric === "mae" ? { lossType: "absolute" } : {};
   if (task.validation === "none") {
     const params = { minInstancesPerNode: leafRows(rowCount), ...loss };
     return { models: [{ name: "boosting", type: "boosting", params, grid: {} }], validation: "none" };
   }
-  const work = workPerRow(
-    setup,
-    profile.filter(({ name }) => setup.features.columns.includes(name)),
-  );
-  const last = TIERS[TIERS.length - 1];
-  const tier = TIERS.find(({ upTo }) => (rowCount + ROWS_BESIDE_DATA) * work <= upTo * reach) ?? last;
-  // More folds than the tier allows for are paid for with fewer rows.
-  const extraFolds = Math.max(foldCount(task.validation ?? tier.validation) / foldCount(tier.validation), 1);
-  const affordable = Math.max(last.upTo * sampleReach, tier === last ? 0 : tier.upTo * reach);
-  const rowLimit = Math.max(Math.ceil(affordable / work / extraFolds), FEWEST_SAMPLED_ROWS);
-  const table = { effort, tier, rowCount, work, isSampled: rowCount > rowLimit };
+  const budget = budgetFor(task, setup, profile, rowCount);
+  const { effort, tier, rowLimit } = budget;
   const scales = targetScales(setup, profile);
-  const boosted = boosting(table, loss, "lossType" in loss ? {} : scales);
+  const boosted = boosting(budget, loss, "lossType" in loss ? {} : scales);
   // Refitting more models on every row of a huge table would cost far more than they add.
-  const isLean = table.isSampled && effort !== "best";
+  const isLean = budget.isSampled && effort !== "best";
   const models = [
-    linear(setup, profile, table.isSampled),
+    linear(setup, profile, budget.isSampled),
     boosted,
-    ...(isLean ? [] : others(table, setup, boosted, scales)),
+    ...(isLean ? [] : others(budget, setup, boosted, scales)),
   ];
   return {
     models: models.filter(({ type }) => !setup.monotone || learnerOf(type).honoursMonotone),
     validation: tier.validation,
     rowLimit,
     hasEnsemble: !isLean,
-    survivors,
+    survivors: SPENDING[effort].survivors,
   };
 }
 
@@ -146,7 +64,7 @@ function targetScales({ target }: TaskSetup, profile: ColumnProfile[]): ModelRec
 }
 
 function boosting(
-  { effort, tier, rowCount, work, isSampled }: Table,
+  { effort, tier, rowCount, work, isSampled }: Budget,
   loss: Params,
   scales: ModelRecipe["grid"],
 ): ModelRecipe {
@@ -167,7 +85,7 @@ function boosting(
 
 /** Models that err in other ways than boosting, which is what an ensemble gains by. */
 function others(
-  { effort, tier, rowCount }: Table,
+  { effort, tier, rowCount }: Budget,
   { target }: TaskSetup,
   boosted: ModelRecipe,
   { targetTransform }: ModelRecipe["grid"],
@@ -205,11 +123,6 @@ function others(
     model("boostingSparse", "boosting", smooth, { ...boosted.grid, maxLeaves: [6, 16, 48] }),
     model("neuralNetWide", "neuralNet", { ...network, hiddenUnits: 128, dropout: 0.15, seed: 1 }, scales),
   ];
-}
-
-function workPerRow({ target: { classes = [] } }: TaskSetup, columns: ColumnProfile[]): number {
-  const features = sum(columns.map(({ type }) => (type === "timestamp" ? TIME_PARTS.length : 1)));
-  return (features + WORK_BESIDE_FEATURES) * (classes.length > 2 ? classes.length : 1);
 }
 
 function linear({ target, features }: TaskSetup, profile: ColumnProfile[], isHuge: boolean): ModelRecipe {

@@ -67,7 +67,7 @@ describe("every recipe in the docs trains", () => {
     expect(problems).toEqual([]);
     const store = tempFolder();
     writeFileSync(join(store, "data.txt"), tableFor(recipe));
-    expect(await train(join(store, "data.txt"), { recipe: text, store, settings: {} })).toMatchObject({
+    expect(await train(join(store, "data.txt"), { recipe: text, effort: "quick", store, settings: {} })).toMatchObject({
       status: "succeeded",
     });
   });

@@ -1,3 +1,4 @@
+import { inBatches } from "../../batches.js";
 import { DropfitError, noticeOf, type Notice } from "../../errors.js";
 import { isWithinTable } from "../../storage/delta-log.js";
 import type { Entry } from "../../storage/store.js";
@@ -7,6 +8,7 @@ import { notify } from "../notices/notify.js";
 import { outlastOutages, poisoned } from "../retries.js";
 import { dropOf, isForInbox, projectOf, type Drop } from "./drop.js";
 import { announcedBy, blobEvent, type WatchedContainer } from "./event-message.js";
+import { pathsToScore } from "./inbox-steps.js";
 import { whyPassedOver } from "./passed-over.js";
 import { markAnnounced, receiptPath, writeReceipt } from "./receipts.js";
 import { failDrop, trainOnDrop, type Delay } from "./train-on-drop.js";
@@ -45,8 +47,11 @@ async function start(app: App, container: WatchedContainer, entry: Entry): Promi
   const drop = container === "datasets" && dropOf(entry);
   if (drop) return trainOrFail(app, drop);
   const reason = whyPassedOver(entry);
-  if (container === "inbox" && isForInbox(entry)) await app.queues.batches.send({ stage: "score", path });
-  else if (reason) await notify(app, { event: "upload.skipped", project: projectOf(path), path, etag, ...reason });
+  if (container === "inbox" && isForInbox(entry)) {
+    await inBatches(await pathsToScore(app.stores.inbox, path), (own) =>
+      app.queues.batches.send({ stage: "score", path: own }),
+    );
+  } else if (reason) await notify(app, { event: "upload.skipped", project: projectOf(path), path, etag, ...reason });
   return undefined;
 }
 

@@ -1,0 +1,105 @@
+// What the default search may spend, in work and not in time, so that a table gets the same models on every machine.
+
+import { TIME_PARTS } from "../features/time-parts.js";
+import { sum } from "../numbers.js";
+import type { Effort, TaskRecipe, Validation } from "../recipe/recipe.js";
+import type { ColumnProfile } from "../table/profile/column-profile.js";
+import type { TaskSetup } from "../task/setup.js";
+import { foldCount } from "./folds.js";
+
+/** How thorough a search is. */
+interface Tier {
+  /** The most work, in the units of `workPerRow`, for which a quick search can afford it. */
+  upTo: number;
+  validation: Exclude<Validation, "none">;
+  stepSize: number;
+  rounds: number[];
+  leaves: number[];
+  trees: number;
+}
+
+export const TIERS: Tier[] = [
+  {
+    upTo: 100_000,
+    validation: { folds: 5 },
+    stepSize: 0.04,
+    rounds: [50, 100, 200, 400, 800],
+    leaves: [3, 8, 24],
+    trees: 100,
+  },
+  {
+    upTo: 400_000,
+    validation: { folds: 3 },
+    stepSize: 0.05,
+    rounds: [50, 100, 200, 400, 600],
+    leaves: [4, 12, 32],
+    trees: 50,
+  },
+  {
+    upTo: 1_500_000,
+    validation: { folds: 3 },
+    stepSize: 0.08,
+    rounds: [50, 100, 170, 300],
+    leaves: [10, 32],
+    trees: 25,
+  },
+  {
+    upTo: 5_000_000,
+    validation: { trainRatio: 0.75 },
+    stepSize: 0.1,
+    rounds: [50, 100, 200],
+    leaves: [16, 64],
+    trees: 20,
+  },
+];
+
+/**
+ * `reach` multiplies the work that each tier may have, and `sampleReach` that of a sample. `networkWork` is the
+ * `maxWork` of all of a network's folds together.
+ */
+export const SPENDING: Record<Effort, { reach: number; sampleReach: number; survivors: number; networkWork: number }> =
+  {
+    quick: { reach: 1, sampleReach: 1, survivors: 1, networkWork: 6 },
+    normal: { reach: 1, sampleReach: 1, survivors: 2, networkWork: 36 },
+    best: { reach: 8, sampleReach: 8, survivors: 2, networkWork: 200 },
+  };
+
+/** A round of boosting costs about this many features' worth for each row, before it looks at any. */
+const WORK_BESIDE_FEATURES = 10;
+
+/** Searching the bins for splits costs about as much as this many rows, however few there are. */
+const ROWS_BESIDE_DATA = 1000;
+
+const FEWEST_SAMPLED_ROWS = 2000;
+
+export interface Budget {
+  effort: Effort;
+  tier: Tier;
+  rowCount: number;
+  work: number;
+  rowLimit: number;
+  /** Validation has only a sample of the rows. */
+  isSampled: boolean;
+}
+
+export function budgetFor(task: TaskRecipe, setup: TaskSetup, profile: ColumnProfile[], rowCount: number): Budget {
+  const { effort = "normal" } = task;
+  const { reach, sampleReach } = SPENDING[effort];
+  const work = workPerRow(
+    setup,
+    profile.filter(({ name }) => setup.features.columns.includes(name)),
+  );
+  const last = TIERS[TIERS.length - 1];
+  const tier = TIERS.find(({ upTo }) => (rowCount + ROWS_BESIDE_DATA) * work <= upTo * reach) ?? last;
+  // More folds than the tier allows for are paid for with fewer rows.
+  const stated = task.validation === "none" ? undefined : task.validation;
+  const extraFolds = Math.max(foldCount(stated ?? tier.validation) / foldCount(tier.validation), 1);
+  const affordable = Math.max(last.upTo * sampleReach, tier === last ? 0 : tier.upTo * reach);
+  const rowLimit = Math.max(Math.ceil(affordable / work / extraFolds), FEWEST_SAMPLED_ROWS);
+  return { rowLimit, effort, tier, rowCount, work, isSampled: rowCount > rowLimit };
+}
+
+function workPerRow({ target: { classes = [] } }: TaskSetup, columns: ColumnProfile[]): number {
+  const features = sum(columns.map(({ type }) => (type === "timestamp" ? TIME_PARTS.length : 1)));
+  return (features + WORK_BESIDE_FEATURES) * (classes.length > 2 ? classes.length : 1);
+}
