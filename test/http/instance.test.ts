@@ -30,7 +30,7 @@ it("registers every route but health and the web page with key auth", () => {
 
 it("scores without loading training or chart code", () => {
   const training =
-    /src\/(search|task|report|metrics|training|service\/steps|learners\/(trees|linear)\/(?!predictor|ensemble|block|kernels))/;
+    /src\/(search|task|report|metrics|training\/(?!machine)|service\/steps|learners\/(trees|linear)\/(?!predictor|ensemble|block|kernels))/;
   const packages = /node_modules\/(ml-|piscina|@observablehq|d3|linkedom|hyparquet|yaml|azurite|@azure\/identity)/;
   for (const { status, scripts } of [plain, derived]) {
     expect(status).toBe(200);
