@@ -14,6 +14,8 @@ export interface RowGroups {
   footerStart: number;
   /** About how many bytes they take when decoded. */
   weight: number;
+  /** Set for a lone group that outweighs a slice: how many of its rows to read at a time. */
+  rowsAtOnce?: number;
 }
 
 export interface Footer {
@@ -97,4 +99,23 @@ export function joinRowGroups(groups: RowGroups[]): RowGroups {
     footerStart: a.footerStart,
     weight: a.weight + b.weight,
   }));
+}
+
+/** Spark writes a whole file as one group, which can be many times a slice when decoded. */
+export function withRowsAtOnce(groups: RowGroups, sliceBytes: number): RowGroups {
+  const { rows, weight } = groups;
+  if (weight <= sliceBytes) return groups;
+  return { ...groups, rowsAtOnce: Math.ceil(((rows.end - rows.start) * sliceBytes) / weight) };
+}
+
+/** The parts in which they are read, each with its share of the weight. */
+export function rangesOf(groups: RowGroups): RowGroups[] {
+  const { rows, weight, rowsAtOnce } = groups;
+  if (!rowsAtOnce) return [groups];
+  const rowCount = rows.end - rows.start;
+  return Array.from({ length: Math.ceil(rowCount / rowsAtOnce) }, (_, at) => {
+    const start = rows.start + at * rowsAtOnce;
+    const end = Math.min(start + rowsAtOnce, rows.end);
+    return { ...groups, rows: { start, end }, weight: Math.ceil((weight * (end - start)) / rowCount) };
+  });
 }

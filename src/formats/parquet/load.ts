@@ -1,5 +1,6 @@
 import { createReadStream } from "node:fs";
 import { rm } from "node:fs/promises";
+import { Readable } from "node:stream";
 import { matchName } from "../../names.js";
 import type { ReadOptions } from "../../recipe/recipe.js";
 import { quoteText } from "../../table/sql-text.js";
@@ -12,7 +13,7 @@ import { loadText } from "../text/load.js";
 import { missingNumbers, missingTexts, showCell, tidyTextSql } from "../values/cells.js";
 import { isText, type ParquetField, type ParquetFormat, type ParquetType } from "./columns.js";
 import { TOO_LONG } from "./errors.js";
-import { openScan, type ParquetRun, type ParquetScan } from "./scan.js";
+import { scansOf, type ParquetRun, type ParquetScan } from "./scan.js";
 
 export async function* loadParquet(
   ws: Workspace,
@@ -21,34 +22,39 @@ export async function* loadParquet(
   options: LoadOptions,
 ): AsyncGenerator<Load> {
   const { format } = run;
-  const scan = await openScan(ws, run);
-  const shared = { original: options.withOriginal ? scan.original : undefined, explain: scan.explain };
-  if (canCast(format, columns)) {
-    const values = columns.map((column) => valueOf(column, format, options.read));
-    yield { typed: `SELECT ${values.join(", ") || "NULL"} ${scan.from}`, skipped: 0, weight: run.weight, ...shared };
-  } else {
-    const text = await copyAsText(ws, run, scan, (place) => columns.some((column) => column.place === place));
+  for await (const scan of scansOf(ws, run)) {
+    const shared = { original: options.withOriginal ? scan.original : undefined, explain: scan.explain };
+    if (canCast(format, columns)) {
+      const values = columns.map((column) => valueOf(column, format, options.read));
+      yield { typed: `SELECT ${values.join(", ") || "NULL"} ${scan.from}`, skipped: 0, weight: scan.weight, ...shared };
+      continue;
+    }
+    const path = await copyAsText(ws, format, scan, (place) => columns.some((column) => column.place === place));
+    const source = textSource(run, scan.firstRow, () => createReadStream(path));
     // Only cells that were text in the file can be in a style of their own.
     const styled = columns.map((column) =>
       isText(format.types[column.place]) ? column : { ...column, decimal: undefined, dateFormat: undefined },
     );
     const inOneLoad = { ...options, withOriginal: false, loadBytes: Infinity };
-    for await (const load of loadText(ws, text.source, styled, inOneLoad)) yield { ...load, ...shared };
-    await rm(text.path);
+    for await (const load of loadText(ws, source, styled, inOneLoad)) yield { ...load, ...shared, weight: scan.weight };
+    await rm(path);
   }
-  await scan.close();
 }
 
 /** Lends `work` the file's strings as text, in which its other columns are empty. */
-export async function withStrings<Result>(
+export function withStrings<Result>(
   ws: Workspace,
   run: ParquetRun,
   work: (source: TextSource) => Promise<Result>,
 ): Promise<Result> {
-  const scan = await openScan(ws, run);
-  const { source, path } = await copyAsText(ws, run, scan, (place) => isText(run.format.types[place]));
-  await scan.close();
-  return work(source).finally(() => rm(path));
+  async function* strings(): AsyncGenerator<Buffer> {
+    for await (const scan of scansOf(ws, run)) {
+      const path = await copyAsText(ws, run.format, scan, (place) => isText(run.format.types[place]));
+      yield* createReadStream(path);
+      await rm(path);
+    }
+  }
+  return work(textSource(run, run.groups?.rows.start ?? 0, () => Readable.from(strings(), { objectMode: false })));
 }
 
 /** Whether SQL can give every column its type. If not, the values are parsed just as a text file's would be. */
@@ -106,25 +112,28 @@ function textOf(cell: string, stored: ParquetType): string {
 /** A last column of filler keeps any row from looking blank. */
 async function copyAsText(
   ws: Workspace,
-  { files, format, groups }: ParquetRun,
+  format: ParquetFormat,
   scan: ParquetScan,
   isWanted: (place: number) => boolean,
-) {
+): Promise<string> {
   const path = ws.newFile("csv");
   const texts = format.types.map((type, place) =>
     type !== "other" && isWanted(place) ? textOf(`c${place}`, type) : "NULL",
   );
   const copy = `COPY (SELECT ${texts.join(", ")}, 0 ${scan.from}) TO ${quoteText(path)} (FORMAT csv, HEADER false)`;
   await ws.run(copy).catch((error) => Promise.reject(scan.explain(error) as Error));
-  const source: TextSource = {
+  return path;
+}
+
+function textSource({ files, format }: ParquetRun, firstRow: number, open: () => Readable): TextSource {
+  return {
     name: files[0].name,
     format: recordsFormat([...format.names, ""]),
     decoder: decoderFor("utf-8"),
     startsFile: false,
     endsFile: false,
     unit: "row",
-    open: () => Promise.resolve(createReadStream(path)),
-    linesBefore: () => Promise.resolve(groups?.rows.start ?? 0),
+    open: () => Promise.resolve(open()),
+    linesBefore: () => Promise.resolve(firstRow),
   };
-  return { source, path };
 }

@@ -1,7 +1,7 @@
 import { pack } from "../../batches.js";
 import { corruptFile } from "../bytes.js";
 import type { Reader } from "../reader.js";
-import { joinRowGroups, readFooter } from "./footer.js";
+import { joinRowGroups, readFooter, withRowsAtOnce } from "./footer.js";
 import { csvOfOdd, oddityOf, sniffOdd, type OddColumn } from "./odd-files.js";
 import { stringWarnings } from "./string-warnings.js";
 
@@ -18,10 +18,12 @@ export const parquetReader: Reader<OddColumn[]> = {
     }
     const oddity = oddityOf(footer);
     if (oddity) return sniffOdd(file, footer, oddity);
-    const runs = pack(footer.groups, ({ weight }) => weight, sliceBytes).map(joinRowGroups);
+    const runs = pack(footer.groups, ({ weight }) => weight, sliceBytes).map((run) =>
+      withRowsAtOnce(joinRowGroups(run), sliceBytes),
+    );
     const pieces = runs.map((groups) => ({
       weight: groups.weight,
-      ...((runs.length > 1 || file.delta?.deletedRows) && { groups }),
+      ...((runs.length > 1 || groups.rowsAtOnce !== undefined || file.delta?.deletedRows) && { groups }),
     }));
     return { format: footer.format, pieces, warnings: wanted ? [] : stringWarnings(footer, read) };
   },

@@ -11,7 +11,7 @@ import { partitionsOf } from "../partitions.js";
 import type { TableFile } from "../table-file.js";
 import type { ParquetField, ParquetFormat } from "./columns.js";
 import { explainFailure } from "./errors.js";
-import { PARQUET_MAGIC, type RowGroups } from "./footer.js";
+import { PARQUET_MAGIC, rangesOf, type RowGroups } from "./footer.js";
 
 /** Whole files with the same columns and folders, or row groups of one file. */
 export interface ParquetRun {
@@ -27,28 +27,34 @@ export interface ParquetScan {
   /** A query for the columns that predictions are written beside. */
   original: string;
   explain: (error: unknown) => unknown;
-  close(): Promise<void>;
+  weight: number;
+  firstRow: number;
 }
 
 const FILES_FETCHED_AT_ONCE = 8;
 
-export async function openScan(ws: Workspace, run: ParquetRun): Promise<ParquetScan> {
+/** One scan, or one for each range of a large row group. The files are fetched once, and go after the last. */
+export async function* scansOf(ws: Workspace, run: ParquetRun): AsyncGenerator<ParquetScan> {
   const paths: string[] = [];
   while (paths.length < run.files.length) {
     const files = run.files.slice(paths.length, paths.length + FILES_FETCHED_AT_ONCE);
     paths.push(...(await Promise.all(files.map((file) => stageParquet(ws, file, run.groups)))));
   }
   const stored = run.format.stored.map((_, place) => `s${place}`).join();
-  const rows = await rowsOf(paths, stored, run);
   const folders = partitionsOf(run.files[0].name);
   const cells = run.format.fields.map((field, place) => `${cellOf(field, folders)} AS c${place}`);
-  const from = `FROM (SELECT ${cells.join()} ${rows})`;
-  return {
-    from,
-    original: run.files[0].delta ? from : `SELECT ${stored} ${rows}`,
-    explain: (error) => explainFailure(error, run.files, paths),
-    close: async () => void (await Promise.all(paths.filter((path) => !ws.readable.has(path)).map((path) => rm(path)))),
-  };
+  for (const groups of run.groups ? rangesOf(run.groups) : [undefined]) {
+    const rows = await rowsOf(paths, stored, { ...run, groups });
+    const from = `FROM (SELECT ${cells.join()} ${rows})`;
+    yield {
+      from,
+      original: run.files[0].delta ? from : `SELECT ${stored} ${rows}`,
+      explain: (error) => explainFailure(error, run.files, paths),
+      weight: (groups ?? run).weight,
+      firstRow: groups?.rows.start ?? 0,
+    };
+  }
+  await Promise.all(paths.filter((path) => !ws.readable.has(path)).map((path) => rm(path)));
 }
 
 function cellOf({ places, partition, cast }: ParquetField, folders: Record<string, string | null>): string {

@@ -6,7 +6,7 @@ import parquetjs from "parquetjs-lite";
 import { describe, expect, it } from "vitest";
 import { layOut } from "../../../src/formats/layout.js";
 import { sum } from "../../../src/numbers.js";
-import { fileAt, fileOf, secondsOf, useReader } from "../../support/reading.js";
+import { fileAt, fileOf, secondsOf, useReader, watched } from "../../support/reading.js";
 import { describeWithRealData, shared } from "../../support/shared-data.js";
 import { tempFolder } from "../../support/temp-folder.js";
 
@@ -44,6 +44,19 @@ describe("Parquet", () => {
     const file = await parquet(`SELECT ${value} AS s FROM range(15000)`, "data", `, PARQUET_VERSION ${version}`);
     const run = value.endsWith("50") ? 50 : 1;
     expect((await read([file])).rows).toEqual(Array.from({ length: 15_000 }, (_, at) => [`s${Math.floor(at / run)}`]));
+  });
+
+  it.each([
+    ["typed", "range AS n, 's' || range % 7 AS s, if(range % 5 = 0, NULL, range / 8) AS x"],
+    ["untyped", "range::VARCHAR AS n, (range / 8)::VARCHAR AS x"],
+  ])("reads a large %s row group in ranges, and fetches it once for them all", async (kind, columns) => {
+    const file = await parquet(`SELECT ${columns} FROM range(9000)`);
+    const [sliced, counted] = [await readInSlices([file], 50_000), watched(file)];
+    expect([sliced.slices, sliced.batches > 2]).toEqual([1, true]);
+    expect(sliced.rows).toEqual((await read([file])).rows);
+    await readInSlices([counted], 20_000);
+    // Once for the survey, where there is one, and once for the rows.
+    expect(counted.fetched.filter(({ start }) => start === 4).length).toBe(kind === "typed" ? 1 : 2);
   });
 
   it("reads an INT96 of Julian day 2456294 as 2013-01-01", async () => {
