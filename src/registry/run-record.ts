@@ -19,6 +19,18 @@ export interface RowCounts {
   skipped?: number;
   /** Rows that each condition of `where` removed, of those that the conditions before it left. */
   removed?: { condition: string; rows: number }[];
+  /** Set where the rows did not fit one instance. `train` and `test` then count the sample's. */
+  sample?: SampleCounts;
+}
+
+export interface SampleCounts {
+  /** The rows that were left after `where` and `sample`. */
+  of: number;
+  share: number;
+  /** More than 1 where served models learnt from other shares of that size too. */
+  shards: number;
+  /** Classes of which a greater share was taken. */
+  rare: { column: string; value: string; rows: number; share: number }[];
 }
 
 /** Why a task's best model did or did not become its champion. */
@@ -65,6 +77,8 @@ export interface Dispatch {
   stage: Stage;
   total: number;
   since: string;
+  /** Every step before this one is known to be done. */
+  doneBelow?: number;
 }
 
 /** `run.json`. */

@@ -8,6 +8,10 @@ import { quoteName } from "./sql-text.js";
 export const CONTENT_HASH = `${HIDDEN}_hash`;
 /** The content hash, made unique among identical rows. A table that has it is read in its order. */
 export const ROW_ID = `${HIDDEN}_id`;
+/** From 0 up to 1. It decides which shard of a table too large for one instance has the row. */
+export const DRAW = `${HIDDEN}_draw`;
+/** In a frame of such a shard: what the row weighs, where rare classes were drawn more often than the rest. */
+export const SAMPLE_WEIGHT = `${HIDDEN}_weight`;
 /** Followed by a name: the raw column that a derived column has replaced. */
 export const REPLACED = `${HIDDEN}_raw_`;
 

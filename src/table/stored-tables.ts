@@ -19,6 +19,11 @@ export async function createTable(ws: Workspace, query: string, columns: ColumnS
   return { sql, columns, rowCount: await countRows(ws, sql) };
 }
 
+export async function viewWhere(ws: Workspace, table: Table, condition: string, items = "*"): Promise<Table> {
+  const sql = `(SELECT ${items} FROM ${table.sql} WHERE ${condition})`;
+  return { ...table, sql, rowCount: await countRows(ws, sql) };
+}
+
 /** A copy that outlives whatever `table` is a view of. */
 export function storeTable(ws: Workspace, table: Table): Promise<Table> {
   return createTable(ws, `FROM ${table.sql}`, table.columns);

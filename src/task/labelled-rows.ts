@@ -11,6 +11,7 @@ import { sum } from "../numbers.js";
 import { seededRandom, shuffle } from "../random.js";
 import { sortNumbers } from "../sort.js";
 import { arrayOf, takeRows, type Frame, type Numbers } from "../table/frame.js";
+import { SAMPLE_WEIGHT } from "../table/hidden-columns.js";
 import { GROUP_KEY, TIME_KEY } from "../table/keyed-split.js";
 import type { TaskSetup } from "./setup.js";
 
@@ -23,7 +24,8 @@ export interface LabelledRows {
 
 export function withLabels(frame: Frame, { target, weight }: Pick<TaskSetup, "target" | "weight">): LabelledRows {
   const labels = labelsOf(columnOf(frame, target.name), target);
-  if (weight === undefined) return { frame, labels };
+  const ofSampling = sampleWeightsOf(frame);
+  if (weight === undefined) return { frame, labels, weights: ofSampling };
   const weights = Float64Array.from(arrayOf(columnOf(frame, weight)));
   const negative = weights.find((own) => own < 0);
   if (negative !== undefined) {
@@ -32,7 +34,13 @@ export function withLabels(frame: Frame, { target, weight }: Pick<TaskSetup, "ta
       `"${weight}" holds ${negative}, and a weight cannot be negative. Mend it, or leave such rows out under \`where\`.`,
     );
   }
+  ofSampling?.forEach((own, row) => (weights[row] *= own));
   return { frame, weights, labels: labels.map((label, row) => (weights[row] > 0 ? label : NaN)) };
+}
+
+export function sampleWeightsOf({ columns }: Frame): Float64Array | undefined {
+  const column = columns.get(SAMPLE_WEIGHT);
+  return column && (arrayOf(column) as Float64Array);
 }
 
 export function classCountOf({ classes = [] }: Target): number {

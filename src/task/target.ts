@@ -13,6 +13,7 @@ import { matchName } from "../names.js";
 import { sum } from "../numbers.js";
 import type { Label, ModelRecipe, TaskKind, TaskRecipe } from "../recipe/recipe.js";
 import { arrayOf, type Column } from "../table/frame.js";
+import type { ColumnSchema } from "../table/schema.js";
 import { orderClasses } from "./class-order.js";
 import { isNamedAsCode } from "./column-names.js";
 
@@ -33,6 +34,13 @@ export function statedKind(task: TaskRecipe): TaskKind | undefined {
   if (task.models?.some(hasRegressionLoss)) return "regression";
   if (learners.some(({ problems }) => !problems.includes("regression"))) return "classification";
   return learners.some(({ problems }) => !problems.includes("binary")) ? "regression" : undefined;
+}
+
+/** The most values that a target can have and be taken as classes, as far as is known before its rows are read. */
+export function mostClasses(task: TaskRecipe, { name, type }: ColumnSchema): number {
+  const kind = statedKind(task);
+  if (kind === "regression") return 0;
+  return kind || type !== "number" || isNamedAsCode(name) ? LIMITS.classes : MOST_NUMBERED_CLASSES;
 }
 
 /** `column` holds the training rows' targets. What the recipe does not state follows the `champion`, if there is one. */

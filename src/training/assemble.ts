@@ -4,20 +4,23 @@ import { DropfitError, type Notice } from "../errors.js";
 import { findCell } from "../formats/text/find-cell.js";
 import type { Model } from "../model/model.js";
 import { isSameColumn } from "../names.js";
+import { sum } from "../numbers.js";
 import { gatherDataCharts, type DataCharts } from "../report/data-section.js";
 import type { TaskData } from "../search/jobs.js";
 import { checkTestRows, type TaskPlan } from "../search/plan.js";
-import { takeRows } from "../table/frame.js";
+import { takeRows, type Frame } from "../table/frame.js";
 import type { ColumnProfile } from "../table/profile/column-profile.js";
 import { profileFrame } from "../table/profile/profile.js";
+import { thinRows } from "../table/sample.js";
 import type { Workspace } from "../table/workspace.js";
-import { withLabels } from "../task/labelled-rows.js";
+import { sampleWeightsOf, withLabels } from "../task/labelled-rows.js";
 import { findWildValues, wildTargetWarning } from "../task/wild-target.js";
 import type { DividedRows } from "./divide-rows.js";
 import { blamingWhere } from "./lost-rows.js";
 import { planWithChampion } from "./plan-task.js";
 import { readChampions } from "./promotion/champion.js";
 import type { Run } from "./run.js";
+import { weightSql } from "./sampling.js";
 import type { Kept } from "./train-test-split.js";
 
 /** A task that is ready to fit, with what its saved models need besides their weights. */
@@ -70,7 +73,10 @@ export async function assemble(
     kind: target.kind,
     features: columns.slice(1),
   }));
-  const charts = await gatherDataCharts(ws, table, { profile, charts: recipe.charts, targets });
+  // Charts count rows, so they get no more than their share of a rare class.
+  const weight = weightSql(kept.plan.sampling);
+  const charted = weight ? await thinRows(ws, table, weight) : table;
+  const charts = await gatherDataCharts(ws, charted, { profile, charts: recipe.charts, targets });
   record.warnings.push(...charts.warnings);
   return { tasks, data, charts };
 }
@@ -110,10 +116,21 @@ async function referenceOf(
   { train, whole = train }: TaskData,
 ): Promise<ColumnProfile[]> {
   const learnt = servesAllRows ? whole : train;
-  const length = Math.min(learnt.rowCount, REFERENCE_ROWS);
-  const rows = Uint32Array.from({ length }, (_, at) => (at * learnt.rowCount) / length);
+  const rows = evenlySpaced(learnt, Math.min(learnt.rowCount, REFERENCE_ROWS));
   const columns = new Map([...learnt.columns].filter(([name]) => features.includes(name)));
   const profile = await profileFrame(takeRows({ ...learnt, columns }, rows));
   // Free text is new in every row, so only its gaps can drift.
   return profile.map((own) => (setup.features.engineered?.freeText.includes(own.name) ? { ...own, top: [] } : own));
+}
+
+/** Spaced by the weight that sampling gave them, if it gave any. */
+function evenlySpaced(frame: Frame, length: number): Uint32Array {
+  const weights = sampleWeightsOf(frame);
+  if (!weights) return Uint32Array.from({ length }, (_, at) => (at * frame.rowCount) / length);
+  const gap = sum(weights) / length;
+  let [row, passed] = [0, weights[0]];
+  return Uint32Array.from({ length }, (_, at) => {
+    while (passed <= at * gap) passed += weights[++row];
+    return row;
+  });
 }

@@ -1,14 +1,12 @@
 // How a run shares out its machine's memory and scratch disk, and how many rows that leaves room for.
 
-import { DropfitError } from "../errors.js";
 import type { Layout } from "../formats/layout.js";
 import { LIMITS } from "../limits.js";
-import { formatBytes, formatCount, sum } from "../numbers.js";
+import { sum } from "../numbers.js";
 import type { SourceFile } from "../storage/store.js";
 import type { ColumnSchema } from "../table/schema.js";
 import type { WorkspaceOptions } from "../table/workspace.js";
 import type { Machine } from "./machine.js";
-import type { CheckedPlan } from "./run-plan.js";
 import type { Run } from "./run.js";
 
 const MiB = 1024 ** 2;
@@ -34,8 +32,17 @@ const IDLE_SQL_SHARE_OF_MEMORY = 1 / 16;
 const BYTES_IN_SQL = { number: 8, timestamp: 8, boolean: 1, text: 32 };
 const HASH_AND_ID_BYTES = 16;
 
-/** Slices differ, so the advice leaves some room. */
-const MARGIN = 0.9;
+/** A row's weight in the frame, and in a learner's scaled and rounded copies. */
+const WEIGHT_BYTES = 40;
+
+/** How many rows one instance has room for. */
+export interface Capacity {
+  /** A table of no more is used whole. */
+  rows: number;
+  /** For a sample, without weights and with them. These do not depend on the number of threads. */
+  sampleRows: number;
+  weightedRows: number;
+}
 
 export function workspaceOptions(run: Run, files: SourceFile[] = [], layout?: Layout): WorkspaceOptions {
   return { ...sqlRoom(run, layout), threads: run.threads, abortSignal: run.abortSignal, files };
@@ -45,31 +52,23 @@ export function bytesInSql(columns: ColumnSchema[]): number {
   return HASH_AND_ID_BYTES + sum(columns.map(({ type }) => BYTES_IN_SQL[type]));
 }
 
-export function canStayInSql({ memoryBytes }: Machine, { bytesPerRow }: CheckedPlan, rowCount: number): boolean {
-  return rowCount * bytesPerRow.sql <= Math.min(IDLE_SQL_BYTES, memoryBytes * IDLE_SQL_SHARE_OF_MEMORY);
+export function canStayInSql({ memoryBytes }: Machine, sqlBytesPerRow: number, rowCount: number): boolean {
+  return rowCount * sqlBytesPerRow <= Math.min(IDLE_SQL_BYTES, memoryBytes * IDLE_SQL_SHARE_OF_MEMORY);
 }
 
-/**
- * Fails as soon as the slices read so far hold more rows than the machine can fit, without reading the others.
- * `sampled` has the number of rows that each of them gave.
- */
-export function checkCapacity(machine: Machine, plan: CheckedPlan, sampled: number[]): void {
-  const capacity = rowsThatFit(machine, plan);
-  if (sum(sampled) <= capacity) return;
-  const expected = (sum(sampled) * plan.layout.slices.length) / sampled.length;
-  const fraction = roundDown((plan.recipe.sample.fraction * capacity * MARGIN) / expected);
-  const room = `${formatBytes(machine.memoryBytes)} of memory and ${formatBytes(machine.scratchBytes)} of scratch disk`;
-  throw new DropfitError(
-    "TooManyRows",
-    `About ${formatCount(expected)} rows would be kept, and ${room} fit about ${formatCount(capacity)} of them. ` +
-      `Put \`sample: ${fraction}\` in the recipe, or use fewer features.`,
-  );
-}
-
-function rowsThatFit(machine: Machine, { layout, bytesPerRow }: CheckedPlan): number {
+/** `taskBytes` is what fitting each task takes for a row. Tasks are taken not to share columns, to be safe. */
+export function capacityOf(machine: Machine, layout: Layout, taskBytes: number[], sqlBytesPerRow: number): Capacity {
   const forFitting = Math.max(machine.memoryBytes - OVERHEAD_BYTES, machine.memoryBytes * LEAST_SHARE_FOR_ROWS);
   const { memoryBytes, spillBytes } = sqlRoom(machine, layout);
-  return Math.min(forFitting / bytesPerRow.fitting, ((memoryBytes + spillBytes) * ROWS_SHARE_OF_SQL) / bytesPerRow.sql);
+  const rowsAt = (bytes: number) =>
+    Math.min(forFitting / bytes, ((memoryBytes + spillBytes) * ROWS_SHARE_OF_SQL) / sqlBytesPerRow);
+  // Each thread fits one task at a time.
+  const atOnce = taskBytes.toSorted((a, b) => b - a).slice(0, machine.threads);
+  return {
+    rows: rowsAt(sum(atOnce)),
+    sampleRows: roundDown(rowsAt(sum(taskBytes))),
+    weightedRows: roundDown(rowsAt(sum(taskBytes.map((bytes) => bytes + WEIGHT_BYTES)))),
+  };
 }
 
 function sqlRoom({ memoryBytes, scratchBytes }: Machine, layout?: Layout): { memoryBytes: number; spillBytes: number } {
@@ -81,8 +80,8 @@ function sqlRoom({ memoryBytes, scratchBytes }: Machine, layout?: Layout): { mem
   };
 }
 
-/** To two significant digits. */
-function roundDown(fraction: number): string {
-  const decimals = 1 - Math.floor(Math.log10(fraction));
-  return (Math.floor(fraction * 10 ** decimals) / 10 ** decimals).toFixed(Math.max(decimals, 0));
+/** To two significant digits, so that a little more or less free disk gives the same sample. */
+function roundDown(rows: number): number {
+  const unit = 10 ** Math.max(Math.floor(Math.log10(rows)) - 1, 0);
+  return Math.max(Math.floor(rows / unit) * unit, 1);
 }

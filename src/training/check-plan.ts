@@ -2,6 +2,7 @@
 
 import { inferSchema } from "../formats/inference/infer-schema.js";
 import type { Survey } from "../formats/inference/survey.js";
+import { formatOf, type Layout } from "../formats/layout.js";
 import { looseName } from "../names.js";
 import { sum } from "../numbers.js";
 import { recipeError } from "../recipe/parse.js";
@@ -16,7 +17,7 @@ import { findColumns } from "../table/find-columns.js";
 import type { ColumnSchema } from "../table/schema.js";
 import type { Workspace } from "../table/workspace.js";
 import { suspectsByName } from "../task/suspect-keys.js";
-import { bytesInSql } from "./capacity.js";
+import { bytesInSql, capacityOf } from "./capacity.js";
 import { onlyHeader } from "./lost-rows.js";
 import { championInputs } from "./promotion/champion.js";
 import type { CheckedPlan, RunPlan } from "./run-plan.js";
@@ -52,13 +53,22 @@ export async function checkPlan(
   const keep = layout.slices.length > 1 ? await columnsToKeep(run, recipe, selection) : undefined;
   const wanted = keep && new Set(keep.map(looseName));
   const sql = bytesInSql(selection.columns.filter(({ name }) => wanted?.has(looseName(name)) ?? true));
-  return {
-    ...plan,
-    schema,
-    selection,
-    keep,
-    bytesPerRow: { fitting: memoryPerRow(run, recipe, selection.columns), sql },
-  };
+  const taskBytes = recipe.tasks.map((task) => bytesPerRow(task, selection.columns));
+  const capacity = capacityOf(run, layout, taskBytes, sql);
+  const mayNotFit = mostRows(layout, surveys) * recipe.sample.fraction > capacity.rows;
+  return { ...plan, schema, selection, keep, bytesPerRow: { sql }, ...(mayNotFit && { capacity }) };
+}
+
+/** A survey counts the rows of text. A piece of Parquet weighs at least eight bytes for each cell. */
+function mostRows(layout: Layout, surveys: Survey[]): number {
+  const surveyed = surveys.flatMap(({ pieces }) => pieces).filter(({ file }) => formatOf(layout, file).kind === "text");
+  const stored = layout.slices
+    .flatMap(({ pieces }) => pieces)
+    .map(({ file, weight }) => {
+      const format = formatOf(layout, file);
+      return format.kind === "parquet" ? weight / Float64Array.BYTES_PER_ELEMENT / format.stored.length : 0;
+    });
+  return sum(surveyed.map(({ rows }) => rows)) + sum(stored);
 }
 
 /** The tasks' columns and what they derive from, the charts' columns, and those that the champions will be given. */
@@ -82,10 +92,4 @@ export function columnsNeeded({ tasks, split }: Recipe, columns: ColumnSchema[])
     ...tasks.flatMap((task) => columnsWanted(task, columns)),
     ...findColumns(columns, others).map(({ name }) => name),
   ];
-}
-
-/** Each thread fits one task at a time. Tasks are taken not to share columns, which errs on the safe side. */
-function memoryPerRow({ threads }: Run, { tasks }: Recipe, columns: ColumnSchema[]): number {
-  const needs = tasks.map((task) => bytesPerRow(task, columns)).sort((a, b) => b - a);
-  return sum(needs.slice(0, threads));
 }

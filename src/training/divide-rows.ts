@@ -7,6 +7,7 @@ import { listOf } from "../recipe/tasks.js";
 import type { TaskData } from "../search/jobs.js";
 import { columnsWanted } from "../search/recipe-problems.js";
 import type { Frame } from "../table/frame.js";
+import { SAMPLE_WEIGHT } from "../table/hidden-columns.js";
 import { FITTED, HELD, keysOf, testRoles, UNUSED } from "../table/keyed-split.js";
 import type { ColumnProfile } from "../table/profile/column-profile.js";
 import { profileTable } from "../table/profile/profile.js";
@@ -24,6 +25,7 @@ import {
   type SuspectKey,
 } from "../task/suspect-keys.js";
 import { comparedColumns, copiesWarning, groupCopies, identitySql, overlapWarnings } from "./copies.js";
+import { weightSql } from "./sampling.js";
 import { hasSplitKeys, keyedSplitWarnings, keySql } from "./split-keys.js";
 import type { Kept } from "./train-test-split.js";
 
@@ -66,7 +68,8 @@ export async function divideRows(ws: Workspace, kept: Kept, random: Split): Prom
 }
 
 /** Text is profiled first, so that ids and prose never leave SQL. Numbers come out first, and are profiled from there. */
-async function readAndProfile(ws: Workspace, { plan: { recipe }, rows: { table }, test }: Kept, split: Split) {
+async function readAndProfile(ws: Workspace, { plan, rows: { table }, test }: Kept, split: Split) {
+  const { recipe } = plan;
   const { columns } = table;
   const wantedBy = (known: ColumnProfile[]) => recipe.tasks.map((task) => columnsWanted(task, columns, known));
   const weights = recipe.tasks.flatMap((task) =>
@@ -80,7 +83,9 @@ async function readAndProfile(ws: Workspace, { plan: { recipe }, rows: { table }
   const texts = await profileTable(ws, { ...table, columns: columns.filter(({ type }) => type === "text") });
   const possible = hasSplitKeys(recipe.split) || test ? [] : [...suspectsByName(columns), ...suspectsByValues(texts)];
   const { identity } = comparedColumns(recipe, []);
+  const weight = weightSql(plan.sampling);
   const keys = {
+    ...(weight && { [SAMPLE_WEIGHT]: weight }),
     ...keySql(recipe.split, [], columns),
     ...(identity && { [identity]: identitySql(recipe.split)[identity] }),
   };
@@ -89,6 +94,8 @@ async function readAndProfile(ws: Workspace, { plan: { recipe }, rows: { table }
     exact: [...exactColumns(recipe, columns), ...weights],
     computed,
   });
+  // A test file is never sampled.
+  if (test) read.test.columns.delete(SAMPLE_WEIGHT);
   const profile = await profileTable(ws, table, { profiles: texts, frame: read.whole });
   const suspects = confirmSuspects(possible, profile);
   const wanted = new Set([...wantedBy(profile).flat(), ...weights, ...Object.keys(keys), ...suspects.map(keyColumnOf)]);

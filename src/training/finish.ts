@@ -79,11 +79,14 @@ async function saveAndPromote(
 /** Resolves to the task's best model, as it is served. */
 async function saveModels(
   { record: { project, version }, models: store }: Run,
-  { recipe: { read, split }, data: frames, digest }: TrainingData,
+  { recipe: { read, split }, data: frames, digest, latestTime }: TrainingData,
   { plan, inputs, outcome, reference }: PlannedTask,
   { result, models, served }: TaskSummary,
 ): Promise<Model> {
-  const [latest, latestTrained] = [frames.whole ?? frames.train, frames.train].map(latestTimeIn);
+  const [latest, latestTrained] = [
+    latestTime ?? latestTimeIn(frames.whole ?? frames.train),
+    latestTimeIn(frames.train),
+  ];
   const times = latest === undefined || latestTrained === undefined ? undefined : { latest, latestTrained };
   const facts = { digest, split: { time: split.time, group: split.group }, times, leaks: plan.leaks };
   async function save(path: string, name: string, fitted: FittedModel, training: TrainingFacts): Promise<Model> {

@@ -5,13 +5,18 @@ import { sum } from "../numbers.js";
 import type { RowCounts } from "../registry/run-record.js";
 import { selectRows, type Selection } from "../sql/selection.js";
 import type { SourceFile } from "../storage/store.js";
+import { withDraws } from "../table/sample.js";
 import { appendRows, dropTable, storeTable } from "../table/stored-tables.js";
 import type { Table, Workspace } from "../table/workspace.js";
+import { addCensuses, takeCensus, type Census } from "./census.js";
 import type { CheckedPlan } from "./run-plan.js";
+import { inShardSql, type Sampling } from "./sampling.js";
 
 /** What became of some input rows. `sampled` are those that go on to be split. */
 export interface Tally extends Required<Pick<RowCounts, "read" | "skipped" | "kept" | "removed">> {
   sampled: number;
+  /** Taken where the table may not fit. */
+  census?: Census;
 }
 
 export interface Prepared {
@@ -19,40 +24,94 @@ export interface Prepared {
   tally: Tally;
 }
 
-type Reading = Pick<CheckedPlan, "layout" | "schema" | "recipe" | "keep">;
+type Reading = Pick<CheckedPlan, "layout" | "schema" | "recipe" | "keep" | "capacity" | "sampling">;
 
-/** Every slice, as one table. `onSlice` sees each one's tally before its last rows are added. */
-export function prepareAll(
-  ws: Workspace,
-  files: SourceFile[],
-  plan: Reading,
-  onSlice?: (tally: Tally) => void,
-): Promise<Prepared> {
-  return prepareSlices(ws, files, plan, [...plan.layout.slices.keys()], onSlice);
+export interface PrepareOptions {
+  /** Default: all. */
+  slices?: number[];
+  /** Of a table that does not fit. Default: the sample. */
+  shard?: number;
+  onSlice?: () => void;
 }
 
-/** Reads some slices of the input into one table, and derives, filters and samples them on the way. */
-export async function prepareSlices(
+/** Reads slices into one table, and derives, filters and samples them on the way. */
+export async function prepareAll(
   ws: Workspace,
   files: SourceFile[],
   plan: Reading,
-  slices: number[],
-  onSlice?: (tally: Tally) => void,
+  options: PrepareOptions = {},
 ): Promise<Prepared> {
-  let prepared: Prepared | undefined;
+  return (await prepareUpTo(ws, files, plan, Infinity, options)) as Prepared;
+}
+
+/** The same, but rows beyond `mostRows` are only counted, and then there is no table. */
+export async function prepareUpTo(
+  ws: Workspace,
+  files: SourceFile[],
+  plan: Reading,
+  mostRows: number,
+  { slices = [...plan.layout.slices.keys()], shard = 0, onSlice }: PrepareOptions,
+): Promise<{ table?: Table; tally: Tally }> {
+  const { sampling, capacity, recipe, layout } = plan;
+  const tallies: Tally[] = [];
+  let table: Table | undefined;
+  let rowCount = 0;
   for (const slice of slices) {
-    const tallies: Tally[] = [];
-    for await (const batch of readSlice(ws, files, plan.layout, plan.schema, slice)) {
-      const selected = await select(ws, batch, plan.recipe, plan.keep);
-      tallies.push(selected.tally);
-      if (batch.isLast) onSlice?.(addTallies(tallies));
+    for await (const batch of selectedBatches(ws, files, plan, slice)) {
+      const [rows] = sampling ? await shardsOf(ws, batch, recipe.split.seed, sampling, [shard]) : [batch.table];
+      const census = capacity && !sampling ? await takeCensus(ws, rows, recipe) : undefined;
+      tallies.push({ ...batch.tally, sampled: rows.rowCount, census });
+      if (batch.isLast) onSlice?.();
+      if ((rowCount += rows.rowCount) > mostRows) {
+        if (table) await dropTable(ws, table);
+        table = undefined;
+        continue;
+      }
       // The only batch of an only slice needs no copy.
-      if (!prepared && batch.isLast && plan.layout.slices.length === 1) return selected;
-      prepared = await gather(ws, prepared, selected);
-      if (batch.isLast) await dropTable(ws, batch.table);
+      if (!table && !sampling && batch.isLast && layout.slices.length === 1) return { table: rows, tally: tallies[0] };
+      table = await (table ? appendRows(ws, table, rows) : storeTable(ws, rows));
     }
   }
-  return prepared as Prepared;
+  return { table, tally: addTallies(tallies) };
+}
+
+export interface SelectedBatch extends Prepared {
+  isLast: boolean;
+  /** Numbers its rows apart from those of every other batch of the input. */
+  firstRow: bigint;
+  /** Tables that were made from it. They go when it does, which is when the next is asked for. */
+  derived: Table[];
+}
+
+export async function* selectedBatches(
+  ws: Workspace,
+  files: SourceFile[],
+  plan: Reading,
+  slice: number,
+): AsyncGenerator<SelectedBatch> {
+  let firstRow = BigInt(slice) << 40n;
+  for await (const batch of readSlice(ws, files, plan.layout, plan.schema, slice)) {
+    const selected = await select(ws, batch, plan.recipe, plan.keep);
+    const derived: Table[] = [];
+    yield { ...selected, isLast: batch.isLast, firstRow, derived };
+    firstRow += BigInt(selected.table.rowCount);
+    for (const table of [...derived, selected.table, batch.table]) await dropTable(ws, table);
+  }
+}
+
+/** Views of a batch's rows in some of the shards. */
+export async function shardsOf(
+  ws: Workspace,
+  { table, firstRow, derived }: SelectedBatch,
+  seed: number,
+  sampling: Sampling,
+  shards: number[],
+): Promise<Table[]> {
+  const drawn = await withDraws(ws, table, seed, firstRow);
+  derived.push(drawn.draws);
+  const views: Table[] = [];
+  for (const shard of shards) views.push(await drawn.where(inShardSql(sampling, shard)));
+  return views;
 }
 
 export async function select(
@@ -65,15 +124,9 @@ export async function select(
   return { table: selected, tally: { read: table.rowCount, skipped, kept, removed, sampled: selected.rowCount } };
 }
 
-/** Copies the rows of `more` to the end of `soFar`, so that whatever they were a view of can go. */
-async function gather(ws: Workspace, soFar: Prepared | undefined, more: Prepared): Promise<Prepared> {
-  const table = soFar ? await appendRows(ws, soFar.table, more.table) : await storeTable(ws, more.table);
-  await dropTable(ws, more.table);
-  return { table, tally: soFar ? addTallies([soFar.tally, more.tally]) : more.tally };
-}
-
 export function addTallies(tallies: Tally[]): Tally {
   const total = (count: (tally: Tally) => number) => sum(tallies.map(count));
+  const censuses = tallies.flatMap(({ census }) => census ?? []);
   return {
     read: total(({ read }) => read),
     skipped: total(({ skipped }) => skipped),
@@ -83,5 +136,6 @@ export function addTallies(tallies: Tally[]): Tally {
       condition,
       rows: total(({ removed }) => removed[at].rows),
     })),
+    census: censuses.length > 0 ? addCensuses(censuses) : undefined,
   };
 }

@@ -5,6 +5,8 @@ import type { Recipe } from "../recipe/recipe.js";
 import type { CheckedSelection } from "../sql/selection.js";
 import type { SourceFile } from "../storage/store.js";
 import type { Schema } from "../table/schema.js";
+import type { Capacity } from "./capacity.js";
+import type { Sampling } from "./sampling.js";
 
 /** What a run will read, and by which recipe. It is plain data. */
 export interface RunPlan {
@@ -22,7 +24,11 @@ export interface CheckedPlan extends RunPlan {
   selection: CheckedSelection;
   /** The raw and derived columns to keep. Absent for a table of one slice, all of which the report shows. */
   keep?: string[];
-  bytesPerRow: { fitting: number; sql: number };
+  bytesPerRow: { sql: number };
+  /** Absent where the input is too small to fill an instance. */
+  capacity?: Capacity;
+  /** Set once the rows have been counted, if they do not fit. */
+  sampling?: Sampling;
 }
 
 /** The files that the plan reads, in its order. */

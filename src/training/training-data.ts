@@ -6,13 +6,14 @@ import type { SourceFile } from "../storage/store.js";
 import { withScratchFolder } from "../table/scratch.js";
 import { withWorkspace, type Table, type Workspace, type WorkspaceOptions } from "../table/workspace.js";
 import { assemble, type Assembly } from "./assemble.js";
-import { canStayInSql, checkCapacity } from "./capacity.js";
+import { canStayInSql } from "./capacity.js";
 import { checkPlan } from "./check-plan.js";
 import { divideRows } from "./divide-rows.js";
 import { noRows, skippedWarnings } from "./lost-rows.js";
-import { prepareAll, type Tally } from "./prepare.js";
-import type { RunPlan } from "./run-plan.js";
+import { prepareAll, prepareUpTo, type Tally } from "./prepare.js";
+import type { CheckedPlan, RunPlan } from "./run-plan.js";
 import { timed, type Run } from "./run.js";
+import { planSampling, sampleCounts, samplingWarning, type Sampling } from "./sampling.js";
 import { hasSplitKeys } from "./split-keys.js";
 import { isSpilled, spillTestRows, type WaitingTestRows } from "./test-rows.js";
 import { trainTestSplit, type Kept, type TrainTestSplit } from "./train-test-split.js";
@@ -21,6 +22,8 @@ import { trainTestSplit, type Kept, type TrainTestSplit } from "./train-test-spl
 export interface TrainingData extends Assembly, Pick<TrainTestSplit, "trainIds" | "trainScheme" | "digest"> {
   recipe: Recipe;
   test: WaitingTestRows;
+  /** Of a table that was sampled to fit: the latest time in all of it. */
+  latestTime?: number;
 }
 
 /** Surveys, checks and prepares every slice in turn, in one workspace. */
@@ -33,12 +36,20 @@ export async function readAllSlices(run: Run, ws: Workspace, files: SourceFile[]
   }
   const plan = await timed(run, "check", () => checkPlan(run, ws, files, unchecked, surveys));
 
-  const sampled: number[] = [];
-  function onSlice(tally: Tally): void {
-    run.onProgress({ stage: "prepare", done: sampled.push(tally.sampled), total });
-    checkCapacity(run, plan, sampled);
-  }
-  return { plan, files, rows: await timed(run, "prepare", () => prepareAll(ws, files, plan, onSlice)) };
+  let done = 0;
+  const onSlice = () => run.onProgress({ stage: "prepare", done: (done++ % total) + 1, total });
+  return timed(run, "prepare", async () => {
+    const { table, tally } = await prepareUpTo(ws, files, plan, plan.capacity?.rows ?? Infinity, { onSlice });
+    if (table) return { plan, files, rows: { table, tally } };
+    const sampled = { ...plan, sampling: samplingFor(plan, tally) };
+    return { plan: sampled, files, rows: await prepareAll(ws, files, sampled, { onSlice }) };
+  });
+}
+
+/** From the tally of every slice. Undefined where the rows fit. */
+export function samplingFor({ capacity }: CheckedPlan, { sampled, census }: Tally): Sampling | undefined {
+  if (!capacity || !census || sampled <= capacity.rows) return undefined;
+  return planSampling(sampled, census, capacity, false);
 }
 
 /** Lends `work` the rows that `keep` reads, ready to fit. A large table has left SQL by then. */
@@ -59,11 +70,14 @@ export function withTrainingData<Result>(
 
 function makeTrainingData(run: Run, ws: Workspace, kept: Kept, folder: string): Promise<TrainingData> {
   const { record } = run;
-  const { recipe, schema } = kept.plan;
-  const { sampled, ...counts } = kept.rows.tally;
+  const { recipe, schema, sampling, bytesPerRow } = kept.plan;
+  const { read, skipped, removed, sampled } = kept.rows.tally;
+  const sample = sampling && sampleCounts(sampling);
+  const counts = { read, skipped, kept: kept.rows.tally.kept, removed, ...(sample && { sample }) };
   run.onProgress({ stage: "assemble", done: 0, total: 1 });
   record.rows = { ...counts, train: 0, test: 0 };
   record.warnings.push(
+    ...(sample ? [samplingWarning(sample, sampled)] : []),
     ...schema.warnings,
     ...kept.plan.selection.warnings,
     ...skippedWarnings(counts.skipped + (kept.test?.tally.skipped ?? 0)),
@@ -72,8 +86,9 @@ function makeTrainingData(run: Run, ws: Workspace, kept: Kept, folder: string): 
   return timed(run, "assemble", async () => {
     if (sampled === 0) throw noRows(kept.rows.tally);
     const random = await trainTestSplit(ws, kept);
-    const { trainScheme, testScheme, digest } = random;
-    const canStay = canStayInSql(run, kept.plan, random.trainIds.length + random.test.rowCount);
+    const { trainScheme, testScheme } = random;
+    const [digest, latestTime] = [(sampling ?? random).digest, sampling?.latestTime];
+    const canStay = canStayInSql(run, bytesPerRow.sql, random.trainIds.length + random.test.rowCount);
     const putAway = (table: Table) => {
       const rows = { workspace: ws, table, scheme: testScheme };
       return canStay ? Promise.resolve(rows) : spillTestRows(rows, folder);
@@ -89,6 +104,6 @@ function makeTrainingData(run: Run, ws: Workspace, kept: Kept, folder: string): 
     const unused = kept.test ? 0 : sampled - trainIds.length - table.rowCount;
     record.rows = { ...counts, train: trainIds.length, test: table.rowCount, ...(unused > 0 && { unused }) };
     const test = await (spilling && table === random.test ? spilling : putAway(table));
-    return { ...(await assemble(run, ws, kept, divided)), recipe, trainIds, trainScheme, digest, test };
+    return { ...(await assemble(run, ws, kept, divided)), recipe, trainIds, trainScheme, digest, latestTime, test };
   });
 }

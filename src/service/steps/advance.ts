@@ -21,14 +21,20 @@ export function advanceTo(app: App, draft: RunRecord, next: Next): Promise<void>
   return move(app, draft, next.total > 0 ? next : after(next.stage), () => draft);
 }
 
-/** After one of a stage's many steps: shows the progress, and moves on if it was the last. */
+/**
+ * After one of a stage's many steps: shows the progress, and moves on if it was the last. Each step looks only past
+ * those that the record knows to be done, and has stored its own result by then, so the last one sees them all.
+ */
 export async function advanceIfLast(app: App, record: RunRecord): Promise<void> {
   const { stage, total, since } = dispatchOf(record);
-  const { size: done } = await intermediatesOf(app, record).doneSteps(stage);
+  const current = await findRun(app.stores.models, record.project, record.version);
+  const known = current && isAtSameDispatch(current, record) ? (dispatchOf(current).doneBelow ?? 0) : 0;
+  const done = await intermediatesOf(app, record).firstUndone(stage, known, total);
   if (done < total) {
+    if (done === known) return;
     await updateRecord(app.stores.models, record, (latest) =>
-      dispatchOf(latest).stage === stage && done > (latest.progress?.done ?? 0)
-        ? { ...latest, progress: { stage, done, total } }
+      isAtSameDispatch(latest, record) && done > (dispatchOf(latest).doneBelow ?? 0)
+        ? { ...latest, dispatch: { stage, total, since, doneBelow: done }, progress: { stage, done, total } }
         : undefined,
     );
     return;
@@ -55,13 +61,16 @@ export async function reviveRun(app: App, id: RunId): Promise<void> {
 
 async function move(app: App, from: RunRecord, next: Next, recordOf: (latest: RunRecord) => RunRecord): Promise<void> {
   const moved = await updateRecord(app.stores.models, from, (latest) => {
-    // A stage can come twice, so its name alone does not tell whether the run has moved on.
-    if (dispatchOf(latest).stage !== dispatchOf(from).stage || dispatchOf(latest).since !== dispatchOf(from).since)
-      return undefined;
+    if (!isAtSameDispatch(latest, from)) return undefined;
     const dispatch = { ...next, since: new Date().toISOString() };
     return { ...recordOf(latest), status: "running", dispatch, progress: { ...next, done: 0 } };
   });
   if (moved) await sendPending(app, moved);
+}
+
+/** A stage can come twice, so its name alone does not tell whether the run has moved on. */
+function isAtSameDispatch(a: RunRecord, b: RunRecord): boolean {
+  return dispatchOf(a).stage === dispatchOf(b).stage && dispatchOf(a).since === dispatchOf(b).since;
 }
 
 async function sendPending(app: App, record: RunRecord): Promise<void> {
@@ -72,7 +81,7 @@ async function sendPending(app: App, record: RunRecord): Promise<void> {
   const pending = [...Array(total).keys()].filter((index) => !done.has(index));
   if (pending.length === 0) return advanceIfLast(app, record);
   await inBatches(pending, (index) => app.queues.steps.send({ project, version, stage, index }));
-  await intermediates.put(sentMark({ stage, total }), true);
+  await intermediates.put(sentMark(dispatchOf(record)), true);
 }
 
 /** Every stage of many steps is followed by a stage of one. */
@@ -80,4 +89,4 @@ function after(stage: Stage): Next {
   return { stage: STAGES[STAGES.indexOf(stage) + 1], total: 1 };
 }
 
-const sentMark = ({ stage, total }: Next) => `sent/${stage}-${total}`;
+const sentMark = ({ stage, since }: Dispatch) => `sent/${stage}-${Date.parse(since)}`;

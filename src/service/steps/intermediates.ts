@@ -21,15 +21,19 @@ export interface RunRequest extends RecipeOverrides, StandingTargets {
 
 export interface Intermediates {
   put(name: string, value: unknown): Promise<void>;
+  /** Resolves to the first value that any step put. */
+  putOnce<Value>(name: string, value: Value): Promise<Value>;
   find<Value>(name: string): Promise<Value | undefined>;
   get<Value>(name: string): Promise<Value>;
   /** Resolves at once if the file is there: its first version stays, since another step may be reading it. */
-  putFile(name: string, body: () => Readable | Promise<Readable>, metadata?: Record<string, string>): Promise<void>;
+  putFile(name: string, body: () => Readable | Promise<Readable>): Promise<void>;
   file(name: string): Promise<SourceFile>;
   list(prefix: string): Promise<Entry[]>;
   /** The result of one of a stage's many steps. That it exists is what marks the step as done. */
   putResult(stage: Stage, index: number, value: unknown): Promise<void>;
   results<Value>(stage: Stage, total: number): Promise<Value[]>;
+  /** The first step from `start` on that has no result, or else `total`. It lists nothing. */
+  firstUndone(stage: Stage, start: number, total: number): Promise<number>;
   doneSteps(stage: Stage): Promise<Set<number>>;
   clear(): Promise<void>;
 }
@@ -40,6 +44,10 @@ export function intermediatesOf({ stores: { work } }: App, { project, version }:
 
   const intermediates: Intermediates = {
     put: (name, value) => work.write(`${folder}${name}.json`, JSON.stringify(value)),
+    async putOnce<Value>(name: string, value: Value) {
+      await work.writeIf(`${folder}${name}.json`, JSON.stringify(value), undefined);
+      return intermediates.get<Value>(name);
+    },
     async find<Value>(name: string) {
       const stored = await work.read(`${folder}${name}.json`);
       return stored && (JSON.parse(stored.bytes.toString()) as Value);
@@ -49,8 +57,8 @@ export function intermediatesOf({ stores: { work } }: App, { project, version }:
       if (value === undefined) throw missing(name);
       return value;
     },
-    async putFile(name, body, metadata) {
-      if (!(await work.stat(folder + name))) await work.write(folder + name, await body(), { metadata });
+    async putFile(name, body) {
+      if (!(await work.stat(folder + name))) await work.write(folder + name, await body());
     },
     async file(name) {
       const entry = await work.stat(folder + name);
@@ -65,6 +73,15 @@ export function intermediatesOf({ stores: { work } }: App, { project, version }:
     putResult: (stage, index, value) => intermediates.put(`${stage}/${index}`, value),
     results: <Value>(stage: Stage, total: number) =>
       inBatches([...Array(total).keys()], (index) => intermediates.get<Value>(`${stage}/${index}`)),
+    async firstUndone(stage, start, total) {
+      // Asking for twice as many each time wastes few questions, and soon passes a long run of finished steps.
+      for (let first = start, width = 1; first < total; first += width, width *= 2) {
+        const indexes = Array.from({ length: Math.min(width, total - first) }, (_, at) => first + at);
+        const found = await inBatches(indexes, (index) => work.stat(`${folder}${stage}/${index}.json`));
+        if (found.includes(undefined)) return first + found.indexOf(undefined);
+      }
+      return total;
+    },
     async doneSteps(stage) {
       const entries = await intermediates.list(`${stage}/`);
       return new Set(entries.map(({ path }) => Number.parseInt(path.slice(path.lastIndexOf("/") + 1))));

@@ -13,7 +13,7 @@ import { spillTestRows, type SpilledTestRows } from "../../training/test-rows.js
 import type { TrainingData } from "../../training/training-data.js";
 import type { Intermediates } from "./intermediates.js";
 
-type Finishing = Pick<TrainingData, "recipe" | "charts" | "trainScheme" | "digest"> & {
+type Finishing = Pick<TrainingData, "recipe" | "charts" | "trainScheme" | "digest" | "latestTime"> & {
   test: Omit<SpilledTestRows, "file">;
 };
 
@@ -27,7 +27,7 @@ export function instancePool({ threads }: Machine): FitPool {
 }
 
 export async function storeTrainingData(intermediates: Intermediates, training: TrainingData): Promise<void> {
-  const { tasks, data, trainIds, test, recipe, charts, trainScheme, digest } = training;
+  const { tasks, data, trainIds, test, recipe, charts, trainScheme, digest, latestTime } = training;
   const { file, ...spilled } = await spillTestRows(test);
   await intermediates.putFile("train.frame", () => frameToBytes(data.whole ?? data.train));
   if (data.whole) await intermediates.put("training-rows", data.train.rowCount);
@@ -37,7 +37,14 @@ export async function storeTrainingData(intermediates: Intermediates, training: 
   );
   await intermediates.putFile("test.parquet", () => file.open());
   await intermediates.put("tasks", tasks);
-  await intermediates.put("finishing", { recipe, charts, trainScheme, digest, test: spilled } satisfies Finishing);
+  await intermediates.put("finishing", {
+    recipe,
+    charts,
+    trainScheme,
+    digest,
+    latestTime,
+    test: spilled,
+  } satisfies Finishing);
 }
 
 export function loadTasks(intermediates: Intermediates): Promise<PlannedTask[]> {

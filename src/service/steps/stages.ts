@@ -5,8 +5,6 @@
 //
 // Where a stage would have too little to share, the step before it carries on instead.
 
-import { createReadStream } from "node:fs";
-import { inBatches } from "../../batches.js";
 import { needsSurvey, surveySlice, type Survey } from "../../formats/inference/survey.js";
 import { filesOfInput, type Input } from "../../formats/input.js";
 import type { Dispatch, RunRecord, Stage } from "../../registry/run-record.js";
@@ -14,11 +12,9 @@ import type { FitJob, ValidateJob } from "../../search/jobs.js";
 import type { TaskSummary } from "../../search/summary.js";
 import { storeAt } from "../../storage/locate.js";
 import type { SourceFile } from "../../storage/store.js";
-import type { ColumnSchema } from "../../table/schema.js";
-import { exportTable, importTables } from "../../table/stored-tables.js";
 import { withWorkspace, type Workspace } from "../../table/workspace.js";
 import type { PlannedTask } from "../../training/assemble.js";
-import { checkCapacity, workspaceOptions } from "../../training/capacity.js";
+import { workspaceOptions } from "../../training/capacity.js";
 import { checkPlan } from "../../training/check-plan.js";
 import { finish as finishRun } from "../../training/finish.js";
 import {
@@ -31,7 +27,6 @@ import {
   type Validations,
 } from "../../training/fit.js";
 import { planRun } from "../../training/plan.js";
-import { addTallies, prepareSlices, type Tally } from "../../training/prepare.js";
 import { filesOf, type CheckedPlan, type RunPlan } from "../../training/run-plan.js";
 import { timed, type Run } from "../../training/run.js";
 import type { Kept } from "../../training/train-test-split.js";
@@ -39,6 +34,7 @@ import { readAllSlices, withTrainingData, type TrainingData } from "../../traini
 import type { App } from "../app.js";
 import { resolveUploaded } from "../uploads/uploaded-input.js";
 import type { Intermediates, RunRequest } from "./intermediates.js";
+import { gatherRows, prepareStep, secondRoundOf } from "./prepare-steps.js";
 import { instancePool, loadFrames, loadTasks, loadTrainingData, storeTrainingData } from "./share-training-data.js";
 
 export interface StepContext {
@@ -51,11 +47,6 @@ export interface StepContext {
 
 /** What a step leads to: the next stage, its result as one of many, or the end of the run. */
 export type StepOutcome = { next: Omit<Dispatch, "since"> } | { result: unknown } | { record: RunRecord };
-
-interface PreparedSlice {
-  tally: Tally;
-  columns: ColumnSchema[];
-}
 
 type Step = (context: StepContext, index: number) => Promise<StepOutcome>;
 
@@ -87,34 +78,23 @@ function check(context: StepContext): Promise<StepOutcome> {
   });
 }
 
-function prepare(context: StepContext, slice: number): Promise<StepOutcome> {
-  const { run, intermediates } = context;
-  return withInputs<CheckedPlan>(context, "checked", async (ws, files, checked) => {
-    const { table, tally } = await prepareSlices(ws, files, checked, [slice]);
-    const others = (await intermediates.list("kept/")).filter(({ path }) => !path.endsWith(`/${slice}`));
-    checkCapacity(run, checked, [...others.map(({ metadata }) => Number(metadata.rows)), tally.sampled]);
-    const path = await exportTable(ws, table);
-    await intermediates.putFile(`kept/${slice}`, () => createReadStream(path), { rows: String(tally.sampled) });
-    return { result: { tally, columns: table.columns } satisfies PreparedSlice };
-  });
+function prepare(context: StepContext, index: number): Promise<StepOutcome> {
+  return withInputs<CheckedPlan>(context, "checked", async (ws, files, checked) => ({
+    result: await prepareStep(context.intermediates, ws, files, checked, index),
+  }));
 }
 
 async function assemble(context: StepContext): Promise<StepOutcome> {
   const { run, intermediates } = context;
   const checked = await intermediates.get<CheckedPlan>("checked");
-  const slices = await intermediates.results<PreparedSlice>("prepare", checked.layout.slices.length);
-  const tallies = slices.map(({ tally }) => tally);
-  // Slices that were prepared at the same time did not see each other.
-  checkCapacity(
-    run,
-    checked,
-    tallies.map(({ sampled }) => sampled),
-  );
-  const files = await inBatches([...slices.keys()], (slice) => intermediates.file(`kept/${slice}`));
-  return fitOrShare(context, checked, async (ws) => {
-    const table = await timed(run, "assemble", () => importTables(ws, files, slices[0].columns));
-    return { plan: checked, rows: { table, tally: addTallies(tallies) } };
-  });
+  const second = await secondRoundOf(intermediates, checked);
+  const total = checked.layout.slices.length + second.slices.length;
+  if (second.slices.length > 0 && (await intermediates.doneSteps("prepare")).size < total)
+    return next("prepare", total);
+  return fitOrShare(context, checked, async (ws) => ({
+    plan: { ...checked, sampling: second.sampling },
+    rows: await timed(run, "assemble", () => gatherRows(intermediates, ws, checked, second)),
+  }));
 }
 
 async function validate(context: StepContext, index: number): Promise<StepOutcome> {

@@ -181,21 +181,6 @@ describe("a run fails with its cause, and leaves nothing behind,", () => {
     await expectFailed(harness, "Poisoned", /assemble step failed every time.*The disk is full/);
   });
 
-  test("before reading the rest, when the rows would not fit; the sample that it names does", async () => {
-    const tiny = { DROPFIT_SLICE_BYTES: "400000", DROPFIT_INSTANCE_MEMORY_MB: "128" };
-    const recipe = (fraction) => `${QUICK_RECIPE}sample: { fraction: ${fraction}, withReplacement: true }`;
-    const harness = await started(tiny, recipe(10), ordersCsv(100_000));
-    await harness.drain();
-    await expectFailed(harness, "TooManyRows", /`sample: [\d.]+` in the recipe/);
-    const begun = (stage) => harness.logged.filter((line) => line.event === "step.started" && line.stage === stage);
-    expect(begun("prepare").length).toBeLessThan(begun("survey").length);
-
-    const [, fraction] = /`sample: ([\d.]+)`/.exec((await harness.run()).error.message);
-    await startRun(harness.app, { project, data: `wasb:///${project}/a.csv`, recipe: recipe(fraction) });
-    await harness.drain();
-    expect((await harness.runs(project))[1].status).toBe("succeeded");
-  });
-
   test("when it is cancelled between steps", async () => {
     const harness = await started(FAN_OUT);
     await harness.drain(async (step) => {
@@ -215,6 +200,34 @@ describe("a run fails with its cause, and leaves nothing behind,", () => {
     await draining;
     await expectFailed(harness, "Cancelled", /cancelled/);
   });
+});
+
+test("rows that would not fit an instance's memory are sampled, and the run says so", async () => {
+  const tiny = { DROPFIT_SLICE_BYTES: "800000", DROPFIT_INSTANCE_MEMORY_MB: "128" };
+  const recipe = `${QUICK_RECIPE}sample: { fraction: 10, withReplacement: true }`;
+  const { drain, run } = await started(tiny, recipe, ordersCsv(50_000));
+  await drain();
+  const { error, rows, warnings } = await run();
+  expect([error, warnings.at(0)?.code]).toEqual([undefined, "Sampled"]);
+  expect(rows.sample.share).toBeLessThan(1);
+  expect((rows.train + rows.test) / rows.sample.of).toBeCloseTo(rows.sample.share, 1);
+});
+
+test("a stage lists its results once, and asks for each only a few times, in whatever order its steps end", async () => {
+  const { app, take, run } = await started({ ...FAN_OUT, DROPFIT_SLICE_BYTES: "5000" }, QUICK_RECIPE);
+  const asked = { list: [], stat: [] };
+  const counting = (name) => (path) => (asked[name].push(path), app.stores.work[name](path));
+  const work = { ...app.stores.work, list: counting("list"), stat: counting("stat") };
+  for (let steps; (steps = await take("steps")).length > 0;) {
+    for (const step of steps.reverse()) await handleStep({ ...app, stores: { ...app.stores, work } }, step, 1);
+  }
+  const slices = new Set(asked.stat.filter((path) => path.includes("/kept/"))).size;
+  expect([(await run()).status, slices > 6]).toEqual(["succeeded", true]);
+  for (const stage of ["survey", "prepare"]) {
+    expect(asked.list.filter((path) => path.endsWith(`/${stage}/`))).toHaveLength(1);
+    expect(asked.stat.filter((path) => path.includes(`/${stage}/`)).length).toBeLessThanOrEqual(2 * slices);
+  }
+  expect(asked.list.filter((path) => path.includes("/kept/"))).toEqual([]);
 });
 
 test("a finished run cannot be cancelled", async () => {

@@ -1,0 +1,103 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { beforeEach, describe, expect, test, vi } from "vitest";
+import { train } from "../../src/index.js";
+import { sum } from "../../src/numbers.js";
+import { seededRandom } from "../../src/random.js";
+import { startRun } from "../../src/service/start-run.js";
+import { handleStep } from "../../src/service/steps/dispatch.js";
+import { folderStore } from "../../src/storage/folder.js";
+import { appOn, FAN_OUT, pathsIn, savedModels } from "../support/app.js";
+import { useAzurite } from "../support/azurite.js";
+import { tempFolder } from "../support/temp-folder.js";
+import { csvText } from "../support/trained.js";
+
+// No real instance is so small.
+const room = vi.hoisted(() => ({ rows: 0 }));
+vi.mock("../../src/training/capacity.js", async (original) => ({
+  ...(await original<object>()),
+  capacityOf: () => ({ rows: room.rows, sampleRows: room.rows, weightedRows: 0.9 * room.rows }),
+}));
+beforeEach(() => void (room.rows = 6000));
+
+const azurite = useAzurite();
+const SLICES = { DROPFIT_SLICE_BYTES: "300000" };
+
+/** Generated payments, in order of `at`. About one in 250 is a fraud. */
+const PAYMENTS = ((random) =>
+  Array.from({ length: 20_000 }, (_, at) => {
+    const [x, shop] = [Math.round(random() * 1e6) / 1e6, Math.floor(random() * 40)];
+    const amount = Math.round(1e4 * (3 * x + at / 5000 + (shop % 2) + random())) / 1e4;
+    return { at, x, shop: `s${shop}`, amount, fraud: random() < 0.012 * x * x ? "yes" : "no" };
+  }))(seededRandom(3));
+const FRAUDS = PAYMENTS.filter(({ fraud }) => fraud === "yes").length;
+
+const FRAUD = { target: "fraud", features: ["x"], models: "logisticRegression" };
+const AMOUNT = { target: "amount", features: ["x", "at", "shop"], models: "linearRegression" };
+
+async function trained(recipe: object, rows: object[] = PAYMENTS, folder = tempFolder()) {
+  const data = join(tempFolder(), "a.csv");
+  writeFileSync(data, csvText(rows));
+  const record = await train(data, { recipe, project: "p", store: folder, settings: SLICES, threads: 1 });
+  const saved = await savedModels(folderStore(folder), record);
+  return { record, folder, saved, model: (path: string) => JSON.parse(saved[path].replace(",,", ",")) };
+}
+
+let serial = 0;
+
+/** Every step comes twice. */
+async function trainedOnQueue(recipe: object, settings = SLICES) {
+  const project = `queued-${++serial}`;
+  const { app, drop, drain, runs } = appOn(azurite, { ...FAN_OUT, ...settings });
+  await drop(`${project}/a.csv`, csvText(PAYMENTS));
+  await startRun(app, { project, data: `wasb:///${project}/a.csv`, recipe });
+  const steps = await drain((step) => handleStep(app, step, 1).then(() => handleStep(app, step, 2)));
+  const [record] = await runs(project);
+  expect([record.error, await pathsIn(app.stores.work)]).toEqual([undefined, []]);
+  return { record, steps, saved: await savedModels(app.stores.models, record) };
+}
+
+describe("a table that does not fit", () => {
+  test("trains on the largest sample that does, whatever the order of its rows", async () => {
+    const { record, saved } = await trained(AMOUNT);
+    expect(record.rows.sample).toEqual({ of: 20_000, share: 0.3, shards: 1, rare: [] });
+    expect((record.rows.train + record.rows.test) / 6000).toBeCloseTo(1, 1);
+    expect(record.warnings[0]).toMatchObject({ code: "Sampled", message: expect.stringContaining("effort: best") });
+    expect((await trained(AMOUNT, PAYMENTS.toReversed())).saved).toEqual(saved);
+  });
+
+  test("keeps more of a rare class, and weighs it so that models and figures are those of all the rows", async () => {
+    const { record, model, saved } = await trained({ ...FRAUD, split: { train: 0.5 } });
+    expect(record.rows.sample.rare).toMatchObject([{ column: "fraud", value: "yes", rows: FRAUDS }]);
+    expect(record.rows.sample.rare[0].share).toBeGreaterThan(2 * record.rows.sample.share - 1e-9);
+    const [no, yes] = record.tasks.fraud.models.logisticRegression.confusion.map(sum);
+    expect(yes / (no + yes) / (FRAUDS / 20_000)).toBeCloseTo(1, 0);
+    const { intercepts, terms } = model("fraud/logisticRegression.json").predictor;
+    const expected = sum(PAYMENTS.map(({ x }) => 1 / (1 + Math.exp(-intercepts[0] - x * terms[0].weights[0][0]))));
+    expect(expected / FRAUDS).toBeCloseTo(1, 0);
+    expect((await trainedOnQueue({ ...FRAUD, split: { train: 0.5 } })).saved).toEqual(saved);
+  });
+
+  test("is sampled row by row where it has few kinds of row", async () => {
+    const coarse = PAYMENTS.map(({ x }) => ({ x: Math.floor(4 * x), y: 1.5 * Math.floor(4 * x) }));
+    const { record } = await trained({ target: "y", kind: "regression", models: "linearRegression" }, coarse);
+    expect((record.rows.train + record.rows.test) / 6000).toBeCloseTo(1, 1);
+    expect(record.profile[0].distinct).toBe(4);
+  });
+
+  test("is known to promotion by all its rows, not by its sample", async () => {
+    const { record, model } = await trained({ ...AMOUNT, split: { time: "at" } });
+    const other = await trained({ ...FRAUD, split: { seed: 9 } });
+    expect(model("amount/linearRegression.json").training.times.latest).toBe(19_999);
+    expect(record.dataDigest).toBe(other.record.dataDigest);
+  });
+});
+
+test("a table that fits once it is filtered is used whole, though its rows are all in one slice", async () => {
+  room.rows = 1000;
+  const recipe = { ...AMOUNT, where: '"at" < 1000' };
+  const { record, steps, saved } = await trainedOnQueue(recipe, { DROPFIT_SLICE_BYTES: "120000" });
+  expect([record.rows.sample, record.rows.train + record.rows.test]).toEqual([undefined, 1000]);
+  expect(steps.filter(({ stage }) => stage === "assemble")).toHaveLength(2);
+  expect(saved).toEqual((await trained(recipe)).saved);
+});
