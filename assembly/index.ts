@@ -1,4 +1,4 @@
-// What the compiled module exports. The two kernels.ts in src/learners give its types.
+// What the compiled module exports. The kernels.ts files in src give its types.
 
 export { binCodes, binNumbers, clear, packRows } from "./bins";
 export { tallyRows } from "./histogram";
@@ -51,5 +51,6 @@ export {
   mostLevelsEnumerated,
 } from "./rules";
 export { drawShare, drawWeighted, listAll } from "./sampling";
+export { shapDown, shapRoutes, shapUp } from "./shap";
 export { decideSplit, proposeSplits } from "./split";
 export { weighPairs } from "./weights";

@@ -9,96 +9,183 @@
 // because the Shapley weights are Beta integrals. The integrand is a polynomial, so Gauss-Legendre quadrature with
 // half as many points as the path has features gives it exactly. Products pass down the tree and sums pass back up,
 // so a node costs only as much as there are points.
-import type { FeatureMatrix } from "../../features/matrix.js";
+//
+// Every row visits every node, and o leaves it only three routes at a split. So a split's divisions are done once, in
+// a table, and a block of rows goes through it with multiplications alone.
+import type { Feature, FeatureMatrix } from "../../features/matrix.js";
 import type { Contributions } from "../../learners/link.js";
-import { divisorOf, outputOf, rootOf, type Tree, type TreeEnsemble } from "../../learners/trees/ensemble.js";
-import { gaussLegendre } from "./quadrature.js";
-import { childOf, readRow } from "./row-prediction.js";
+import { divisorOf, hasLevel, outputOf, rootOf, type Tree, type TreeEnsemble } from "../../learners/trees/ensemble.js";
+import type { Address } from "../../learners/trees/kernels.js";
+import { gaussLegendre, type Quadrature } from "./quadrature.js";
+import { ASTRAY, COLUMN_SPACE_BYTES, LEFT, MOST_BLOCK_ROWS, RIGHT, shapMemory, TABLE_BYTES } from "./shap-kernels.js";
 
-export function explainTrees(ensemble: TreeEnsemble, matrix: FeatureMatrix): Contributions {
-  const { leafWidth, trees } = ensemble;
-  const outputs = ensemble.base.length;
-  const featureCount = matrix.features.length;
-  const divisor = divisorOf(ensemble);
-  const base = [...ensemble.base];
-  const values = new Float64Array(matrix.rowCount * outputs * featureCount);
-  const row = new Float64Array(featureCount);
-  trees.forEach((tree, index) => {
-    const rowsAt = rowCounter(tree);
-    const explain = explainerOf(tree, rowsAt, leafWidth, featureCount);
-    for (let part = 0; part < leafWidth; part++) {
-      const output = outputOf(ensemble, index) + part;
-      const total = tree.rows.reduce((sum, rows, leaf) => sum + rows * tree.values[leaf * leafWidth + part], 0);
-      base[output] += total / rowsAt(rootOf(tree)) / divisor;
-      for (let at = 0; at < matrix.rowCount; at++) {
-        readRow(matrix, at, row);
-        explain(row, part, values, (at * outputs + output) * featureCount);
-      }
-    }
-  });
-  return { base, values: values.map((value) => value / divisor) };
+/** What explaining needs of a tree, whatever the rows. */
+interface Paths {
+  /** [split] The training rows that reached it. */
+  totals: Float64Array;
+  rule: Quadrature;
 }
 
-/** The training rows that reached any node. */
-function rowCounter({ features, children, rows }: Tree): (node: number) => number {
+const knownPaths = new WeakMap<Tree, Paths>();
+
+export function explainTrees(ensemble: TreeEnsemble, { rowCount, features }: FeatureMatrix): Contributions {
+  const { leafWidth, trees } = ensemble;
+  const { doubles, columns, contributions } = shapMemory();
+  const outputs = ensemble.base.length;
+  const divisor = divisorOf(ensemble);
+  const values = new Float64Array(rowCount * outputs * features.length);
+  const blockRows = Math.min(Math.floor(COLUMN_SPACE_BYTES / 8 / features.length), MOST_BLOCK_ROWS);
+  const explain = blockExplainer(features.length, leafWidth);
+  for (let first = 0; first < rowCount; first += blockRows) {
+    const rows = Math.min(blockRows, rowCount - first);
+    features.forEach((feature, at) => copyColumn(feature, first, doubles.subarray(columns / 8 + at * rows), rows));
+    const sums = doubles.subarray(contributions / 8, contributions / 8 + rows * features.length);
+    for (let output = 0; output < outputs; output++) {
+      sums.fill(0);
+      trees.forEach((tree, index) => {
+        const part = output - outputOf(ensemble, index);
+        if (part >= 0 && part < leafWidth && rootOf(tree) === 0) explain(tree, part, rows);
+      });
+      for (let row = 0; row < rows; row++) {
+        const line = ((first + row) * outputs + output) * features.length;
+        for (let at = 0; at < features.length; at++) values[line + at] = sums[at * rows + row] / divisor;
+      }
+    }
+  }
+  return { base: expectedOutputs(ensemble), values };
+}
+
+function expectedOutputs(ensemble: TreeEnsemble): number[] {
+  const { leafWidth } = ensemble;
+  const base = [...ensemble.base];
+  ensemble.trees.forEach(({ rows, values }, index) => {
+    const allRows = rows.reduce((sum, count) => sum + count);
+    for (let part = 0; part < leafWidth; part++) {
+      const total = rows.reduce((sum, count, leaf) => sum + count * values[leaf * leafWidth + part], 0);
+      base[outputOf(ensemble, index) + part] += total / allRows / divisorOf(ensemble);
+    }
+  });
+  return base;
+}
+
+function copyColumn(feature: Feature, first: number, column: Float64Array, rows: number): void {
+  const source = feature.kind === "numeric" ? feature.values : feature.codes;
+  for (let row = 0; row < rows; row++) column[row] = source[first + row];
+}
+
+/** The function returned adds the Shapley values of the block in the kernels' memory, for one of the leaves' values. */
+function blockExplainer(featureCount: number, leafWidth: number) {
+  const { kernels, doubles, levels, root, allLeft, sides, columns, contributions } = shapMemory();
+  // [feature] On the path so far: its z, and the routes at its last split, of which one kept o at 1.
+  const shares = new Float64Array(featureCount).fill(1);
+  const lastRoutes = new Int32Array(featureCount).fill(allLeft);
+  const passing = new Uint8Array(featureCount).fill(LEFT);
+
+  function route(tree: Tree, split: number, rows: number, routes: Address): void {
+    const feature = tree.features[split];
+    const test = tree.tests[split];
+    const missingLeft = tree.missingLeft[split];
+    const column = columns + 8 * feature * rows;
+    if (typeof test === "number") {
+      return kernels.shapRoutes(rows, routes, lastRoutes[feature], passing[feature], column, test, missingLeft);
+    }
+    for (let row = 0; row < rows; row++) {
+      const code = doubles[(column >> 3) + row];
+      doubles[(sides >> 3) + row] = 1 - (code < 0 ? missingLeft : Number(hasLevel(test, code)));
+    }
+    kernels.shapRoutes(rows, routes, lastRoutes[feature], passing[feature], sides, 0, 0);
+  }
+
+  function visit(tree: Tree, paths: Paths, part: number, rows: number, split: number, depth: number, own: Address) {
+    const { routes, table, left, right } = levels[depth];
+    const { totals, rule } = paths;
+    const planes = rule.points.length >> 1;
+    const feature = tree.features[split];
+    const oldShare = shares[feature];
+    const oldRoutes = lastRoutes[feature];
+    const oldPassing = passing[feature];
+    route(tree, split, rows, routes);
+    for (let side = 0; side < 2; side++) {
+      const child = tree.children[2 * split + side];
+      const kept = (child < 0 ? tree.rows[~child] : totals[child]) / totals[split];
+      // A leaf's sum is its value times its product, so it needs no visit.
+      const value = child < 0 ? tree.values[~child * leafWidth + part] : 1;
+      fillTable(doubles, table, rule, side, oldShare, kept, value);
+    }
+    kernels.shapDown(rows, planes, routes, table, own, left, right);
+    lastRoutes[feature] = routes;
+    for (let side = 0; side < 2; side++) {
+      const child = tree.children[2 * split + side];
+      if (child < 0) continue;
+      shares[feature] = oldShare * (totals[child] / totals[split]);
+      passing[feature] = side === 0 ? LEFT : RIGHT;
+      visit(tree, paths, part, rows, child, depth + 1, side === 0 ? left : right);
+    }
+    kernels.shapUp(rows, planes, routes, table, own, left, right, contributions + 8 * feature * rows);
+    shares[feature] = oldShare;
+    lastRoutes[feature] = oldRoutes;
+    passing[feature] = oldPassing;
+  }
+
+  return (tree: Tree, part: number, rows: number): void => {
+    const paths = knownPaths.get(tree) ?? pathsOf(tree);
+    doubles.fill(1, root / 8, root / 8 + rows * paths.rule.points.length);
+    visit(tree, paths, part, rows, 0, 0, root);
+  };
+}
+
+/**
+ * For one child and each route and point: the ratio that turns its parent's product into its own, and the factor that
+ * turns its sum into a contribution. An earlier test of the feature will claim the same leaves, by its own z and o,
+ * and the factor takes that back.
+ */
+function fillTable(
+  doubles: Float64Array,
+  table: Address,
+  { points, weights }: Quadrature,
+  side: number,
+  oldShare: number,
+  kept: number,
+  value: number,
+): void {
+  const share = oldShare * kept;
+  const taken = (side === 0 ? LEFT : RIGHT) >> 3;
+  const other = (side === 0 ? RIGHT : LEFT) >> 3;
+  for (let point = 0; point < points.length; point++) {
+    const t = points[point];
+    const ratios = ((table + (point >> 1) * TABLE_BYTES) >> 3) + 2 * side + (point & 1);
+    const factors = ratios + 4;
+    const overOld = 1 / (oldShare + (1 - oldShare) * t);
+    const claimed = (1 - oldShare) * overOld;
+    const term = share + (1 - share) * t;
+    doubles[ratios + ASTRAY] = value * kept;
+    doubles[factors + ASTRAY] = 0;
+    doubles[ratios + taken] = value * term * overOld;
+    doubles[factors + taken] = weights[point] * ((1 - share) / term - claimed);
+    doubles[ratios + other] = value * share * (1 - t) * overOld;
+    doubles[factors + other] = weights[point] * (-1 / (1 - t) - claimed);
+  }
+}
+
+function pathsOf(tree: Tree): Paths {
+  const { features, children, rows } = tree;
   const totals = new Float64Array(features.length);
   const rowsAt = (node: number) => (node < 0 ? rows[~node] : totals[node]);
   for (let split = features.length - 1; split >= 0; split--) {
     totals[split] = rowsAt(children[2 * split]) + rowsAt(children[2 * split + 1]);
   }
-  return rowsAt;
+  const paths = { totals, rule: gaussLegendre(2 * Math.ceil(mostFeatures(tree, 0, []) / 4)) };
+  knownPaths.set(tree, paths);
+  return paths;
 }
 
-/** The function returned adds a row's Shapley values, for one of the leaves' values, to `out` from `first` on. */
-function explainerOf(tree: Tree, rowsAt: (node: number) => number, leafWidth: number, featureCount: number) {
-  const depth = depthOf(tree, rootOf(tree));
-  const { points, weights } = gaussLegendre(Math.ceil(Math.min(depth, featureCount) / 2));
-  const count = points.length;
-  const shares = new Float64Array(featureCount).fill(1);
-  const passes = new Float64Array(featureCount).fill(1);
-  // [depth][point] The product over the path so far, and the sum over the leaves below of value times product.
-  const products = new Float64Array((depth + 1) * count).fill(1);
-  const sums = new Float64Array((depth + 1) * count);
-
-  return (row: Float64Array, part: number, out: Float64Array, first: number): void => {
-    function visit(node: number, here: number): void {
-      const value = node < 0 ? tree.values[~node * leafWidth + part] : 0;
-      for (let point = 0; point < count; point++) sums[here + point] = value * products[here + point];
-      if (node < 0) return;
-      const below = here + count;
-      const feature = tree.features[node];
-      const taken = childOf(tree, node, row);
-      const oldShare = shares[feature];
-      const oldPass = passes[feature];
-      for (let side = 0; side < 2; side++) {
-        const child = tree.children[2 * node + side];
-        const share = (shares[feature] = (oldShare * rowsAt(child)) / rowsAt(node));
-        const pass = (passes[feature] = child === taken ? oldPass : 0);
-        for (let point = 0; point < count; point++) {
-          const t = points[point];
-          products[below + point] =
-            (products[here + point] * (share + (pass - share) * t)) / (oldShare + (oldPass - oldShare) * t);
-        }
-        visit(child, below);
-        for (let point = 0; point < count; point++) {
-          const t = points[point];
-          // An earlier test of this feature will claim these leaves too, by its own z and o. That is taken back here.
-          const factor =
-            (pass - share) / (share + (pass - share) * t) -
-            (oldPass - oldShare) / (oldShare + (oldPass - oldShare) * t);
-          out[first + feature] += weights[point] * sums[below + point] * factor;
-          sums[here + point] += sums[below + point];
-        }
-      }
-      shares[feature] = oldShare;
-      passes[feature] = oldPass;
-    }
-    visit(rootOf(tree), 0);
-  };
-}
-
-function depthOf(tree: Tree, node: number): number {
-  return node < 0
-    ? 0
-    : 1 + Math.max(depthOf(tree, tree.children[2 * node]), depthOf(tree, tree.children[2 * node + 1]));
+/** The most features on any path through a node, counting those above it. */
+function mostFeatures(tree: Tree, node: number, above: number[]): number {
+  if (node < 0) return above.length;
+  const feature = tree.features[node];
+  const path = above.includes(feature) ? above : [...above, feature];
+  return Math.max(
+    mostFeatures(tree, tree.children[2 * node], path),
+    mostFeatures(tree, tree.children[2 * node + 1], path),
+  );
 }

@@ -63,3 +63,20 @@ it.each([
     });
   },
 );
+
+it("gives a row the same bits alone as in a block of rows", async () => {
+  const { predictor } = await fitOne(boosting, mixedTable(300, 3), { maxIter: 2 });
+  const { matrix } = mixedTable(261, 3, 5);
+  const { values } = explainTrees(predictor, matrix);
+  const width = values.length / matrix.rowCount;
+  for (const row of [0, 127, 128, 260]) {
+    const features = matrix.features.map((one) => ({
+      ...one,
+      values: one.values?.slice(row),
+      codes: one.codes?.slice(row),
+    }));
+    expect(explainTrees(predictor, { rowCount: 1, features }).values).toEqual(
+      values.slice(row * width, (row + 1) * width),
+    );
+  }
+});
