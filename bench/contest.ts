@@ -22,14 +22,26 @@ export async function holdContest({ title, contenders }: Contest, runs: number):
 
 function cellsOf(own: Measurement[], first: Measurement[]): string[] {
   const { quality } = own[0];
-  const ratio = median(own.map(({ seconds }, run) => (first.at(run)?.seconds ?? NaN) / seconds));
+  const times = own.map(({ seconds }) => seconds);
+  const ratios = times.map((seconds, run) => (first.at(run)?.seconds ?? NaN) / seconds);
+  const ratio = printedMedian(first) / printedMedian(own);
   const peaks = own.flatMap(({ peakBytes }) => peakBytes ?? []);
   return [
-    median(own.map(({ seconds }) => seconds)).toPrecision(3),
-    own === first ? "" : `${ratio.toPrecision(ratio < 1 ? 2 : 3)}x`,
+    withRange(printedMedian(own), times, (seconds) => seconds.toPrecision(3)),
+    own === first ? "" : withRange(ratio, ratios, (value) => `${value.toPrecision(value < 1 ? 2 : 3)}x`),
     quality ? `${quality.metric} ${quality.value.toFixed(4)}` : "",
     peaks.length > 0 ? formatBytes(median(peaks)) : "",
   ];
+}
+
+/** Rounded as it is printed, so that a ratio agrees with the times beside it. */
+function printedMedian(runs: Measurement[]): number {
+  return Number(median(runs.map(({ seconds }) => seconds)).toPrecision(3));
+}
+
+function withRange(middle: number, all: number[], show: (value: number) => string): string {
+  const [least, most] = [Math.min(...all), Math.max(...all)].map(show);
+  return least === most ? show(middle) : `${show(middle)} (${least} to ${most})`;
 }
 
 export function median(values: number[]): number {

@@ -12,6 +12,7 @@ import { parquet } from "./benchmarks/parquet.js";
 import { prediction } from "./benchmarks/prediction.js";
 import { referenceForest } from "./benchmarks/reference-forest.js";
 import { scaling } from "./benchmarks/scaling.js";
+import { largeRequest, scoringFiles } from "./benchmarks/scoring.js";
 import { serving } from "./benchmarks/serving.js";
 import { manyRows, walkthrough, wholeProcess } from "./benchmarks/training.js";
 import { holdContest } from "./contest.js";
@@ -24,6 +25,8 @@ const BENCHMARKS: Record<string, Benchmark> = {
   scaling,
   parquet,
   process: wholeProcess,
+  score: scoringFiles,
+  request: largeRequest,
   walkthrough,
   memory: manyRows,
   http: serving,

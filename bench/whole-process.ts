@@ -27,16 +27,32 @@ export function dropfitTrain(
       const recipeFile = join(store, "recipe.json");
       if (typeof recipe !== "string") writeFileSync(recipeFile, JSON.stringify(recipe));
       const flags = ["--recipe", typeof recipe === "string" ? recipe : recipeFile, "--threads", String(threads)];
-      const start = performance.now();
-      const child = spawn(process.execPath, [CLI, "train", data, ...flags, "--store", store, "--json"]);
-      const peakBytes = watchPeak(child.pid ?? 0);
-      const [printed, complaints] = await Promise.all([text(child.stdout), text(child.stderr), once(child, "exit")]);
-      const seconds = (performance.now() - start) / 1000;
-      if (child.exitCode !== 0) throw new Error(complaints);
+      const { seconds, peakBytes, printed } = await runCommand(["train", data, ...flags, "--store", store, "--json"]);
       rmSync(store, { recursive: true });
-      return { seconds, peakBytes: peakBytes(), quality: qualityOf(JSON.parse(printed) as RunRecord) };
+      return { seconds, peakBytes, quality: qualityOf(JSON.parse(printed) as RunRecord) };
     },
   };
+}
+
+/** `dropfit score` of a regression, on a file that holds the target. */
+export function dropfitScore(args: string[], name = "dropfit"): Contender {
+  return {
+    name,
+    async measure() {
+      const { seconds, peakBytes, complaints } = await runCommand(["score", ...args]);
+      return { seconds, peakBytes, quality: { metric: "r2", value: Number(/r2 (-?\d+\.\d+)/.exec(complaints)?.[1]) } };
+    },
+  };
+}
+
+async function runCommand(args: string[]) {
+  const start = performance.now();
+  const child = spawn(process.execPath, [CLI, ...args]);
+  const stopWatching = watchPeak(child.pid ?? 0);
+  const [printed, complaints] = await Promise.all([text(child.stdout), text(child.stderr), once(child, "exit")]);
+  const [seconds, peakBytes] = [(performance.now() - start) / 1000, stopWatching()];
+  if (child.exitCode !== 0) throw new Error(complaints);
+  return { seconds, peakBytes, printed, complaints };
 }
 
 /** A script of bench/peers, the start of Python and its imports included. */

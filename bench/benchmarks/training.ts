@@ -5,10 +5,12 @@ import { formatCount } from "../../src/numbers.js";
 import { builtinRecipe } from "../../src/recipe/builtins.js";
 import type { Contest, Settings } from "../benchmark.js";
 import { dropfitTrain, pythonProcess } from "../whole-process.js";
-import { GENERATED_FEATURES, writeGenerated, writeTrips } from "../workloads/files.js";
+import { writeGenerated, writeTrips } from "../workloads/files.js";
 import { BOOSTED_SHAPES } from "./boosting-fit.js";
 
-const CSV_ROWS = 600_000;
+export const CSV_ROWS = 600_000;
+/** With the target, twelve columns. */
+export const CSV_FEATURES = 11;
 const WALKTHROUGH_ROWS = 170_000;
 const MANY_ROWS = 10_000_000;
 
@@ -28,7 +30,7 @@ function race(settings: Settings, title: string, data: string, target: string): 
   };
 }
 
-const generated = (rows: number) => `generated CSV, ${formatCount(rows)} x ${GENERATED_FEATURES}`;
+export const generated = (rows: number) => `generated CSV, ${formatCount(rows)} x ${CSV_FEATURES + 1}`;
 
 export async function* wholeProcess(settings: Settings): AsyncIterable<Contest> {
   const { scratch, given } = settings;
@@ -38,13 +40,18 @@ export async function* wholeProcess(settings: Settings): AsyncIterable<Contest> 
   }
   const trips = await writeTrips(join(scratch, "trips.csv"), CSV_ROWS);
   if (trips) yield race(settings, `CSV of ${formatCount(CSV_ROWS)} real trips`, trips, "tip_amount");
-  yield race(settings, generated(CSV_ROWS), await writeGenerated(join(scratch, "table.csv"), CSV_ROWS), "y");
+  yield race(
+    settings,
+    generated(CSV_ROWS),
+    await writeGenerated(join(scratch, "table.csv"), CSV_ROWS, CSV_FEATURES),
+    "y",
+  );
 }
 
 /** For peak memory, and for how the whole process grows with the rows. */
 export async function* manyRows(settings: Settings): AsyncIterable<Contest> {
-  const all = await writeGenerated(join(settings.scratch, "all.csv"), MANY_ROWS);
-  const tenth = await writeGenerated(join(settings.scratch, "tenth.csv"), MANY_ROWS / 10);
+  const all = await writeGenerated(join(settings.scratch, "all.csv"), MANY_ROWS, CSV_FEATURES);
+  const tenth = await writeGenerated(join(settings.scratch, "tenth.csv"), MANY_ROWS / 10, CSV_FEATURES);
   const contest = race(settings, generated(MANY_ROWS), all, "y");
   contest.contenders.push(dropfitTrain(settings, tenth, boostingRecipe("y"), "dropfit, a tenth of the rows"));
   yield contest;

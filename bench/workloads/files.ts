@@ -4,13 +4,11 @@ import { DuckDBInstance } from "@duckdb/node-api";
 import { quoteText } from "../../src/table/sql-text.js";
 import { TRIPS } from "./real.js";
 
-export const GENERATED_FEATURES = 10;
-
-/** Ten number features of six digits, and a target `y` that is a noisy function of five. The extension decides the format. */
-export async function writeGenerated(path: string, rowCount: number): Promise<string> {
+/** Number features of six digits, and a target `y` that is a noisy function of five. The extension decides the format. */
+export async function writeGenerated(path: string, rowCount: number, featureCount = 10): Promise<string> {
   const uniform = (stream: number) => `(hash(range + ${stream * rowCount + 1}) / 2 ** 64)`;
-  const features = Array.from({ length: GENERATED_FEATURES }, (_, index) => `round(${uniform(index)}, 6) AS x${index}`);
-  const target = `10 * sin(pi() * x0 * x1) + 20 * (x2 - 0.5) ** 2 + 10 * x3 + 5 * x4 + 3 * ${uniform(GENERATED_FEATURES)}`;
+  const features = Array.from({ length: featureCount }, (_, index) => `round(${uniform(index)}, 6) AS x${index}`);
+  const target = `10 * sin(pi() * x0 * x1) + 20 * (x2 - 0.5) ** 2 + 10 * x3 + 5 * x4 + 3 * ${uniform(featureCount)}`;
   return copyTo(path, `SELECT ${features.join(", ")}, round(${target}, 4) AS y FROM range(${rowCount})`);
 }
 
