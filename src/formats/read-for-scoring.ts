@@ -6,16 +6,21 @@ import { quoteName } from "../table/sql-text.js";
 import { dropTable } from "../table/stored-tables.js";
 import type { Table, Workspace } from "../table/workspace.js";
 import { CSV_FORMAT } from "./as-csv.js";
+import { checkUnchanged, pathInPlace } from "./bytes.js";
 import { placesOf, unionOfNames } from "./column-names.js";
 import { inferSchema } from "./inference/infer-schema.js";
 import { surveyAll, type Survey } from "./inference/survey.js";
 import { formatOf, layOut, type Layout } from "./layout.js";
+import { columnsInFile } from "./load.js";
 import type { ParquetType } from "./parquet/columns.js";
 import { partitionsOf } from "./partitions.js";
 import { append, emptyBatch, loadPieces } from "./read-slice.js";
 import type { Format } from "./reader.js";
+import { rowsSource } from "./readers.js";
 import type { TableFile } from "./table-file.js";
 import { dropCopies } from "./text/file.js";
+import { parseText } from "./text/parse-file.js";
+import type { ParsedRows } from "./text/parse-rows.js";
 import type { DecimalMark } from "./values/numbers.js";
 
 /** How a file is written, so that its predictions can be written likewise. */
@@ -40,11 +45,13 @@ export interface ScoringInput {
   /** The columns of `typed`: all that are required, then the optional ones that the file has. */
   present: ColumnSchema[];
   batches: AsyncIterable<ScoringBatch>;
+  /** The same rows without DuckDB, if they are text and every column is the file's own. Use one or the other. */
+  text?: { delimiter: string; batches(batchBytes: number): AsyncIterable<ParsedRows> };
   warnings: Notice[];
 }
 
 const SLICE_BYTES = 64 * 1024 ** 2;
-const BATCH_BYTES = 16 * 1024 ** 2;
+export const BATCH_BYTES = 16 * 1024 ** 2;
 
 /**
  * Streams a file through a model's schema. No row is ever left out: a bad one is an error, whatever `read.onBadRow`
@@ -69,15 +76,32 @@ export async function readForScoring(
   const present = [...columns, ...found];
   const schema = inferSchema(layout, surveys, present);
   const format = formatOf(layout, 0);
-  const batches = batchesOf(
-    ws,
-    file,
-    layout,
-    schema,
-    found.map(({ name }) => name),
-  );
-  const header = originalColumns(file, format).map(({ name }) => name);
-  return { format: describeFormat(file, format, schema), header, present, batches, warnings: schema.warnings };
+  const lenient = found.map(({ name }) => name);
+  return {
+    format: describeFormat(file, format, schema),
+    header: originalColumns(file, format).map(({ name }) => name),
+    present,
+    batches: batchesOf(ws, file, layout, schema, lenient),
+    text: textOf(ws, file, layout, schema, lenient),
+    warnings: schema.warnings,
+  };
+}
+
+function textOf(ws: Workspace, file: SourceFile, layout: Layout, schema: Schema, lenient: string[]) {
+  const [format, { read }] = [formatOf(layout, 0), layout];
+  if (format.kind !== "text") return undefined;
+  const columns = columnsInFile(layout, schema, 0);
+  if (columns.some(({ place }) => place < 0)) return undefined;
+  return {
+    delimiter: format.delimiter,
+    async *batches(batchBytes: number) {
+      for (const { range } of layout.slices.flatMap(({ pieces }) => pieces)) {
+        yield* parseText(rowsSource(ws, file, format, read, range), columns, { read, batchBytes, lenient });
+      }
+      if (pathInPlace(ws, file)) await checkUnchanged(file);
+      await dropCopies(ws);
+    },
+  };
 }
 
 /** An optional column is not worth an error: one that is nested, or whose dates are in doubt, is as good as absent. */

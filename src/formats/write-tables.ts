@@ -5,11 +5,15 @@ import { asTextSql, quoteName, quoteText } from "../table/sql-text.js";
 import type { Table, Workspace } from "../table/workspace.js";
 import type { FileFormat } from "./read-for-scoring.js";
 import { csvLine, neutralize } from "./text/csv-line.js";
+import { linesOf, type TextRows } from "./text/write-lines.js";
+
+/** Only text can be made of `TextRows`. */
+export type OutputRows = Table | TextRows;
 
 type TextFormat = Extract<FileFormat, { kind: "text" }>;
 
 /** The tables as one file. Text is always UTF-8. */
-export function encodeTables(ws: Workspace, tables: AsyncIterable<Table>, format: FileFormat): Readable {
+export function encodeTables(ws: Workspace, tables: AsyncIterable<OutputRows>, format: FileFormat): Readable {
   const bytes = Readable.from(format.kind === "text" ? textOf(ws, tables, format) : parquetOf(ws, tables), {
     objectMode: false,
   });
@@ -23,7 +27,7 @@ export function contentTypeOf(format: FileFormat): string {
   return `text/${format.delimiter === "\t" ? "tab-separated-values" : "csv"}; charset=utf-8`;
 }
 
-async function* textOf(ws: Workspace, tables: AsyncIterable<Table>, format: TextFormat) {
+async function* textOf(ws: Workspace, tables: AsyncIterable<OutputRows>, format: TextFormat) {
   const lineOf = (cells: (string | null)[]) =>
     csvLine(
       cells.map((cell) => neutralize(cell ?? "")),
@@ -34,6 +38,10 @@ async function* textOf(ws: Workspace, tables: AsyncIterable<Table>, format: Text
   for await (const table of tables) {
     if (!hasHeader) yield lineOf(table.columns.map(({ name }) => name));
     hasHeader = true;
+    if ("written" in table) {
+      yield* linesOf(table, format);
+      continue;
+    }
     for await (const { chunk } of chunksOf(ws, { ...table, sql: linesSql(table, format) }, ["line"])) {
       yield (chunk.getColumnValues(0) as string[]).map(finish).join("");
     }
@@ -62,6 +70,6 @@ function linesSql({ sql, columns }: Table, { delimiter, decimal }: TextFormat): 
     FROM (SELECT *, concat_ws(${mark}, ${names}) AS joined FROM (SELECT ${cells.join()} FROM ${sql}) AS cells(${names})))`;
 }
 
-async function* parquetOf(ws: Workspace, tables: AsyncIterable<Table>) {
-  yield* (await import("./parquet/write.js")).parquetOf(ws, tables);
+async function* parquetOf(ws: Workspace, tables: AsyncIterable<OutputRows>) {
+  yield* (await import("./parquet/write.js")).parquetOf(ws, tables as AsyncIterable<Table>);
 }

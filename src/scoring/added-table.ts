@@ -1,35 +1,21 @@
 // Puts the columns that scoring adds into DuckDB, to be joined to the input.
 
-import { DOUBLE, DuckDBDataChunk } from "@duckdb/node-api";
 import type { ColumnType, Label } from "../recipe/recipe.js";
-import { inBlocks } from "../table/blocks.js";
+import type { Column } from "../table/frame.js";
 import { quoteText } from "../table/sql-text.js";
+import { storeColumns } from "../table/store-frame.js";
 import type { Workspace } from "../table/workspace.js";
 import type { AddedColumn } from "./batch.js";
 
-/** DuckDB's vector size. */
-const CHUNK_ROWS = 2048;
-
 /** Puts `values` ([row][column], flat) in a new table. Gives its name, and the SQL that shows each column. */
 export async function addedTable(ws: Workspace, columns: AddedColumn[], values: Float64Array) {
-  const name = ws.newName("added");
-  const width = columns.length;
-  await ws.run(`CREATE TABLE ${name} (${columns.map((_, index) => `c${index} DOUBLE`).join()})`);
-  const appender = await ws.connection.createAppender(name);
-  const chunk = DuckDBDataChunk.create(columns.map(() => DOUBLE));
-  await inBlocks(values.length / width, (start, end) => {
-    for (let first = start; first < end; first += CHUNK_ROWS) {
-      chunk.reset();
-      const rowCount = Math.min(CHUNK_ROWS, end - first);
-      chunk.setColumns(
-        columns.map((_, column) =>
-          Array.from({ length: rowCount }, (_, row) => values[(first + row) * width + column]),
-        ),
-      );
-      appender.appendDataChunk(chunk);
-    }
+  const rowCount = values.length / columns.length;
+  const apart = columns.map((_, column): Column => {
+    const own = new Float64Array(rowCount);
+    for (let row = 0; row < rowCount; row++) own[row] = values[row * columns.length + column];
+    return { type: "number", values: own };
   });
-  appender.closeSync();
+  const name = await storeColumns(ws, apart, rowCount);
   return { name, cells: columns.map(({ labels }, index) => cellSql(`${name}.c${index}`, labels)) };
 }
 

@@ -33,11 +33,8 @@ export function batchMetrics(classCount: number, mostNumbers = MOST_NUMBERS_KEPT
         if (place >= capacity) continue;
         labels[place] = truth[row];
         values[place] = answers.values[row];
-        if (answers.probabilities) {
-          probabilities.set(
-            answers.probabilities.subarray(row * classCount, (row + 1) * classCount),
-            place * classCount,
-          );
+        for (let label = 0; answers.probabilities && label < classCount; label++) {
+          probabilities[place * classCount + label] = answers.probabilities[row * classCount + label];
         }
       }
     },

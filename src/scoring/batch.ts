@@ -9,15 +9,14 @@ import { columnsOf, positiveOf, type Model } from "../model/model.js";
 import type { Predictions } from "../model/predict.js";
 import type { Label } from "../recipe/recipe.js";
 import { idOf, type ModelId } from "../registry/models.js";
-import { applyLineage } from "../sql/lineage.js";
-import { sliceRows, type Frame } from "../table/frame.js";
-import { readFrame } from "../table/read-frame.js";
-import type { Table, Workspace } from "../table/workspace.js";
+import type { Frame } from "../table/frame.js";
+import type { Workspace } from "../table/workspace.js";
+import { readInputs, sliceInputs, type TypedRows } from "./batch-inputs.js";
 import { batchMetrics, type Measured } from "./batch-metrics.js";
 import type { Extras, ServedModel } from "./catalog.js";
 import { monitorDrift } from "./drift.js";
 import { explanationOf } from "./explanation.js";
-import { timeSlices } from "./time-slices.js";
+import { newPace, timeSlices } from "./time-slices.js";
 import { monitorValues } from "./unfamiliar-values.js";
 
 /** A column that scoring adds. It holds numbers, or else indexes into `labels`. */
@@ -41,7 +40,7 @@ export interface TaskSummary extends ModelId, Partial<Measured> {
 export interface BatchScorer {
   columns: AddedColumn[];
   /** The values of `columns`: [row][column], flat. */
-  score(ws: Workspace, batch: Table): Promise<Float64Array>;
+  score(ws: Workspace, batch: TypedRows): Promise<Float64Array>;
   summary(): TaskSummary;
 }
 
@@ -53,15 +52,16 @@ export function batchScorer(served: ServedModel, { explain, interval }: Extras):
   const monitor = monitorDrift(model.reference);
   const unfamiliar = monitorValues(model);
   const metrics = batchMetrics(model.target.classes?.length ?? 0);
+  const pace = newPace();
   let warnings: Notice[] = [];
   return {
     columns,
     async score(ws, batch) {
-      const frame = await readFrame(ws, await applyLineage(ws, batch, model.inputs), columnsOf(model));
+      const frame = await readInputs(ws, batch, model.inputs, columnsOf(model));
       const labels = await readLabels(ws, batch, model);
       const values = new Float64Array(frame.rowCount * columns.length);
-      for await (const { start, end } of timeSlices(frame.rowCount)) {
-        const some = sliceRows(frame, start, end);
+      for await (const { start, end } of timeSlices(frame.rowCount, undefined, pace)) {
+        const some = sliceInputs(frame, start, end);
         const predicted = served.predict(some, unseen);
         const lines = values.subarray(start * columns.length, end * columns.length);
         fillAnswers(lines, columns.length, predicted);
@@ -130,15 +130,21 @@ function fillExplanations(
   const explanations = served.explain(frame);
   for (let row = 0; row < frame.rowCount; row++) {
     const { raw, base, contributions } = explanationOf(explanations, row, predicted.values[row]);
-    const terms = [raw, base, ...contributions];
-    lines.set(terms, (row + 1) * width - terms.length);
+    const first = (row + 1) * width - contributions.length;
+    lines[first - 2] = raw;
+    lines[first - 1] = base;
+    lines.set(contributions, first);
   }
 }
 
-async function readLabels(ws: Workspace, batch: Table, { outcome, target }: Model): Promise<Float64Array | undefined> {
+async function readLabels(
+  ws: Workspace,
+  batch: TypedRows,
+  { outcome, target }: Model,
+): Promise<Float64Array | undefined> {
   const [wanted, present] = [outcome, batch].map(({ columns }) => columns.map(({ name }) => name));
   if (placesOf(wanted, present).includes(-1)) return undefined;
-  const frame = await readFrame(ws, await applyLineage(ws, batch, outcome), [target.name]);
+  const frame = await readInputs(ws, batch, outcome, [target.name]);
   return labelsOf(columnOf(frame, target.name), target);
 }
 

@@ -121,17 +121,12 @@ function byCategory({ top = [], rows, missing }: ColumnProfile): Binning {
 /** Ties are common, so values on a quantile (odd bins) are counted apart from those between two (even bins). */
 function byQuantile(quantiles: number[], ignored?: number): Binning {
   const counts = new Array<number>(2 * quantiles.length + 1).fill(0);
-  const add = (values: Numbers) => {
-    for (const value of values) {
-      if (!Number.isFinite(value) || value === ignored) continue;
-      let next = 0;
-      while (next < quantiles.length && quantiles[next] < value) next++;
-      counts[2 * next + Number(quantiles[next] === value)]++;
-    }
-  };
+  const bounds = new Float64Array(2 ** Math.ceil(Math.log2(quantiles.length + 1))).fill(Infinity);
+  bounds.set(quantiles);
   return {
     counts,
-    add: (column) => (column.type === "text" ? undefined : add(column.values)),
+    add: (column) =>
+      column.type === "text" ? undefined : countByQuantile(column.values, bounds, ignored ?? NaN, counts),
     distance(present) {
       const gaps = quantiles.map((quantile, step) => {
         const below = sum(counts.slice(0, 2 * quantiles.indexOf(quantile) + 1)) / present;
@@ -143,4 +138,15 @@ function byQuantile(quantiles: number[], ignored?: number): Binning {
     },
     expectedNoise: 0,
   };
+}
+
+/** `bounds` are padded to a power of two, for a binary search with no branch to mispredict. */
+function countByQuantile(values: Numbers, bounds: Float64Array, ignored: number, counts: number[]): void {
+  for (let row = 0; row < values.length; row++) {
+    const value = values[row];
+    if (value - value !== 0 || value === ignored) continue;
+    let next = 0;
+    for (let step = bounds.length >> 1; step > 0; step >>= 1) next += step & -Number(bounds[next + step - 1] < value);
+    counts[2 * next + Number(bounds[next] === value)]++;
+  }
 }

@@ -52,8 +52,12 @@ export async function scoreFiles(
 ): Promise<ScoreSummary> {
   const served = await catalog.resolve(ref);
   return withWorkspace({ files }, async (ws) => {
-    const scored = await scoredTables(ws, [served], files, { explain, interval });
-    const bytes = encodeTables(ws, scored.tables, format === "same" ? scored.format : FORMATS[format]);
+    const scored = await scoredTables(ws, [served], files, {
+      explain,
+      interval,
+      format: format === "same" ? undefined : FORMATS[format],
+    });
+    const bytes = encodeTables(ws, scored.tables, scored.format);
     await pipeline(bytes, output, { end: false });
     const { rows, warnings, tasks } = scored.summary();
     return { ...tasks[0], rows, warnings: [...warnings, ...tasks[0].warnings] };

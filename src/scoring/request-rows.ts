@@ -1,10 +1,11 @@
 import { setImmediate } from "node:timers/promises";
-import type { Notice } from "../errors.js";
+import { DropfitError, type Notice } from "../errors.js";
 import { checkColumnCount, placesOf, requireColumns } from "../formats/column-names.js";
 import { shapesIn, surveyColumns, type ColumnSurvey, type Example } from "../formats/inference/column-survey.js";
 import { notationWarnings } from "../formats/inference/notation-warnings.js";
 import { withNotation } from "../formats/inference/notation.js";
 import { withNestedCells } from "../formats/json/columns.js";
+import { parseCell, type Cell } from "../formats/values/cells.js";
 import { limitExceeded, LIMITS } from "../limits.js";
 import type { Model } from "../model/model.js";
 import { looseName } from "../names.js";
@@ -15,20 +16,23 @@ import { inputColumns } from "./input-columns.js";
 
 export type Row = Record<string, unknown>;
 
-/** A request's values, lined up with the columns that a model reads. */
-export interface Grid {
+/** A request's rows, lined up with the columns that a model reads. */
+export interface RequestRows {
   rowCount: number;
-  /** The model's columns, as this request writes them. */
-  columns: ColumnSchema[];
-  valueAt(row: number, column: number): unknown;
-  /** Where a row is, as its sender would count. */
-  placeOf(row: number): string;
+  cellsOf: (row: number) => Cell[];
   warnings: Notice[];
   /** By column, the rows that leave it out. `warnings` tells of them. */
   absent?: Map<string, number>;
 }
 
-export type RowSource = (model: Model) => Grid | Promise<Grid>;
+export type RowSource = (model: Model) => RequestRows | Promise<RequestRows>;
+
+/** JSON's values, before they are parsed. */
+interface Grid extends Omit<RequestRows, "cellsOf"> {
+  /** The model's columns, as this request writes them. */
+  columns: ColumnSchema[];
+  valueAt(row: number, column: number): unknown;
+}
 
 const REQUEST = "The request";
 
@@ -48,14 +52,13 @@ export function fromRecords(given: Row[]): RowSource {
     if (records.length > 0 && spellings.some(({ length }) => length === 0)) requireColumns(REQUEST, names, [...keys]);
     const keyOf = (record: Row, column: number) => spellings[column].find((key) => Object.hasOwn(record, key));
     const absences = columns.map((_, column) => records.filter((record) => keyOf(record, column) === undefined).length);
-    return inOwnNotation(model.read, {
+    return parsing(model.read, {
       rowCount: records.length,
       columns,
       valueAt(row, column) {
         const key = keyOf(records[row], column);
         return key === undefined ? null : records[row][key];
       },
-      placeOf: (row) => `Row ${formatCount(row + 1)}`,
       warnings: columns.flatMap(({ name }, column) => (absences[column] ? absent(name, absences[column]) : [])),
       absent: new Map(names.map((name, column) => [name, absences[column]])),
     });
@@ -63,25 +66,39 @@ export function fromRecords(given: Row[]): RowSource {
 }
 
 export function fromTable(header: string[], rows: unknown[][]): RowSource {
-  return (model) => inOwnNotation(model.read, tableGrid(header, rows, model));
+  return (model) => parsing(model.read, tableGrid(header, rows, model));
 }
 
 /** CSV or TSV, read as the same bytes in a file would be. */
 export function fromDelimited(bytes: Uint8Array, encoding?: string): RowSource {
   return async (model) => {
     const { readDelimitedBody } = await import("../formats/text/request-body.js");
-    const { header, rows, lines, columns, warnings } = await readDelimitedBody(bytes, {
-      columns: inputColumns(model),
-      read: model.read,
-      encoding,
-    });
-    return {
-      ...tableGrid(header, rows, model),
-      columns,
-      warnings,
-      placeOf: (row) => `Line ${formatCount(lines[row])}`,
-    };
+    const columns = inputColumns(model);
+    const body = await readDelimitedBody(bytes, { columns, read: model.read, encoding });
+    checkSize(body.rowCount, model);
+    requireColumns(
+      REQUEST,
+      columns.map(({ name }) => name),
+      body.header,
+    );
+    return { rowCount: body.rowCount, cellsOf: await body.parse(), warnings: body.warnings };
   };
+}
+
+const placeOfCell = (row: number, { name }: ColumnSchema) => `Row ${formatCount(row + 1)}, column "${name}"`;
+
+async function parsing(read: ReadOptions, given: Grid): Promise<RequestRows> {
+  const grid = await inOwnNotation(read, given);
+  const cellsOf = (row: number) =>
+    grid.columns.map((column, index) => {
+      try {
+        return parseCell(grid.valueAt(row, index), column, read);
+      } catch (error) {
+        if (!(error instanceof DropfitError)) throw error;
+        throw new DropfitError(error.code, `${placeOfCell(row, column)}: ${error.message}`);
+      }
+    });
+  return { ...grid, cellsOf };
 }
 
 function tableGrid(header: string[], rows: unknown[][], model: Model): Grid {
@@ -94,7 +111,6 @@ function tableGrid(header: string[], rows: unknown[][], model: Model): Grid {
     rowCount: rows.length,
     columns,
     valueAt: (row, column) => rows[row][places[column]],
-    placeOf: (row) => `Row ${formatCount(row + 1)}`,
     warnings: [],
   };
 }
@@ -120,7 +136,7 @@ async function inOwnNotation(read: ReadOptions, grid: Grid): Promise<Grid> {
   const [columns, warnings] = [[...grid.columns], [...grid.warnings]];
   for (const [index, survey] of surveys) {
     const trained = grid.columns[index];
-    const placeOf = ({ line }: Example) => `${grid.placeOf(line)}, column "${trained.name}"`;
+    const placeOf = ({ line }: Example) => placeOfCell(line, trained);
     const hints = { read, fromModel: true, neighbours, delimiter: ",", placeOf };
     columns[index] = withNotation(trained, survey, hints);
     warnings.push(...notationWarnings(trained, columns[index], survey, hints));

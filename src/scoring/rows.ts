@@ -1,8 +1,7 @@
 // Scores the rows of a request.
 
-import { DropfitError, type Notice } from "../errors.js";
+import type { Notice } from "../errors.js";
 import type { UnseenTally } from "../features/encoding.js";
-import { parseCell } from "../formats/values/cells.js";
 import type { Link } from "../learners/link.js";
 import { compileIntervals } from "../model/intervals.js";
 import { columnsOf, positiveOf, type Model } from "../model/model.js";
@@ -13,7 +12,7 @@ import { compileLineage } from "../sql/compile-lineage.js";
 import type { Cell, Frame } from "../table/frame.js";
 import type { Catalog, Extras, ModelRef } from "./catalog.js";
 import { explanationOf } from "./explanation.js";
-import { fromRecords, type Grid, type Row, type RowSource } from "./request-rows.js";
+import { fromRecords, type Row, type RowSource } from "./request-rows.js";
 import { timeSlices } from "./time-slices.js";
 import { monitorValues } from "./unfamiliar-values.js";
 
@@ -69,7 +68,7 @@ export async function scoreRows(
   const values = monitorValues(model);
   let warnings: Notice[] = [];
   for await (const { start, end } of timeSlices(grid.rowCount, options.abortSignal)) {
-    const frame = await derive(Array.from({ length: end - start }, (_, row) => parseRow(grid, start + row, model)));
+    const frame = await derive(Array.from({ length: end - start }, (_, row) => grid.cellsOf(start + row)));
     const predicted = served.predict(frame, unseen);
     values.add(frame);
     const explained = options.explain ? served.explain(frame) : undefined;
@@ -92,17 +91,6 @@ async function compileDeriver(model: Model): Promise<Deriver> {
   const derive = await compileLineage(model.inputs, columnsOf(model));
   derivers.set(model, derive);
   return derive;
-}
-
-function parseRow(grid: Grid, row: number, { read }: Model): Cell[] {
-  return grid.columns.map((column, index) => {
-    try {
-      return parseCell(grid.valueAt(row, index), column, read);
-    } catch (error) {
-      if (!(error instanceof DropfitError)) throw error;
-      throw new DropfitError(error.code, `${grid.placeOf(row)}, column "${column.name}": ${error.message}`);
-    }
-  });
 }
 
 function predictionOf(model: Model, predicted: Predictions, explained: Explanations | undefined, row: number) {

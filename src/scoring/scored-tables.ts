@@ -3,8 +3,18 @@
 import type { Notice } from "../errors.js";
 import { placesOf, uniqueNames } from "../formats/column-names.js";
 import { partitionsOf } from "../formats/partitions.js";
-import { headerOfAll, readForScoring, type FileFormat, type ScoringBatch } from "../formats/read-for-scoring.js";
+import {
+  BATCH_BYTES,
+  headerOfAll,
+  readForScoring,
+  type FileFormat,
+  type ScoringBatch,
+} from "../formats/read-for-scoring.js";
+import type { ParsedRows } from "../formats/text/parse-rows.js";
+import type { AddedCells } from "../formats/text/write-lines.js";
+import type { OutputRows } from "../formats/write-tables.js";
 import type { SourceFile } from "../storage/store.js";
+import { sliceRows } from "../table/frame.js";
 import type { ColumnSchema } from "../table/schema.js";
 import { emptyTableSql, quoteName, quoteText } from "../table/sql-text.js";
 import type { Table, Workspace } from "../table/workspace.js";
@@ -14,27 +24,32 @@ import type { Extras, ServedModel } from "./catalog.js";
 import { inputColumns } from "./input-columns.js";
 
 export interface ScoredTables {
-  /** Of the first file. */
+  /** What the tables are to be written as. */
   format: FileFormat;
   /** The input's columns, then those of each model. There is at least one, and each is dropped after its turn. */
-  tables: AsyncIterable<Table>;
+  tables: AsyncIterable<OutputRows>;
   /** Complete once every table has been taken. */
   summary(): { rows: number; warnings: Notice[]; tasks: TaskSummary[] };
 }
 
 export interface ScoredOptions extends Extras {
+  /** Default: that of the first file. */
+  format?: FileFormat;
   /** The tasks whose names go before those of their added columns. */
   prefixed?: string[];
   /** How many predictions, probabilities and contributions to hold at once. */
   mostAddedCells?: number;
 }
 
+/** Small batches stay in the processor's cache, but deriving costs each batch several statements. */
+const UNDERIVED_BATCH_BYTES = 1024 ** 2;
+
 /** Reads the files once, in order, for all the models. */
 export async function scoredTables(
   ws: Workspace,
   served: ServedModel[],
   files: SourceFile[],
-  { prefixed = [], mostAddedCells = 4_000_000, ...extras }: ScoredOptions,
+  { format: asked, prefixed = [], mostAddedCells = 4_000_000, ...extras }: ScoredOptions,
 ): Promise<ScoredTables> {
   const models = served.map(({ model }) => model);
   const { read } = models[0];
@@ -53,17 +68,29 @@ export async function scoredTables(
   const names = uniqueNames([...header, ...usual.map(({ name }) => name)]);
   const types = [...header.map(() => "text" as const), ...usual.map(typeOf)];
   const columns = names.map((name, index) => ({ name, type: types[index] }));
+  const format = asked ?? first.format;
+  const mostRows = Math.ceil(mostAddedCells / usual.length);
+  const derives = models.some(({ inputs, outcome }) => inputs.derive.length + outcome.derive.length > 0);
   let rows = 0;
 
-  async function* tables(): AsyncGenerator<Table> {
+  async function* tables(): AsyncGenerator<OutputRows> {
     for (const [index, file] of files.entries()) {
       const input = index === 0 ? first : await open(file);
       warnings.push(...input.warnings.filter(({ message }) => !warnings.some((told) => told.message === message)));
+      // Text that goes out as text, under its own header, need not pass through DuckDB.
+      if (input.text && format.kind === "text" && JSON.stringify(input.header) === JSON.stringify(header)) {
+        const { delimiter } = input.text;
+        for await (const batch of input.text.batches(derives ? BATCH_BYTES : UNDERIVED_BATCH_BYTES)) {
+          for await (const part of scoredParts(ws, batch, input.present, scorers, mostRows)) {
+            yield { ...part, columns, delimiter };
+          }
+          rows += batch.written.length;
+        }
+        continue;
+      }
       for await (const batch of input.batches) {
         const inputs = inputCells(header, batch.original, file);
-        for (const part of partsOf(batch, Math.ceil(mostAddedCells / usual.length))) {
-          yield* joined(ws, part, inputs, scorers, columns);
-        }
+        for (const part of partsOf(batch, mostRows)) yield* joined(ws, part, inputs, scorers, columns);
         rows += batch.original.rowCount;
       }
     }
@@ -72,7 +99,24 @@ export async function scoredTables(
 
   const warnings = renamings(usual, names.slice(header.length));
   const summary = () => ({ rows, warnings, tasks: scorers.map((scorer) => scorer.summary()) });
-  return { format: first.format, tables: tables(), summary };
+  return { format, tables: tables(), summary };
+}
+
+async function* scoredParts(
+  ws: Workspace,
+  batch: ParsedRows,
+  columns: ColumnSchema[],
+  scorers: BatchScorer[],
+  mostRows: number,
+) {
+  const whole = batch.frame();
+  for (let start = 0; start < whole.rowCount; start += mostRows) {
+    const end = Math.min(start + mostRows, whole.rowCount);
+    const typed = { frame: sliceRows(whole, start, end), columns };
+    const added: AddedCells[] = [];
+    for (const scorer of scorers) added.push({ columns: scorer.columns, values: await scorer.score(ws, typed) });
+    yield { written: batch.written.slice(start, end), added };
+  }
 }
 
 /** A narrow file's batch has many rows, and many classes or explanations would make it far larger than it was. */

@@ -4,6 +4,13 @@ const FIRST_SLICE_ROWS = 16;
 const SLICE_MS = 20;
 const MOST_GROWTH = 8;
 
+/** How many rows the next stretch takes. Batches of one input share it, so that each need not start small. */
+export interface Pace {
+  rows: number;
+}
+
+export const newPace = (): Pace => ({ rows: FIRST_SLICE_ROWS });
+
 /**
  * Cuts rows into stretches that each keep the caller busy for about 20 ms, and lets other requests in between. A row
  * can cost a microsecond or, explained by a large forest, milliseconds, so each stretch is sized by timing the last.
@@ -11,14 +18,17 @@ const MOST_GROWTH = 8;
 export async function* timeSlices(
   rowCount: number,
   abortSignal?: AbortSignal,
+  pace = newPace(),
 ): AsyncGenerator<{ start: number; end: number }> {
-  for (let start = 0, rows = FIRST_SLICE_ROWS; start < rowCount;) {
+  for (let start = 0; start < rowCount;) {
     if (start > 0) await setImmediate();
     abortSignal?.throwIfAborted();
-    const end = Math.min(start + rows, rowCount);
+    const end = Math.min(start + pace.rows, rowCount);
     const began = performance.now();
     yield { start, end };
-    rows = Math.max(FIRST_SLICE_ROWS, Math.floor(rows * Math.min(MOST_GROWTH, SLICE_MS / (performance.now() - began))));
+    const growth = Math.min(MOST_GROWTH, SLICE_MS / (performance.now() - began));
+    // The short stretch at the end of a batch says little about a full one.
+    if (end - start === pace.rows) pace.rows = Math.max(FIRST_SLICE_ROWS, Math.floor(pace.rows * growth));
     start = end;
   }
 }

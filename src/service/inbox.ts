@@ -4,7 +4,7 @@ import { DropfitError, noticeOf, type Notice } from "../errors.js";
 import { requireColumns } from "../formats/column-names.js";
 import { filesOfInput } from "../formats/input.js";
 import { layOut } from "../formats/layout.js";
-import { contentTypeOf, encodeTables } from "../formats/write-tables.js";
+import { contentTypeOf, encodeTables, type OutputRows } from "../formats/write-tables.js";
 import { openCatalog, type ServedModel } from "../scoring/catalog.js";
 import { scoredTables } from "../scoring/scored-tables.js";
 import { isCommitMarker } from "../storage/commit-markers.js";
@@ -13,7 +13,7 @@ import { inputChanged } from "../storage/faults.js";
 import { listAll } from "../storage/locate.js";
 import { splitPath } from "../storage/paths.js";
 import type { Entry, SourceFile, Store } from "../storage/store.js";
-import { withWorkspace, type Table, type Workspace } from "../table/workspace.js";
+import { withWorkspace, type Workspace } from "../table/workspace.js";
 import type { App } from "./app.js";
 import { batchPath, inputOf, notePath, readNote, writeNote } from "./batch-notes.js";
 import type { NoticeContent } from "./notices/notice.js";
@@ -125,7 +125,7 @@ async function score({ stores, access }: InboxApp, ws: Workspace, entry: Entry) 
   const scored = await scoredTables(ws, able, files, options);
 
   // The output appears only when its stream ends, so a slow step cannot overwrite a newer upload's predictions.
-  async function* whileCurrent(): AsyncGenerator<Table> {
+  async function* whileCurrent(): AsyncGenerator<OutputRows> {
     yield* scored.tables;
     if (!(await isCurrent(stores.inbox, entry))) throw inputChanged(entry.path);
   }

@@ -41,7 +41,9 @@ export function numberColumn({ type, labels }: { type: ColumnType; labels?: [Lab
 
 export function columnOfCells(schema: { type: ColumnType; labels?: [Label, Label] }, cells: Cell[]): Column {
   if (schema.type !== "text") {
-    return numberColumn(schema, new Float64Array(cells.map((cell) => (cell === null ? NaN : Number(cell) + 0))));
+    const values = new Float64Array(cells.length);
+    for (let row = 0; row < cells.length; row++) values[row] = Number(cells[row] ?? NaN) + 0;
+    return numberColumn(schema, values);
   }
   const codeOf = new Map<Cell, number>();
   for (const cell of cells) if (cell !== null && !codeOf.has(cell)) codeOf.set(cell, codeOf.size);

@@ -1,9 +1,9 @@
 import { gzipSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
-import { placesOf } from "../../src/formats/column-names.js";
 import { readForScoring } from "../../src/formats/read-for-scoring.js";
 import { readDelimitedBody } from "../../src/formats/text/request-body.js";
 import { parseCell } from "../../src/formats/values/cells.js";
+import { withFrameTable } from "../../src/table/store-frame.js";
 import { fileOf, secondsOf, useReader } from "../support/reading.js";
 
 const reader = useReader();
@@ -25,11 +25,8 @@ async function score(input, columns, read = {}, optional = []) {
 
 async function parseBody(text, columns, read = {}) {
   const body = await readDelimitedBody(Buffer.from(text), { columns, read });
-  const places = placesOf(
-    columns.map(({ name }) => name),
-    body.header,
-  );
-  return body.rows.map((row) => body.columns.map((column, at) => parseCell(row[places[at]], column, read)));
+  const cellsOf = await body.parse();
+  return Array.from({ length: body.rowCount }, (_, row) => cellsOf(row));
 }
 
 describe("a file and a request body parse alike", () => {
@@ -88,6 +85,28 @@ describe("a file and a request body parse alike", () => {
     await expect(score("x1,x2\n1,2\n3\n", [X1], { onBadRow: "skip" })).rejects.toThrow('line 3, column "x2"');
     await expect(parseBody("x1,x2\n1,2\n3\n", [X1], { onBadRow: "skip" })).rejects.toThrow('line 3, column "x2"');
   });
+});
+
+it("parses text to the values that DuckDB is given, and stores them as they were", async () => {
+  const cells = {
+    x1: ["1", "-2.50", "", "NA", "1e3", "$1,200", "-999", "-999.0", '"7"', "0.12345678901234567", "-0"],
+    x2: ["3", "many", "0.5"],
+    code: ["a", " a ", "", "NA", "007", '"b\tc"', "é\u00A0é"],
+    paid: ["yes", "No", "", "1"],
+    day: ["2024-04-03", "13/04/2024 10:00", "1969-12-31T23:59:59.1234567Z", "", "2999-01-01 00:00:00.25"],
+  };
+  const lines = Array.from({ length: 1500 }, (_, row) => Object.values(cells).map((own) => own[row % own.length]));
+  const file = fileOf(
+    [Object.keys(cells), ...lines, ["Total", 1, "", "", ""]].map((row) => row.join("\t")).join("\r\n"),
+  );
+  const args = [file, [DAY, CODE, X1, { name: "paid", type: "boolean" }], { alsoMissing: ["-999"] }, [X2]];
+  const { text, present } = await readForScoring(reader.ws, ...args);
+  const stored = [];
+  for await (const batch of text.batches(1)) {
+    stored.push(...(await withFrameTable(reader.ws, batch.frame(), present, reader.rowsOf)));
+  }
+  expect(stored).toHaveLength(1500);
+  expect(stored).toEqual((await score(...args)).typed);
 });
 
 describe("a JSON value", () => {

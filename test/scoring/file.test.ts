@@ -84,6 +84,35 @@ describe("a scored file", () => {
     expect(table().map((row) => row.note)).toEqual(notes.map(neutralize));
   });
 
+  it.each([
+    [",", ",", "."],
+    [",", "\t", "."],
+    [";", ";", ","],
+    [";", ",", "."],
+    ["\t", "|", "."],
+  ])("is the same through DuckDB, from %j to %j with the decimal mark %j", async (from, delimiter, decimal) => {
+    const unit = fc.constantFrom(...'aé15e.,;|--+=@ \t"', "-5");
+    const notes = fc.sample(fc.string({ unit, maxLength: 4 }), { seed: 2, numRuns: 1500 });
+    const sizes = ["4", "-0.0", "1e-7", "", "NA", " 2.5", "123456789.123456789", "-1e20"];
+    const quote = (cell) => (cell.includes(from) || cell.includes('"') ? `"${cell.replaceAll('"', '""')}"` : cell);
+    const lines = notes.map((note, at) =>
+      [at % 5, quote(note), sizes[at % 8], ["CSH", "CRD ", "?"][at % 3]].join(from),
+    );
+    const file = fileOfBytes(
+      "a.csv",
+      Buffer.from(`${["items", "note", "size", "kind"].join(from)}\n${lines.join("\n")}`),
+    );
+    const served = await Promise.all(["price", "band"].map((task) => catalog.resolve({ project: "shop", task })));
+    const text = { kind: "text", delimiter, decimal, gzip: false, encoding: "utf-8" };
+    // Rows that are meant for Parquet come as tables.
+    const scoreFor = (format) =>
+      withWorkspace({}, async (ws) => {
+        const { tables, summary } = await scoredTables(ws, served, [file], { format, explain: true });
+        return [String(await buffer(encodeTables(ws, tables, text))).split("\n"), summary()];
+      });
+    expect(await scoreFor(text)).toEqual(await scoreFor({ kind: "parquet" }));
+  });
+
   it("numbers a new column whose name is taken, and says so", async () => {
     const { table, summary } = await score("price", "size,kind,items,Prediction\n4,CSH,2,old\n");
     expect(table()).toMatchObject([{ Prediction: "old", prediction_2: expect.stringMatching(/^8\./) }]);

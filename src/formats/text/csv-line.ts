@@ -11,7 +11,9 @@ export function neutralize(text: string): string {
 export function csvLine(cells: string[], delimiter = ","): string {
   // A row of one empty cell would look like a blank line, which readers skip.
   if (cells.length === 1 && cells[0] === "") return '""\n';
-  const quote = (cell: string) =>
-    cell.includes(delimiter) || /["\r\n]|[,;\t]\s*[=+\-@]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell;
-  return `${cells.map(quote).join(delimiter)}\n`;
+  return `${cells.map((cell) => csvCell(cell, delimiter)).join(delimiter)}\n`;
+}
+
+export function csvCell(cell: string, delimiter: string): string {
+  return cell.includes(delimiter) || /["\r\n]|[,;\t]\s*[=+\-@]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell;
 }

@@ -106,23 +106,25 @@ export function parseCell(value: unknown, column: ColumnSchema, read: ReadOption
   if (typeof value === "number" && column.type === "number") return missingNumbers(read).includes(value) ? null : value;
   const text = textOf(value);
   if (text === undefined) throw new DropfitError("BadValue", "A list or an object cannot be a cell. Send one value.");
-  for (const parse of parsersFor(column, read)) {
-    const cell = parse(text);
-    if (cell !== undefined) return cell;
-  }
+  const cell = eitherStyleParser(column, read)(text);
+  if (cell !== undefined) return cell;
   throw new DropfitError("BadValue", describeBadValue(text, column, read));
 }
 
-const parsers = new WeakMap<ColumnSchema, { read: ReadOptions; styles: CellParser[] }>();
+const parsers = new WeakMap<ColumnSchema, { read: ReadOptions; parse: CellParser }>();
 
 /** In the column's own style, then in the other. They are kept, since a request brings many cells of each column. */
-function parsersFor(column: ColumnSchema, read: ReadOptions): CellParser[] {
+export function eitherStyleParser(column: ColumnSchema, read: ReadOptions): CellParser {
   const known = parsers.get(column);
-  if (known?.read === read) return known.styles;
+  if (known?.read === read) return known.parse;
   const otherStyle = { ...column, decimal: column.decimal === "," ? "." : ",", dateFormat: undefined } as const;
-  const styles = [cellParser(column, read), cellParser(otherStyle, read)];
-  parsers.set(column, { read, styles });
-  return styles;
+  const [inOwn, inOther] = [cellParser(column, read), cellParser(otherStyle, read)];
+  const parse = (text: string) => {
+    const cell = inOwn(text);
+    return cell === undefined ? inOther(text) : cell;
+  };
+  parsers.set(column, { read, parse });
+  return parse;
 }
 
 function textOf(value: unknown): string | undefined {

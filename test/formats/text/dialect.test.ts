@@ -34,8 +34,11 @@ describe("every line that is passed over is counted", () => {
 
   it("in a request's body too", async () => {
     const body = Buffer.from(lines("k,n", "a,1", "b,2", "Total,3"));
-    const { rows, warnings } = await readDelimitedBody(body, { columns: [{ name: "n", type: "number" }], read: {} });
-    expect([rows.length, warnings]).toMatchObject([2, [{ code: "FooterSkipped" }]]);
+    const { rowCount, warnings } = await readDelimitedBody(body, {
+      columns: [{ name: "n", type: "number" }],
+      read: {},
+    });
+    expect([rowCount, warnings]).toMatchObject([2, [{ code: "FooterSkipped" }]]);
   });
 
   it("unless read.header says where the table starts", async () => {

@@ -1,0 +1,174 @@
+// Parses rows for scoring, straight into numbers. A row with no quotes is read where it lies, and is never split.
+
+import type { ReadOptions } from "../../recipe/recipe.js";
+import { numberColumn, type Cell, type Column, type Frame } from "../../table/frame.js";
+import type { ColumnSchema } from "../../table/schema.js";
+import { statedMissing, type CellParser } from "../values/cells.js";
+import { parseNumber } from "../values/numbers.js";
+import { scanDecimal } from "../values/scan-decimal.js";
+import type { Dialect } from "./dialect.js";
+import type { Fault } from "./row-kinds.js";
+import { DELIMITERS } from "./row-pattern.js";
+import type { RowSink } from "./scan-rows.js";
+
+/** A column to parse, and its place among the file's. */
+export interface WantedColumn {
+  column: ColumnSchema;
+  place: number;
+  parse: CellParser;
+  /** What is wrong with a cell that `parse` refuses. Without a fault, it is missing. */
+  faultOf(cell: string): Fault | undefined;
+}
+
+/** A row as it was written: its line, if the delimiter alone cuts that into its cells, or else the cells. */
+export type WrittenRow = string | string[];
+
+export interface ParsedRows {
+  written: WrittenRow[];
+  /** In the order of the wanted columns. */
+  cellsOf: (row: number) => Cell[];
+  frame(): Frame;
+}
+
+export interface RowParser extends RowSink {
+  /** The rows since the last call. They are good until the parser is given another. */
+  flush(): ParsedRows;
+  /** About how much text those rows were. */
+  characters(): number;
+}
+
+const [LINE_END, QUOTE] = Buffer.from('\n"');
+const NO_MARK = -1;
+const NOT_A_NUMBER = -2;
+/** Stands for a cell that `parse` refuses, since no value is infinite. */
+const REFUSED = Infinity;
+const MOST_CELLS_REMEMBERED = 4096;
+
+export function rowParser({ names, delimiter }: Dialect, wanted: WantedColumn[], read: ReadOptions): RowParser {
+  const width = wanted.length;
+  const lastPlace = names.length - 1;
+  const separator = delimiter.charCodeAt(0);
+  const slots = Int32Array.from(names, () => -1);
+  wanted.forEach(({ place }, slot) => (slots[place] = slot));
+  const hasOwnPlaces = wanted.every(({ place }, slot) => slots[place] === slot);
+  const marks = Int32Array.from(wanted, ({ column: { type, decimal = "." } }) =>
+    type !== "number" ? NOT_A_NUMBER : decimal === delimiter ? NO_MARK : decimal.charCodeAt(0),
+  );
+  const mayBeMissing = statedMissing(read).flatMap((text) => [parseNumber(text, "."), parseNumber(text, ",")]);
+  let coders = wanted.map(cellCoder);
+  // [row][slot] NaN is missing, and text is the index of its level.
+  let values = new Float64Array(1024 * width);
+  let written: WrittenRow[] = [];
+  let characters = 0;
+
+  /** Where the next row's values go. */
+  function nextLine(): number {
+    const line = written.length * width;
+    if (line === values.length) {
+      const before = values;
+      (values = new Float64Array(2 * line)).set(before);
+    }
+    return line;
+  }
+
+  function scanNumber(text: string, start: number, slot: number, line: number): number {
+    const end = marks[slot] === NOT_A_NUMBER ? -1 : scanDecimal(text, start, marks[slot], values, line + slot);
+    return mayBeMissing.length > 0 && mayBeMissing.includes(values[line + slot]) ? -1 : end;
+  }
+
+  /** Unlike other matchers, it keeps the row that it matches. */
+  function plain(text: string, start: number): number {
+    const line = nextLine();
+    let at = start;
+    for (let place = 0; place <= lastPlace; place++) {
+      const slot = slots[place];
+      const ending = place < lastPlace ? separator : LINE_END;
+      let end = slot < 0 ? -1 : scanNumber(text, at, slot, line);
+      if (end < 0 || text.charCodeAt(end) !== ending) {
+        end = endOfCell(text, at, separator);
+        if (text.charCodeAt(end) !== ending) return -1;
+        if (slot >= 0 && (values[line + slot] = coders[slot].code(text.slice(at, end))) === REFUSED) return -1;
+      }
+      at = end + 1;
+    }
+    written.push(text.slice(start, at - 1));
+    characters += at - start;
+    return at;
+  }
+
+  function take(cells: string[]): Fault | undefined {
+    const line = nextLine();
+    for (let slot = 0; slot < width; slot++) {
+      const cell = cells[wanted[slot].place] ?? "";
+      if (scanNumber(`${cell}\n`, 0, slot, line) === cell.length) continue;
+      const value = coders[slot].code(cell);
+      const fault = value === REFUSED ? wanted[slot].faultOf(cell) : undefined;
+      if (fault) return fault;
+      values[line + slot] = value === REFUSED ? NaN : value;
+    }
+    written.push(cells.length === names.length ? cells : names.map((_, place) => cells[place] ?? ""));
+    for (const cell of cells) characters += cell.length + 1;
+    return undefined;
+  }
+
+  return {
+    plain: DELIMITERS.includes(delimiter) && hasOwnPlaces ? plain : undefined,
+    take,
+    characters: () => characters,
+    flush() {
+      const rows = parsedRows(written, values, coders);
+      [written, characters, coders] = [[], 0, wanted.map(cellCoder)];
+      return rows;
+    },
+  };
+}
+
+function endOfCell(text: string, at: number, separator: number): number {
+  let code = text.charCodeAt(at);
+  while (code !== separator && code !== LINE_END && code !== QUOTE) code = text.charCodeAt(++at);
+  return at;
+}
+
+/** Turns cells into numbers. Most that are not plain numbers have been met before. */
+function cellCoder({ column, parse }: WantedColumn) {
+  const known = new Map<string, number>();
+  const codes = new Map<string, number>();
+  const levels: string[] = [];
+  function parseAnew(cell: string): number {
+    const value = parse(cell);
+    if (typeof value !== "string") return value === undefined ? REFUSED : Number(value ?? NaN);
+    if (!codes.has(value)) codes.set(value, levels.push(value) - 1);
+    return codes.get(value) as number;
+  }
+  function code(cell: string): number {
+    let value = known.get(cell);
+    if (value !== undefined) return value;
+    value = parseAnew(cell);
+    if (known.size < MOST_CELLS_REMEMBERED) known.set(cell, value);
+    return value;
+  }
+  return { column, levels, code };
+}
+
+function parsedRows(written: WrittenRow[], values: Float64Array, coders: ReturnType<typeof cellCoder>[]): ParsedRows {
+  const [rowCount, width] = [written.length, coders.length];
+  function columnAt(slot: number): Column {
+    const { column, levels } = coders[slot];
+    const own = new Float64Array(rowCount);
+    for (let row = 0; row < rowCount; row++) own[row] = values[row * width + slot];
+    if (column.type !== "text") return numberColumn(column, own);
+    const codes = new Int32Array(rowCount);
+    for (let row = 0; row < rowCount; row++) codes[row] = own[row] >= 0 ? own[row] : -1;
+    return { type: "text", codes, levels };
+  }
+  return {
+    written,
+    cellsOf: (row) =>
+      coders.map(({ column: { type }, levels }, slot) => {
+        const value = values[row * width + slot];
+        if (Number.isNaN(value)) return null;
+        return type === "text" ? levels[value] : type === "boolean" ? value === 1 : value;
+      }),
+    frame: () => ({ rowCount, columns: new Map(coders.map(({ column }, slot) => [column.name, columnAt(slot)])) }),
+  };
+}

@@ -1,0 +1,85 @@
+// Writes rows of text back as they came, with more cells after them. A line that needs no change is not split.
+
+import type { Label } from "../../recipe/recipe.js";
+import type { ColumnSchema } from "../../table/schema.js";
+import type { DecimalMark } from "../values/numbers.js";
+import { csvCell, neutralize } from "./csv-line.js";
+import type { WrittenRow } from "./parse-rows.js";
+import { DELIMITERS, escapeRegExp } from "./row-pattern.js";
+
+/** Some columns of numbers, or else of indexes into `labels`. `values` are [row][column], flat. */
+export interface AddedCells {
+  columns: { labels?: Label[] }[];
+  values: Float64Array;
+}
+
+/** Rows that were read from text and have not been through DuckDB. `columns` are theirs, then the added ones. */
+export interface TextRows {
+  columns: ColumnSchema[];
+  written: WrittenRow[];
+  delimiter: string;
+  added: AddedCells[];
+}
+
+interface Style {
+  delimiter: string;
+  decimal: DecimalMark;
+}
+
+const PIECE_CHARACTERS = 64 * 1024;
+
+export function* linesOf({ written, delimiter, added }: TextRows, style: Style): Generator<string> {
+  const echo = echoer(delimiter, style.delimiter);
+  const writers = added.flatMap(({ columns, values }) =>
+    columns.map(({ labels }, column) => {
+      const write = cellWriter(labels, style);
+      return (row: number) => write(values[row * columns.length + column]);
+    }),
+  );
+  let piece = "";
+  for (let row = 0; row < written.length; row++) {
+    piece += echo(written[row]);
+    for (const write of writers) piece += style.delimiter + write(row);
+    piece += "\n";
+    if (piece.length < PIECE_CHARACTERS && row < written.length - 1) continue;
+    yield piece;
+    piece = "";
+  }
+}
+
+function echoer(from: string, to: string): (row: WrittenRow) => string {
+  const join = (cells: string[]) => cells.map((cell) => csvCell(neutralize(cell), to)).join(to);
+  const mark = escapeRegExp(from);
+  const others = (marks: string) => escapeRegExp(marks.replaceAll(from, ""));
+  // Matches any line with a cell that may need quotes or neutralising. A negative number needs neither.
+  const needsCare = new RegExp(
+    String.raw`[=+@＝＋－＠${others(`\t${to}`)}]|-(?<!\w-)(?:(?![\d.,]+(?:${mark}|$))|(?<=[${others(",;")}]\s*-))`,
+  );
+  const canEcho = DELIMITERS.includes(to);
+  return (row) => {
+    if (typeof row !== "string") return join(row);
+    if (!canEcho || needsCare.test(row)) return join(row.split(from));
+    return from === to ? row : row.replaceAll(from, to);
+  };
+}
+
+function cellWriter(labels: Label[] | undefined, { delimiter, decimal }: Style): (value: number) => string {
+  const cellOf = (text: string) => csvCell(neutralize(text), delimiter);
+  const isUsual = decimal === "." && DELIMITERS.includes(delimiter);
+  const ofNumber = (value: number) =>
+    isUsual && Number.isFinite(value) ? numberText(value) : cellOf(numberText(value).replace(".", decimal));
+  if (!labels) return ofNumber;
+  const cells = labels.every((label) => typeof label === "number")
+    ? labels.map(ofNumber)
+    : labels.map(String).map(cellOf);
+  return (index) => cells[index];
+}
+
+/** As DuckDB writes a double, less a final ".0", so that it does not matter which way a row went. */
+export function numberText(value: number): string {
+  const size = Math.abs(value);
+  if (size >= 1e-4 && size < 1e16) return String(value);
+  if (size === 0) return Object.is(value, -0) ? "-0" : "0";
+  if (!Number.isFinite(value)) return String(value).toLowerCase().replace("inity", "");
+  return value.toExponential().replace(/(?<=e[-+])\d$/, "0$&");
+}
