@@ -7,7 +7,7 @@ const ROWS = [
   ["http"],
   ["service"],
   ["training"],
-  ["scoring", "report"],
+  ["scoring", "report", "export"],
   ["registry"],
   ["search"],
   ["task"],

@@ -1,7 +1,9 @@
 export type { ColumnProfile } from "./table/profile/column-profile.js";
 export { DropfitError, type Notice } from "./errors.js";
+export type { ExportSummary } from "./export/folder.js";
 export type { ConnectOptions, StoreOptions } from "./library/connect.js";
 export { explore, query, type Exploration, type ExploreOptions } from "./library/explore.js";
+export { exportModel, type ExportOptions } from "./library/export.js";
 export {
   cancel,
   getRun,

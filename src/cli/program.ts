@@ -52,6 +52,16 @@ program
   .action(lazily(async () => (await import("./commands/score.js")).scoreCommand));
 
 program
+  .command("export")
+  .description("write a model as an MLflow folder with an ONNX graph")
+  .argument("<project[/task]>", "the task may be left out if there is only one")
+  .requiredOption("--out <folder>", "a new or empty folder")
+  .option("--version <version>", "default: the champion")
+  .option("--model <name>", "default: the version's best")
+  .option(...STORE)
+  .action(lazily(async () => (await import("./commands/export.js")).exportCommand));
+
+program
   .command("explore")
   .description("profile a table, or query it")
   .argument("<data>", DATA)

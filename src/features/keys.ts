@@ -8,12 +8,12 @@ import type { Categories } from "./levels.js";
 const UNSPACED =
   "\\p{sc=Han}\\p{sc=Hiragana}\\p{sc=Katakana}\\p{sc=Hangul}\\p{sc=Thai}\\p{sc=Lao}\\p{sc=Khmer}\\p{sc=Myanmar}";
 const UNSPACED_CHARACTER = new RegExp(`[${UNSPACED}]`, "gu");
-const WORD = new RegExp(`[${UNSPACED}\\p{So}]|(?:(?![${UNSPACED}])[\\p{L}\\p{M}\\p{N}])+`, "gu");
+export const WORD = new RegExp(`[${UNSPACED}\\p{So}]|(?:(?![${UNSPACED}])[\\p{L}\\p{M}\\p{N}])+`, "gu");
 const ASCII_WORD = /[a-z\d]+/g;
 const NOT_ASCII = /[^\s -~]/;
 
-const MOST_CHARACTERS = 2000;
-const MOST_WORDS = 200;
+export const MOST_CHARACTERS = 2000;
+export const MOST_WORDS = 200;
 const MISSING_KEY = 0;
 
 const scratch = new Int32Array(2 * MOST_WORDS);

@@ -2,9 +2,9 @@
 
 import { yesOrNo } from "../yes-no.js";
 
-const DECIMAL = /^(-?)0*(\d+?)(?:\.(\d*?)0*)?$/;
+export const DECIMAL = /^(-?)0*(\d+?)(?:\.(\d*?)0*)?$/;
 /** Longer text is no number that a spreadsheet has touched. */
-const LONGEST_NUMBER = 40;
+export const LONGEST_NUMBER = 40;
 
 /**
  * Gives a level's place in `levels`, or -1. Text that is not among them takes the only level that it can stand for:

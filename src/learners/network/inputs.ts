@@ -11,7 +11,7 @@ import { EMBEDDING_WIDTH, type Shape } from "./shape.js";
 type NumericInput = Extract<NetworkInput, { kind: "numeric" }>;
 
 /** No scaled number is further from 0 than this. */
-const CLIP = 3;
+export const CLIP = 3;
 
 /** Learnt from the rows in `sample`. Each number is embedded between at most `knotCount` of its quantiles. */
 export function fitInputs({ features }: FeatureMatrix, sample: Uint32Array, knotCount: number): NetworkInput[] {

@@ -1,0 +1,100 @@
+// A model's encoding, as features/encoding.ts applies it. Each feature is a double for each row: a number or a
+// level's code, and NaN where either is missing.
+
+import { columnsBehind, type FeatureEncoding } from "../features/encoding.js";
+import type { Fence } from "../features/fence.js";
+import { levelFinder, looseLevel } from "../features/level-finder.js";
+import { levelName } from "../features/levels.js";
+import type { Model } from "../model/model.js";
+import { answerSpellings, readInput, spellingsOf } from "./cells.js";
+import { doubles, type GraphBuilder, type Value } from "./graph-builder.js";
+import { numberKeys, pairKeys, textKeys } from "./level-keys.js";
+import type { Content, Input } from "./signature.js";
+import { timePartOf } from "./time-parts.js";
+
+interface Source {
+  value: Value;
+  content: Content;
+}
+
+const MISSING = -1;
+
+const isText = ({ content }: Source) => content === "text" || content === "isoTime";
+const isStatistic = ({ lookup }: FeatureEncoding) => lookup !== undefined && lookup.by !== "words";
+
+export function featuresOf(g: GraphBuilder, model: Model, inputs: Input[]): Value[] {
+  const read = inputs.map((input) => ({ ...input, value: readInput(g, input, model) }));
+  const sources = new Map(read.flatMap((input) => input.features.map((feature) => [feature, input] as const)));
+  const keys = keysOf(
+    g,
+    read.filter(({ features }) => features.some(isStatistic)),
+  );
+  let places = "";
+  return model.encoding.map((feature) => {
+    const { lookup } = feature;
+    if (!lookup || !isStatistic(feature)) return encode(g, feature, sources.get(feature) as Source);
+    // A table with no keys has those of the feature before.
+    if (lookup.keys) {
+      const [own, partner] = columnsBehind(feature).flatMap((column) => keys.get(column) ?? []);
+      places = placesOf(g, lookup.by === "pair" ? pairKeys(g, own, partner) : own, lookup.keys);
+    }
+    return g.op("Gather", [doubles([...lookup.values.map(Math.fround), 0]), places]);
+  });
+}
+
+/** The codes of the first `count` levels, and `count` for any other level and for a gap. */
+export function cappedCodes(g: GraphBuilder, codes: Value, count: number): Value {
+  return g.op("Where", [g.op("Less", [codes, count]), codes, count]);
+}
+
+function encode(g: GraphBuilder, feature: FeatureEncoding, source: Source): Value {
+  const { part, levels, pooled, fence, length, lookup } = feature;
+  const value = part ? timePartOf(g, source.value, part) : source.value;
+  if (levels) return codesOf(g, { ...source, value }, levels, pooled);
+  const fenced = fence ? clip(g, value, fence) : value;
+  // Scoring holds these in single precision, and a split may lie between the two roundings.
+  return (part ?? length ?? lookup) ? g.cast(g.cast(fenced, "float"), "double") : fenced;
+}
+
+/** Clip is not defined on NaN. */
+function clip(g: GraphBuilder, value: Value, [low, high]: Fence): Value {
+  const raised = g.op("Where", [g.op("Less", [value, low]), low, value]);
+  return g.op("Where", [g.op("Greater", [value, high]), high, raised]);
+}
+
+function codesOf(g: GraphBuilder, source: Source, levels: string[], pooled = MISSING): Value {
+  const find = levelFinder(levels);
+  const known = <Key>(keys: Key[], nameOf: (key: Key) => string) =>
+    keys.map((key): [Key, number] => [key, find(nameOf(key))]).filter(([, code]) => code >= 0);
+  const spellings = () => levels.flatMap((level) => [level, looseLevel(level)].flatMap(spellingsOf));
+  const table = isText(source)
+    ? new Map([...known([...spellings(), ...answerSpellings()], levelName), ["", MISSING]])
+    : new Map([
+        ...(source.content === "boolean"
+          ? known([0, 1], (answer) => String(answer === 1))
+          : known(levels.map(Number).filter(Number.isFinite), String)),
+        [NaN, MISSING],
+      ]);
+  const codes = g.cast(g.lookUp(source.value, table, pooled), "double");
+  return g.op("Where", [g.op("Less", [codes, 0]), NaN, codes]);
+}
+
+/** By column. */
+function keysOf(g: GraphBuilder, sources: (Source & { column: string })[]): Map<string, Value> {
+  const texts = sources.filter(isText);
+  const ofTexts = textKeys(
+    g,
+    texts.map(({ value }) => value),
+  );
+  return new Map(sources.map((own) => [own.column, ofTexts[texts.indexOf(own)] ?? numberKeys(g, own.value)]));
+}
+
+/** Each row's place among `keys`, or the one after the last. */
+function placesOf(g: GraphBuilder, rowKeys: Value, keys: number[]): Value {
+  // No key is negative, so the last entry only keeps the table from being empty.
+  return g.op("LabelEncoder", [rowKeys], {
+    keys_int64s: { ints: [...keys.map((key) => key >>> 0), -1] },
+    values_int64s: { ints: [...keys.keys(), keys.length] },
+    default_int64: keys.length,
+  });
+}

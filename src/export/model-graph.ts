@@ -1,0 +1,76 @@
+// A whole model as a graph: its features, its predictor, and then its answers, as model/answers.ts gives them.
+
+import type { Encoding } from "../features/encoding.js";
+import type { Predictor } from "../learners/learner.js";
+import { thresholdOf } from "../model/answers.js";
+import type { Model } from "../model/model.js";
+import { featuresOf } from "./features.js";
+import { doubles, GraphBuilder, strings, type Value } from "./graph-builder.js";
+import { linearOutputs } from "./linear.js";
+import { networkOutputs } from "./network.js";
+import type { Graph } from "./onnx.js";
+import type { Signature } from "./signature.js";
+import { treeOutputs } from "./trees.js";
+
+export function graphOf(model: Model, { inputs, outputs }: Signature): Graph {
+  const g = new GraphBuilder();
+  const answers = answersOf(g, model.predictor, featuresOf(g, model, inputs), model.encoding);
+  const values = model.target.classes ? classOutputs(g, answers, model) : [regressionOutput(g, answers, model)];
+  outputs.forEach(({ name, type }, at) => g.output(type, values[at], name));
+  return g.graph;
+}
+
+/** [row, output]: values, or probabilities. Of two classes, the positive one's alone. */
+function answersOf(g: GraphBuilder, predictor: Predictor, features: Value[], encoding: Encoding): Value {
+  const raw = rawOutputs(g, predictor, features, encoding);
+  switch (predictor.link) {
+    case "identity":
+    case "probability":
+      return raw;
+    case "log":
+      return g.op("Min", [g.op("Exp", [raw]), Number.MAX_VALUE]);
+    case "logistic":
+      return g.op("Div", [1, g.op("Add", [1, g.op("Exp", [g.op("Neg", [raw])])])]);
+    case "softmax":
+      return g.op("Softmax", [raw], { axis: 1 });
+  }
+}
+
+function rawOutputs(g: GraphBuilder, predictor: Predictor, features: Value[], encoding: Encoding): Value {
+  switch (predictor.kind) {
+    case "linear":
+      return linearOutputs(g, predictor, features);
+    case "trees":
+      return treeOutputs(g, predictor, features, encoding);
+    case "network":
+      return networkOutputs(g, predictor, features);
+    case "blend":
+      return g.fold(
+        "Add",
+        predictor.members.map((own) => g.op("Mul", [own.weight, answersOf(g, own.predictor, features, encoding)])),
+      );
+  }
+}
+
+function regressionOutput(g: GraphBuilder, answers: Value, { floor }: Model): Value {
+  const values = columnOf(g, answers, 0);
+  return floor === undefined ? values : g.op("Max", [values, floor]);
+}
+
+/** The predicted class, then each class's probability. */
+function classOutputs(g: GraphBuilder, answers: Value, model: Model): Value[] {
+  const { classes = [] } = model.target;
+  const all = classes.length > 2 ? answers : g.op("Concat", [g.op("Sub", [1, answers]), answers], { axis: 1 });
+  const probabilities = classes.map((_, at) => columnOf(g, all, at));
+  const threshold = thresholdOf(model);
+  const index =
+    threshold === undefined
+      ? g.op("ArgMax", [all], { axis: 1, keepdims: 0 })
+      : g.cast(g.op("Greater", [probabilities[1], threshold]), "int64");
+  const labels = classes.every((label) => typeof label === "number") ? doubles(classes) : strings(classes.map(String));
+  return [g.op("Gather", [labels, index]), ...probabilities];
+}
+
+function columnOf(g: GraphBuilder, matrix: Value, index: number): Value {
+  return g.op("Gather", [matrix, BigInt(index)], { axis: 1 });
+}

@@ -1,0 +1,183 @@
+// Every learner's graph, run by ONNX Runtime, against dropfit's own scoring.
+
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { beforeAll, describe, expect, test } from "vitest";
+import { exportModel, openScorer } from "../../src/index.js";
+import { LEARNERS } from "../../src/learners/table.js";
+import { seededRandom } from "../../src/random.js";
+import { expectSameAnswers, runFolder } from "../support/onnx.js";
+import { tempFolder } from "../support/temp-folder.js";
+import { useModels } from "../support/trained.js";
+
+const { folder: store, train } = useModels();
+
+const secondsOf = (time) => (time ? Date.parse(`${time.replace(" ", "T")}Z`) / 1000 : null);
+const hoursOf = (clock) => (clock ? Number(clock.split(":")[0]) + clock.split(":")[1] / 60 : null);
+
+/** Generated sales, with a column of every kind. The targets follow from them all. */
+function sales(count, seed) {
+  const random = seededRandom(seed);
+  const draw = (limit) => Math.floor(limit * random());
+  const orGap = (value) => (random() < 0.08 ? null : value);
+  return Array.from({ length: count }, () => {
+    const [size, town, shop, kind, isMember, isGlad] = [draw(1e4) / 1e3, draw(32), draw(32), draw(6), draw(2), draw(2)];
+    const level = size + 3 * (town % 3) + 2 * (shop % 4) + 4 * (kind % 2) + 2 * isMember + 4 * isGlad + random();
+    return {
+      size: orGap(size),
+      kind: orGap("ABCDEF"[kind]),
+      town: orGap(`Zürich ${town}`),
+      shop: orGap(8000 + shop),
+      grade: orGap(draw(3) / 2),
+      member: orGap(isMember ? "Yes" : "No"),
+      placed: orGap(new Date(Date.UTC(2024, 0, draw(700), 0, draw(1440))).toISOString().slice(0, 19).replace("T", " ")),
+      opened: orGap(`${draw(24)}:${10 + draw(50)}`),
+      note: orGap(
+        `we were ${isGlad ? "very glad" : "so sorry"} with order w${draw(500)} and also with w${draw(500)} today`,
+      ),
+      amount: Math.max(level - 9, 0),
+      big: level > 15 ? "Yes" : "No",
+      band: level < 12 ? 1 : level < 18 ? 2 : 3,
+    };
+  });
+}
+
+const FEATURES = ["size", "kind", "grade", "member", "placed", "opened", "half"];
+const FORMULA = "size + kind + member + size:kind + kind:grade + size:half";
+const few = { maxIter: 6 };
+const forests = {
+  randomForest: { params: { numTrees: 4, maxDepth: 7 } },
+  extraTrees: { params: { numTrees: 4 } },
+  reference: { type: "randomForest", params: { engine: "ml-random-forest", numTrees: 2, maxDepth: 3 } },
+  boosting: { params: few },
+  neuralNet: { params: { numNets: 2, hiddenUnits: 16 } },
+};
+const task = (target, models, more = {}) => ({
+  target,
+  features: FEATURES,
+  categorical: ["grade"],
+  validation: "none",
+  models,
+  ...more,
+});
+const losses = ["absolute", "huber", "poisson", "tweedie"].map((lossType) => [
+  lossType,
+  { type: "boosting", params: { ...few, lossType } },
+]);
+const TASKS = {
+  amount: task("amount", {
+    ...forests,
+    ...Object.fromEntries(losses),
+    linearRegression: {},
+    gbt: { params: few },
+    leaves: { type: "gbt", params: { ...few, minInstancesPerNode: 1000 } },
+  }),
+  big: task("big", { ...forests, logisticRegression: {}, gbt: { params: few } }, { threshold: 0.3 }),
+  band: task("band", { ...forests, logisticRegression: {} }, { kind: "classification" }),
+  descent: task("amount", { linearRegressionWithSGD: { params: { step: 0.01 } } }, { features: ["size", "grade"] }),
+  crossed: {
+    formula: `big ~ ${FORMULA}`,
+    categorical: ["grade"],
+    validation: "none",
+    models: { logisticRegression: {} },
+  },
+  levels: task(
+    "big",
+    { gbt: { params: few }, neuralNet: forests.neuralNet, logisticRegression: { params: { threshold: 0.7 } } },
+    { features: ["kind", "member", "placed"], categorical: ["member", "placed"] },
+  ),
+};
+
+const ODD_CELLS = [
+  ...["Z", " a ", "b", "NA", "  "].map((kind) => ({ kind })),
+  ...["Bern", "ZÜRICH 3", "zürich 4 "].map((town) => ({ town })),
+  ...[1e6, -1e6, -999, Infinity, 0].map((size) => ({ size })),
+  ...["no", "TRUE", "1"].map((member) => ({ member })),
+  ...["1950-02-28 23:59:59", "2200-01-01 00:00:00"].map((placed) => ({ placed })),
+  { shop: 7.25, grade: 9, note: "Très bien 🙂 東京" },
+  { size: null, kind: null, town: null, shop: null, grade: null, member: null, placed: null, opened: null, note: null },
+];
+
+const savedModel = (project, version, taskName, name) =>
+  JSON.parse(readFileSync(join(store, project, version, taskName, `${name}.json`), "utf8"));
+
+/** Cells that lie on the model's splits of `size`, and just beside them. */
+function onThresholds({ predictor, encoding }) {
+  const feature = encoding.findIndex(({ name }) => name === "size");
+  const trees = (predictor.members ?? [{ predictor }]).flatMap((member) => member.predictor.trees?.slice(0, 4) ?? []);
+  const thresholds = trees.flatMap(({ tests, features }) => tests.filter((_, split) => features[split] === feature));
+  return thresholds.slice(0, 100).flatMap((size) => [{ size }, { size: size * (1 + Number.EPSILON) }]);
+}
+
+async function expectToMatch(project, version, taskName, model, { only } = {}) {
+  const out = tempFolder();
+  const { inputs } = await exportModel(`${project}/${taskName}`, out, { store, model, settings: {} });
+  const cells = only ?? [...ODD_CELLS, ...onThresholds(savedModel(project, version, taskName, model)), ...Array(100)];
+  const rows = sales(cells.length, 2).map((row, at) => ({ ...row, ...cells[at] }));
+  const scorer = await openScorer({ store, settings: {} });
+  const { predictions } = await scorer.score(`${project}/${taskName}`, rows, { model });
+  const isTimeText = inputs.find(({ name }) => name === "placed")?.type === "string";
+  const prepared = rows.map((row) => ({
+    ...row,
+    half: row.size === null || row.size === -999 ? null : row.size / 2,
+    placed: isTimeText ? row.placed && `${row.placed.replace(" ", "T")}.000Z` : secondsOf(row.placed),
+    "opened.hours": hoursOf(row.opened),
+    "note.logLength": row.note && Math.log1p(row.note.length),
+  }));
+  expectSameAnswers(await runFolder(out, prepared), predictions);
+}
+
+describe("a recipe's models answer in ONNX Runtime as they do here", () => {
+  let run;
+  beforeAll(async () => {
+    run = await train("named", sales(200, 1), {
+      read: { alsoMissing: ["-999"] },
+      derive: { half: "size / 2" },
+      tasks: TASKS,
+    });
+  });
+
+  test("they cover every learner", () => {
+    const types = Object.values(run.tasks).flatMap(({ models }) => Object.values(models).map(({ type }) => type));
+    expect(new Set(types)).toEqual(new Set(LEARNERS.keys()));
+  });
+
+  const names = Object.entries(TASKS).flatMap(([name, { models }]) => Object.keys(models).map((own) => [name, own]));
+  test.each(names)("%s by %s", (taskName, model) => expectToMatch("named", run.version, taskName, model));
+});
+
+describe("the default ensemble answers in ONNX Runtime as it does here", () => {
+  let run;
+  beforeAll(async () => {
+    const features = ["size", "kind", "town", "shop", "member", "placed", "note"];
+    const tasks = ["amount", "band"].map((target) => [target, { target, features, categorical: ["shop"] }]);
+    run = await train("default", sales(500, 1), { effort: "quick", tasks: Object.fromEntries(tasks) });
+  });
+
+  test("it has fences, a floor, and statistics of text, of numbers and of words", () => {
+    const { encoding, floor, predictor } = savedModel("default", run.version, "amount", "ensemble");
+    expect({ floor, kind: predictor.kind }).toEqual({ floor: 0, kind: "blend" });
+    expect(encoding.filter(({ fence }) => fence).map(({ name }) => name)).toEqual(["size", "placed.date"]);
+    expect(new Set(encoding.filter(({ lookup }) => lookup).map(({ column }) => column))).toEqual(
+      new Set(["town", "shop", "note"]),
+    );
+  });
+
+  test.each(["amount", "band"])("%s", (taskName) => expectToMatch("default", run.version, taskName, "ensemble"));
+
+  test("on a lone row of gaps", () =>
+    expectToMatch("default", run.version, "amount", "ensemble", { only: ODD_CELLS.slice(-1) }));
+});
+
+describe("the models of format 1 answer in ONNX Runtime as they did when they were saved", () => {
+  const fixture = join(import.meta.dirname, "../fixtures/format-1");
+  const { rows, predictions } = JSON.parse(readFileSync(join(fixture, "expected.json"), "utf8"));
+
+  test.each(Object.keys(predictions))("%s", async (name) => {
+    const [taskName, model] = name.split("/");
+    const out = tempFolder();
+    await exportModel(`orders/${taskName}`, out, { store: fixture, model, settings: {} });
+    const prepared = rows.map((row) => ({ ...row, placed: secondsOf(row.placed), hour: row.placed.slice(11, 13) }));
+    expectSameAnswers(await runFolder(out, prepared), predictions[name]);
+  });
+});
