@@ -29,14 +29,15 @@ export class GraphBuilder {
   /** A loop's body shares the count, since it sees the names outside it. */
   constructor(private readonly names = { count: 0 }) {}
 
+  /** It has a value for each row, as an output has. */
   input(type: ElementType, name = this.newName()): Value {
-    this.graph.inputs.push({ name, type });
+    this.graph.inputs.push({ name, type, shape: ["rows"] });
     return name;
   }
 
   output(type: ElementType, value: Value, name = this.newName()): void {
     this.graph.nodes.push({ operator: "Identity", inputs: [value], outputs: [name], attributes: {} });
-    this.graph.outputs.push({ name, type });
+    this.graph.outputs.push({ name, type, shape: ["rows"] });
   }
 
   op(operator: string, operands: Operand[], attributes: Attributes = {}): Value {
@@ -69,10 +70,10 @@ export class GraphBuilder {
     return this.op("Concat", columns, { axis: 1 });
   }
 
-  /** As many copies of `row` as `like` has rows. */
+  /** As many copies of the vector `row` as `like` has rows: [row, value]. */
   repeat(row: Tensor, like: Value): Value {
     const rows = this.op("Shape", [like], { end: 1 });
-    return this.op("Expand", [row, this.op("Concat", [rows, ints(row.dims.map(() => 1))], { axis: 0 })]);
+    return this.op("Expand", [row, this.op("Concat", [rows, ints([1])], { axis: 0 })]);
   }
 
   /** The int64 that `table` has for each text or number. */
@@ -89,14 +90,15 @@ export class GraphBuilder {
 
   /** Passes a state through `step`, with one slice of each sequence at a time, along their first axes. */
   scan(
-    [type, start]: [ElementType, Operand],
+    { type, rank, start }: { type: ElementType; rank: number; start: Value },
     sequences: [ElementType, Operand][],
     step: (body: GraphBuilder, state: Value, slices: Value[]) => Value,
   ): Value {
     const body = new GraphBuilder(this.names);
-    const state = body.input(type);
-    const slices = sequences.map(([own]) => body.input(own));
-    body.output(type, step(body, state, slices));
+    body.graph.inputs = [type, ...sequences.map(([own]) => own)].map((own) => ({ name: this.newName(), type: own }));
+    const [state, ...slices] = body.graph.inputs.map(({ name }) => name);
+    // The runtime must know the state's rank, and cannot always infer it.
+    body.graph.outputs = [{ name: step(body, state, slices), type, shape: Array.from({ length: rank }, () => null) }];
     const operands = [start, ...sequences.map(([, sequence]) => sequence)];
     return this.op("Scan", operands, { body: body.graph, num_scan_inputs: sequences.length });
   }

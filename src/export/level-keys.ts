@@ -66,7 +66,7 @@ export function pairKeys(g: GraphBuilder, first: Value, second: Value): Value {
 function hashOf(g: GraphBuilder, units: Value[]): Value {
   const start = g.op("Expand", [0x811c9dc5n, g.op("Shape", [units[0]], { end: 1 })]);
   const sequences = units.map((own): ["int64", Value] => ["int64", g.op("Transpose", [own])]);
-  return g.scan(["int64", start], sequences, (body, state, slices) =>
+  return g.scan({ type: "int64", rank: 1, start }, sequences, (body, state, slices) =>
     slices.reduce((hash, unit) => {
       const product = body.op("Mul", [body.op("BitwiseXor", [hash, unit]), 0x01000193n]);
       return body.op("Where", [body.op("Equal", [unit, 0n]), hash, body.op("BitwiseAnd", [product, LOW_32])]);

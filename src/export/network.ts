@@ -103,7 +103,7 @@ function multiply(
   const matrix = used.flatMap((input) => [...lineAt(layer.matrix + input * layer.units)]);
   const biases = g.op("Expand", [floats(lineAt(layer.biases), [units, 1]), g.op("Shape", [values], { start: 1 })]);
   return g.scan(
-    ["float", biases],
+    { type: "float", rank: 2, start: biases },
     [
       ["float", values],
       ["float", floats(matrix, [used.length, units, 1])],

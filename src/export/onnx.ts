@@ -35,6 +35,8 @@ export interface Node {
 export interface ValueInfo {
   name: string;
   type: ElementType;
+  /** Each axis's name, or null if it has none. Absent, even the rank is unknown. */
+  shape?: (string | null)[];
 }
 
 export interface Graph {
@@ -44,13 +46,12 @@ export interface Graph {
   initializers: Map<string, Tensor>;
 }
 
-/** Each input and output of `graph` is declared as a vector, with a value for each row. */
 export function encodeModel(graph: Graph): Uint8Array {
   const writer = new BinaryWriter();
   const used = domainsOf(graph);
   int(writer, 1, IR_VERSION);
   text(writer, 2, "dropfit");
-  message(writer, 7, () => writeGraph(writer, graph, "rows"));
+  message(writer, 7, () => writeGraph(writer, graph, "model"));
   for (const [domain, version] of Object.entries(OPSETS).filter(([own]) => used.has(own))) {
     message(writer, 8, () => int(text(writer, 1, domain), 2, version));
   }
@@ -62,19 +63,19 @@ function domainsOf({ nodes }: Graph): Set<string> {
   return new Set(nodes.map(({ operator }) => DOMAINS.get(operator) ?? ""));
 }
 
-function writeGraph(writer: BinaryWriter, graph: Graph, dimension?: string): void {
+function writeGraph(writer: BinaryWriter, graph: Graph, graphName: string): void {
   for (const node of graph.nodes) message(writer, 1, () => writeNode(writer, node));
-  text(writer, 2, dimension === undefined ? "body" : "model");
+  text(writer, 2, graphName);
   for (const [name, tensor] of graph.initializers) message(writer, 5, () => writeTensor(text(writer, 8, name), tensor));
-  for (const input of graph.inputs) message(writer, 11, () => writeValueInfo(writer, input, dimension));
-  for (const output of graph.outputs) message(writer, 12, () => writeValueInfo(writer, output, dimension));
+  for (const input of graph.inputs) message(writer, 11, () => writeValueInfo(writer, input));
+  for (const output of graph.outputs) message(writer, 12, () => writeValueInfo(writer, output));
 }
 
-function writeValueInfo(writer: BinaryWriter, { name, type }: ValueInfo, dimension?: string): void {
-  const writeShape = (length: string) => message(writer, 1, () => text(writer, 2, length));
+function writeValueInfo(writer: BinaryWriter, { name, type, shape }: ValueInfo): void {
+  const writeAxis = (axis: string | null) => message(writer, 1, () => axis !== null && text(writer, 2, axis));
   const writeTensorType = () => {
     int(writer, 1, ELEMENT_TYPES[type]);
-    if (dimension !== undefined) message(writer, 2, () => writeShape(dimension));
+    if (shape) message(writer, 2, () => shape.forEach(writeAxis));
   };
   message(text(writer, 1, name), 2, () => message(writer, 1, writeTensorType));
 }
@@ -94,7 +95,7 @@ function writeAttribute(writer: BinaryWriter, value: Attribute): void {
   if (typeof value === "number") int(typed(2), 3, value);
   else if (typeof value === "string") text(typed(3), 4, value);
   else if ("dims" in value) message(typed(4), 5, () => writeTensor(writer, value));
-  else if ("nodes" in value) message(typed(5), 6, () => writeGraph(writer, value));
+  else if ("nodes" in value) message(typed(5), 6, () => writeGraph(writer, value, "body"));
   else if ("ints" in value) message(typed(7), 8, () => value.ints.forEach((own) => varint(writer, own)));
   else {
     typed(8);

@@ -48,7 +48,7 @@ function sumWideLeaves(
   const reached = walk(trees.length, (tree, leaf) => ({ target: tree, weight: firstLeaves[tree] + leaf }));
   const table = g.value(doubles(values, [leaves, leafWidth]));
   return g.scan(
-    ["double", g.repeat(doubles(new Float64Array(leafWidth)), reached)],
+    { type: "double", rank: 2, start: g.repeat(doubles(new Float64Array(leafWidth)), reached) },
     [["int64", g.op("Transpose", [g.cast(reached, "int64")])]],
     (body, sums, [leaf]) => body.op("Add", [sums, body.op("Gather", [table, leaf])]),
   );

@@ -3,11 +3,11 @@ import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
 import { parse } from "yaml";
 import { writeFolder } from "../../src/export/folder.js";
-import { exportModel, openScorer } from "../../src/index.js";
+import { exportModel } from "../../src/index.js";
 import { readModel } from "../../src/registry/models.js";
 import { folderStore } from "../../src/storage/folder.js";
 import { dropfit } from "../support/cli.js";
-import { expectSameAnswers, runFolder, signatureIn } from "../support/onnx.js";
+import { signatureIn } from "../support/mlflow.js";
 import { tempFolder } from "../support/temp-folder.js";
 import { orders, TASKS, useModels } from "../support/trained.js";
 
@@ -76,9 +76,6 @@ test("names and SQL stay text, and an input that has an output's name is renamed
   expect(parse(textIn(out, "MLmodel"), { version: "1.1" }).metadata.task).toBe("no");
   expect(textIn(out, "README.md")).toContain(`- \`\` ${ODD_NAME} \`\` (double)`);
   expect(textIn(out, "README.md")).toContain(`\`\`\`\`sql\n${ODD_SQL}\n\`\`\`\``);
-  const { predictions } = await (await openScorer(options)).score("orders/no", rows);
-  const prepared = rows.map((row) => ({ ...row, input_prediction: row.prediction, count: row.items }));
-  expectSameAnswers(await runFolder(out, prepared), predictions);
 });
 
 test("a folder that holds anything, or a file, is refused and left as it was", async () => {

@@ -11,6 +11,7 @@ import { tempFolder } from "../support/temp-folder.js";
 import { useModels } from "../support/trained.js";
 
 const { folder: store, train } = useModels();
+const runs = {};
 
 const secondsOf = (time) => (time ? Date.parse(`${time.replace(" ", "T")}Z`) / 1000 : null);
 const hoursOf = (clock) => (clock ? Number(clock.split(":")[0]) + clock.split(":")[1] / 60 : null);
@@ -28,6 +29,7 @@ function sales(count, seed) {
       kind: orGap("ABCDEF"[kind]),
       town: orGap(`Zürich ${town}`),
       shop: orGap(8000 + shop),
+      prediction: random(),
       grade: orGap(draw(3) / 2),
       member: orGap(isMember ? "Yes" : "No"),
       placed: orGap(new Date(Date.UTC(2024, 0, draw(700), 0, draw(1440))).toISOString().slice(0, 19).replace("T", " ")),
@@ -36,6 +38,7 @@ function sales(count, seed) {
         `we were ${isGlad ? "very glad" : "so sorry"} with order w${draw(500)} and also with w${draw(500)} today`,
       ),
       amount: Math.max(level - 9, 0),
+      cost: Math.exp(level / 10),
       big: level > 15 ? "Yes" : "No",
       band: level < 12 ? 1 : level < 18 ? 2 : 3,
     };
@@ -50,7 +53,7 @@ const forests = {
   extraTrees: { params: { numTrees: 4 } },
   reference: { type: "randomForest", params: { engine: "ml-random-forest", numTrees: 2, maxDepth: 3 } },
   boosting: { params: few },
-  neuralNet: { params: { numNets: 2, hiddenUnits: 16 } },
+  neuralNet: { params: { numNets: 2, hiddenUnits: 16, maxIter: 4 } },
 };
 const task = (target, models, more = {}) => ({
   target,
@@ -74,7 +77,15 @@ const TASKS = {
   }),
   big: task("big", { ...forests, logisticRegression: {}, gbt: { params: few } }, { threshold: 0.3 }),
   band: task("band", { ...forests, logisticRegression: {} }, { kind: "classification" }),
-  descent: task("amount", { linearRegressionWithSGD: { params: { step: 0.01 } } }, { features: ["size", "grade"] }),
+  descent: task(
+    "amount",
+    { linearRegressionWithSGD: { params: { step: 0.01 } } },
+    { features: ["size", "grade", "prediction"] },
+  ),
+  logarithm: task("cost", {
+    linearRegression: { params: { targetTransform: "log" } },
+    neuralNet: { params: { ...forests.neuralNet.params, targetTransform: "log" } },
+  }),
   crossed: {
     formula: `big ~ ${FORMULA}`,
     categorical: ["grade"],
@@ -98,8 +109,8 @@ const ODD_CELLS = [
   { size: null, kind: null, town: null, shop: null, grade: null, member: null, placed: null, opened: null, note: null },
 ];
 
-const savedModel = (project, version, taskName, name) =>
-  JSON.parse(readFileSync(join(store, project, version, taskName, `${name}.json`), "utf8"));
+const savedModel = (project, taskName, name) =>
+  JSON.parse(readFileSync(join(store, project, runs[project].version, taskName, `${name}.json`), "utf8"));
 
 /** Cells that lie on the model's splits of `size`, and just beside them. */
 function onThresholds({ predictor, encoding }) {
@@ -109,16 +120,17 @@ function onThresholds({ predictor, encoding }) {
   return thresholds.slice(0, 100).flatMap((size) => [{ size }, { size: size * (1 + Number.EPSILON) }]);
 }
 
-async function expectToMatch(project, version, taskName, model, { only } = {}) {
+async function expectToMatch(project, taskName, model, { only } = {}) {
   const out = tempFolder();
   const { inputs } = await exportModel(`${project}/${taskName}`, out, { store, model, settings: {} });
-  const cells = only ?? [...ODD_CELLS, ...onThresholds(savedModel(project, version, taskName, model)), ...Array(100)];
+  const cells = only ?? [...ODD_CELLS, ...onThresholds(savedModel(project, taskName, model)), ...Array(100)];
   const rows = sales(cells.length, 2).map((row, at) => ({ ...row, ...cells[at] }));
   const scorer = await openScorer({ store, settings: {} });
   const { predictions } = await scorer.score(`${project}/${taskName}`, rows, { model });
   const isTimeText = inputs.find(({ name }) => name === "placed")?.type === "string";
   const prepared = rows.map((row) => ({
     ...row,
+    input_prediction: row.prediction,
     half: row.size === null || row.size === -999 ? null : row.size / 2,
     placed: isTimeText ? row.placed && `${row.placed.replace(" ", "T")}.000Z` : secondsOf(row.placed),
     "opened.hours": hoursOf(row.opened),
@@ -127,35 +139,35 @@ async function expectToMatch(project, version, taskName, model, { only } = {}) {
   expectSameAnswers(await runFolder(out, prepared), predictions);
 }
 
-describe("a recipe's models answer in ONNX Runtime as they do here", () => {
-  let run;
-  beforeAll(async () => {
-    run = await train("named", sales(200, 1), {
-      read: { alsoMissing: ["-999"] },
-      derive: { half: "size / 2" },
-      tasks: TASKS,
-    });
+beforeAll(async () => {
+  runs.named = await train("named", sales(200, 1), {
+    read: { alsoMissing: ["-999"] },
+    derive: { half: "size / 2" },
+    tasks: TASKS,
   });
+  const features = ["size", "kind", "town", "shop", "member", "placed", "note"];
+  const tasks = ["amount", "band"].map((target) => [
+    target,
+    { target, features, categorical: ["shop"], validation: { folds: 2 } },
+  ]);
+  runs.default = await train("default", sales(500, 1), { effort: "quick", tasks: Object.fromEntries(tasks) });
+});
 
+describe("a recipe's models answer in ONNX Runtime as they do here", () => {
   test("they cover every learner", () => {
-    const types = Object.values(run.tasks).flatMap(({ models }) => Object.values(models).map(({ type }) => type));
+    const types = Object.values(runs.named.tasks).flatMap(({ models }) =>
+      Object.values(models).map(({ type }) => type),
+    );
     expect(new Set(types)).toEqual(new Set(LEARNERS.keys()));
   });
 
   const names = Object.entries(TASKS).flatMap(([name, { models }]) => Object.keys(models).map((own) => [name, own]));
-  test.each(names)("%s by %s", (taskName, model) => expectToMatch("named", run.version, taskName, model));
+  test.each(names)("%s by %s", (taskName, model) => expectToMatch("named", taskName, model));
 });
 
 describe("the default ensemble answers in ONNX Runtime as it does here", () => {
-  let run;
-  beforeAll(async () => {
-    const features = ["size", "kind", "town", "shop", "member", "placed", "note"];
-    const tasks = ["amount", "band"].map((target) => [target, { target, features, categorical: ["shop"] }]);
-    run = await train("default", sales(500, 1), { effort: "quick", tasks: Object.fromEntries(tasks) });
-  });
-
   test("it has fences, a floor, and statistics of text, of numbers and of words", () => {
-    const { encoding, floor, predictor } = savedModel("default", run.version, "amount", "ensemble");
+    const { encoding, floor, predictor } = savedModel("default", "amount", "ensemble");
     expect({ floor, kind: predictor.kind }).toEqual({ floor: 0, kind: "blend" });
     expect(encoding.filter(({ fence }) => fence).map(({ name }) => name)).toEqual(["size", "placed.date"]);
     expect(new Set(encoding.filter(({ lookup }) => lookup).map(({ column }) => column))).toEqual(
@@ -163,10 +175,9 @@ describe("the default ensemble answers in ONNX Runtime as it does here", () => {
     );
   });
 
-  test.each(["amount", "band"])("%s", (taskName) => expectToMatch("default", run.version, taskName, "ensemble"));
+  test.each(["amount", "band"])("%s", (taskName) => expectToMatch("default", taskName, "ensemble"));
 
-  test("on a lone row of gaps", () =>
-    expectToMatch("default", run.version, "amount", "ensemble", { only: ODD_CELLS.slice(-1) }));
+  test("on a lone row of gaps", () => expectToMatch("default", "amount", "ensemble", { only: ODD_CELLS.slice(-1) }));
 });
 
 describe("the models of format 1 answer in ONNX Runtime as they did when they were saved", () => {

@@ -2,10 +2,11 @@
 
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { setFlagsFromString } from "node:v8";
 import { env, InferenceSession, Tensor } from "onnxruntime-web";
 import { expect } from "vitest";
-import { parse } from "yaml";
 import { encodeModel } from "../../src/export/onnx.js";
+import { signatureIn } from "./mlflow.js";
 
 env.wasm.numThreads = 1;
 env.logLevel = "error";
@@ -22,6 +23,8 @@ const tensorOf = (type, cells) =>
       );
 
 async function run(bytes, feeds) {
+  // Optimizing the runtime's WebAssembly takes longer than all that these tests run in it.
+  setFlagsFromString("--liftoff-only");
   const session = await InferenceSession.create(bytes, { logSeverityLevel: 3 });
   try {
     const outputs = await session.run(feeds);
@@ -36,11 +39,6 @@ async function run(bytes, feeds) {
 export async function runGraph(graph, columns) {
   const feeds = graph.inputs.map(({ name, type }, at) => [name, tensorOf(type, columns[at])]);
   return Object.values(await run(encodeModel(graph), Object.fromEntries(feeds)));
-}
-
-export function signatureIn(folder) {
-  const { signature } = parse(readFileSync(join(folder, "MLmodel"), "utf8"), { version: "1.1" });
-  return { inputs: JSON.parse(signature.inputs), outputs: JSON.parse(signature.outputs) };
 }
 
 /** Each row has a cell for each input but the scores of words, which are made from its text. */
