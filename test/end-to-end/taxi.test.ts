@@ -35,7 +35,7 @@ describeWithRealData("taxi files dropped in a container", () => {
     const { run, url } = await dropAndWait("taxi", (blob) => blob("trips.tsv").uploadFile(taxi("joined-2013-01.tsv")));
     expect(run).toMatchObject({ recipeSource: "nyc-taxi-2013", rows: { read: 10_002, kept: 9_899 } });
     const [logistic, linear, forest] = ["logisticRegression", "linearRegression", "randomForest"];
-    expect(typesOf(run.tasks.tipped)).toEqual([logistic, logistic, logistic, forest, forest, "gbt"]);
+    expect(typesOf(run.tasks.tipped)).toEqual([logistic, logistic, logistic, forest, forest, forest, "gbt"]);
     expect(typesOf(run.tasks.tip_amount)).toEqual([`${linear}WithSGD`, linear, linear, linear, forest, forest, "gbt"]);
 
     const trip = { vendor_id: "VTS", rate_code: 1, pickup_hour: 18, weekday: 3, passenger_count: 1 };

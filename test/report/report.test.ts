@@ -93,6 +93,12 @@ describe("a report", () => {
     expect(page.toString()).not.toMatch(/NaN|undefined|⚠/);
   });
 
+  it("draws actual against predicted once for every model of a regression", () => {
+    const task = generateTask({ models: ["forest", "linear", "gbt"] });
+    const captions = drawn(reportOn(generateRun({ tasks: { task } })));
+    expect(captions.match(/(?<=Actual against predicted, by )\w+/g).sort()).toEqual(["forest", "gbt", "linear"]);
+  });
+
   it.each([[["no", "yes"]], [["a", "b", "c"]]])(
     "draws the curves and confusion matrix of the classes %j",
     (classes) => {

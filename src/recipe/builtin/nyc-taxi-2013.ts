@@ -19,10 +19,16 @@ split: { train: 0.75, seed: 1234 }
 charts:
   - type: bar
     title: Trips by passenger count
-    sql: SELECT passenger_count, count(*) AS trips FROM data GROUP BY passenger_count ORDER BY passenger_count
-  - { type: histogram, title: Tip amounts, x: tip_amount, bins: 25 }
-  - { type: box, title: Tip by passenger count, x: passenger_count, y: tip_amount }
-  - { type: scatter, title: Tip against fare, x: fare_amount, y: tip_amount, size: passenger_count }
+    sql: SELECT passenger_count, count(*) AS trips FROM data WHERE passenger_count < 7 GROUP BY 1 ORDER BY 1
+  - type: histogram
+    title: Tip amounts
+    x: tip_amount
+    bins: 25
+    sql: &tips >-
+      SELECT fare_amount, passenger_count, tip_amount FROM data
+      WHERE tip_amount > 0 AND tip_amount < 25 AND passenger_count < 7
+  - { type: box, title: Tip by passenger count, sql: *tips, x: passenger_count, y: tip_amount }
+  - { type: scatter, title: Tip against fare, sql: *tips, x: fare_amount, y: tip_amount, size: passenger_count }
 
 tasks:
   tipped:
@@ -45,7 +51,7 @@ tasks:
     models:
       logistic_lbfgs_cv:
         type: logisticRegression
-        params: { fitIntercept: false } # as LogisticRegressionWithLBFGS
+        params: { fitIntercept: true }
         grid:
           regParam: [0.01, 0.1]
           maxIter: [5, 10]
@@ -64,6 +70,9 @@ tasks:
       forest:
         type: randomForest
         params: { numTrees: 25, maxDepth: 5, maxBins: 32, impurity: gini, featureSubsetStrategy: auto }
+      forest_scala:
+        type: randomForest
+        params: { numTrees: 10, maxDepth: 5, seed: 1234 }
       forest_cv:
         type: randomForest
         grid: { maxDepth: [4, 8], numTrees: [5, 10], minInstancesPerNode: [100, 300] }
@@ -90,6 +99,7 @@ tasks:
         grid: *elasticNet
       linear_validation_split:
         type: linearRegression
+        params: { maxIter: 10 }
         validation: { trainRatio: 0.75 }
         grid:
           regParam: [0.1, 0.01, 0.001]

@@ -35,7 +35,7 @@ tasks:
       tipped ~ pickupHour + weekdayString + passengerCount + tripTimeSecs + tripDistance + fareAmount
       + paymentType + trafficTimeBins
     kind: classification
-    categorical: [paymentType]
+    categorical: [pickupHour, paymentType]
     validation: none
     metric: areaUnderROC
     models:

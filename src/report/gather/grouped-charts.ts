@@ -28,7 +28,8 @@ async function groupsOf<Value>(
   { recipe, table, x, y }: ChartSource,
   { value, weight = "count(*)", most }: { value: string; weight?: string; most: number },
 ): Promise<Group<Value>[]> {
-  const isQuery = recipe.sql !== undefined;
+  // A box's query gives rows, not groups, so its numbers come in no order of their own.
+  const isQuery = recipe.sql !== undefined && (recipe.type !== "box" || x.type === "text");
   const key = x.type === "text" ? `${quoteName(x.name)}::VARCHAR` : amountOf(x);
   const place = isQuery ? "row_number() OVER ()" : "0";
   const order = isQuery ? "place" : x.type === "text" ? "weight DESC, x" : "x";

@@ -18,6 +18,7 @@ import {
   shorten,
 } from "../text.js";
 import { betterFirst, formatSpread, methodOf, type NamedModel } from "./leaderboard.js";
+import { fitFigure } from "./regression.js";
 
 const MOST_GRID_POINTS = 64;
 const MOST_IMPORTANCES = 12;
@@ -29,15 +30,17 @@ const LONGEST_TREES = 12_000;
 /** One model in full. Only the best is open at first. */
 export function modelPanel(
   [modelName, model]: NamedModel,
-  { isBest, savedAt }: { isBest: boolean; savedAt: string },
+  { isBest, savedAt, testRows }: { isBest: boolean; savedAt: string; testRows: number },
 ): Html {
-  const { type, params, validation, iterations, seconds, treesAsText } = model;
+  const { type, params, validation, iterations, seconds, treesAsText, actualAgainstPredicted } = model;
   const settings = Object.entries(type === ENSEMBLE ? {} : params).map(
     ([key, value]) => html`<li>${key} <b>${shorten(value)}</b></li>`,
   );
   const [validating, fitting, testing] = [seconds.validate, seconds.fit, seconds.test].map(formatSeconds);
   const times = `Validation took ${validating}, fitting ${fitting} and testing ${testing}.`;
   const search = validation && validation.grid.length > 1 && html`<div class="wide">${gridFigure(validation)}</div>`;
+  // The best model's is drawn above, with its residuals.
+  const fit = !isBest && actualAgainstPredicted && fitFigure(modelName, actualAgainstPredicted, testRows);
   return html`<details class="model" ${isBest && html`open`}>
     <summary>
       ${name(modelName)}
@@ -48,7 +51,7 @@ export function modelPanel(
       ${settings}
     </ul>
     <p class="note">${times} Saved as <code>${shorten(savedAt, 600)}</code>.</p>
-    ${figures([membersFigure(model), importanceFigure(model), search, objectiveFigure(model), coefficientFigure(model)])}
+    ${figures([membersFigure(model), importanceFigure(model), fit, search, objectiveFigure(model), coefficientFigure(model)])}
     ${
       !!treesAsText &&
       html`<details>

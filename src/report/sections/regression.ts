@@ -28,12 +28,12 @@ export function coverageFigure([, { coverage = [] }]: NamedModel): Content {
   );
 }
 
-function fitFigure(best: string, { sample, line }: ActualAgainstPredicted, testRows: number): Html {
+export function fitFigure(modelName: string, { sample, line }: ActualAgainstPredicted, testRows: number): Html {
   const range = visibleRange([...sample.x, ...sample.y]);
   const options = { guide: DIAGONAL, fitted: line, isTall: true };
   const offset = `${line.intercept < 0 ? "−" : "+"} ${formatNumber(Math.abs(line.intercept), 3)}`;
   return figure(
-    html`Actual against predicted, by ${name(best)}`,
+    html`Actual against predicted, by ${name(modelName)}`,
     scatterChart(sample, { name: "predicted", range }, { name: "actual", range }, options),
     html`${sample.x.length < testRows && `A sample of ${sample.x.length} test rows. `}The red line fits all of them:
     actual = ${formatNumber(line.slope, 3)} × predicted ${offset}. The dashed one is a perfect model's.`,

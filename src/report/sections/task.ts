@@ -22,7 +22,7 @@ export function taskSection(
   const ranked = rankModels(task);
   const folder = [options.modelsLocation.replace(/[/\\]$/, ""), run.project, run.version, taskName].join("/");
   const panels = withinBudget(ranked, { bytes: options.modelBytes, noun: "model" }, (model, rank) =>
-    modelPanel(model, { isBest: rank === 0, savedAt: `${folder}/${model[0]}.json` }),
+    modelPanel(model, { isBest: rank === 0, savedAt: `${folder}/${model[0]}.json`, testRows: task.rows.test }),
   );
   return html`<section id="${options.id}">
     <h2>Models for ${name(taskName)}</h2>
