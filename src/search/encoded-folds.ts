@@ -53,12 +53,15 @@ function withTarget(rows: LabelledRows, columns: string[]): LabelledRows {
   return labelled.length === rows.labels.length ? rows : pickRows(rows, columns, labelled);
 }
 
-export function encodeFold(setup: TaskSetup, fitted: LabelledRows, held: LabelledRows): EncodedFold {
-  const { target, features, formula, monotone } = setup;
-  const plain = fitEncoding(fitted.frame, features, fitted.weights);
-  const { encoding, matrix } = features.engineered
-    ? engineerFeatures(plain, fitted, { classes: target.classes, seed: setup.seed })
-    : { encoding: plain, ...compileEncoding(plain)(fitted.frame) };
+/** `given` is an encoding that was learnt elsewhere, and the fitted rows by it. */
+export function encodeFold(
+  setup: TaskSetup,
+  fitted: LabelledRows,
+  held: LabelledRows,
+  given?: ReturnType<typeof engineerFeatures>,
+): EncodedFold {
+  const { target, formula, monotone } = setup;
+  const { encoding, matrix } = given ?? learnEncoding(setup, fitted);
   return {
     encoding,
     fitted: {
@@ -73,6 +76,13 @@ export function encodeFold(setup: TaskSetup, fitted: LabelledRows, held: Labelle
     },
     held: { ...compileEncoding(encoding)(held.frame), labels: held.labels, weights: held.weights },
   };
+}
+
+function learnEncoding({ target, features, seed }: TaskSetup, rows: LabelledRows): ReturnType<typeof engineerFeatures> {
+  const plain = fitEncoding(rows.frame, features, rows.weights);
+  return features.engineered
+    ? engineerFeatures(plain, rows, { classes: target.classes, seed })
+    : { encoding: plain, ...compileEncoding(plain)(rows.frame) };
 }
 
 /** Early stopping holds out whole groups, or the latest rows, as the test does. */

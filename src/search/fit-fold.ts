@@ -28,18 +28,20 @@ export async function fitPoints(
   const learner = learnerOf(type);
   const parsed = points.map((params) => parseParams(learner, params));
   if (points[0].targetTransform !== "log") return learner.fit(fitted, parsed, { ...context, seed: setup.seed });
-  const least = fitted.labels.reduce((a, b) => Math.min(a, b));
-  if (least <= 0) {
-    throw new DropfitError(
-      "BadRecipe",
-      `\`targetTransform: log\` needs targets above 0, and "${setup.target.name}" holds ${least}. Use \`lossType: tweedie\`.`,
-    );
-  }
-  const fits = await learner.fit({ ...fitted, labels: fitted.labels.map(Math.log) }, parsed, {
+  const fits = await learner.fit({ ...fitted, labels: labelLogarithms(fitted.labels, setup) }, parsed, {
     ...context,
     seed: setup.seed,
   });
   return fits.map((fit) => ({ ...fit, predictor: { ...fit.predictor, link: "log" } }));
+}
+
+export function labelLogarithms(labels: Float64Array, { target }: TaskSetup): Float64Array {
+  const least = labels.reduce((a, b) => Math.min(a, b));
+  if (least > 0) return labels.map(Math.log);
+  throw new DropfitError(
+    "BadRecipe",
+    `\`targetTransform: log\` needs targets above 0, and "${target.name}" holds ${least}. Use \`lossType: tweedie\`.`,
+  );
 }
 
 /** `raw` is the model's outputs for the held rows. */

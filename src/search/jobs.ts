@@ -1,8 +1,10 @@
 // The fits of a search, as plain data that any thread or instance can run.
 
 import type { Notice } from "../errors.js";
-import type { Unseen } from "../features/encoding.js";
+import type { Encoding, Unseen } from "../features/encoding.js";
 import type { Predictor } from "../learners/learner.js";
+import type { Factor } from "../learners/linear/predictor.js";
+import type { Sums } from "../learners/linear/sums.js";
 import type { MetricValues } from "../metrics/metrics.js";
 import type { FittedModel } from "../model/model.js";
 import type { Metric, Params, TaskRecipe } from "../recipe/recipe.js";
@@ -72,10 +74,39 @@ export interface EnsembleJob extends Job, Pick<RefitJob, "params" | "threshold" 
   })[];
 }
 
+/** Fits one model on one shard. A blend's members share an encoding, so every shard takes the sample's. */
+export interface ShardJob extends Job {
+  kind: "shard";
+  shard: number;
+  params: Params;
+  encoding: Encoding;
+  /** Whether it learns from the shard's test side too. */
+  takesAllRows: boolean;
+  /** Set for a linear regression, of which only the sums over these terms are wanted. */
+  terms?: Factor[][];
+}
+
+/** `refused` where the shard holds what the sample did not, such as a target of 0 for a model of its logarithm. */
+export type ShardFit = { predictor: Predictor } | { sums: Sums } | { refused: Notice };
+
+/** Joins the shards' fits of a model, or of each member of an ensemble. */
+export interface JoinJob extends Pick<Job, "label" | "setup"> {
+  kind: "join";
+  /** As fitted on the sample. */
+  model: FittedModel;
+  members: (Pick<ShardJob, "params" | "terms"> & { name: string; weight: number; fits: ShardFit[] })[];
+  isTested: boolean;
+}
+
+export interface Joined {
+  predictor: Predictor;
+  metrics?: MetricValues;
+}
+
 /** What follows validation. */
 export type ChosenJob = RefitJob | FinalJob | ProbeJob;
 
-export type FitJob = ValidateJob | ChosenJob | EnsembleJob;
+export type FitJob = ValidateJob | ChosenJob | EnsembleJob | ShardJob | JoinJob;
 
 /** A fit whose weights ran away. That rules out its settings, not the run. */
 export interface Diverged {
@@ -110,6 +141,8 @@ interface Results {
   validate: Validated;
   refit: Refitted;
   ensemble: Refitted;
+  shard: ShardFit;
+  join: Joined;
   final: { final: Pick<FittedModel, "encoding" | "predictor"> };
   /** Null if the random split does not flatter. */
   probe: { optimism: SplitOptimism | null };

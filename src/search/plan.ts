@@ -67,6 +67,8 @@ export interface TaskContext {
   /** Every row, where the run has set test rows aside itself. */
   whole?: Frame;
   suspects?: SuspectKey[];
+  /** Whether the served model is to learn from every row, even if the recipe names its models. */
+  usesEveryRow?: boolean;
 }
 
 const FEWEST_ROWS = 2;
@@ -87,7 +89,8 @@ export function planTask(
   const columns = resolveColumns(task, [...new Set(names)]);
   if (columns.problems.length > 0) throw new DropfitError("BadRecipe", columns.problems.join("\n"));
   const { whole = train } = context;
-  const servesAllRows = whole.rowCount > train.rowCount && (!task.models || train.columns.has(TIME_KEY));
+  const servesAllRows =
+    whole.rowCount > train.rowCount && (context.usesEveryRow === true || !task.models || train.columns.has(TIME_KEY));
   const targets = columnOf(servesAllRows ? whole : train, columns.target);
   requireTwoValues(columns.target, columnOf(train, columns.target));
   const { target, warnings } = inferTarget(task, columns.target, targets, context.champion);

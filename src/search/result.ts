@@ -80,6 +80,8 @@ export interface TaskResult {
   best: string;
   /** Set if the best model is served as fitted on the test rows too. Its figures are those of its twin, which was not. */
   servesAllRows?: true;
+  /** Set if the served model learnt from shards beyond the sample. `metrics` are of them all, less their test sides. */
+  shards?: { count: number; metrics: MetricValues };
   models: Record<string, ModelResult>;
 }
 

@@ -8,6 +8,7 @@ import { fitPoints, scoredOf, stopwatch, type JobContext } from "./fit-fold.js";
 import type { FitJob, JobResult, TaskData, Validated, ValidateJob } from "./jobs.js";
 import { packNumbers } from "./packed-numbers.js";
 import { refit, testEnsemble } from "./refit.js";
+import { fitShard, joinShards } from "./shard-jobs.js";
 import { probeSplit } from "./split-probe.js";
 import { successiveOutputs } from "./staged-prediction.js";
 import { histogramOf, thresholdFor } from "./thresholds.js";
@@ -30,6 +31,8 @@ async function perform(job: FitJob, data: TaskData, context: JobContext): Promis
   if (job.kind === "validate") return validate(job, data, context);
   if (job.kind === "refit") return refit(job, data, context);
   if (job.kind === "ensemble") return testEnsemble(job, data);
+  if (job.kind === "shard") return fitShard(job, data, context);
+  if (job.kind === "join") return joinShards(job, data);
   if (job.kind === "probe") return { optimism: await probeSplit(job, data.train) };
   const encoded = encodedFold({ train: data.whole ?? data.train, test: sliceRows(data.test, 0, 0) }, job.setup);
   const [{ predictor }] = await fitPoints(job, encoded, [job.params], context);

@@ -57,17 +57,25 @@ export function canStayInSql({ memoryBytes }: Machine, sqlBytesPerRow: number, r
 }
 
 /** `taskBytes` is what fitting each task takes for a row. Tasks are taken not to share columns, to be safe. */
-export function capacityOf(machine: Machine, layout: Layout, taskBytes: number[], sqlBytesPerRow: number): Capacity {
+export function capacityOf(
+  machine: Machine,
+  layout: Layout,
+  taskBytes: number[],
+  sqlBytesPerRow: number,
+  inShards: boolean,
+): Capacity {
   const forFitting = Math.max(machine.memoryBytes - OVERHEAD_BYTES, machine.memoryBytes * LEAST_SHARE_FOR_ROWS);
   const { memoryBytes, spillBytes } = sqlRoom(machine, layout);
   const rowsAt = (bytes: number) =>
     Math.min(forFitting / bytes, ((memoryBytes + spillBytes) * ROWS_SHARE_OF_SQL) / sqlBytesPerRow);
   // Each thread fits one task at a time.
   const atOnce = taskBytes.toSorted((a, b) => b - a).slice(0, machine.threads);
+  // While one process fits a shard, it still holds the sample's frame, which is about half the size of its rows in SQL.
+  const sampleBytes = sum(taskBytes) + (inShards ? sqlBytesPerRow / 2 : 0);
   return {
     rows: rowsAt(sum(atOnce)),
-    sampleRows: roundDown(rowsAt(sum(taskBytes))),
-    weightedRows: roundDown(rowsAt(sum(taskBytes.map((bytes) => bytes + WEIGHT_BYTES)))),
+    sampleRows: roundDown(rowsAt(sampleBytes)),
+    weightedRows: roundDown(rowsAt(sampleBytes + WEIGHT_BYTES * taskBytes.length)),
   };
 }
 

@@ -22,6 +22,7 @@ import { onlyHeader } from "./lost-rows.js";
 import { championInputs } from "./promotion/champion.js";
 import type { CheckedPlan, RunPlan } from "./run-plan.js";
 import type { Run } from "./run.js";
+import { usesEveryRow } from "./sampling.js";
 import { checkSplit, hasSplitKeys } from "./split-keys.js";
 import { suggestFor } from "./suggest-recipe.js";
 
@@ -54,7 +55,7 @@ export async function checkPlan(
   const wanted = keep && new Set(keep.map(looseName));
   const sql = bytesInSql(selection.columns.filter(({ name }) => wanted?.has(looseName(name)) ?? true));
   const taskBytes = recipe.tasks.map((task) => bytesPerRow(task, selection.columns));
-  const capacity = capacityOf(run, layout, taskBytes, sql);
+  const capacity = capacityOf(run, layout, taskBytes, sql, usesEveryRow(recipe));
   const mayNotFit = mostRows(layout, surveys) * recipe.sample.fraction > capacity.rows;
   return { ...plan, schema, selection, keep, bytesPerRow: { sql }, ...(mayNotFit && { capacity }) };
 }

@@ -105,7 +105,7 @@ async function readAndProfile(ws: Workspace, { plan, rows: { table }, test }: Ke
 }
 
 /** Targets and categories must not be rounded, however large the table. */
-function exactColumns({ tasks }: Recipe, columns: ColumnSchema[]): string[] {
+export function exactColumns({ tasks }: Recipe, columns: ColumnSchema[]): string[] {
   const names = columns.map(({ name }) => name);
   const written = tasks.flatMap((task) => [columnsWanted(task, columns)[0], ...task.categorical]);
   return [...written.flatMap((name) => matchName(name, names) ?? []), ...names.filter(isNamedAsCode)];

@@ -2,18 +2,23 @@ import { noticeOf } from "../errors.js";
 import { pruneAfter } from "../registry/removal.js";
 import type { RunRecord } from "../registry/run-record.js";
 import { createRecord } from "../registry/runs.js";
+import type { JobResult, ShardJob } from "../search/jobs.js";
 import type { FitPool } from "../search/pool.js";
+import type { TaskSummary } from "../search/summary.js";
 import type { SourceFile } from "../storage/store.js";
-import type { Workspace } from "../table/workspace.js";
+import { withWorkspace, type Workspace } from "../table/workspace.js";
 import { workspaceOptions } from "./capacity.js";
 import { concluded, publish } from "./conclude.js";
 import { finish } from "./finish.js";
 import { fitAll } from "./fit.js";
 import { planRun, type PlanOptions } from "./plan.js";
+import { prepareAll } from "./prepare.js";
 import { filesOf } from "./run-plan.js";
 import { timed, type Run } from "./run.js";
+import { shardFrames, shardReading } from "./shard-rows.js";
+import { shardJobs, shardWork, withShards } from "./shards.js";
 import { readTestFile } from "./test-file.js";
-import { readAllSlices, withTrainingData } from "./training-data.js";
+import { readAllSlices, withTrainingData, type TrainingData } from "./training-data.js";
 
 export interface Inputs extends PlanOptions {
   files: SourceFile[];
@@ -56,9 +61,42 @@ async function passThroughStages(run: Run, pool: FitPool, inputs: Inputs): Promi
     async (training) => {
       // The main thread is idle while the pool fits. A failure here is met again, and handled, when the report is drawn.
       import("../report/report.js").catch(() => undefined);
-      const summaries = await fitAll(run, pool, training.tasks, training.data);
+      const summaries = await fitShards(
+        run,
+        pool,
+        files,
+        training,
+        await fitAll(run, pool, training.tasks, training.data),
+      );
       run.onProgress({ stage: "finish", done: 0, total: 1 });
       return finish(run, training, summaries);
     },
   );
+}
+
+/** One at a time. Each is read from the input again, since the scratch disk need not hold them all. */
+async function fitShards(
+  run: Run,
+  pool: FitPool,
+  files: SourceFile[],
+  training: TrainingData,
+  summaries: TaskSummary[],
+): Promise<TaskSummary[]> {
+  const { sharded: plan, tasks, data } = training;
+  if (!plan?.sampling) return summaries;
+  const reading = shardReading(plan, tasks, data);
+  const jobs = shardJobs(shardWork(training, summaries), plan.sampling.shards);
+  const results: JobResult<ShardJob>[] = [];
+  for (const shard of new Set(jobs.map((job) => job.shard))) {
+    const frames = await timed(run, "prepare", () =>
+      withWorkspace(workspaceOptions(run, files, plan.layout), async (ws) =>
+        shardFrames(ws, (await prepareAll(ws, filesOf(plan, files), plan, { shard })).table, reading),
+      ),
+    );
+    for (const job of jobs.filter((own) => own.shard === shard)) {
+      results.push(await timed(run, "refit", () => pool.run(job, frames, run.abortSignal)));
+      run.onProgress({ stage: "refit", done: results.length, total: jobs.length });
+    }
+  }
+  return withShards(run, pool, training, summaries, results);
 }

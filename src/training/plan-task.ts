@@ -17,7 +17,7 @@ import { splitColumns } from "./split-keys.js";
 
 export async function planWithChampion(
   task: TaskRecipe,
-  { recipe, selection }: CheckedPlan,
+  { recipe, selection, sampling }: CheckedPlan,
   { data, profile, suspects }: DividedRows,
   facts: ChampionFacts | undefined,
 ): Promise<Pick<Model, "inputs" | "outcome"> & { plan: TaskPlan; excluded: string[] }> {
@@ -44,6 +44,7 @@ export async function planWithChampion(
       ruledOut: [...ruledOut, ...more],
       whole: data.whole,
       suspects,
+      usesEveryRow: sampling !== undefined && task.effort === "best",
     });
   let plan = planWithout([]);
   const sent = champion?.inputs;

@@ -6,6 +6,7 @@
 
 import type { Notice } from "../errors.js";
 import { formatCount, sum } from "../numbers.js";
+import type { Recipe } from "../recipe/recipe.js";
 import type { SampleCounts } from "../registry/run-record.js";
 import { DRAW } from "../table/hidden-columns.js";
 import { quoteName, quoteText } from "../table/sql-text.js";
@@ -34,18 +35,22 @@ interface RareClass {
 /** Rare classes are topped up to this share of a sample between them. More would cost rows of the others. */
 const RARE_SHARE = 0.04;
 /** The served model has a member for each shard, so its size and the time of a prediction grow with them. */
-export const MOST_SHARDS = 32;
+const MOST_SHARDS = 32;
 const GROWTH = 1.01;
 
-/** The largest sample that fits or, for `usesEveryRow`, the fewest shards that do. */
-export function planSampling(rows: number, census: Census, capacity: Capacity, usesEveryRow: boolean): Sampling {
+export function usesEveryRow({ tasks }: Recipe): boolean {
+  return tasks.some(({ effort }) => effort === "best");
+}
+
+/** The largest sample that fits or, with `inShards`, the fewest shards that do. */
+export function planSampling(rows: number, census: Census, capacity: Capacity, inShards: boolean): Sampling {
   const whole = { rows, digest: digestOfCensus(rows, census), latestTime: census.latestTime };
   for (let least = rows / capacity.sampleRows; ; least *= GROWTH) {
-    const oneIn = usesEveryRow ? Math.ceil(least) : least;
+    const oneIn = inShards ? Math.ceil(least) : least;
     const rare = rareClasses(census, rows / oneIn, oneIn);
     const added = sum(rare.map((own) => own.rows * (own.times - 1)));
     if (rare.length > 0 && (rows + added) / oneIn > capacity.weightedRows) continue;
-    return { ...whole, oneIn, shards: usesEveryRow ? Math.min(oneIn, MOST_SHARDS) : 1, rare };
+    return { ...whole, oneIn, shards: inShards ? Math.min(oneIn, MOST_SHARDS) : 1, rare };
   }
 }
 

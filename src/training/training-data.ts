@@ -13,7 +13,7 @@ import { noRows, skippedWarnings } from "./lost-rows.js";
 import { prepareAll, prepareUpTo, type Tally } from "./prepare.js";
 import type { CheckedPlan, RunPlan } from "./run-plan.js";
 import { timed, type Run } from "./run.js";
-import { planSampling, sampleCounts, samplingWarning, type Sampling } from "./sampling.js";
+import { planSampling, sampleCounts, samplingWarning, usesEveryRow, type Sampling } from "./sampling.js";
 import { hasSplitKeys } from "./split-keys.js";
 import { isSpilled, spillTestRows, type WaitingTestRows } from "./test-rows.js";
 import { trainTestSplit, type Kept, type TrainTestSplit } from "./train-test-split.js";
@@ -24,6 +24,8 @@ export interface TrainingData extends Assembly, Pick<TrainTestSplit, "trainIds" 
   test: WaitingTestRows;
   /** Of a table that was sampled to fit: the latest time in all of it. */
   latestTime?: number;
+  /** Set where the sample is the first of several shards: the plan by which to read the others. */
+  sharded?: CheckedPlan;
 }
 
 /** Surveys, checks and prepares every slice in turn, in one workspace. */
@@ -47,9 +49,9 @@ export async function readAllSlices(run: Run, ws: Workspace, files: SourceFile[]
 }
 
 /** From the tally of every slice. Undefined where the rows fit. */
-export function samplingFor({ capacity }: CheckedPlan, { sampled, census }: Tally): Sampling | undefined {
+export function samplingFor({ capacity, recipe }: CheckedPlan, { sampled, census }: Tally): Sampling | undefined {
   if (!capacity || !census || sampled <= capacity.rows) return undefined;
-  return planSampling(sampled, census, capacity, false);
+  return planSampling(sampled, census, capacity, usesEveryRow(recipe));
 }
 
 /** Lends `work` the rows that `keep` reads, ready to fit. A large table has left SQL by then. */
@@ -104,6 +106,16 @@ function makeTrainingData(run: Run, ws: Workspace, kept: Kept, folder: string): 
     const unused = kept.test ? 0 : sampled - trainIds.length - table.rowCount;
     record.rows = { ...counts, train: trainIds.length, test: table.rowCount, ...(unused > 0 && { unused }) };
     const test = await (spilling && table === random.test ? spilling : putAway(table));
-    return { ...(await assemble(run, ws, kept, divided)), recipe, trainIds, trainScheme, digest, latestTime, test };
+    const sharded = sampling && sampling.shards > 1 ? kept.plan : undefined;
+    return {
+      ...(await assemble(run, ws, kept, divided)),
+      recipe,
+      trainIds,
+      trainScheme,
+      digest,
+      latestTime,
+      sharded,
+      test,
+    };
   });
 }

@@ -93,6 +93,58 @@ describe("a table that does not fit", () => {
   });
 });
 
+describe("with `effort: best`, a table that does not fit", () => {
+  const weightsOf = ({ predictor }) => [
+    ...predictor.intercepts,
+    ...predictor.terms.flatMap(({ weights }) => weights[0]),
+  ];
+
+  test("gives the linear regression of all its rows, though another task's rare rows are in several shards", async () => {
+    const models = { linear: { type: "linearRegression", params: { regParam: 0.1 } } };
+    const amount = { target: "amount", features: ["x", "at"], weight: "x2", models };
+    const recipe = { derive: { x2: "0.5 + x" }, tasks: { amount, fraud: FRAUD } };
+    const { record, model } = await trained({ ...recipe, effort: "best" });
+    expect([record.rows.sample.shards, record.rows.sample.rare.length]).toEqual([4, 1]);
+    room.rows = Infinity;
+    const whole = weightsOf((await trained({ ...recipe, split: { train: 1 } })).model("amount/linear.json"));
+    weightsOf(model("amount/linear.json")).forEach((weight, at) => expect(weight / whole[at]).toBeCloseTo(1, 9));
+    expect(weightsOf(model("amount/twin/model.json"))[0]).not.toBeCloseTo(whole[0], 4);
+  });
+
+  test("serves trees from every shard, which gain on the sample's and are the same on a queue", async () => {
+    const models = { trees: { type: "randomForest", params: { numTrees: 2, maxDepth: 9 } } };
+    const recipe = { ...AMOUNT, models, effort: "best" };
+    const { record, model, saved, folder } = await trained(recipe);
+    const { shards, models: results } = record.tasks.amount;
+    expect(model("amount/trees.json").predictor.members.map(({ weight }) => weight)).toEqual([0.25, 0.25, 0.25, 0.25]);
+    expect(shards.metrics.rmse).toBeLessThan(results.trees.metrics.rmse);
+    expect(record.warnings.map(({ code }) => code)).toEqual(expect.arrayContaining(["Sampled", "Sharded"]));
+    expect((await trainedOnQueue(recipe)).saved).toEqual(saved);
+
+    // Most of this run's test rows trained the served model, which would flatter it.
+    const { promotion } = (await trained({ ...AMOUNT, split: { seed: 5 } }, PAYMENTS, folder)).record.tasks.amount;
+    expect(promotion.comparison.champion / results.trees.metrics.rmse).toBeCloseTo(1, 1);
+  });
+
+  test.each([
+    ["time", "at"],
+    ["group", "shop"],
+  ])("is measured on a %s that no shard has learnt from", async (by, column) => {
+    const models = { tree: { type: "boosting", params: { maxIter: 15, stepSize: 0.5, earlyStopping: false } } };
+    const recipe = { ...AMOUNT, models, effort: "best", split: { [by]: column } };
+    const { shards, models: results } = (await trained(recipe)).record.tasks.amount;
+    // The noise alone is 0.29.
+    expect(Math.min(shards.metrics.rmse, results.tree.metrics.rmse)).toBeGreaterThan(0.45);
+  });
+
+  test("says so when a shard holds a target that the chosen model cannot learn", async () => {
+    const rows = PAYMENTS.map((row) => ({ ...row, amount: row.at === 1 ? 0 : row.amount }));
+    const models = { linear: { type: "linearRegression", params: { targetTransform: "log" } } };
+    const { record } = await trained({ ...AMOUNT, models, effort: "best" }, rows);
+    expect(record.warnings.find(({ code }) => code === "ShardLeftOut").message).toMatch(/needs targets above 0/);
+  });
+});
+
 test("a table that fits once it is filtered is used whole, though its rows are all in one slice", async () => {
   room.rows = 1000;
   const recipe = { ...AMOUNT, where: '"at" < 1000' };

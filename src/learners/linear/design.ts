@@ -22,6 +22,16 @@ export interface Design {
   means: Float64Array;
   /** Population variances. That of a constant column is exactly 0. */
   variances: Float64Array;
+  /** Set in place of the rows, where only sums over them are known. */
+  summed?: Moments & { label: { mean: number; variance: number } };
+}
+
+/** All that least squares needs to know of the rows. Once it is known, a fit costs nothing for each row. */
+export interface Moments {
+  /** The centred Gram matrix, over the rows' weight: [column][column]. */
+  covariance: Float64Array[];
+  /** Each column's covariance with the label. */
+  withLabel: Float64Array;
 }
 
 export interface DesignTerm {
@@ -94,7 +104,11 @@ export function predictorOf(design: Design, weights: Float64Array, link: Link): 
   };
 }
 
-function buildDesign(data: TrainingSet, products: Factor[][]): Design {
+export function varianceBeyondNoise(variance: number, mean: number): number {
+  return variance > NOISE * (variance + mean ** 2) ? variance : 0;
+}
+
+export function buildDesign(data: TrainingSet, products: Factor[][]): Design {
   const { matrix, labels } = data;
   const { rowCount } = matrix;
   const { values: rowWeights, total: totalWeight = rowCount } = rowWeightsOf(data) ?? {};

@@ -5,7 +5,7 @@ import { dot, total } from "../vectors.js";
 import { addProducts, addWeighted } from "./block.js";
 import { byOutput, CHUNK_ROWS, partOf, weigh, type Design } from "./design.js";
 import type { Objective } from "./lbfgs.js";
-import { labelMoments, momentsOf } from "./moments.js";
+import { labelMomentsOf, momentsOf } from "./moments.js";
 
 /**
  * Returns a chunk's total loss, and replaces each margin ([output][row]) with the loss's derivative by it.
@@ -86,13 +86,15 @@ export const squaredLoss: ChunkLoss = ([margins], labels, rowWeights) => {
 
 /** Half the mean squared error, by whichever way is quicker. */
 export function leastSquares(design: Design): Objective {
-  return design.width <= WIDEST_FOR_MOMENTS ? lossOverMoments(design) : lossOverRows(design, squaredLoss);
+  return design.summed || design.width <= WIDEST_FOR_MOMENTS
+    ? lossOverMoments(design)
+    : lossOverRows(design, squaredLoss);
 }
 
 function lossOverMoments(design: Design): Objective {
   const { width, means } = design;
   const { covariance, withLabel } = momentsOf(design);
-  const label = labelMoments(design.labels, design.rowWeights);
+  const label = labelMomentsOf(design);
   return (weights) => {
     const meanError = dot(means, weights) + weights[width] - label.mean;
     const gradient = new Float64Array(width + 1);

@@ -1,23 +1,20 @@
 import { total } from "../vectors.js";
 import { addProducts, type Block, type SparseBlock } from "./block.js";
-import { forEachChunk, partOf, rowValues, weigh, type Design, type DesignTerm } from "./design.js";
+import { forEachChunk, partOf, rowValues, weigh, type Design, type DesignTerm, type Moments } from "./design.js";
 import { meanOfPresent } from "./terms.js";
-
-/** All that least squares needs to know of the rows. Once it is known, a fit costs nothing for each row. */
-export interface Moments {
-  /** The centred Gram matrix, over the rows' weight: [column][column]. */
-  covariance: Float64Array[];
-  /** Each column's covariance with the label. */
-  withLabel: Float64Array;
-}
 
 const known = new WeakMap<Design, Moments>();
 
 /** One pass over the rows for each fold, however many grid points and learners ask. */
 export function momentsOf(design: Design): Moments {
-  const moments = known.get(design) ?? { covariance: covarianceOf(design), withLabel: covarianceWithLabel(design) };
+  const moments = design.summed ??
+    known.get(design) ?? { covariance: covarianceOf(design), withLabel: covarianceWithLabel(design) };
   known.set(design, moments);
   return moments;
+}
+
+export function labelMomentsOf({ summed, labels, rowWeights }: Design): { mean: number; variance: number } {
+  return summed?.label ?? labelMoments(labels, rowWeights);
 }
 
 export function labelMoments(labels: Float64Array, rowWeights?: Float64Array): { mean: number; variance: number } {

@@ -1,9 +1,9 @@
 import * as z from "zod";
 import { DropfitError } from "../../errors.js";
 import { formatCount } from "../../numbers.js";
-import type { Learner, TrainingSet } from "../learner.js";
+import type { Fit, Learner } from "../learner.js";
 import { addScaled } from "../vectors.js";
-import { designOf } from "./design.js";
+import { designOf, type Design } from "./design.js";
 import {
   codingOf,
   elasticNetParams,
@@ -15,9 +15,11 @@ import {
   type PenalisedProblem,
 } from "./elastic-net.js";
 import { leastSquares } from "./losses.js";
-import { labelMoments, momentsOf } from "./moments.js";
+import { labelMomentsOf, momentsOf } from "./moments.js";
+import type { Factor } from "./predictor.js";
 import { originsOf, sampleCorrection, unitVarianceFactors } from "./scaling.js";
 import { signsOf } from "./signs.js";
+import { joinedDesign, type Sums } from "./sums.js";
 
 const WIDEST_FOR_NORMAL = 4096;
 
@@ -45,23 +47,41 @@ export const linearRegression: Learner<Params> = {
   honoursMonotone: true,
   groupKey: pathKey,
   async fit(data, points) {
-    const { problem, normal } = problemOf(data, points[0]);
-    if (!normal || problem.signs || problem.l1.some((strength) => strength > 0))
-      return fitByQuasiNewton(problem, points);
-    const point = await solveNormalEquations(problem);
-    const fit = fitAt(problem, point, [smoothPart(problem)(point).value]);
-    return points.map(() => fit);
+    const coding = codingOf(data, points[0]);
+    const design = designOf(data, coding);
+    return solve(problemOf(design, points[0], coding.fitIntercept, signsOf(data, design)), points);
   },
 };
 
-function problemOf(data: TrainingSet, params: Params): { problem: PenalisedProblem; normal: boolean } {
-  const coding = codingOf(data, params);
-  const { fitIntercept } = coding;
-  const design = designOf(data, coding);
+/** What `fit` would give on all the parts' rows together. `mayHaveIntercept` is false where a formula removes it. */
+export async function fitFromSums(
+  parts: Sums[],
+  terms: Factor[][],
+  point: Params,
+  mayHaveIntercept: boolean,
+): Promise<Fit> {
+  const signs = parts[0].signs && Int8Array.from(parts[0].signs);
+  const problem = problemOf(joinedDesign(parts, terms), point, point.fitIntercept && mayHaveIntercept, signs);
+  return (await solve(problem, [point]))[0];
+}
+
+async function solve({ problem, normal }: ReturnType<typeof problemOf>, points: Params[]): Promise<Fit[]> {
+  if (!normal || problem.signs || problem.l1.some((strength) => strength > 0)) return fitByQuasiNewton(problem, points);
+  const point = await solveNormalEquations(problem);
+  const fit = fitAt(problem, point, [smoothPart(problem)(point).value]);
+  return points.map(() => fit);
+}
+
+function problemOf(
+  design: Design,
+  params: Params,
+  fitIntercept: boolean,
+  signs: Int8Array | undefined,
+): { problem: PenalisedProblem; normal: boolean } {
   const normal = usesNormalEquations(params.solver, design.width);
   // MLlib's two solvers disagree: one scales by population deviations, the other by sample deviations.
   const correction = normal ? 1 : sampleCorrection(design);
-  const label = labelMoments(design.labels, design.rowWeights);
+  const label = labelMomentsOf(design);
   const labelUnit = Math.sqrt(label.variance * correction) || Math.abs(label.mean) || 1;
   const scaling = { factors: unitVarianceFactors(design, correction), centre: fitIntercept, fitIntercept, labelUnit };
   const penalties = penalise(scaling, params, [label.mean]);
@@ -71,7 +91,7 @@ function problemOf(data: TrainingSet, params: Params): { problem: PenalisedProbl
       scaling,
       link: "identity",
       loss: leastSquares(design),
-      signs: signsOf(data, design),
+      signs,
       ...penalties,
     },
     normal,

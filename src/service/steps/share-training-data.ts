@@ -13,7 +13,7 @@ import { spillTestRows, type SpilledTestRows } from "../../training/test-rows.js
 import type { TrainingData } from "../../training/training-data.js";
 import type { Intermediates } from "./intermediates.js";
 
-type Finishing = Pick<TrainingData, "recipe" | "charts" | "trainScheme" | "digest" | "latestTime"> & {
+type Finishing = Pick<TrainingData, "recipe" | "charts" | "trainScheme" | "digest" | "latestTime" | "sharded"> & {
   test: Omit<SpilledTestRows, "file">;
 };
 
@@ -27,7 +27,7 @@ export function instancePool({ threads }: Machine): FitPool {
 }
 
 export async function storeTrainingData(intermediates: Intermediates, training: TrainingData): Promise<void> {
-  const { tasks, data, trainIds, test, recipe, charts, trainScheme, digest, latestTime } = training;
+  const { tasks, data, trainIds, test, recipe, charts, trainScheme, digest, latestTime, sharded } = training;
   const { file, ...spilled } = await spillTestRows(test);
   await intermediates.putFile("train.frame", () => frameToBytes(data.whole ?? data.train));
   if (data.whole) await intermediates.put("training-rows", data.train.rowCount);
@@ -43,6 +43,7 @@ export async function storeTrainingData(intermediates: Intermediates, training: 
     trainScheme,
     digest,
     latestTime,
+    sharded,
     test: spilled,
   } satisfies Finishing);
 }
@@ -63,21 +64,25 @@ export async function loadTrainingData(intermediates: Intermediates, id: RunId):
   };
 }
 
-/** An instance's next step is likely to be of the same run, so it holds on to one run's frames for a little while. */
-export async function loadFrames(intermediates: Intermediates, { project, version }: RunId): Promise<TaskData> {
-  const key = `${project}/${version}`;
-  let data = held?.key === key ? held.data : undefined;
-  clearTimeout(held?.expiry);
-  held = undefined;
+export function loadFrames(intermediates: Intermediates, id: RunId): Promise<TaskData> {
   const read = async (name: string) => frameFromBytes(await (await intermediates.file(name)).open());
-  if (!data) {
+  return holdFrames(id, "sample", async () => {
     const [stored, test, trainRows] = [
       await read("train.frame"),
       await read("test.frame"),
       await intermediates.find<number>("training-rows"),
     ];
-    data = trainRows === undefined ? { train: stored, test } : framesOf(stored, trainRows, test.rowCount);
-  }
+    return trainRows === undefined ? { train: stored, test } : framesOf(stored, trainRows, test.rowCount);
+  });
+}
+
+/** An instance's next step is likely to need the same rows, so it holds on to one set of frames for a little while. */
+export async function holdFrames(id: RunId, name: string, load: () => Promise<TaskData>): Promise<TaskData> {
+  const key = `${id.project}/${id.version}/${name}`;
+  let data = held?.key === key ? held.data : undefined;
+  clearTimeout(held?.expiry);
+  held = undefined;
+  data ??= await load();
   held = { key, data, expiry: setTimeout(() => (held = undefined), KEEP_FRAMES_MS).unref() };
   return data;
 }

@@ -3,12 +3,13 @@
 //   plan > survey (each slice) > check > prepare (each slice) > assemble > validate (each fit) > choose
 //        > refit (each model) > finish
 //
-// Where a stage would have too little to share, the step before it carries on instead.
+// Where a stage would have too little to share, the step before it carries on instead. A table that does not fit one
+// instance has a second round of prepare, to sample it, and perhaps of refit, for its shards.
 
 import { needsSurvey, surveySlice, type Survey } from "../../formats/inference/survey.js";
 import { filesOfInput, type Input } from "../../formats/input.js";
 import type { Dispatch, RunRecord, Stage } from "../../registry/run-record.js";
-import type { FitJob, ValidateJob } from "../../search/jobs.js";
+import type { FitJob, ShardFit, ValidateJob } from "../../search/jobs.js";
 import type { TaskSummary } from "../../search/summary.js";
 import { storeAt } from "../../storage/locate.js";
 import type { SourceFile } from "../../storage/store.js";
@@ -29,12 +30,15 @@ import {
 import { planRun } from "../../training/plan.js";
 import { filesOf, type CheckedPlan, type RunPlan } from "../../training/run-plan.js";
 import { timed, type Run } from "../../training/run.js";
+import { shardReading } from "../../training/shard-rows.js";
+import { shardJobs, shardWork, withShards } from "../../training/shards.js";
 import type { Kept } from "../../training/train-test-split.js";
 import { readAllSlices, withTrainingData, type TrainingData } from "../../training/training-data.js";
 import type { App } from "../app.js";
 import { resolveUploaded } from "../uploads/uploaded-input.js";
 import type { Intermediates, RunRequest } from "./intermediates.js";
 import { gatherRows, prepareStep, secondRoundOf } from "./prepare-steps.js";
+import { shardStep, type ShardRound } from "./shard-steps.js";
 import { instancePool, loadFrames, loadTasks, loadTrainingData, storeTrainingData } from "./share-training-data.js";
 
 export interface StepContext {
@@ -119,20 +123,34 @@ async function choose({ intermediates }: StepContext): Promise<StepOutcome> {
 }
 
 async function refit(context: StepContext, index: number): Promise<StepOutcome> {
-  return fitOne(context, (await context.intermediates.get<FitJob[]>("refits"))[index]);
+  const { app, run, intermediates } = context;
+  const refits = await intermediates.get<FitJob[]>("refits");
+  if (index < refits.length) return fitOne(context, refits[index]);
+  const inputs = async () => (await requestOf(context)).files;
+  const { job, data } = await shardStep(run, intermediates, inputs, index - refits.length);
+  return { result: await instancePool(app).run(job, data, run.abortSignal) };
 }
 
+/** Where there are shards, it first sends their steps, which join those of the refits. */
 async function finish(context: StepContext): Promise<StepOutcome> {
   const { run, intermediates } = context;
+  const pool = instancePool(context.app);
   const training = await loadTrainingData(intermediates, run.record);
   const { length } = await intermediates.get<FitJob[]>("refits");
   const refits = await intermediates.results<Refits[number]>("refit", length);
   const choices = await choicesOf(intermediates, training.tasks);
-  return conclude(
-    context,
-    training,
-    await summarizeAll(run, instancePool(context.app), training.data, choices, refits),
-  );
+  const summaries = await summarizeAll(run, pool, training.data, choices, refits);
+  if (!training.sharded?.sampling) return conclude(context, training, summaries);
+
+  const [work, { shards }] = [shardWork(training, summaries), training.sharded.sampling];
+  const total = length + shardJobs(work, shards).length;
+  if ((await intermediates.doneSteps("refit")).size < total) {
+    const reading = shardReading(training.sharded, training.tasks, training.data);
+    await intermediates.put("shard-round", { work, shards, reading } satisfies ShardRound);
+    return next("refit", total);
+  }
+  const fits = (await intermediates.results<ShardFit>("refit", total)).slice(length);
+  return conclude(context, training, await withShards(run, pool, training, summaries, fits));
 }
 
 function next(stage: Stage, total: number): StepOutcome {
@@ -174,7 +192,8 @@ function fitOrShare(
     const validations = allValidationJobs(training.tasks).length;
     const fits = validations + training.tasks.flatMap((task) => task.plan.models).length;
     const isLong = training.recipe.tasks.some(({ effort, models }) => effort === "best" && !models);
-    if (fits === 1 || (!isLong && fits * training.data.train.rowCount <= app.smallRunWork)) {
+    const isSmall = fits === 1 || (!isLong && fits * training.data.train.rowCount <= app.smallRunWork);
+    if (isSmall && !training.sharded) {
       return conclude(context, training, await fitAll(run, instancePool(app), training.tasks, training.data));
     }
     await storeTrainingData(intermediates, training);

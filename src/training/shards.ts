@@ -1,0 +1,140 @@
+// With `effort: best`, the model that was chosen on a sample goes on to learn from every shard.
+//
+// A shard repeats the sample's two fits of it: without the test side, to be measured, and with it, to be served. The
+// saved twin stays the sample's alone, because promotion must know every row that a twin has learnt from.
+
+import type { Notice } from "../errors.js";
+import type { Predictor } from "../learners/learner.js";
+import { widthOf } from "../learners/linear/block.js";
+import { WIDEST_FOR_SUMS } from "../learners/linear/sums.js";
+import type { FittedModel } from "../model/model.js";
+import { formatCount, sum } from "../numbers.js";
+import type { JobResult, Joined, JoinJob, ShardFit, ShardJob } from "../search/jobs.js";
+import type { TaskPlan } from "../search/plan.js";
+import type { FitPool } from "../search/pool.js";
+import type { TaskResult } from "../search/result.js";
+import type { TaskSummary } from "../search/summary.js";
+import { timed, type Run } from "./run.js";
+import type { Sampling } from "./sampling.js";
+import type { TrainingData } from "./training-data.js";
+
+/** A shard's job, less the shard. */
+export type ShardWork = Omit<ShardJob, "shard">;
+
+/** One of a task's models as the sample gave it, and each member's share of it. */
+interface Version {
+  model: FittedModel;
+  members: { name: string; weight: number; predictor: Predictor; work: ShardWork }[];
+}
+
+/** What each shard is to do, for all the tasks. */
+export function shardWork(training: TrainingData, summaries: TaskSummary[]): ShardWork[] {
+  return versionsOf(training, summaries).flatMap((versions) =>
+    versions.flatMap(({ members }) => members.map(({ work }) => work)),
+  );
+}
+
+/** Shard by shard, each with its place in `work`. The sample has been fitted already, but not summed. */
+export function shardJobs(work: ShardWork[], shards: number): (ShardJob & { place: number })[] {
+  return [...Array(shards).keys()].flatMap((shard) =>
+    work.flatMap((own, place) => (shard > 0 || own.terms ? { ...own, shard, place } : [])),
+  );
+}
+
+/** The summaries, with models to serve that all the shards have made. `results` are in the order of `shardJobs`. */
+export function withShards(
+  run: Run,
+  pool: FitPool,
+  training: TrainingData,
+  summaries: TaskSummary[],
+  results: JobResult<ShardJob>[],
+): Promise<TaskSummary[]> {
+  const sampling = training.sharded?.sampling as Sampling;
+  const jobs = shardJobs(shardWork(training, summaries), sampling.shards);
+  const fitsAt = (place: number) => results.filter((_, at) => jobs[at].place === place) as ShardFit[];
+  return timed(run, "refit", async () => {
+    const all: TaskSummary[] = [];
+    let place = 0;
+    for (const [at, versions] of versionsOf(training, summaries).entries()) {
+      const { name, setup } = training.tasks[at].plan;
+      const joined: Joined[] = [];
+      const refusals: Notice[] = [];
+      for (const { model, members: given } of versions) {
+        const members = given.map(({ name, weight, predictor, work: { params, terms } }) => {
+          const fits = [...(terms ? [] : [{ predictor }]), ...fitsAt(place++)];
+          refusals.push(
+            ...fits.flatMap((fit) => ("refused" in fit ? refusal(setup.target.name, name, fit.refused) : [])),
+          );
+          return { name, weight, params, terms, fits };
+        });
+        const job: JoinJob = {
+          kind: "join",
+          label: `${name}, shards`,
+          setup,
+          model,
+          members,
+          isTested: joined.length === 0,
+        };
+        joined.push((await pool.run(job, training.data, run.abortSignal)) as Joined);
+      }
+      all.push(versions.length > 0 ? served(summaries[at], joined, sampling, refusals) : summaries[at]);
+    }
+    return all;
+  });
+}
+
+function served(summary: TaskSummary, joined: Joined[], sampling: Sampling, refusals: Notice[]): TaskSummary {
+  const result = { ...summary.result, shards: { count: sampling.shards, metrics: joined[0].metrics ?? {} } };
+  const { predictor } = joined[joined.length - 1];
+  return {
+    ...summary,
+    result,
+    served: { ...(summary.served ?? summary.models[result.best]), predictor },
+    warnings: [shardsWarning(result, sampling), ...refusals, ...summary.warnings],
+  };
+}
+
+/** For each task: its twin and then its served model, or the one that is both. None if it asks for less effort. */
+function versionsOf({ tasks, recipe }: TrainingData, summaries: TaskSummary[]): Version[][] {
+  return summaries.map(({ result, models, served }, at) =>
+    recipe.tasks[at].effort === "best"
+      ? [models[result.best], ...(served ? [served] : [])].map((model) =>
+          versionOf(tasks[at].plan, result, model, model === served),
+        )
+      : [],
+  );
+}
+
+function versionOf(plan: TaskPlan, result: TaskResult, model: FittedModel, takesAllRows: boolean): Version {
+  const { predictor: whole, encoding } = model;
+  const members = whole.kind === "blend" ? whole.members : [{ name: result.best, weight: 1, predictor: whole }];
+  return {
+    model,
+    members: members.map((member) => {
+      const { name, predictor } = member;
+      const { type, params } = result.models[name];
+      const products = predictor.kind === "linear" ? predictor.terms.map(({ factors }) => factors) : [];
+      const terms = type === "linearRegression" && sum(products.map(widthOf)) <= WIDEST_FOR_SUMS ? products : undefined;
+      const job = { label: `${plan.name}/${name}, a shard`, setup: plan.setup, model: name, type };
+      return { ...member, work: { kind: "shard", ...job, params, encoding, takesAllRows, terms } };
+    }),
+  };
+}
+
+function refusal(target: string, model: string, { message }: Notice): Notice {
+  return { code: "ShardLeftOut", message: `${target}/${model} did not learn from every shard. ${message}` };
+}
+
+function shardsWarning({ target, metric, best, models, shards }: TaskResult, sampling: Sampling): Notice {
+  const [joined, alone] = [shards?.metrics[metric], models[best].metrics[metric]].map((own) => own?.toPrecision(5));
+  const rows =
+    sampling.shards < sampling.oneIn
+      ? `about ${formatCount((sampling.rows * sampling.shards) / sampling.oneIn)} rows, in the ${sampling.shards} shards that are the most allowed`
+      : `all ${formatCount(sampling.rows)} rows, in ${sampling.shards} shards`;
+  const figures =
+    joined && alone ? ` On the test rows, the shards give ${metric} ${joined}, against the sample's ${alone}.` : "";
+  return {
+    code: "Sharded",
+    message: `The served model of "${target}" learnt from ${rows}.${figures} All other figures are the sample's.`,
+  };
+}
