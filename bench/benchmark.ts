@@ -1,4 +1,12 @@
-export interface Settings {
+/** Of the table that does not fit an instance. */
+export interface Size {
+  rows?: number;
+  /** Of each host, in MB. */
+  memory?: number;
+  efforts?: string[];
+}
+
+export interface Settings extends Size {
   threads: number;
   /** A folder for generated data, removed at the end. */
   scratch: string;

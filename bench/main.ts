@@ -3,17 +3,18 @@ import { availableParallelism, cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { Argument, Command, Option } from "commander";
 import { EFFORTS } from "../src/recipe/recipe.js";
-import type { Benchmark } from "./benchmark.js";
+import type { Benchmark, Size } from "./benchmark.js";
 import { accuracy, type AccuracyOptions } from "./benchmarks/accuracy.js";
 import { boostingFit } from "./benchmarks/boosting-fit.js";
 import { forestFit } from "./benchmarks/forest-fit.js";
-import { largeInputs, scaleOut } from "./benchmarks/instances.js";
+import { largeInputs, oversized, scaleOut } from "./benchmarks/instances.js";
 import { parquet } from "./benchmarks/parquet.js";
 import { prediction } from "./benchmarks/prediction.js";
 import { referenceForest } from "./benchmarks/reference-forest.js";
 import { scaling } from "./benchmarks/scaling.js";
 import { largeRequest, scoringFiles } from "./benchmarks/scoring.js";
 import { serving } from "./benchmarks/serving.js";
+import { storageCalls } from "./benchmarks/storage-calls.js";
 import { manyRows, walkthrough, wholeProcess } from "./benchmarks/training.js";
 import { holdContest } from "./contest.js";
 
@@ -32,6 +33,8 @@ const BENCHMARKS: Record<string, Benchmark> = {
   http: serving,
   "scale-out": scaleOut,
   large: largeInputs,
+  oversized,
+  "storage-calls": storageCalls,
 };
 
 const NAMES = [...Object.keys(BENCHMARKS), "accuracy"];
@@ -43,7 +46,9 @@ const command = new Command("npm run bench --")
   .option("--threads <count>", "threads for each contender", Number, availableParallelism())
   .option("--data <location>", "a table to use in place of the usual workloads")
   .option("--target <column>", "the column of --data to predict")
-  .addOption(new Option("--efforts <efforts...>", "for accuracy; default: all").choices(EFFORTS))
+  .option("--rows <count>", "for oversized; default: 50 million", Number)
+  .option("--memory <MB>", "for oversized: what each host may use; default: 2048", Number)
+  .addOption(new Option("--efforts <efforts...>", "for accuracy and oversized; default: all").choices(EFFORTS))
   .option("--tables <names...>", "for accuracy; default: all")
   .option("--folds <count>", "for accuracy: how many of the five to run", Number, 5)
   .parse();
@@ -60,7 +65,7 @@ if (!data !== !target) command.error("--data and --target go together.");
 const scratch = await mkdtemp(join(tmpdir(), "dropfit-bench-"));
 try {
   console.log(`${cpus()[0].model}, ${threads} threads, Node ${process.versions.node}, median of ${runs} runs`);
-  const settings = { threads, scratch, given: data && target ? { data, target } : undefined };
+  const settings = { threads, scratch, given: data && target ? { data, target } : undefined, ...command.opts<Size>() };
   for (const name of command.args.length > 0 ? command.args : NAMES) {
     if (name === "accuracy") {
       for await (const table of accuracy(settings, command.opts<AccuracyOptions>())) console.log(`\n${table}`);

@@ -12,7 +12,7 @@ import { qualityOf, watchPeak } from "../whole-process.js";
 import { writeGenerated } from "../workloads/files.js";
 import { boostingRecipe } from "./training.js";
 
-interface EncodedFold {
+interface Trial {
   data: string;
   recipe: string | Recipe;
   hosts: number;
@@ -61,8 +61,27 @@ export async function* largeInputs({ scratch }: Settings): AsyncIterable<Contest
   }
 }
 
-/** The time is the run's own, from being queued to its end. Memory and scratch disk are the first host's peaks. */
-function onHosts(scratch: string, name: string, trial: EncodedFold): Contender {
+/** A table that fits neither host: its sample, and with `effort: best` all its shards. */
+export async function* oversized(options: Settings): AsyncIterable<Contest> {
+  const { scratch, rows = 50_000_000, memory = 2048, efforts = ["normal", "best"] } = options;
+  const data = await writeGenerated(join(scratch, "oversized.parquet"), rows, 5);
+  const settings = { DROPFIT_INSTANCE_MEMORY_MB: String(memory), DROPFIT_SCRATCH_MB: "750", DROPFIT_THREADS: "1" };
+  yield {
+    title: `${formatCount(rows)} generated rows in Azurite, ${formatBytes(statSync(data).size)}, on two hosts of ${memory} MB`,
+    contenders: efforts.map((effort) =>
+      onHosts(scratch, `effort: ${effort}`, {
+        data,
+        hosts: 2,
+        recipe: { ...boostingRecipe("y"), effort } as Recipe,
+        settings,
+      }),
+    ),
+  };
+  await rm(data);
+}
+
+/** The time is the run's own, from being queued to its end. Memory is the highest host's peak, and disk that of all. */
+function onHosts(scratch: string, name: string, trial: Trial): Contender {
   async function measure(): Promise<Measurement> {
     const storage = await openStorage(scratch);
     const { settings } = storage;
@@ -70,10 +89,13 @@ function onHosts(scratch: string, name: string, trial: EncodedFold): Contender {
     try {
       const { project, version } = await upload(trial.data, "bench", { recipe: trial.recipe, settings });
       return await withHosts(trial.hosts, { ...settings, ...trial.settings, TMPDIR }, async (hosts) => {
-        const [peakBytes, peakDisk] = [watchPeak(hosts[0].pid), watchDisk(TMPDIR)];
+        const [peaks, peakDisk] = [hosts.map(({ pid }) => watchPeak(pid)), watchDisk(TMPDIR)];
         const run = await waitForRun(project, version, { settings });
-        const note = `scratch disk ${formatBytes(peakDisk())}; ${describeSteps(hosts)}`;
-        return { ...outcomeOf(run), peakBytes: peakBytes(), note };
+        const note = [...describeSample(run), `scratch disk ${formatBytes(peakDisk())}`, describeSteps(hosts)].join(
+          "; ",
+        );
+        const peakBytes = Math.max(...peaks.map((peak) => peak() ?? 0)) || undefined;
+        return { ...outcomeOf(run), peakBytes, note };
       });
     } finally {
       await storage.close();
@@ -85,6 +107,14 @@ function onHosts(scratch: string, name: string, trial: EncodedFold): Contender {
 function outcomeOf(run: RunRecord): Measurement {
   if (run.error) throw new Error(run.error.message);
   return { seconds: run.timings.total, quality: qualityOf(run) };
+}
+
+function describeSample({ rows, tasks }: RunRecord): string[] {
+  if (!rows.sample) return [];
+  return Object.values(tasks).flatMap(({ metric, best, models, shards }) => [
+    `a sample of ${formatCount(rows.train + rows.test)} rows, test ${metric} ${models[best].metrics[metric]?.toFixed(5)}`,
+    ...(shards ? [`${shards.count} shards, test ${metric} ${shards.metrics[metric]?.toFixed(5)}`] : []),
+  ]);
 }
 
 function describeSteps(hosts: Host[]): string {

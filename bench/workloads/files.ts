@@ -5,11 +5,16 @@ import { quoteText } from "../../src/table/sql-text.js";
 import { TRIPS } from "./real.js";
 
 /** Number features of six digits, and a target `y` that is a noisy function of five. The extension decides the format. */
-export async function writeGenerated(path: string, rowCount: number, featureCount = 10): Promise<string> {
+export async function writeGenerated(
+  path: string,
+  rowCount: number,
+  featureCount = 10,
+  groupRows?: number,
+): Promise<string> {
   const uniform = (stream: number) => `(hash(range + ${stream * rowCount + 1}) / 2 ** 64)`;
   const features = Array.from({ length: featureCount }, (_, index) => `round(${uniform(index)}, 6) AS x${index}`);
   const target = `10 * sin(pi() * x0 * x1) + 20 * (x2 - 0.5) ** 2 + 10 * x3 + 5 * x4 + 3 * ${uniform(featureCount)}`;
-  return copyTo(path, `SELECT ${features.join(", ")}, round(${target}, 4) AS y FROM range(${rowCount})`);
+  return copyTo(path, `SELECT ${features.join(", ")}, round(${target}, 4) AS y FROM range(${rowCount})`, groupRows);
 }
 
 /** Undefined where the real trips are missing. `tipped` is left out, because it gives the tip away. */
@@ -18,10 +23,10 @@ export async function writeTrips(path: string, rowCount: number): Promise<string
   return copyTo(path, `SELECT * EXCLUDE (tipped) FROM read_parquet(${quoteText(`${TRIPS}/part-*`)}) LIMIT ${rowCount}`);
 }
 
-async function copyTo(path: string, query: string): Promise<string> {
+async function copyTo(path: string, query: string, groupRows?: number): Promise<string> {
   const instance = await DuckDBInstance.create(":memory:", { autoinstall_known_extensions: "false" });
   const connection = await instance.connect();
-  await connection.run(`COPY (${query}) TO ${quoteText(path)}`);
+  await connection.run(`COPY (${query}) TO ${quoteText(path)} ${groupRows ? `(ROW_GROUP_SIZE ${groupRows})` : ""}`);
   connection.closeSync();
   instance.closeSync();
   return path;
