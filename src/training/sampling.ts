@@ -106,7 +106,7 @@ export function samplingWarning({ of, share, shards, rare }: SampleCounts, sampl
     .map((own) => `${percent(own.share)} of those where "${own.column}" is "${own.value}"`);
   const others = rare.length > named.length ? ", and more of other rare classes" : "";
   const sentences = [
-    `${formatCount(of)} rows do not fit one instance, so the models were chosen and tested on a sample of ${formatCount(sampled)}.`,
+    `${formatCount(of)} rows do not fit one instance, so the models were fitted to a sample of ${formatCount(sampled)}.`,
     rare.length > 0 &&
       `It has ${percent(share)} of the rows, but ${named.join(", ")}${others}. Weights undo that in every fit and figure.`,
     shards === 1 && "Set `effort: best` to learn from every row, or `sample` to choose the share.",
