@@ -53,4 +53,5 @@ export {
 export { drawShare, drawWeighted, listAll } from "./sampling";
 export { shapDown, shapRoutes, shapUp } from "./shap";
 export { decideSplit, proposeSplits } from "./split";
+export { addLeafValues, sweepLevels, sweepNumbers } from "./sweep";
 export { weighPairs } from "./weights";

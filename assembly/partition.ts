@@ -108,7 +108,7 @@ function maskOfNumbers(rows: usize, column: usize, bound: f64, missingLeft: bool
     : bitsOf(f64x2.le(a, limit), f64x2.le(b, limit), f64x2.le(c, limit), f64x2.le(d, limit));
 }
 
-function twoNumbers(first: usize, second: usize, column: usize): v128 {
+export function twoNumbers(first: usize, second: usize, column: usize): v128 {
   return v128.load64_lane(column + (second << 3), v128.load64_zero(column + (first << 3)), 1);
 }
 

@@ -1,12 +1,16 @@
 // Prediction for many rows. A block of them is copied to the kernels and partitioned down each tree, all the rows that
-// reach a split in one loop. Walking a row at a time would mispredict every other branch.
+// reach a split in one loop. Walking a row at a time would mispredict every other branch. Small trees go a
+// quicker way still, in sweep.ts.
 import type { Feature, FeatureMatrix } from "../../features/matrix.js";
 import { hasLevel, outputOf, rootOf, type Tree, type TreeEnsemble } from "../../learners/trees/ensemble.js";
 import { createMemory, loadKernels, openSpace, SHUFFLES_BYTES, type Address } from "../../learners/trees/kernels.js";
+import { layOutSweep, sweeperOf, type SweepKernels } from "./sweep.js";
 
 /** A block's column then fits the first-level cache. */
 const MOST_BLOCK_ROWS = 4096;
 const COLUMN_SPACE_BYTES = 4 * 1024 ** 2;
+/** Fewer rows do not repay the sorting of thresholds. */
+const FEWEST_ROWS_SWEPT = 1024;
 
 type BatchMemory = ReturnType<typeof openBatchMemory>;
 
@@ -20,10 +24,11 @@ function openBatchMemory() {
     rows: space.take(2 * MOST_BLOCK_ROWS),
     sides: space.take(2 ** 16),
     columns: space.take(COLUMN_SPACE_BYTES),
+    sweep: layOutSweep(space, MOST_BLOCK_ROWS, COLUMN_SPACE_BYTES / 8),
   };
   const memory = createMemory(space.size());
   const { buffer } = memory;
-  const kernels = loadKernels(memory, variables);
+  const kernels = loadKernels<SweepKernels>(memory, variables);
   kernels.writeShuffles();
   return {
     kernels,
@@ -40,7 +45,8 @@ export function batchPredictorOf(ensemble: TreeEnsemble): (matrix: FeatureMatrix
   const outputs = ensemble.base.length;
   const batch = (threadMemory ??= openBatchMemory());
   const { kernels, rows, columns, doubles } = batch;
-  const levelSides = trees.map(levelSidesOf);
+  const levelSides: ReturnType<typeof levelSidesOf>[] = [];
+  let sweeper: ReturnType<typeof sweeperOf> | undefined;
   // A block has a column of sums for each output, then one for each feature.
   let columnBytes = 0;
 
@@ -66,13 +72,18 @@ export function batchPredictorOf(ensemble: TreeEnsemble): (matrix: FeatureMatrix
   return ({ rowCount, features }, sums) => {
     const blockRows = Math.min(Math.floor(COLUMN_SPACE_BYTES / 8 / (outputs + features.length)), MOST_BLOCK_ROWS);
     columnBytes = 8 * blockRows;
+    const sweeping =
+      Math.min(rowCount, blockRows) < FEWEST_ROWS_SWEPT ? undefined : (sweeper ??= sweeperOf(ensemble, batch));
     for (let first = 0; first < rowCount; first += blockRows) {
       const count = Math.min(blockRows, rowCount - first);
       kernels.clear(columns, outputs * columnBytes);
       features.forEach((feature, index) =>
         copyColumn(batch, feature, first, count, columns + (outputs + index) * columnBytes),
       );
+      sweeping?.binBlock(features, first, count, columns + outputs * columnBytes, columnBytes);
       for (let index = 0; index < trees.length; index++) {
+        if (sweeping?.addTree(index, columns, columnBytes)) continue;
+        levelSides[index] ??= levelSidesOf(trees[index]);
         kernels.listAll(rows, count);
         route(index, rootOf(trees[index]), rows, rows + 2 * count);
       }
