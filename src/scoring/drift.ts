@@ -40,6 +40,7 @@ interface Monitor {
   rows: number;
 }
 
+const GRID_CELLS = 512;
 const LEAST_DISTANCE = 0.1;
 /** Chance goes this far past the expected noise about one time in a thousand. */
 const UNLIKELY_NOISE = 1.95;
@@ -121,12 +122,10 @@ function byCategory({ top = [], rows, missing }: ColumnProfile): Binning {
 /** Ties are common, so values on a quantile (odd bins) are counted apart from those between two (even bins). */
 function byQuantile(quantiles: number[], ignored?: number): Binning {
   const counts = new Array<number>(2 * quantiles.length + 1).fill(0);
-  const bounds = new Float64Array(2 ** Math.ceil(Math.log2(quantiles.length + 1))).fill(Infinity);
-  bounds.set(quantiles);
+  const add = quantileCounter(quantiles, ignored ?? NaN, counts);
   return {
     counts,
-    add: (column) =>
-      column.type === "text" ? undefined : countByQuantile(column.values, bounds, ignored ?? NaN, counts),
+    add: (column) => (column.type === "text" ? undefined : add(column.values)),
     distance(present) {
       const gaps = quantiles.map((quantile, step) => {
         const below = sum(counts.slice(0, 2 * quantiles.indexOf(quantile) + 1)) / present;
@@ -140,13 +139,26 @@ function byQuantile(quantiles: number[], ignored?: number): Binning {
   };
 }
 
-/** `bounds` are padded to a power of two, for a binary search with no branch to mispredict. */
-function countByQuantile(values: Numbers, bounds: Float64Array, ignored: number, counts: number[]): void {
-  for (let row = 0; row < values.length; row++) {
-    const value = values[row];
-    if (value - value !== 0 || value === ignored) continue;
-    let next = 0;
-    for (let step = bounds.length >> 1; step > 0; step >>= 1) next += step & -Number(bounds[next + step - 1] < value);
-    counts[2 * next + Number(bounds[next] === value)]++;
-  }
+/** A grid over the quantiles' range says where each value's search may start, which is nearly always where it ends. */
+function quantileCounter(quantiles: number[], ignored: number, counts: number[]): (values: Numbers) => void {
+  const bounds = Float64Array.of(...quantiles, Infinity);
+  // The extremes may lie far out.
+  const [low = 0, high = 0] = [quantiles[1], quantiles.at(-2)];
+  const scale = high > low ? GRID_CELLS / (high - low) : 0;
+  const starts = new Int32Array(GRID_CELLS + 2);
+  quantiles.forEach((quantile, at) => starts.fill(at + 1, cellOf(quantile, low, scale) + 1));
+  return (values) => {
+    for (let row = 0; row < values.length; row++) {
+      const value = values[row];
+      if (value - value !== 0 || value === ignored) continue;
+      let next = starts[cellOf(value, low, scale)];
+      while (bounds[next] < value) next++;
+      counts[bounds[next] === value ? 2 * next + 1 : 2 * next]++;
+    }
+  };
+}
+
+function cellOf(value: number, low: number, scale: number): number {
+  const cell = (value - low) * scale + 1;
+  return cell > 0 ? (cell < GRID_CELLS + 1 ? cell | 0 : GRID_CELLS + 1) : 0;
 }

@@ -6,6 +6,7 @@ import type { ColumnSchema } from "../../table/schema.js";
 import { statedMissing, type CellParser } from "../values/cells.js";
 import { parseNumber } from "../values/numbers.js";
 import { scanDecimal } from "../values/scan-decimal.js";
+import { characterCodes } from "./character-codes.js";
 import type { Dialect } from "./dialect.js";
 import type { Fault } from "./row-kinds.js";
 import { DELIMITERS } from "./row-pattern.js";
@@ -55,6 +56,7 @@ export function rowParser({ names, delimiter }: Dialect, wanted: WantedColumn[],
     type !== "number" ? NOT_A_NUMBER : decimal === delimiter ? NO_MARK : decimal.charCodeAt(0),
   );
   const mayBeMissing = statedMissing(read).flatMap((text) => [parseNumber(text, "."), parseNumber(text, ",")]);
+  const [codesOfText, codesOfCell] = [characterCodes(), characterCodes()];
   let coders = wanted.map(cellCoder);
   // [row][slot] NaN is missing, and text is the index of its level.
   let values = new Float64Array(1024 * width);
@@ -71,7 +73,7 @@ export function rowParser({ names, delimiter }: Dialect, wanted: WantedColumn[],
     return line;
   }
 
-  function scanNumber(text: string, start: number, slot: number, line: number): number {
+  function scanNumber(text: Uint16Array, start: number, slot: number, line: number): number {
     const end = marks[slot] === NOT_A_NUMBER ? -1 : scanDecimal(text, start, marks[slot], values, line + slot);
     return mayBeMissing.length > 0 && mayBeMissing.includes(values[line + slot]) ? -1 : end;
   }
@@ -79,14 +81,15 @@ export function rowParser({ names, delimiter }: Dialect, wanted: WantedColumn[],
   /** Unlike other matchers, it keeps the row that it matches. */
   function plain(text: string, start: number): number {
     const line = nextLine();
+    const codes = codesOfText(text);
     let at = start;
     for (let place = 0; place <= lastPlace; place++) {
       const slot = slots[place];
       const ending = place < lastPlace ? separator : LINE_END;
-      let end = slot < 0 ? -1 : scanNumber(text, at, slot, line);
-      if (end < 0 || text.charCodeAt(end) !== ending) {
-        end = endOfCell(text, at, separator);
-        if (text.charCodeAt(end) !== ending) return -1;
+      let end = slot < 0 ? -1 : scanNumber(codes, at, slot, line);
+      if (end < 0 || codes[end] !== ending) {
+        end = endOfCell(codes, at, separator);
+        if (codes[end] !== ending) return -1;
         if (slot >= 0 && (values[line + slot] = coders[slot].code(text.slice(at, end))) === REFUSED) return -1;
       }
       at = end + 1;
@@ -100,7 +103,7 @@ export function rowParser({ names, delimiter }: Dialect, wanted: WantedColumn[],
     const line = nextLine();
     for (let slot = 0; slot < width; slot++) {
       const cell = cells[wanted[slot].place] ?? "";
-      if (scanNumber(`${cell}\n`, 0, slot, line) === cell.length) continue;
+      if (marks[slot] !== NOT_A_NUMBER && scanNumber(codesOfCell(`${cell}\n`), 0, slot, line) === cell.length) continue;
       const value = coders[slot].code(cell);
       const fault = value === REFUSED ? wanted[slot].faultOf(cell) : undefined;
       if (fault) return fault;
@@ -123,9 +126,9 @@ export function rowParser({ names, delimiter }: Dialect, wanted: WantedColumn[],
   };
 }
 
-function endOfCell(text: string, at: number, separator: number): number {
-  let code = text.charCodeAt(at);
-  while (code !== separator && code !== LINE_END && code !== QUOTE) code = text.charCodeAt(++at);
+function endOfCell(text: Uint16Array, at: number, separator: number): number {
+  let code = text[at];
+  while (code !== separator && code !== LINE_END && code !== QUOTE) code = text[++at];
   return at;
 }
 

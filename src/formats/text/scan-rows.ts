@@ -179,8 +179,13 @@ export function scanRows(dialect: Dialect, sink: RowSink, options: ScanOptions):
       const cut = chunk.lastIndexOf("\n") + 1;
       lastLineLength = cut > 0 ? chunk.length - cut : lastLineLength + chunk.length;
       checkLength(lastLineLength, options.name);
-      const text = unread + chunk;
-      unread = cut > 0 ? text.slice(scan(text.slice(0, unread.length + cut), true)) : text;
+      // Joining the whole chunk to what is unread would copy it, so the line between them goes first.
+      const joint = unread === "" ? 0 : chunk.indexOf("\n") + 1;
+      for (const lines of [chunk.slice(0, joint), chunk.slice(joint, cut)]) {
+        const text = unread + lines;
+        if (lines !== "") unread = text.slice(scan(text, true));
+      }
+      unread += chunk.slice(cut);
     },
     end() {
       if (unread !== "") scan(unread.endsWith("\n") ? unread : `${unread}\n`, false);

@@ -26,24 +26,28 @@ interface Style {
   decimal: DecimalMark;
 }
 
-const PIECE_CHARACTERS = 64 * 1024;
+/** A piece this long dies young, where it is cheap to collect. */
+const PIECE_ROWS = 1024;
 
 export function* linesOf({ written, delimiter, added }: TextRows, style: Style): Generator<string> {
   const echo = echoer(delimiter, style.delimiter);
   const writers = added.flatMap(({ columns, values }) =>
     columns.map(({ labels }, column) => {
-      const write = cellWriter(labels, style);
-      return (row: number) => write(values[row * columns.length + column]);
+      const write = columnWriter(labels, style);
+      return (rows: WrittenRow[], first: number) =>
+        write(rows.map((_, row) => values[(first + row) * columns.length + column]));
     }),
   );
-  let piece = "";
-  for (let row = 0; row < written.length; row++) {
-    piece += echo(written[row]);
-    for (const write of writers) piece += style.delimiter + write(row);
-    piece += "\n";
-    if (piece.length < PIECE_CHARACTERS && row < written.length - 1) continue;
+  for (let first = 0; first < written.length; first += PIECE_ROWS) {
+    const rows = written.slice(first, first + PIECE_ROWS);
+    const columns = writers.map((write) => write(rows, first));
+    let piece = "";
+    for (let row = 0; row < rows.length; row++) {
+      piece += echo(rows[row]);
+      for (const cells of columns) piece += style.delimiter + cells[row];
+      piece += "\n";
+    }
     yield piece;
-    piece = "";
   }
 }
 
@@ -63,23 +67,27 @@ function echoer(from: string, to: string): (row: WrittenRow) => string {
   };
 }
 
-function cellWriter(labels: Label[] | undefined, { delimiter, decimal }: Style): (value: number) => string {
+function columnWriter(labels: Label[] | undefined, { delimiter, decimal }: Style): (values: number[]) => string[] {
   const cellOf = (text: string) => csvCell(neutralize(text), delimiter);
   const isUsual = decimal === "." && DELIMITERS.includes(delimiter);
-  const ofNumber = (value: number) =>
-    isUsual && Number.isFinite(value) ? numberText(value) : cellOf(numberText(value).replace(".", decimal));
-  if (!labels) return ofNumber;
-  const cells = labels.every((label) => typeof label === "number")
-    ? labels.map(ofNumber)
-    : labels.map(String).map(cellOf);
-  return (index) => cells[index];
+  const ofNumbers = (values: number[]) =>
+    numberTexts(values).map((text, at) =>
+      isUsual && Number.isFinite(values[at]) ? text : cellOf(text.replace(".", decimal)),
+    );
+  if (!labels) return ofNumbers;
+  const cells = labels.every((label) => typeof label === "number") ? ofNumbers(labels) : labels.map(String).map(cellOf);
+  return (indexes) => indexes.map((index) => cells[index]);
 }
 
-/** As DuckDB writes a double, less a final ".0", so that it does not matter which way a row went. */
-export function numberText(value: number): string {
-  const size = Math.abs(value);
-  if (size >= 1e-4 && size < 1e16) return String(value);
-  if (size === 0) return Object.is(value, -0) ? "-0" : "0";
-  if (!Number.isFinite(value)) return String(value).toLowerCase().replace("inity", "");
-  return value.toExponential().replace(/(?<=e[-+])\d$/, "0$&");
+/** As DuckDB writes doubles, less a final ".0", so that it does not matter which way a row went. */
+export function numberTexts(values: number[]): string[] {
+  // `String` would keep each result in a cache, which fills the old generation.
+  const texts = JSON.stringify(values).slice(1, -1).split(",");
+  return values.map((value, at) => {
+    const size = Math.abs(value);
+    if (size >= 1e-4 && size < 1e16) return texts[at];
+    if (size === 0) return Object.is(value, -0) ? "-0" : "0";
+    if (!Number.isFinite(value)) return String(value).toLowerCase().replace("inity", "");
+    return value.toExponential().replace(/(?<=e[-+])\d$/, "0$&");
+  });
 }

@@ -1,4 +1,4 @@
-// Reads the commonest kind of cell, such as -12.5, straight from the text of its file, with no string of its own.
+// Reads the commonest kind of cell, such as -12.5, straight from the character codes of its file, with no string of its own.
 
 const ZERO = 48;
 const MINUS = 45;
@@ -13,25 +13,25 @@ const SPLITTER = 2 ** 27 + 1;
  * Puts in `out[place]` the number at `start`, to the bit as `Number` reads it, and gives where it ends. Gives -1 unless
  * it is digits with perhaps a minus, and a fraction after the character code `mark`. Some character must follow it.
  */
-export function scanDecimal(text: string, start: number, mark: number, out: Float64Array, place: number): number {
+export function scanDecimal(text: Uint16Array, start: number, mark: number, out: Float64Array, place: number): number {
   let at = start;
-  let code = text.charCodeAt(at);
+  let code = text[at];
   const sign = code === MINUS ? -1 : 1;
-  if (code === MINUS) code = text.charCodeAt(++at);
+  if (code === MINUS) code = text[++at];
   const first = at;
   let whole = 0;
-  for (; (code - ZERO) >>> 0 < 10; code = text.charCodeAt(++at)) whole = 10 * whole + (code - ZERO);
+  for (; (code - ZERO) >>> 0 < 10; code = text[++at]) whole = 10 * whole + (code - ZERO);
   if (at === first || whole >= EXACT_BELOW) return -1;
   let decimals = 0;
   let extra = 0;
   let extraDigits = 0;
   if (code === mark) {
     const point = at;
-    code = text.charCodeAt(++at);
-    for (; (code - ZERO) >>> 0 < 10 && whole < EXACT_BELOW / 10; code = text.charCodeAt(++at)) {
+    code = text[++at];
+    for (; (code - ZERO) >>> 0 < 10 && whole < EXACT_BELOW / 10; code = text[++at]) {
       whole = 10 * whole + (code - ZERO);
     }
-    for (; (code - ZERO) >>> 0 < 10; code = text.charCodeAt(++at), extraDigits++) extra = 10 * extra + (code - ZERO);
+    for (; (code - ZERO) >>> 0 < 10; code = text[++at], extraDigits++) extra = 10 * extra + (code - ZERO);
     decimals = at - point - 1;
     if (decimals === 0 || decimals > MOST_DIGITS || extraDigits > MOST_EXTRA_DIGITS) return -1;
   }

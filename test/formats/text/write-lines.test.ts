@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { numberText } from "../../../src/formats/text/write-lines.js";
+import { numberTexts } from "../../../src/formats/text/write-lines.js";
 import { asTextSql } from "../../../src/table/sql-text.js";
 import { storeColumns } from "../../../src/table/store-frame.js";
 import { withWorkspace } from "../../../src/table/workspace.js";
@@ -13,5 +13,5 @@ it("writes a number as DuckDB does", async () => {
     const table = await storeColumns(ws, [{ type: "number", values }], values.length);
     return ws.rows(`SELECT ${asTextSql("c0", { type: "number" })} AS text FROM ${table}`);
   });
-  expect(Array.from(values, numberText)).toEqual(rows.map(({ text }) => text));
+  expect(numberTexts([...values])).toEqual(rows.map(({ text }) => text));
 });

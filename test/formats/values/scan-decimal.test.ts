@@ -1,10 +1,12 @@
 import { expect, it } from "vitest";
+import { characterCodes } from "../../../src/formats/text/character-codes.js";
 import { scanDecimal } from "../../../src/formats/values/scan-decimal.js";
 import { seededRandom } from "../../../src/random.js";
 
+const codesOf = characterCodes();
 const out = new Float64Array(1);
 const scan = (text, mark = ".") =>
-  scanDecimal(`${text}\n`, 0, mark.charCodeAt(0), out, 0) === text.length ? out[0] : undefined;
+  scanDecimal(codesOf(`${text}\n`), 0, mark.charCodeAt(0), out, 0) === text.length ? out[0] : undefined;
 
 it("reads up to nineteen digits to the bit as Number does", () => {
   const random = seededRandom(1);
