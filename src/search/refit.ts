@@ -94,7 +94,7 @@ function describeTestRows(encoded: EncodedFold, { test }: TaskData): Refitted["t
     held: { labels, unseen },
   } = encoded;
   const warnings = unseenWarnings(tallyUnseen(unseen), "test row");
-  const trained = classSizes(fitted.labels, fitted.classCount);
+  const trained = fitted.classCount > 0 ? classSizes(fitted.labels, fitted.classCount) : [];
   const unknown = fitted.classCount > 0 ? labels.filter((label) => !trained[label]).length : 0;
   if (unknown > 0) {
     warnings.push({

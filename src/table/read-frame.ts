@@ -22,30 +22,39 @@ export interface FrameOptions {
   positions?: Uint32Array;
   /** More number columns, by name: SQL on the table, which may use its hidden columns. */
   computed?: Record<string, string>;
+  /** Is told which columns will be rounded, and may ask to see the exact values of each as they pass. */
+  beforeRounding?: (table: Table, columns: ColumnSchema[]) => Promise<Map<string, Watcher>>;
 }
+
+/** Takes a column's values in batches, as they are stored. */
+export type Watcher = (values: Float64Array) => void;
 
 /** The named columns, in shared memory. */
 export async function readFrame(
   ws: Workspace,
   table: Table,
   names: string[],
-  { exact = [], positions, computed = {} }: FrameOptions = {},
+  { exact = [], positions, computed = {}, beforeRounding }: FrameOptions = {},
 ): Promise<Frame> {
   const { rowCount } = table;
   const wanted = [...new Set(names)];
   const isLarge = rowCount * wanted.length > MOST_CELLS_IN_DOUBLE_PRECISION;
   const columns = new Map<string, Column>();
-  const fillers = findColumns(table.columns, wanted).map((schema, index) => {
+  const schemas = findColumns(table.columns, wanted);
+  const rounded = new Set(
+    schemas.filter(({ type }, at) => isLarge && type !== "text" && type !== "timestamp" && !exact.includes(wanted[at])),
+  );
+  const watchers = rounded.size > 0 ? await beforeRounding?.(table, [...rounded]) : undefined;
+  const fillers = schemas.map((schema, index) => {
     const name = wanted[index];
     if (schema.type === "text") {
       const column = { type: schema.type, codes: sharedArray(Int32Array, rowCount), levels: [] };
       columns.set(name, column);
       return textFiller(schema, column);
     }
-    const isSingle = isLarge && schema.type !== "timestamp" && !exact.includes(name);
-    const values = isSingle ? sharedArray(Float32Array, rowCount) : sharedArray(Float64Array, rowCount);
+    const values = rounded.has(schema) ? sharedArray(Float32Array, rowCount) : sharedArray(Float64Array, rowCount);
     columns.set(name, numberColumn(schema, values));
-    return numberFiller(numberSql(schema), values);
+    return numberFiller(numberSql(schema), values, watchers?.get(schema.name));
   });
   for (const [name, sql] of Object.entries(computed)) {
     const values = sharedArray(Float64Array, rowCount);
@@ -74,15 +83,20 @@ function countFrom(start: number, length: number): Uint32Array {
   return counted;
 }
 
-function numberFiller(sql: string, values: Numbers): Filler {
+function numberFiller(sql: string, values: Numbers, watch?: Watcher): Filler {
   return {
     expressions: [sql],
     fill(chunk, expression, positions) {
       const source = viewOf(Float64Array, chunk, expression);
-      // x - x is NaN for an infinity, and otherwise 0.
-      for (let row = 0; row < source.length; row++) values[positions[row]] = source[row] + (source[row] - source[row]);
+      watch?.(source);
+      scatter(source, positions, values);
     },
   };
+}
+
+function scatter(source: Float64Array, positions: Uint32Array, values: Numbers): void {
+  // x - x is NaN for an infinity, and otherwise 0.
+  for (let row = 0; row < source.length; row++) values[positions[row]] = source[row] + (source[row] - source[row]);
 }
 
 /** Rows are told apart by a 64-bit hash, so that a string is decoded only when it is first met. */

@@ -5,6 +5,9 @@ import { wordsOf } from "../sort.js";
 import type { Column, Numbers } from "./frame.js";
 
 const MISSING = -1;
+const BLOCK_ROWS = 4096;
+/** In the bits of a single-precision number. */
+const [EXPONENT, NEGATIVE_ZERO] = [0x7f800000, 1 << 31];
 
 /** Mixes each row's value into its hash. A value counts as 32 bits, the same whichever way the frame happens to hold it. */
 export function mixColumn(hashes: Int32Array, column: Column): void {
@@ -22,21 +25,34 @@ export function mixColumn(hashes: Int32Array, column: Column): void {
 export function mixExactly(hashes: Int32Array, column: Column): void {
   if (column.type === "text" || column.values instanceof Float32Array) return mixColumn(hashes, column);
   const words = wordsOf(column.values);
+  for (let start = 0; start < hashes.length; start += BLOCK_ROWS) {
+    mixDoubles(hashes.subarray(start, start + BLOCK_ROWS), column.values.subarray(start), words.subarray(2 * start));
+  }
+}
+
+function mixDoubles(hashes: Int32Array, values: Float64Array, words: Int32Array): void {
   for (let row = 0; row < hashes.length; row++) {
-    hashes[row] = Number.isNaN(column.values[row])
-      ? mix(hashes[row], MISSING)
-      : mix(mix(hashes[row], words[2 * row]), words[2 * row + 1]);
+    const hash = hashes[row];
+    hashes[row] = Number.isNaN(values[row]) ? mix(hash, MISSING) : mix(mix(hash, words[2 * row]), words[2 * row + 1]);
   }
 }
 
 /** In single precision, since that is all that a very large frame has. */
 function mixNumbers(hashes: Int32Array, values: Numbers): void {
-  const single = new Float32Array(1);
-  const word = new Int32Array(single.buffer);
+  const single = new Float32Array(Math.min(hashes.length, BLOCK_ROWS));
+  const words = new Int32Array(single.buffer);
+  for (let start = 0; start < hashes.length; start += BLOCK_ROWS) {
+    const end = Math.min(start + BLOCK_ROWS, hashes.length);
+    single.set(values.subarray(start, end));
+    mixWords(hashes.subarray(start, end), words);
+  }
+}
+
+/** -0 counts as 0, and whatever is not finite as missing. */
+function mixWords(hashes: Int32Array, words: Int32Array): void {
   for (let row = 0; row < hashes.length; row++) {
-    // Adding zero turns -0 into 0.
-    const value = (single[0] = Math.fround(values[row]) + 0);
-    hashes[row] = mix(hashes[row], Number.isFinite(value) ? word[0] : MISSING);
+    const word = words[row];
+    hashes[row] = mix(hashes[row], (word & EXPONENT) === EXPONENT ? MISSING : word === NEGATIVE_ZERO ? 0 : word);
   }
 }
 

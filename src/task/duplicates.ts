@@ -37,6 +37,9 @@ export async function findCopies(
   const others = listOf(identity);
   const originals = await firstAlike(hashRows(frames, identity ? others : [...features, ...targets]));
   const rowCount = originals.length;
+  let lone = 0;
+  while (lone < rowCount && originals[lone] === lone) lone++;
+  if (lone === rowCount) return undefined;
   const sizes = new Uint32Array(rowCount);
   for (let row = 0; row < rowCount; row++) sizes[originals[row]]++;
   const most = Math.max(COMMON.share * rowCount, COMMON.copies);

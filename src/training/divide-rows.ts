@@ -10,7 +10,7 @@ import type { Frame } from "../table/frame.js";
 import { SAMPLE_WEIGHT } from "../table/hidden-columns.js";
 import { FITTED, HELD, keysOf, testRoles, UNUSED } from "../table/keyed-split.js";
 import type { ColumnProfile } from "../table/profile/column-profile.js";
-import { profileTable } from "../table/profile/profile.js";
+import { profileInPassing, profileTable } from "../table/profile/profile.js";
 import type { ColumnSchema } from "../table/schema.js";
 import type { Sides, Split } from "../table/split.js";
 import type { Workspace } from "../table/workspace.js";
@@ -90,13 +90,15 @@ async function readAndProfile(ws: Workspace, { plan, rows: { table }, test }: Ke
     ...(identity && { [identity]: identitySql(recipe.split)[identity] }),
   };
   const computed = { ...keys, ...keySql({}, possible, columns) };
+  const { beforeRounding, profiles } = profileInPassing(ws, table);
   const read = await split.readFrames([...wantedBy(texts).flat(), ...weights], {
     exact: [...exactColumns(recipe, columns), ...weights],
     computed,
+    beforeRounding,
   });
   // A test file is never sampled.
   if (test) read.test.columns.delete(SAMPLE_WEIGHT);
-  const profile = await profileTable(ws, table, { profiles: texts, frame: read.whole });
+  const profile = await profileTable(ws, table, { profiles: [...texts, ...profiles()], frame: read.whole });
   const suspects = confirmSuspects(possible, profile);
   const wanted = new Set([...wantedBy(profile).flat(), ...weights, ...Object.keys(keys), ...suspects.map(keyColumnOf)]);
   for (const { columns } of Object.values<Frame>({ ...read }))

@@ -3,6 +3,7 @@ import { buffer } from "node:stream/consumers";
 import { expect, test } from "vitest";
 import { frameFromBytes, frameToBytes } from "../../src/table/frame-bytes.js";
 import { takeRows } from "../../src/table/frame.js";
+import { profileInPassing, profileTable } from "../../src/table/profile/profile.js";
 import { readFrame } from "../../src/table/read-frame.js";
 import { cellsIn, columnsOf, tableOf, useWorkspace } from "../support/tables.js";
 
@@ -43,7 +44,10 @@ test("a very large frame is in single precision, but for the columns named exact
   const names = Array.from({ length: 26 }, (_, index) => `c${index}`);
   const sql = `(SELECT ${names.map((name) => `0.1::DOUBLE AS ${name}`)} FROM range(1000000))`;
   const table = { sql, columns: names.map((name) => ({ name, type: "number" })), rowCount: 1_000_000 };
-  const { columns } = await readFrame(ws, table, names, { exact: ["c0"] });
+  const { beforeRounding, profiles } = profileInPassing(ws, table);
+  const { columns } = await readFrame(ws, table, names, { exact: ["c0"], beforeRounding });
+  // The profile is of the values before they were rounded.
+  expect(profiles()[0]).toEqual((await profileTable(ws, { ...table, columns: [table.columns[1]] }))[0]);
   expect([columns.get("c0").values[999_999], columns.get("c1").values[999_999]]).toEqual([0.1, Math.fround(0.1)]);
 });
 

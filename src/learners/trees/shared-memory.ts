@@ -51,8 +51,9 @@ export function openFitMemory(layout: Layout, bytes: number): FitMemory {
     );
   }
   const isSmall = bytes <= REUSED_BYTES;
+  const isUsed = isSmall && reused !== undefined;
   const shared = attachFitMemory(isSmall ? (reused ??= createMemory(REUSED_BYTES)) : createMemory(bytes), layout, 0);
-  if (isSmall) shared.kernels.clear(PAGE_BYTES, bytes - PAGE_BYTES);
+  if (isUsed) shared.kernels.clear(PAGE_BYTES, bytes - PAGE_BYTES);
   shared.kernels.writeShuffles();
   return shared;
 }

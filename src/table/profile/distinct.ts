@@ -38,10 +38,7 @@ export function distinctCounter(rowCount: number): DistinctCounter {
     add(values) {
       if (!registers && !holdAll(held, values, most)) {
         registers = new Uint8Array(2 ** REGISTER_BITS);
-        mark(
-          registers,
-          held.values.filter((_, slot) => held.counts[slot] > 0),
-        );
+        mark(registers, valuesIn(held));
       }
       if (registers) mark(registers, values);
     },
@@ -50,6 +47,12 @@ export function distinctCounter(rowCount: number): DistinctCounter {
       return { distinct: held.size, isEstimate: false, top: held.size > mostTop ? undefined : commonestFirst(held) };
     },
   };
+}
+
+function valuesIn({ values, counts, size }: Held): Float64Array {
+  const packed = new Float64Array(size);
+  for (let slot = 0, at = 0; at < size; slot++) if (counts[slot] > 0) packed[at++] = values[slot];
+  return packed;
 }
 
 function commonestFirst({ values, counts, size }: Held): ValueCount[] {
@@ -90,7 +93,8 @@ function estimateFrom(registers: Uint8Array): number {
   const { length } = registers;
   let empty = 0;
   let total = 0;
-  for (const place of registers) {
+  for (let at = 0; at < length; at++) {
+    const place = registers[at];
     if (place === 0) empty++;
     else total += 1 / (1 << place);
   }

@@ -22,12 +22,16 @@ export async function profileValues(column: ColumnSchema, values: Float64Array):
 }
 
 export async function profileNumbers(ws: Workspace, table: Table, columns: ColumnSchema[]): Promise<ColumnProfile[]> {
-  const extents = await readExtents(ws, table, columns);
-  const profilers = columns.map((column, at) => numberProfiler(column, table.rowCount, extents[at]));
+  const profilers = await numberProfilers(ws, table, columns);
   for await (const { chunk } of chunksOf(ws, table, columns.map(numberSql))) {
     profilers.forEach((profiler, at) => profiler.add(viewOf(Float64Array, chunk, at)));
   }
   return profilers.map((profiler) => profiler.finish());
+}
+
+export async function numberProfilers(ws: Workspace, table: Table, columns: ColumnSchema[]) {
+  const extents = await readExtents(ws, table, columns);
+  return columns.map((column, at) => numberProfiler(column, table.rowCount, extents[at]));
 }
 
 /** Takes a column's values in batches, in which whatever is not finite is missing and no zero is negative. */

@@ -1,9 +1,10 @@
 import { arrayOf, type Column, type Frame } from "../frame.js";
+import type { FrameOptions } from "../read-frame.js";
 import type { ColumnSchema } from "../schema.js";
 import { quoteName } from "../sql-text.js";
 import type { Table, Workspace } from "../workspace.js";
 import type { ColumnProfile } from "./column-profile.js";
-import { MOST_TOP_VALUES, profileNumbers, profileValues } from "./numbers.js";
+import { MOST_TOP_VALUES, numberProfilers, profileNumbers, profileValues } from "./numbers.js";
 
 const LONGEST_TOP_VALUE = 200;
 /** Each column that is being read holds a table of its distinct values. */
@@ -32,6 +33,18 @@ export async function profileTable(ws: Workspace, table: Table, known: Known = {
   while (unread.length > 0) profiles.push(...(await profileNumbers(ws, table, unread.splice(0, COLUMNS_READ_AT_ONCE))));
   const places = new Map(table.columns.map(({ name }, place) => [name, place]));
   return profiles.sort((a, b) => (places.get(a.name) ?? 0) - (places.get(b.name) ?? 0));
+}
+
+/** Profiles the columns that a frame of `table` rounds while it is being read, which spares them a pass of their own. */
+export function profileInPassing(ws: Workspace, table: Table) {
+  let profilers: Awaited<ReturnType<typeof numberProfilers>> = [];
+  const beforeRounding: FrameOptions["beforeRounding"] = async (read, rounded) => {
+    if (read.sql !== table.sql) return new Map();
+    const columns = rounded.slice(0, COLUMNS_READ_AT_ONCE);
+    profilers = await numberProfilers(ws, table, columns);
+    return new Map(profilers.map((profiler, at) => [columns[at].name, (values) => profiler.add(values)]));
+  };
+  return { beforeRounding, profiles: () => profilers.map((profiler) => profiler.finish()) };
 }
 
 /** As much of a profile as drift needs: text has no lengths. */

@@ -110,9 +110,10 @@ function sortedWithEnds(sample: Float64Array, { min, max }: Extent): Float64Arra
 
 function restOf(sorted: Float64Array): NumberSummary["rest"] {
   const besides = sorted[sorted.length >> 1];
+  const [first, last] = [sorted.indexOf(besides), sorted.lastIndexOf(besides)];
+  if (2 * (last + 1 - first) <= sorted.length) return undefined;
   const others = sorted.filter((value) => value !== besides);
-  const isTelling =
-    others.length >= FEWEST_IN_REST && 2 * others.length < sorted.length && others[0] < others[others.length - 1];
+  const isTelling = others.length >= FEWEST_IN_REST && others[0] < others[others.length - 1];
   return isTelling ? { besides, rows: others.length, quantiles: quantilesOf(others) } : undefined;
 }
 
