@@ -19,6 +19,10 @@ await build({
   splitting: true,
   format: "esm",
   platform: "node",
+  // Less text is quicker to load. Names stay, for stack traces.
+  minifyWhitespace: true,
+  minifySyntax: true,
+  lineLimit: 160,
   external: Object.keys(dependencies).filter((name) => !JOINED.includes(name)),
   // Joined CommonJS packages still require Node's own modules.
   banner: {

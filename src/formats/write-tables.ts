@@ -1,6 +1,5 @@
 import { pipeline, Readable } from "node:stream";
 import { createGzip } from "node:zlib";
-import { chunksOf } from "../table/chunks.js";
 import { asTextSql, quoteName, quoteText } from "../table/sql-text.js";
 import type { Table, Workspace } from "../table/workspace.js";
 import type { FileFormat } from "./read-for-scoring.js";
@@ -42,6 +41,7 @@ async function* textOf(ws: Workspace, tables: AsyncIterable<OutputRows>, format:
       yield* linesOf(table, format);
       continue;
     }
+    const { chunksOf } = await import("../table/chunks.js");
     for await (const { chunk } of chunksOf(ws, { ...table, sql: linesSql(table, format) }, ["line"])) {
       yield (chunk.getColumnValues(0) as string[]).map(finish).join("");
     }

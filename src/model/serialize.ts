@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { DropfitError, messageOf } from "../errors.js";
 import { MODEL_FORMAT_VERSION, type Model } from "./model.js";
 import { checkModel } from "./schema.js";

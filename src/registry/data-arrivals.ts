@@ -1,7 +1,7 @@
 // How old a run's rows are. A blob's time changes with its metadata, and a file can be uploaded again, so rows count
 // from when they first came to the project.
 
-import { z } from "zod";
+import * as z from "zod";
 import type { Store } from "../storage/store.js";
 import { projectFolder } from "./paths.js";
 import type { RunRecord } from "./run-record.js";

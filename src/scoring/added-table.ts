@@ -3,7 +3,6 @@
 import type { ColumnType, Label } from "../recipe/recipe.js";
 import type { Column } from "../table/frame.js";
 import { quoteText } from "../table/sql-text.js";
-import { storeColumns } from "../table/store-frame.js";
 import type { Workspace } from "../table/workspace.js";
 import type { AddedColumn } from "./batch.js";
 
@@ -15,6 +14,7 @@ export async function addedTable(ws: Workspace, columns: AddedColumn[], values: 
     for (let row = 0; row < rowCount; row++) own[row] = values[row * columns.length + column];
     return { type: "number", values: own };
   });
+  const { storeColumns } = await import("../table/store-frame.js");
   const name = await storeColumns(ws, apart, rowCount);
   return { name, cells: columns.map(({ labels }, index) => cellSql(`${name}.c${index}`, labels)) };
 }

@@ -1,18 +1,22 @@
-// Gets a model's columns from a batch. Rows that were parsed here go through DuckDB only if SQL has work to do on them.
+// Gets a model's columns from a batch. Rows that were parsed here go through DuckDB only if SQL has work to do on them,
+// and it is not loaded until then.
 
-import { applyLineage } from "../sql/lineage.js";
 import { findColumns } from "../table/find-columns.js";
 import { numberColumn, sliceRows, type Column, type Frame } from "../table/frame.js";
-import { readFrame } from "../table/read-frame.js";
 import type { ColumnSchema, Lineage } from "../table/schema.js";
-import { withFrameTable } from "../table/store-frame.js";
 import type { Table, Workspace } from "../table/workspace.js";
 
 /** The wanted columns of some rows, under the models' names and with their types. */
 export type TypedRows = Table | (Pick<Table, "columns"> & { frame: Frame });
 
 export async function readInputs(ws: Workspace, rows: TypedRows, lineage: Lineage, names: string[]): Promise<Frame> {
-  const throughSql = async (table: Table) => readFrame(ws, await applyLineage(ws, table, lineage), names);
+  async function throughSql(table: Table) {
+    const [{ applyLineage }, { readFrame }] = [
+      await import("../sql/lineage.js"),
+      await import("../table/read-frame.js"),
+    ];
+    return readFrame(ws, await applyLineage(ws, table, lineage), names);
+  }
   if (!("frame" in rows)) return throughSql(rows);
   const { frame, columns } = rows;
   const sources = findColumns(
@@ -20,6 +24,7 @@ export async function readInputs(ws: Workspace, rows: TypedRows, lineage: Lineag
     lineage.columns.map(({ name }) => name),
   );
   if (lineage.derive.length > 0 || sources.some(({ type }, at) => type !== lineage.columns[at].type)) {
+    const { withFrameTable } = await import("../table/store-frame.js");
     return withFrameTable(ws, frame, [...new Set(sources)], throughSql);
   }
   const taken = findColumns(lineage.columns, names).map((schema, at): [string, Column] => {
@@ -31,10 +36,11 @@ export async function readInputs(ws: Workspace, rows: TypedRows, lineage: Lineag
 
 function asInput(column: Column, schema: ColumnSchema): Column {
   if (column.type === "text") return column;
-  const values = new Float64Array(column.values);
+  const { values } = column;
+  let row = 0;
+  while (row < values.length && !Object.is(values[row], -0)) row++;
   // Adding zero turns -0 into 0, as reading from SQL does.
-  for (let row = 0; row < values.length; row++) values[row] += 0;
-  return numberColumn(schema, values);
+  return numberColumn(schema, row < values.length ? values.map((value) => value + 0) : values);
 }
 
 /** Encoding takes time for each level, so a few rows of ids or prose leave the other rows' levels behind. */

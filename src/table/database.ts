@@ -1,5 +1,11 @@
 import { availableParallelism } from "node:os";
-import { DuckDBInstance, type DuckDBConnection, type DuckDBTypeId, type JS } from "@duckdb/node-api";
+import {
+  DuckDBInstance,
+  type DuckDBAppender,
+  type DuckDBConnection,
+  type DuckDBTypeId,
+  type JS,
+} from "@duckdb/node-api";
 import { DropfitError, messageOf } from "../errors.js";
 import { LIMITS, limitExceeded } from "../limits.js";
 import { formatBytes } from "../numbers.js";
@@ -23,12 +29,13 @@ export interface DiskAccess {
 
 /** A private, in-memory DuckDB database that can load no extension, reach no network and loosen no limit. */
 export interface Database {
-  connection: DuckDBConnection;
-  /** Another connection, for the caller to close. */
+  /** A connection besides the one that runs statements, for the caller to close. */
   connect(): Promise<DuckDBConnection>;
   /** Holds `work`, which runs on `connection`, to the time limit and the abort signal. */
   guard<Result>(connection: DuckDBConnection, work: () => Promise<Result>): Promise<Result>;
   run(sql: string): Promise<void>;
+  /** Lends `fill` an appender to a table. The rows are there once it resolves. */
+  append(table: string, fill: (appender: DuckDBAppender) => Promise<void>): Promise<void>;
   /** For small results only: it makes an object of each row. */
   rows<Row = Record<string, JS>>(sql: string): Promise<Row[]>;
   /** The columns that a query would give. Reads no row. */
@@ -60,10 +67,15 @@ export async function openDatabase(options: DatabaseOptions, disk?: DiskAccess):
 
   const guard: Database["guard"] = (on, work) => guarded(on, work, options);
   return {
-    connection,
     guard,
     connect: () => instance.connect(),
     run: async (sql) => void (await guard(connection, () => connection.run(sql))),
+    append: (table, fill) =>
+      guard(connection, async () => {
+        const appender = await connection.createAppender(table);
+        await fill(appender);
+        appender.closeSync();
+      }),
     rows: async <Row>(sql: string) =>
       (await guard(connection, () => connection.runAndReadAll(sql))).getRowObjectsJS() as Row[],
     describe: async (sql) => {

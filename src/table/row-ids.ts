@@ -91,20 +91,18 @@ export async function readWords(ws: Workspace, table: Table, expression: string)
 export async function storeIds(ws: Workspace, ids: BigUint64Array): Promise<string> {
   const name = ws.newName("ids");
   await ws.run(`CREATE TABLE ${name} (${ROW_ID} UBIGINT)`);
-  const appender = await ws.connection.createAppender(name);
   const chunk = DuckDBDataChunk.create([UBIGINT]);
   const vector = duckdb.data_chunk_get_vector(chunk.chunk, 0);
   const capacity = duckdb.vector_size();
-  await ws.guard(ws.connection, async () => {
-    await inBlocks(ids.length, (start, end) => {
+  await ws.append(name, (appender) =>
+    inBlocks(ids.length, (start, end) => {
       for (let row = start; row < end; row += capacity) {
         chunk.rowCount = Math.min(capacity, end - row);
         duckdb.copy_data_to_vector(vector, 0, ids.buffer as ArrayBuffer, 8 * row, 8 * chunk.rowCount);
         appender.appendDataChunk(chunk);
       }
-    });
-    appender.closeSync();
-  });
+    }),
+  );
   return name;
 }
 
@@ -116,25 +114,43 @@ export async function rank(ids: BigUint64Array): Promise<Uint32Array> {
   for (let row = 0; row < ids.length; row++) bounds[words[2 * row + 1] >>> shift]++;
   for (let bucket = 1; bucket < bounds.length; bucket++) bounds[bucket] += bounds[bucket - 1];
 
-  const members = new Uint32Array(ids.length);
-  await inBlocks(ids.length, (start, end) => {
-    for (let row = start; row < end; row++) members[--bounds[words[2 * row + 1] >>> shift]] = row;
-  });
-
+  // Each row's high word goes with it, so that comparing seldom has to leave the bucket.
+  const members = new Uint32Array(2 * ids.length);
+  await inBlocks(ids.length, (start, end) => fillBuckets(words, shift, bounds, members, start, end));
   const positions = new Uint32Array(ids.length);
   await inBlocks(bounds.length - 1, (start, end) => {
-    for (let bucket = start; bucket < end; bucket++) {
-      const [first, last] = [bounds[bucket], bounds[bucket + 1]];
-      for (let i = first; i < last; i++) {
-        const row = members[i];
-        positions[row] = first;
-        for (let j = first; j < i; j++) {
-          const other = members[j];
-          const difference = words[2 * row + 1] - words[2 * other + 1] || words[2 * row] - words[2 * other];
-          positions[difference < 0 ? other : row]++;
-        }
-      }
-    }
+    for (let bucket = start; bucket < end; bucket++)
+      rankBucket(words, members, bounds[bucket], bounds[bucket + 1], positions);
   });
   return positions;
+}
+
+function fillBuckets(
+  words: Uint32Array,
+  shift: number,
+  bounds: Uint32Array,
+  members: Uint32Array,
+  start: number,
+  end: number,
+) {
+  for (let row = start; row < end; row++) {
+    const high = words[2 * row + 1];
+    const place = --bounds[high >>> shift];
+    members[2 * place] = row;
+    members[2 * place + 1] = high;
+  }
+}
+
+function rankBucket(words: Uint32Array, members: Uint32Array, first: number, last: number, positions: Uint32Array) {
+  for (let i = first; i < last; i++) {
+    const row = members[2 * i];
+    const high = members[2 * i + 1];
+    let position = first;
+    for (let j = first; j < last; j++) {
+      position += +(members[2 * j + 1] < high);
+      if (+(members[2 * j + 1] === high) & +(j !== i))
+        position += +((words[2 * members[2 * j]] - words[2 * row] || j - i) < 0);
+    }
+    positions[row] = position;
+  }
 }

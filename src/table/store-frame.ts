@@ -13,26 +13,28 @@ export async function storeColumns(ws: Workspace, columns: Column[], rowCount: n
   const name = ws.newName("columns");
   const types = columns.map(({ type }) => (type === "text" ? VARCHAR : DOUBLE));
   await ws.run(`CREATE TABLE ${name} (${types.map((type, index) => `c${index} ${type.toString()}`).join()})`);
-  const appender = await ws.connection.createAppender(name);
   const chunk = DuckDBDataChunk.create(types);
   const doubles = new Float64Array(duckdb.vector_size());
-  for (let first = 0; first < rowCount; first += doubles.length) {
-    const end = Math.min(first + doubles.length, rowCount);
-    chunk.reset();
-    chunk.rowCount = end - first;
-    columns.forEach((column, index) => {
-      if (column.type === "text") {
-        const cells = Array.from(column.codes.subarray(first, end), (code) => (code < 0 ? null : column.levels[code]));
-        return chunk.setColumnValues(index, cells);
-      }
-      doubles.set(column.values.subarray(first, end));
-      const vector = duckdb.data_chunk_get_vector(chunk.chunk, index);
-      duckdb.copy_data_to_vector(vector, 0, doubles.buffer, 0, 8 * (end - first));
-    });
-    appender.appendDataChunk(chunk);
-    await setImmediate();
-  }
-  appender.closeSync();
+  await ws.append(name, async (appender) => {
+    for (let first = 0; first < rowCount; first += doubles.length) {
+      const end = Math.min(first + doubles.length, rowCount);
+      chunk.reset();
+      chunk.rowCount = end - first;
+      columns.forEach((column, index) => {
+        if (column.type === "text") {
+          const cells = Array.from(column.codes.subarray(first, end), (code) =>
+            code < 0 ? null : column.levels[code],
+          );
+          return chunk.setColumnValues(index, cells);
+        }
+        doubles.set(column.values.subarray(first, end));
+        const vector = duckdb.data_chunk_get_vector(chunk.chunk, index);
+        duckdb.copy_data_to_vector(vector, 0, doubles.buffer, 0, 8 * (end - first));
+      });
+      appender.appendDataChunk(chunk);
+      await setImmediate();
+    }
+  });
   return name;
 }
 

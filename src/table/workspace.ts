@@ -1,7 +1,7 @@
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { SourceFile } from "../storage/store.js";
-import { openDatabase, type Database, type DatabaseOptions } from "./database.js";
+import type { Database, DatabaseOptions } from "./database.js";
 import type { ColumnSchema } from "./schema.js";
 import { newScratchFolder } from "./scratch.js";
 
@@ -35,15 +35,31 @@ export async function openWorkspace(options: WorkspaceOptions = {}): Promise<Wor
   const { spillBytes = DEFAULT_SPILL_BYTES, files = [] } = options;
   const readable = files.flatMap((file) => file.localPath ?? []);
   const folder = await newScratchFolder();
-  const database = await openDatabase(options, { folder, spillBytes, files: readable });
+  let opening: Promise<Database> | undefined;
+  // Loading and starting DuckDB takes a tenth of a second, and planning a run or scoring text may never need it.
+  const open = async () =>
+    (await import("./database.js")).openDatabase(options, { folder, spillBytes, files: readable });
+  const database = () => (opening ??= closing ? Promise.reject(new Error("The workspace is closed.")) : open());
+  async function close() {
+    await opening?.then(
+      (own) => own.close(),
+      () => undefined,
+    );
+    await rm(folder, { recursive: true, force: true });
+  }
   let serial = 0;
   let closing: Promise<void> | undefined;
   return {
-    ...database,
+    connect: async () => (await database()).connect(),
+    guard: async (connection, work) => (await database()).guard(connection, work),
+    run: async (sql) => (await database()).run(sql),
+    append: async (table, fill) => (await database()).append(table, fill),
+    rows: async (sql) => (await database()).rows(sql),
+    describe: async (sql) => (await database()).describe(sql),
     readable: new Set(readable),
     newName: (hint) => `${hint}_${++serial}`,
     newFile: (extension) => join(folder, `${++serial}.${extension}`),
-    close: () => (closing ??= database.close().then(() => rm(folder, { recursive: true, force: true }))),
+    close: () => (closing ??= close()),
   };
 }
 

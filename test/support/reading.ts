@@ -49,7 +49,10 @@ export function useReader() {
 
     async rowsOf(table) {
       const cells = table.columns.map(({ name }) => `"${name.replaceAll('"', '""')}"`);
-      const result = await reader.ws.connection.runAndReadAll(`SELECT ${cells.join(", ")} FROM ${table.sql}`);
+      const connection = await reader.ws.connect();
+      const result = await connection
+        .runAndReadAll(`SELECT ${cells.join(", ")} FROM ${table.sql}`)
+        .finally(() => connection.closeSync());
       const seconds = (value) => (value?.micros === undefined ? value : Number(value.micros) / 1e6);
       return result.getRows().map((row) => row.map(seconds));
     },

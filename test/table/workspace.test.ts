@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { dirname } from "node:path";
+import { setImmediate } from "node:timers/promises";
 import { afterEach, expect, test, vi } from "vitest";
 import { LIMITS } from "../../src/limits.js";
 import { withWorkspace } from "../../src/table/workspace.js";
@@ -32,7 +33,10 @@ test("aborting stops the statement that is running", async () => {
 test("a statement that runs too long is stopped, naming the limit", async () => {
   vi.useFakeTimers({ toFake: ["Date"] });
   await withWorkspace({}, async (ws) => {
+    // The database opens on its first use, and the time limit starts after that.
+    await ws.run("SELECT 1");
     const running = ws.run(ENDLESS);
+    await setImmediate();
     vi.setSystemTime(Date.now() + 1001 * LIMITS.sqlSeconds);
     await expect(running).rejects.toMatchObject({
       code: "LimitExceeded",
