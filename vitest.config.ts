@@ -1,5 +1,17 @@
 import { defineConfig } from "vitest/config";
 
+/** These replace a module, or register the app's functions, which lasts as long as the process. */
+const ISOLATED = ["test/formats/bytes.test.ts", "test/local/host.test.ts"];
+
 export default defineConfig({
-  test: { include: ["test/**/*.test.ts"], testTimeout: 120_000, hookTimeout: 120_000, maxWorkers: 2 },
+  test: {
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+    maxWorkers: 2,
+    projects: [
+      // Loading the Azure SDKs and DuckDB afresh for every file would be a third of the suite's work.
+      { extends: true, test: { name: "shared", include: ["test/**/*.test.ts"], exclude: ISOLATED, isolate: false } },
+      { extends: true, test: { name: "isolated", include: ISOLATED } },
+    ],
+  },
 });
