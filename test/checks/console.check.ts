@@ -141,7 +141,7 @@ describe.skipIf(!hasBrowser)("in a browser, a person", () => {
 
   it("follows a slow run and cancels it", async () => {
     const endless =
-      "models: { sgd: { type: linearRegressionWithSGD, params: { iterations: 100000, tol: 0, step: 0.0001 } } }";
+      "models: { sgd: { type: linearRegressionWithSGD, params: { iterations: 100000, tol: 0, step: 0.0001, miniBatchFraction: 0.5 } } }";
     await put("datasets/slow/recipe.yaml", QUICK_RECIPE.replace(/^models.*/m, endless));
     await put("datasets/slow/orders.csv", ordersCsv(100_000));
     await page.goto(`${dev.url}/api/console#/slow`);
