@@ -1,9 +1,11 @@
-// What a net minimises: half the squared error on a standardised target, or log loss.
+// What a net minimises: half the squared error on a standardised target, half the Tweedie deviance, or log loss.
 
 import { logShares } from "../class-sizes.js";
 import type { TrainingSet } from "../learner.js";
 import { softmax } from "../softmax.js";
 import { meanOf, scaleOf } from "../trees/labels.js";
+import { clip } from "../trees/objective.js";
+import { refuseNegatives } from "../trees/tweedie-loss.js";
 import { rowWeightsOf } from "../weights.js";
 import type { NetworkPredictor } from "./predictor.js";
 
@@ -12,15 +14,18 @@ export interface Loss extends Pick<NetworkPredictor, "link" | "base" | "unit"> {
   ofRow(row: number, floats: Float32Array, outputs: number, deltas: number): number;
 }
 
-export function lossOf(data: TrainingSet): Loss {
+export function lossOf(data: TrainingSet, lossType = "auto"): Loss {
   const weights = rowWeightsOf(data);
   const perWeight = weights ? data.labels.length / weights.total : 1;
   const weightOf = (row: number) => (weights ? weights.values[row] * perWeight : 1);
-  if (data.problem === "regression") return squaredError(data, weightOf);
+  if (data.problem === "regression") return (lossType === "tweedie" ? tweedieLoss : squaredError)(data, weightOf);
   return data.problem === "binary" ? logisticLoss(data, weightOf) : softmaxLoss(data, weightOf);
 }
 
 type WeightOf = (row: number) => number;
+
+/** It keeps a gradient within single precision. */
+const FARTHEST_LOG_ROOT = 15;
 
 function squaredError(data: TrainingSet, weightOf: WeightOf): Loss {
   const weights = rowWeightsOf(data)?.values;
@@ -42,6 +47,23 @@ function squaredError(data: TrainingSet, weightOf: WeightOf): Loss {
       const error = floats[outputs] - (labels[row] - mean) / (deviation || 1);
       floats[deltas] = weightOf(row) * error;
       return (weightOf(row) * error * error) / 2;
+    },
+  };
+}
+
+/** With a variance power of 1.5. An output is twice the logarithm of the prediction over the mean. */
+function tweedieLoss(data: TrainingSet, weightOf: WeightOf): Loss {
+  refuseNegatives(data.labels, "tweedie");
+  const mean = meanOf(data.labels, rowWeightsOf(data)?.values) || Number.EPSILON;
+  return {
+    link: "log",
+    base: [Math.log(mean)],
+    unit: 0.5,
+    ofRow(row, floats, outputs, deltas) {
+      const label = data.labels[row] / mean;
+      const root = Math.exp(clip(floats[outputs] / 4, FARTHEST_LOG_ROOT));
+      floats[deltas] = (weightOf(row) * (root - label / root)) / 2;
+      return (weightOf(row) * 2 * (root - Math.sqrt(label)) ** 2) / root;
     },
   };
 }

@@ -11,6 +11,10 @@ export const networkParams = z.strictObject({
     .describe("The most work for the whole fit, in billions of multiplications. Nets and epochs are cut to fit it."),
   numNets: z.int().min(1).max(MOST_NETS).default(8).describe("The most nets whose raw outputs are averaged."),
   maxIter: z.int().min(1).max(10_000).default(128).describe("The most epochs: passes of each net over its rows."),
+  lossType: z
+    .enum(["auto", "squared", "tweedie"])
+    .default("auto")
+    .describe("For regression, `squared` or `tweedie`, as in `boosting`. `auto` is log loss or `squared`."),
   hiddenLayers: z
     .int()
     .min(1)
@@ -30,13 +34,13 @@ export const networkParams = z.strictObject({
     .number()
     .gt(0)
     .max(1)
-    .default(0.08)
+    .default(0.06)
     .describe("The peak learning rate. A layer's is this over the square root of its inputs."),
   regParam: z
     .number()
     .min(0)
     .max(1)
-    .default(0.005)
+    .default(0.002)
     .describe("Weight decay: the share of a weight lost in a step, over the learning rate."),
   dropout: z
     .number()
@@ -44,8 +48,14 @@ export const networkParams = z.strictObject({
     .max(0.9)
     .optional()
     .describe(
-      "The share of the hidden units left out for each row in training. Default: 300 over the rows, at most 0.25.",
+      "The share of the hidden units left out for each row in training. Default: 150 over the rows, at most 0.2.",
     ),
+  whitening: z
+    .number()
+    .min(0)
+    .max(1)
+    .default(0.7)
+    .describe("How far up to 128 numbers are decorrelated for training: 0 is not at all, and 1 is wholly."),
   validationFraction: z
     .number()
     .min(0)

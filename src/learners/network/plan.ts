@@ -45,7 +45,7 @@ export function planFit(matrix: FeatureMatrix, outputs: number, params: NetworkP
   shuffle(order, seededRandom(seed));
   const inputs = chooseInputs(matrix, order);
   const batchRows = rowCount < FEW_ROWS ? 32 : rowCount < 50_000 ? 64 : 128;
-  const { hiddenLayers = rowCount < FEW_ROWS ? 2 : 3, dropout = Math.min(300 / rowCount, 0.25) } = params;
+  const { hiddenLayers = rowCount < FEW_ROWS ? 2 : 3, dropout = Math.min(150 / rowCount, 0.2) } = params;
   const choices = (params.hiddenUnits ? [params.hiddenUnits] : WIDTHS).map((units) => {
     const hidden = new Array<number>(hiddenLayers).fill(units);
     const shape = shapeOf(inputs, hidden, outputs);

@@ -61,6 +61,6 @@ export function refuseNegatives(labels: Float64Array, lossType: string): void {
     "BadRecipe",
     `\`lossType: ${lossType}\` is for a target that is never negative, but this one is below 0 in ` +
       `${formatCount(negatives.length)} of the training rows (such as ${negatives[0]}). ` +
-      "Leave those rows out with `filter`, or use `lossType: squared`.",
+      "Leave those rows out with `where`, or use `lossType: squared`.",
   );
 }

@@ -27,6 +27,22 @@ describe("neuralNet", () => {
     expect(rmse(predictor, data)).toBeLessThan(0.3);
   });
 
+  it("finds the small difference between two correlated numbers, which it misses unless they are whitened", async () => {
+    const random = seededRandom(1);
+    const [level, gap] = [column(600, random), column(600, random)];
+    const features = [
+      numeric("before", level),
+      numeric(
+        "after",
+        level.map((own, row) => own + 0.02 * gap[row]),
+      ),
+    ];
+    const data = trainingSet(features, gap);
+    const errorAt = async (whitening) =>
+      rmse((await fitOne(neuralNet, data, { ...SMALL, maxIter: 10, whitening })).predictor, data);
+    expect(await errorAt(1)).toBeLessThan((await errorAt(0)) / 2);
+  });
+
   it("is not upset by the units of a feature or the target, or by a wild value", async () => {
     const random = seededRandom(1);
     const x = column(500, random);
