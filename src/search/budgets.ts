@@ -16,6 +16,8 @@ interface Tier {
   rounds: number[];
   leaves: number[];
   trees: number;
+  /** A network's `maxWork` in a quick search. */
+  networkWork: number;
 }
 
 export const TIERS: Tier[] = [
@@ -26,6 +28,7 @@ export const TIERS: Tier[] = [
     rounds: [50, 100, 200, 400, 800],
     leaves: [3, 8, 24],
     trees: 100,
+    networkWork: 1.2,
   },
   {
     upTo: 400_000,
@@ -34,6 +37,7 @@ export const TIERS: Tier[] = [
     rounds: [50, 100, 200, 400, 600],
     leaves: [4, 12, 32],
     trees: 50,
+    networkWork: 2,
   },
   {
     upTo: 1_500_000,
@@ -42,6 +46,7 @@ export const TIERS: Tier[] = [
     rounds: [50, 100, 170, 300],
     leaves: [10, 32],
     trees: 25,
+    networkWork: 3,
   },
   {
     upTo: 5_000_000,
@@ -50,19 +55,16 @@ export const TIERS: Tier[] = [
     rounds: [50, 100, 200],
     leaves: [16, 64],
     trees: 20,
+    networkWork: 4,
   },
 ];
 
-/**
- * `reach` multiplies the work that each tier may have, and `sampleReach` that of a sample. `networkWork` is the
- * `maxWork` of all of a network's folds together.
- */
-export const SPENDING: Record<Effort, { reach: number; sampleReach: number; survivors: number; networkWork: number }> =
-  {
-    quick: { reach: 1, sampleReach: 1, survivors: 1, networkWork: 6 },
-    normal: { reach: 1, sampleReach: 1, survivors: 2, networkWork: 36 },
-    best: { reach: 8, sampleReach: 8, survivors: 2, networkWork: 200 },
-  };
+/** `reach` multiplies the work that each tier may have, and `networkTimes` that of its networks. */
+export const SPENDING: Record<Effort, { reach: number; survivors: number; networkTimes: number }> = {
+  quick: { reach: 1, survivors: 1, networkTimes: 1 },
+  normal: { reach: 1, survivors: 1, networkTimes: 10 },
+  best: { reach: 8, survivors: 2, networkTimes: 40 },
+};
 
 /** A round of boosting costs about this many features' worth for each row, before it looks at any. */
 const WORK_BESIDE_FEATURES = 10;
@@ -84,7 +86,7 @@ export interface Budget {
 
 export function budgetFor(task: TaskRecipe, setup: TaskSetup, profile: ColumnProfile[], rowCount: number): Budget {
   const { effort = "normal" } = task;
-  const { reach, sampleReach } = SPENDING[effort];
+  const { reach } = SPENDING[effort];
   const work = workPerRow(
     setup,
     profile.filter(({ name }) => setup.features.columns.includes(name)),
@@ -94,7 +96,7 @@ export function budgetFor(task: TaskRecipe, setup: TaskSetup, profile: ColumnPro
   // More folds than the tier allows for are paid for with fewer rows.
   const stated = task.validation === "none" ? undefined : task.validation;
   const extraFolds = Math.max(foldCount(stated ?? tier.validation) / foldCount(tier.validation), 1);
-  const affordable = Math.max(last.upTo * sampleReach, tier === last ? 0 : tier.upTo * reach);
+  const affordable = Math.max(last.upTo * reach, tier === last ? 0 : tier.upTo * reach);
   const rowLimit = Math.max(Math.ceil(affordable / work / extraFolds), FEWEST_SAMPLED_ROWS);
   return { rowLimit, effort, tier, rowCount, work, isSampled: rowCount > rowLimit };
 }

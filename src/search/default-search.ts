@@ -10,7 +10,6 @@ import type { ColumnProfile } from "../table/profile/column-profile.js";
 import { classCountOf } from "../task/labelled-rows.js";
 import type { TaskSetup } from "../task/setup.js";
 import { budgetFor, SPENDING, TIERS, type Budget } from "./budgets.js";
-import { foldCount } from "./folds.js";
 
 export interface Search {
   models: ModelRecipe[];
@@ -37,14 +36,14 @@ export function defaultSearch(task: TaskRecipe, setup: TaskSetup, profile: Colum
   }
   const budget = budgetFor(task, setup, profile, rowCount);
   const { effort, tier, rowLimit } = budget;
-  const scales = targetScales(setup, profile);
-  const boosted = boosting(budget, loss, "lossType" in loss ? {} : scales);
+  const skew = skewOf(setup, profile);
+  const boosted = boosting(budget, loss, skew && !("lossType" in loss) ? LOG_SCALES[skew] : {});
   // Refitting more models on every row of a huge table would cost far more than they add.
   const isLean = budget.isSampled && effort !== "best";
   const models = [
     linear(setup, profile, budget.isSampled),
     boosted,
-    ...(isLean ? [] : others(budget, setup, boosted, scales)),
+    ...(isLean ? [] : others(budget, setup, boosted, skew)),
   ];
   return {
     models: models.filter(({ type }) => !setup.monotone || learnerOf(type).honoursMonotone),
@@ -55,12 +54,19 @@ export function defaultSearch(task: TaskRecipe, setup: TaskSetup, profile: Colum
   };
 }
 
-/** For a skewed amount, the choices besides plain squared error: its logarithm, or a loss that allows zeros. */
-function targetScales({ target }: TaskSetup, profile: ColumnProfile[]): ModelRecipe["grid"] {
+/** How a skewed amount is also tried on a log scale: by its logarithm, or by a loss that allows zeros. */
+const LOG_SCALES = {
+  positive: { targetTransform: ["none", "log"] },
+  withZeros: { lossType: ["squared", "tweedie"] },
+};
+
+type Skew = keyof typeof LOG_SCALES | undefined;
+
+function skewOf({ target }: TaskSetup, profile: ColumnProfile[]): Skew {
   const { min = -1, quantiles = [] } = profile.find(({ name }) => name === target.name) ?? {};
   const [low, median, high] = [1, 10, 19].map((at) => quantiles[at]);
-  if (target.classes || min < 0 || !(high - median > SKEWED * (median - low))) return {};
-  return min > 0 ? { targetTransform: ["none", "log"] } : { lossType: ["squared", "tweedie"] };
+  if (target.classes || min < 0 || !(high - median > SKEWED * (median - low))) return undefined;
+  return min > 0 ? "positive" : "withZeros";
 }
 
 function boosting(
@@ -84,45 +90,51 @@ function boosting(
 }
 
 /** Models that err in other ways than boosting, which is what an ensemble gains by. */
-function others(
-  { effort, tier, rowCount }: Budget,
-  { target }: TaskSetup,
-  boosted: ModelRecipe,
-  { targetTransform }: ModelRecipe["grid"],
-): ModelRecipe[] {
-  const minInstancesPerNode = Math.ceil(rowCount / 5000);
-  const forest = { numTrees: tier.trees, maxDepth: 12, maxBins: 64, minInstancesPerNode };
-  // Each leaf holds every class's share, so many classes would make deep trees too large to save.
-  const leafCells = rowCount * Math.max(classCountOf(target) / 4, 1);
-  const extraTrees = {
-    numTrees: effort === "best" ? tier.trees : Math.min(tier.trees, 50),
-    featureSubsetStrategy: 0.5,
-    minInstancesPerNode: Math.max(2, Math.ceil(leafCells / 4000)),
-  };
-  const network = { maxWork: SPENDING[effort].networkWork / Math.max(foldCount(tier.validation), 3) };
-  const scales = targetTransform ? { targetTransform } : {};
+function others(budget: Budget, { target }: TaskSetup, boosted: ModelRecipe, skew: Skew): ModelRecipe[] {
+  const { effort, tier, rowCount } = budget;
   const model = (name: string, type: string, params: Params, grid = {}) => ({ name, type, params, grid });
-  const always = [model("forest", "randomForest", forest)];
-  if (effort === "quick") return [...always, model("neuralNet", "neuralNet", { ...network, numNets: 2 })];
+  const forest = model("forest", "randomForest", {
+    numTrees: tier.trees,
+    maxDepth: 12,
+    maxBins: 64,
+    minInstancesPerNode: Math.ceil(rowCount / 5000),
+  });
+  const network = { maxWork: SPENDING[effort].networkTimes * tier.networkWork };
+  if (effort === "quick") return [forest, model("neuralNet", "neuralNet", { ...network, numNets: 2 })];
+
+  // The Tweedie loss suits a positive amount too, and unlike its logarithm it does not predict too low.
+  const scales = skew ? LOG_SCALES.withZeros : {};
+  const sparse = {
+    ...boosted.params,
+    featureFraction: 0.35,
+    subsamplingRate: 0.7,
+    minInstancesPerNode: Math.min(5, leafRows(rowCount)),
+  };
+  const sparseGrid = {
+    ...("lossType" in sparse ? {} : scales),
+    maxLeaves: effort === "best" ? [6, 16, 48] : [Math.max(...tier.leaves) / 2],
+    maxIter: boosted.grid.maxIter,
+  };
   const usual = [
-    ...always,
-    model("extraTrees", "extraTrees", extraTrees),
+    forest,
+    model("extraTrees", "extraTrees", extraTrees(budget, classCountOf(target))),
     model("neuralNet", "neuralNet", network, scales),
+    model("boostingSparse", "boosting", sparse, sparseGrid),
   ];
   if (effort === "normal") return usual;
+  const wide = { ...network, hiddenUnits: 128, dropout: 0.15, stepSize: 0.04, seed: 1 };
+  return [...usual, model("neuralNetWide", "neuralNet", wide, { ...scales, whitening: [0.2, 1] })];
+}
 
-  const smooth = {
-    ...boosted.params,
-    featureFraction: 0.3,
-    subsamplingRate: 0.6,
-    minInstancesPerNode: Math.min(5, leafRows(rowCount)),
-    regParam: 5,
+function extraTrees({ effort, tier, rowCount }: Budget, classCount: number): Params {
+  // Each leaf holds every class's share, so many classes would make deep trees too large to save.
+  const leafCells = rowCount * Math.max(classCount / 4, 1);
+  return {
+    numTrees: effort === "best" ? 2 * tier.trees : Math.min(tier.trees, 50),
+    featureSubsetStrategy: 0.5,
+    maxBins: 128,
+    minInstancesPerNode: Math.max(classCount > 0 ? 1 : 2, Math.ceil(leafCells / 5000)),
   };
-  return [
-    ...usual,
-    model("boostingSparse", "boosting", smooth, { ...boosted.grid, maxLeaves: [6, 16, 48] }),
-    model("neuralNetWide", "neuralNet", { ...network, hiddenUnits: 128, dropout: 0.15, seed: 1 }, scales),
-  ];
 }
 
 function linear({ target, features }: TaskSetup, profile: ColumnProfile[], isHuge: boolean): ModelRecipe {

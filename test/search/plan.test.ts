@@ -173,6 +173,7 @@ describe("the default models", () => {
       "forest",
       "extraTrees",
       "neuralNet",
+      "boostingSparse",
       "ensemble",
     ]);
     expect(models.boosting.validation.grid.length).toBeGreaterThan(1);
