@@ -51,6 +51,7 @@ const command = new Command("npm run bench --")
   .addOption(new Option("--efforts <efforts...>", "for accuracy and oversized; default: all").choices(EFFORTS))
   .option("--tables <names...>", "for accuracy; default: all")
   .option("--folds <count>", "for accuracy: how many of the five to run", Number, 5)
+  .option("--release <folder>", "for accuracy: a built checkout of another release, to run beside this one")
   .parse();
 
 const { runs, threads, data, target } = command.opts<{
@@ -68,7 +69,7 @@ try {
   const settings = { threads, scratch, given: data && target ? { data, target } : undefined, ...command.opts<Size>() };
   for (const name of command.args.length > 0 ? command.args : NAMES) {
     if (name === "accuracy") {
-      for await (const table of accuracy(settings, command.opts<AccuracyOptions>())) console.log(`\n${table}`);
+      console.log(`\n${await accuracy(settings, command.opts<AccuracyOptions>())}`);
       continue;
     }
     for await (const contest of BENCHMARKS[name](settings)) console.log(`\n${await holdContest(contest, runs)}`);

@@ -1,12 +1,13 @@
 // The default models' error on tables of the AutoML Benchmark, beside AutoGluon's published one. Row i is in fold i mod 5.
 
-import { readFile, writeFile } from "node:fs/promises";
+import { readFile, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { train } from "../../src/index.js";
 import { sum } from "../../src/numbers.js";
 import { EFFORTS, type Effort } from "../../src/recipe/recipe.js";
+import type { RunRecord } from "../../src/registry/run-record.js";
 import type { Settings } from "../benchmark.js";
 import { median, tableOf } from "../contest.js";
+import { execute, ROOT } from "../processes.js";
 import { SHARED_DATA } from "../workloads/real.js";
 
 interface Table {
@@ -14,76 +15,91 @@ interface Table {
   target: string;
   metric: "auc" | "logloss" | "rmse";
   autogluon: number;
-  /** The figure of the release that format 1 belongs to. */
-  dropfit5101584: number;
 }
 
 export interface AccuracyOptions {
   efforts?: Effort[];
   tables?: string[];
   folds: number;
+  /** A built checkout of another release, whose default search runs beside ours. */
+  release?: string;
+}
+
+interface Entrant {
+  name: string;
+  checkout: string;
+  flags: string[];
+}
+
+interface Outcome {
+  error: number;
+  seconds: number;
 }
 
 const FOLDS = 5;
 const METRICS = { auc: "areaUnderROC", logloss: "logLoss", rmse: "rmse" } as const;
 
-/** Yields a Markdown table for each effort. */
-export async function* accuracy(
-  settings: Settings,
-  { efforts = [...EFFORTS], tables: only, folds }: AccuracyOptions,
-): AsyncGenerator<string> {
+/** Two Markdown tables: the error over AutoGluon's, and the seconds of a whole `dropfit train`. */
+export async function accuracy(settings: Settings, options: AccuracyOptions): Promise<string> {
+  const { efforts = [...EFFORTS], folds, release } = options;
   const all = JSON.parse(await readFile(join(SHARED_DATA, "automl/index.json"), "utf8")) as Table[];
-  const tables = all.filter(({ name }) => only?.includes(name) ?? true);
-  for (const effort of efforts) {
-    const rows: { table: Table; error: number; ratios: number[]; seconds: number }[] = [];
-    for (const table of tables) {
-      const runs = [];
-      for (let fold = 0; fold < folds; fold++) runs.push(await runFold(settings, table, fold, effort));
-      const error = sum(runs.map((run) => run.error)) / folds;
-      const ratios = [table.autogluon, table.dropfit5101584].map((figure) => error / errorOf(table, figure));
-      rows.push({ table, error, ratios, seconds: median(runs.map((run) => run.seconds)) });
-    }
-    const medians = [0, 1].map((peer) => median(rows.map(({ ratios }) => ratios[peer])).toFixed(3));
-    yield `### effort: ${effort}, ${folds} of ${FOLDS} folds\n\n${tableOf([
-      ["Table", "Error", "Over AutoGluon's", "Over 0.1.0's", "Seconds"],
-      ...rows.map(({ table, error, ratios, seconds }) => [
-        table.name,
-        error.toPrecision(4),
-        ...ratios.map((ratio) => ratio.toFixed(3)),
-        seconds.toFixed(1),
-      ]),
-      ["Median", "", ...medians, median(rows.map(({ seconds }) => seconds)).toFixed(1)],
-    ])}`;
-  }
+  const tables = all.filter(({ name }) => options.tables?.includes(name) ?? true);
+  const entrants: Entrant[] = [
+    ...(release ? [{ name: "release", checkout: release, flags: [] }] : []),
+    ...efforts.map((effort) => ({ name: effort, checkout: ROOT, flags: ["--effort", effort] })),
+  ];
+  const outcomes: Outcome[][] = [];
+  for (const table of tables) outcomes.push(await runTable(settings, table, folds, entrants));
+
+  const section = (title: string, digits: number, valueOf: (own: Outcome, table: number) => number) => {
+    const values = outcomes.map((row, table) => row.map((own) => valueOf(own, table)));
+    const medians = entrants.map((_, entrant) => median(values.map((row) => row[entrant])));
+    const rows = [...values, medians].map((row, at) => [
+      tables.at(at)?.name ?? "Median",
+      ...row.map((value) => value.toFixed(digits)),
+    ]);
+    return `### ${title}\n\n${tableOf([["Table", ...entrants.map(({ name }) => name)], ...rows])}`;
+  };
+  return [
+    section(`Error over AutoGluon's, ${folds} of ${FOLDS} folds`, 3, ({ error }, table) => {
+      return error / errorOf(tables[table], tables[table].autogluon);
+    }),
+    section("Median seconds", 1, ({ seconds }) => seconds),
+    ...(release ? [section("Time over the release's", 2, (own, at) => own.seconds / outcomes[at][0].seconds)] : []),
+  ].join("\n\n");
 }
 
-async function runFold({ scratch, threads }: Settings, table: Table, fold: number, effort: Effort) {
-  const [header, ...lines] = (await readFile(join(SHARED_DATA, `automl/${table.name}.csv`), "utf8"))
-    .trimEnd()
-    .split("\n");
-  const [data, test] = ["train.csv", "test.csv"].map((name) => join(scratch, name));
-  for (const path of [data, test]) {
-    await writeFile(
-      path,
-      [header, ...lines.filter((_, row) => (row % FOLDS === fold) === (path === test)), ""].join("\n"),
-    );
+/** Each entrant's mean error and median time. They take turns on each fold. */
+async function runTable(settings: Settings, table: Table, folds: number, entrants: Entrant[]): Promise<Outcome[]> {
+  const text = await readFile(join(SHARED_DATA, `automl/${table.name}.csv`), "utf8");
+  const [header, ...lines] = text.trimEnd().split("\n");
+  const runs = entrants.map((): Outcome[] => []);
+  for (let fold = 0; fold < folds; fold++) {
+    for (const side of ["train", "test"]) {
+      const own = lines.filter((_, row) => (row % FOLDS === fold) === (side === "test"));
+      await writeFile(join(settings.scratch, `${side}.csv`), [header, ...own, ""].join("\n"));
+    }
+    for (const [at, entrant] of entrants.entries()) runs[at].push(await runFold(settings, table, entrant));
   }
+  return runs.map((own) => ({
+    error: sum(own.map(({ error }) => error)) / folds,
+    seconds: median(own.map(({ seconds }) => seconds)),
+  }));
+}
+
+async function runFold({ scratch, threads }: Settings, table: Table, { checkout, flags }: Entrant): Promise<Outcome> {
+  const [data, test, store] = ["train.csv", "test.csv", "models"].map((name) => join(scratch, name));
+  const command = [join(checkout, "dist/src/bundles/dropfit.js"), "train", data, "--test", test, "--store", store];
   const start = performance.now();
-  const project = `${table.name}-${effort}-${fold}`;
-  const { tasks } = await train(data, {
-    target: table.target,
-    test,
-    effort,
-    threads,
-    project,
-    store: join(scratch, "models"),
-    settings: {},
-  });
-  const [{ best, models }] = Object.values(tasks);
-  return {
-    error: errorOf(table, models[best].metrics[METRICS[table.metric]] ?? NaN),
-    seconds: (performance.now() - start) / 1000,
-  };
+  const { stdout } = await execute(
+    process.execPath,
+    [...command, "--target", table.target, "--threads", String(threads), "--json", ...flags],
+    { maxBuffer: Infinity },
+  );
+  const seconds = (performance.now() - start) / 1000;
+  await rm(store, { recursive: true });
+  const [{ best, models }] = Object.values((JSON.parse(stdout) as RunRecord).tasks);
+  return { error: errorOf(table, models[best].metrics[METRICS[table.metric]] ?? NaN), seconds };
 }
 
 function errorOf({ metric }: Table, figure: number): number {
