@@ -128,6 +128,12 @@ program
   .action(lazily(async () => (await import("./commands/upload.js")).uploadCommand));
 
 program
+  .command("example")
+  .description("write generated tables of customers, to try the other commands on")
+  .argument("[folder]", "default: the current one")
+  .action(lazily(async () => (await import("./commands/example.js")).exampleCommand));
+
+program
   .command("dev")
   .description("run the whole app on this machine, with Azurite for storage")
   .option("--port <port>", "default: 7071; 0 takes a free one", wholeNumber(0, 65_535))

@@ -5,8 +5,8 @@ import { promisify } from "node:util";
 import typescript from "typescript";
 import { describe, expect, test } from "vitest";
 import { generateTrips } from "../../demo/trips.js";
+import { generateCustomers } from "../../src/cli/example-tables.js";
 import { LIMITS, train } from "../../src/index.js";
-import { seededRandom } from "../../src/random.js";
 import { parseRecipe } from "../../src/recipe/parse.js";
 import { tempFolder } from "../support/temp-folder.js";
 import { csvText } from "../support/trained.js";
@@ -25,14 +25,7 @@ const blocksIn = (language) =>
     ]),
   );
 
-/** Generated customers. */
-function customers() {
-  const random = seededRandom(1);
-  return Array.from({ length: 150 }, () => {
-    const [tenure, Contract] = [Math.floor(60 * random()), random() < 0.5 ? "Month-to-month" : "Two year"];
-    return { tenure, Contract, Churn: tenure + 30 * random() < (Contract === "Two year" ? 20 : 50) ? "Yes" : "No" };
-  });
-}
+const customers = () => generateCustomers(150);
 
 /** A generated table that has the columns of the example, written the way that the example reads it. */
 function tableFor({ tasks: [{ target }], read }) {
@@ -47,18 +40,7 @@ function tableFor({ tasks: [{ target }], read }) {
     );
   }
   const titles = "A title\n".repeat(typeof read.header === "number" ? read.header - 1 : 0);
-  return (
-    titles +
-    csvText(
-      customers().map((customer, row) => ({
-        ...customer,
-        customer_id: `C${row % 50}`,
-        zip: 10_000 + (row % 4),
-        amount: row % 9,
-      })),
-      read.delimiter,
-    )
-  );
+  return titles + csvText(customers(), read.delimiter).replaceAll(".", read.decimal ?? ".");
 }
 
 describe("every recipe in the docs trains", () => {

@@ -1,0 +1,20 @@
+import { DropfitError } from "../../errors.js";
+import { folderStore } from "../../storage/folder.js";
+import { exampleTables } from "../example-tables.js";
+import { print } from "../terminal.js";
+
+export async function exampleCommand(folder = "."): Promise<void> {
+  const store = folderStore(folder);
+  const tables = Object.entries(exampleTables());
+  for (const [name, text] of tables) {
+    const there = await store.read(name);
+    if (there && there.bytes.toString() !== text) {
+      throw new DropfitError(
+        "BadLocation",
+        `${store.describe(name)} exists, and is not the example. Name another folder: dropfit example <folder>`,
+      );
+    }
+  }
+  for (const [name, text] of tables) await store.write(name, text);
+  print(`Generated ${tables.map(([name]) => name).join(", ")}.`);
+}

@@ -1,0 +1,51 @@
+// Generated customers of a subscription business, for the tutorial and the manual's examples.
+
+import { csvLine } from "../formats/text/csv-line.js";
+import { seededRandom } from "../random.js";
+
+/** What each contract adds to the log odds of leaving. */
+const CONTRACTS = { "Month-to-month": 1.2, "One year": -0.2, "Two year": -1.3 };
+const ZIPS = ["02134", "10001", "60614", "94110"];
+const EXIT_REASONS = ["price", "service", "moved"];
+
+/** Customers `first` onward. Only those who left were asked for an `exit_reason`, so it gives `Churn` away. */
+export function generateCustomers(count: number, first = 1) {
+  return Array.from({ length: count }, (_, row) => {
+    const random = seededRandom(first + row);
+    const oneOf = <Item>(items: Item[]) => items[Math.floor(random() * items.length)];
+    const [contract, risk] = oneOf(Object.entries(CONTRACTS));
+    const tenure = 1 + Math.floor(60 * random() ** 1.5);
+    const amount = Math.round(2000 + 8000 * random()) / 100;
+    const calls = Math.floor(6 * random() ** 3);
+    const logOdds =
+      risk - 1.9 - tenure / 18 + amount / 70 + (calls > 2 ? 2 : 0) + (tenure < 6 && amount > 70 ? 1.5 : 0);
+    const hasLeft = random() < 1 / (1 + Math.exp(-logOdds));
+    return {
+      customer_id: `C${String(first + row).padStart(5, "0")}`,
+      zip: oneOf(ZIPS),
+      Contract: contract,
+      tenure,
+      amount,
+      support_calls: calls,
+      exit_reason: hasLeft ? oneOf(EXIT_REASONS) : "",
+      Churn: hasLeft ? "Yes" : "No",
+    };
+  });
+}
+
+type Customer = ReturnType<typeof generateCustomers>[number];
+
+/** The text of each file, by its name. */
+export function exampleTables(): Record<string, string> {
+  const known: (keyof Customer)[] = ["customer_id", "zip", "Contract", "tenure", "amount", "support_calls"];
+  const all: (keyof Customer)[] = [...known, "exit_reason", "Churn"];
+  const csvOf = (customers: Customer[], columns: (keyof Customer)[]) =>
+    [columns, ...customers.map((customer) => columns.map((column) => String(customer[column])))]
+      .map((cells) => csvLine(cells))
+      .join("");
+  return {
+    "customers.csv": csvOf(generateCustomers(2000), all),
+    "customers-next-month.csv": csvOf(generateCustomers(3000), all),
+    "new-customers.csv": csvOf(generateCustomers(5, 3001), known),
+  };
+}
