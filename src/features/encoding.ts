@@ -107,8 +107,17 @@ export function tallyUnseen(batch: Unseen[], tally: UnseenTally = new Map()): Un
   return tally;
 }
 
-export function unseenWarnings(tally: UnseenTally, rowKind = "row"): Notice[] {
-  return Array.from(tally.values(), (unseen) => unseenWarning(unseen, rowKind));
+export function unseenWarnings(tally: UnseenTally): Notice[] {
+  return Array.from(tally.values(), (unseen) => unseenWarning(unseen, "row"));
+}
+
+/** Rare levels often fall among the rows that a run holds out, so one warning covers every feature. */
+export function heldOutWarning(tally: UnseenTally, rowKind: string): Notice[] {
+  if (tally.size === 0) return [];
+  const [worst, ...others] = [...tally.values()].sort((a, b) => b.rows - a.rows);
+  const { code, message } = unseenWarning(worst, rowKind);
+  const names = others.map(({ name }) => `"${name}"`).join(", ");
+  return [{ code, message: names ? `${message} The same goes for ${names}.` : message }];
 }
 
 function unseenWarning({ name, rows, examples, pooled }: Unseen, rowKind: string): Notice {

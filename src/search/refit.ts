@@ -1,6 +1,6 @@
 // Fits a chosen point on all the training rows, or joins models so fitted, and tests the result.
 
-import { tallyUnseen, unseenWarnings } from "../features/encoding.js";
+import { heldOutWarning, tallyUnseen } from "../features/encoding.js";
 import { classSizes } from "../learners/class-sizes.js";
 import type { Fit, Predictor } from "../learners/learner.js";
 import { evaluate } from "../metrics/evaluation.js";
@@ -15,6 +15,7 @@ import { encodedFold, type EncodedFold } from "./encoded-folds.js";
 import { blendOf } from "./ensemble.js";
 import { fitPoints, scoredOf, stopwatch, type JobContext } from "./fit-fold.js";
 import type { EnsembleJob, RefitJob, Refitted, TaskData } from "./jobs.js";
+import { trainingMetricsOf } from "./training-metrics.js";
 
 export async function refit(job: RefitJob, data: TaskData, context: JobContext): Promise<Refitted> {
   const lap = stopwatch();
@@ -79,6 +80,7 @@ async function test(
     params,
     threshold,
     ...evaluation,
+    trainingMetrics: trainingMetricsOf(model, encoded.fitted),
     coverage,
     ...training,
     ...description,
@@ -93,8 +95,8 @@ function describeTestRows(encoded: EncodedFold, { test }: TaskData): Refitted["t
     fitted,
     held: { labels, unseen },
   } = encoded;
-  const warnings = unseenWarnings(tallyUnseen(unseen), "test row");
   const trained = fitted.classCount > 0 ? classSizes(fitted.labels, fitted.classCount) : [];
+  const warnings = heldOutWarning(tallyUnseen(unseen), "test row");
   const unknown = fitted.classCount > 0 ? labels.filter((label) => !trained[label]).length : 0;
   if (unknown > 0) {
     warnings.push({

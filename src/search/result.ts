@@ -47,6 +47,8 @@ export interface SplitOptimism {
 export interface ModelResult extends Evaluation, Description {
   type: string;
   params: Params;
+  /** On at most 10,000 of the rows that it learnt from. Absent in runs of earlier releases. */
+  trainingMetrics?: MetricValues;
   /** Null where there was nothing to choose. */
   validation: ValidationResult | null;
   /** Of two classes, the probability above which the positive one is predicted, if not a half. */

@@ -1,7 +1,7 @@
 // Joins the results of a task's jobs into its record and warnings.
 
 import { DropfitError, type Notice } from "../errors.js";
-import { tallyUnseen, unseenWarnings, type Unseen } from "../features/encoding.js";
+import { heldOutWarning, tallyUnseen, type Unseen } from "../features/encoding.js";
 import { positiveOf, type FittedModel } from "../model/model.js";
 import { bestModel, type Choice, type Chosen } from "./choose.js";
 import { refitJobs, resultsOf } from "./chosen-jobs.js";
@@ -95,7 +95,7 @@ export function summarizeTask(
     ...withoutTarget(result),
     ...divergences,
     ...kept.flatMap(({ warnings, name }) => warnings.map((warning) => about(plan, name, warning))),
-    ...unseenInValidation(chosen.jobs, validated),
+    ...(test.warnings.some(({ code }) => code === "UnseenCategory") ? [] : unseenInValidation(chosen.jobs, validated)),
     ...test.warnings,
     ...unchosen(result),
     ...untested(result, test.classes),
@@ -139,11 +139,11 @@ function divergenceOf(plan: TaskPlan, choice: Choice, refit: JobResult<RefitJob>
   return [about(plan, model.name, { code: "Diverged", message })];
 }
 
-/** One warning for each feature, counting each fold's rows once. */
+/** Each fold's rows count once. */
 function unseenInValidation(jobs: ValidateJob[], results: JobResult<ValidateJob>[]): Notice[] {
   const byFold = new Map<number, Unseen[]>();
   results.forEach((result, at) => {
     if ("unseen" in result && jobs[at].model === jobs[0].model) byFold.set(jobs[at].fold.index, result.unseen);
   });
-  return unseenWarnings(tallyUnseen([...byFold.values()].flat()), "validation row");
+  return heldOutWarning(tallyUnseen([...byFold.values()].flat()), "validation row");
 }

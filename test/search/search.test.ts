@@ -122,6 +122,18 @@ it("scores and counts a category that only the held-out fold has", async () => {
   ]);
 });
 
+it("gives one warning for all the new categories of its own held-out rows", async () => {
+  const oddAt = (odd) => table.y.map((_, row) => (odd.includes(row) ? `only ${row}` : `level ${row % 2}`));
+  const settings = { models: [modelOf(LINEAR)], validation: { folds: 3 } };
+  const [train, test] = [
+    { ...table, shop: oddAt([0]), till: oddAt([1]) },
+    { ...table, shop: oddAt([2]), till: oddAt([3, 4]) },
+  ];
+  expect((await learn(settings, train, test)).warnings).toEqual([
+    { code: "UnseenCategory", message: expect.stringMatching(/^In 2 test rows, "till".* The same goes for "shop"\.$/) },
+  ]);
+});
+
 it("drops and counts rows with no target, and counts a test class that training lacks as an error", async () => {
   const train = { x: [1, 2, 3, 4, 5], y: ["a", "a", null, "b", "b"] };
   const test = { x: [1, 5, 5, 5], y: ["a", "b", "c", null] };

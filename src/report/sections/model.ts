@@ -1,4 +1,6 @@
+import type { MetricValues } from "../../metrics/metrics.js";
 import { formatCount } from "../../numbers.js";
+import { METRICS } from "../../recipe/recipe.js";
 import { ENSEMBLE, type ModelResult, type ValidationResult } from "../../search/result.js";
 import { rangeOf } from "../charts/axes.js";
 import { rankedBars } from "../charts/categorical.js";
@@ -50,6 +52,7 @@ export function modelPanel(
     <ul class="settings">
       ${settings}
     </ul>
+    ${fitTable(model)}
     <p class="note">${times} Saved as <code>${shorten(savedAt, 600)}</code>.</p>
     ${figures([membersFigure(model), importanceFigure(model), fit, search, objectiveFigure(model), coefficientFigure(model)])}
     ${
@@ -60,6 +63,16 @@ export function modelPanel(
       </details>`
     }
   </details>`;
+}
+
+/** A model that is much better on its training rows has learnt their noise. */
+function fitTable({ trainingMetrics, metrics }: ModelResult): Content {
+  if (!trainingMetrics) return undefined;
+  const shown = METRICS.filter((metric) => metric in trainingMetrics);
+  const line = (label: string, values: MetricValues) =>
+    row([label, ...shown.map((metric) => formatMetric(metric, values[metric]))]);
+  const headings = ["Rows", ...shown.map((metric) => capitalize(METRIC_NAMES[metric]))];
+  return table(headings, [line("Training", trainingMetrics), line("Test", metrics)], "numbers fit");
 }
 
 function gridFigure(validation: ValidationResult): Html {
