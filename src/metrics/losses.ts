@@ -3,7 +3,7 @@ import { lossInterval, meanLoss, meanOf, varianceOfMean, type Estimate } from ".
 import type { Scored } from "./scored.js";
 
 // MLlib's floor: one confident mistake costs much, but not everything.
-const LEAST_PROBABILITY = 1e-15;
+export const LEAST_PROBABILITY = 1e-15;
 
 const UNDEFINED: Estimate = { value: NaN, interval: [NaN, NaN] };
 

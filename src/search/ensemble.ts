@@ -3,6 +3,7 @@
 
 import type { Predictor } from "../learners/learner.js";
 import { addScaled } from "../learners/vectors.js";
+import { LEAST_PROBABILITY } from "../metrics/losses.js";
 import { measure } from "../metrics/metrics.js";
 import { joinScored } from "../metrics/scored.js";
 import { answersOf } from "../model/answers.js";
@@ -32,7 +33,6 @@ export interface EnsembleChoice {
 /** So no weight is below a twentieth, which spares scoring the models that would barely count. */
 const VOTES = 20;
 const MOST_ROWS_WEIGHED = 10_000;
-const LEAST_PROBABILITY = 1e-15;
 
 /** Undefined if no fold has a score. Each fold is scored with weights that were chosen without it. */
 export function chooseEnsemble(plan: TaskPlan, names: string[], given: FoldPredictions[]): EnsembleChoice | undefined {
@@ -40,15 +40,14 @@ export function chooseEnsemble(plan: TaskPlan, names: string[], given: FoldPredi
   const [{ threshold: wanted, validation }] = plan.models;
   const classCount = classCountOf(plan.target);
   const folds = given.length === 1 ? halves(given[0]) : given;
-  const lossOf = classCount > 0 ? "log" : metric === "mae" ? "absolute" : "squared";
-  const shares = vote(folds, classCount, lossOf);
   if (!validation || folds.length < 2) return undefined;
+  const loss = classCount > 0 ? "log" : metric === "mae" ? "absolute" : "squared";
   const fixed = thresholdFor({}, wanted);
   const scored = folds
     .map((fold, at) => {
-      const raw = mix(fold.answers, vote(folds.toSpliced(at, 1), classCount, lossOf));
+      const raw = mix(fold.answers, vote(folds.toSpliced(at, 1), classCount, loss));
       const answers = answersOf(
-        setup.floor === undefined ? raw : raw.map((value) => Math.max(value, 0)),
+        raw.map((value) => Math.max(value, setup.floor ?? -Infinity)),
         classCount > 0 ? "probability" : "identity",
         classCount,
         fixed,
@@ -63,6 +62,7 @@ export function chooseEnsemble(plan: TaskPlan, names: string[], given: FoldPredi
   const scores = tuned.scores ?? joined.map((fold) => measure(metric, fold));
   const logLosses = metric === "areaUnderROC" ? joined.map((fold) => measure("logLoss", fold)) : [];
   const point = gridScore({}, scores, logLosses);
+  const shares = vote(folds, classCount, loss);
   return {
     weights: Object.fromEntries(
       names.map((name, model) => [name, shares[model]] as const).filter(([, share]) => share > 0),

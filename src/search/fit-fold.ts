@@ -74,15 +74,12 @@ export async function outOfFold(
   return joinScored(parts);
 }
 
+const FOLDS = 3;
+
 /** The folds that have rows on both sides. */
-export function usableFolds(
-  { labels }: LabelledRows,
-  { target, seed }: TaskSetup,
-  keys: RowKeys,
-  folds = 3,
-): FoldRows[] {
-  return Array.from({ length: folds }, (_, index) =>
-    foldRows(labels, classCountOf(target), { method: { folds }, index }, seed, keys),
+export function usableFolds({ labels }: LabelledRows, { target, seed }: TaskSetup, keys: RowKeys): FoldRows[] {
+  return Array.from({ length: FOLDS }, (_, index) =>
+    foldRows(labels, classCountOf(target), { method: { folds: FOLDS }, index }, seed, keys),
   ).filter(({ fitted, held }) => fitted.length > 0 && held.length > 0);
 }
 

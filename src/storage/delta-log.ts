@@ -47,7 +47,7 @@ export function withTablesAsCommits<File extends { path: string }>(files: File[]
 }
 
 /** Undefined if `folder` is no Delta table. */
-export async function newestCommit(store: Store, folder: string): Promise<Entry | undefined> {
+async function newestCommit(store: Store, folder: string): Promise<Entry | undefined> {
   let newest: Entry | undefined;
   for await (const entry of store.list(folder + LOG_FOLDER))
     if (entry.size > 0 && logFileOf(entry.path)) newest = entry;

@@ -45,7 +45,6 @@ function changedInputs(needed: ColumnSchema[], sent: ColumnSchema[] | undefined)
   if (added.length > 0) return `It needs ${listed(added)}, which the champion's callers do not send.`;
   for (const { name, type, dateFormat } of needed) {
     const before = sentAs(name, sent);
-    // Text takes whatever is sent, but no longer as the number or time that it is.
     if (before?.type !== type) return `It reads "${name}" as ${type}, and the champion reads it as ${before?.type}.`;
     if (before.dateFormat && dateFormat !== before.dateFormat) {
       return `It reads the dates of "${name}" as ${dateFormat}, and the champion reads them as ${before.dateFormat}.`;

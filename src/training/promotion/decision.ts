@@ -44,12 +44,12 @@ async function judge(models: Store, challenge: Challenge, aliases: Aliases): Pro
   const current = aliases.champions.get(model.task);
   if (policy === "never") return lose("The recipe says `promote: never`.");
   if (!current) return win("The task had no champion yet.");
-  const champion = await readChampion(models, model.project, model.task, current);
   const title = `The champion (${current.version})`;
   if (current.pinned) return wait(`${title} is pinned.`);
   if (model.training && wasRolledBack(aliases, model.task, model.training.digest)) {
     return wait("A model of this same data was rolled back.");
   }
+  const champion = await readChampion(models, model.project, model.task, current);
   const age = await ageAgainst(models, model, champion);
   if (age === "older") return lose(`${title} learnt from newer data.`);
   if (policy === "always")

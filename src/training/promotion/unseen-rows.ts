@@ -42,8 +42,8 @@ export async function unseenRows(
   const ours = await readTrainingIds(models, challenger.model, test.scheme);
   const theirs = await readTrainingIds(models, champion.model, test.scheme);
   const trained: Trained[] = [];
-  for (const [onTestRows, ids] of [[challenger, ours] as const, [champion, theirs] as const]) {
-    trained.push(ids ? (row) => includes(ids, testIds[row]) : (await lookalikes(models, onTestRows)).trained);
+  for (const [side, ids] of [[challenger, ours] as const, [champion, theirs] as const]) {
+    trained.push(ids ? (row) => includes(ids, testIds[row]) : (await lookalikes(models, side)).trained);
   }
   // If the champion's rows seem to be gone, they may only have been renumbered or restamped.
   if (theirs && !mostlyAmong(theirs, [testIds.slice().sort(), ours ?? new BigUint64Array()])) {
