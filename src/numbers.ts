@@ -10,7 +10,15 @@ export function formatBytes(bytes: number): string {
 }
 
 export function sum(values: Iterable<number>): number {
+  if (values instanceof Float64Array) return sumOfDoubles(values);
   let total = 0;
   for (const value of values) total += value;
+  return total;
+}
+
+/** A loop that meets many kinds of iterable makes an object of each value. */
+function sumOfDoubles(values: Float64Array): number {
+  let total = 0;
+  for (let at = 0; at < values.length; at++) total += values[at];
   return total;
 }

@@ -38,6 +38,8 @@ export const SCORE_BODIES = {
   "text/tab-separated-values": z.string(),
 };
 
+const START_BYTES = 256 * 1024;
+
 const FORMS = 'Send one object, a list of objects, { "columns": [...], "data": [[...]] }, or CSV with a header.';
 
 /** What the body holds decides how it is read. Its content type only settles CSV whose header starts like JSON. */
@@ -45,9 +47,12 @@ export function rowsOf({ bytes, contentType, charset }: Body): RowSource {
   if (bytes.toString("latin1", 0, 4) === "PAR1") {
     throw new DropfitError("UnsupportedBody", `The body is Parquet. Drop it in the inbox instead. ${FORMS}`);
   }
+  const isJson = /csv|tsv|tab-sep/i.test(contentType) ? /^(\{\s*"|\[\s*[{\]])/ : /^([[{]|\/[/*]|```)/;
+  // The start of a large table shows what it is, so the rest need not be decoded here.
+  const start = bytes.length > START_BYTES ? decodeText(bytes.subarray(0, START_BYTES), charset).trim() : "";
+  if (/[\r\n]/.test(start) && !isJson.test(start)) return fromDelimited(bytes, charset);
   const text = decodeText(bytes, charset).trimStart();
   if (text === "") throw new DropfitError("BadRequest", `The body is empty. ${FORMS}`);
-  const isJson = /csv|tsv|tab-sep/i.test(contentType) ? /^(\{\s*"|\[\s*[{\]])/ : /^([[{]|\/[/*]|```)/;
   if (isJson.test(text)) return rowsOfJson(parseJson(quoteLongIntegers(text)));
   if (/[\r\n]/.test(text)) return fromDelimited(bytes, charset);
   const hint = "With curl, use --data-binary: -d strips a file's line ends.";

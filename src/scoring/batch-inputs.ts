@@ -27,6 +27,11 @@ export async function readInputs(ws: Workspace, rows: TypedRows, lineage: Lineag
     const { withFrameTable } = await import("../table/store-frame.js");
     return withFrameTable(ws, frame, [...new Set(sources)], throughSql);
   }
+  return takeInputs(frame, lineage, names, sources);
+}
+
+/** Of a lineage that derives nothing. `sources` are what the frame calls its columns. */
+export function takeInputs(frame: Frame, lineage: Lineage, names: string[], sources = lineage.columns): Frame {
   const taken = findColumns(lineage.columns, names).map((schema, at): [string, Column] => {
     const source = sources[lineage.columns.indexOf(schema)];
     return [names[at], asInput(frame.columns.get(source.name) as Column, schema)];
@@ -38,7 +43,7 @@ function asInput(column: Column, schema: ColumnSchema): Column {
   if (column.type === "text") return column;
   const { values } = column;
   let row = 0;
-  while (row < values.length && !Object.is(values[row], -0)) row++;
+  while (row < values.length && (values[row] !== 0 || 1 / values[row] > 0)) row++;
   // Adding zero turns -0 into 0, as reading from SQL does.
   return numberColumn(schema, row < values.length ? values.map((value) => value + 0) : values);
 }

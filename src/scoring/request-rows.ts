@@ -11,6 +11,7 @@ import type { Model } from "../model/model.js";
 import { looseName } from "../names.js";
 import { formatCount } from "../numbers.js";
 import type { ReadOptions } from "../recipe/recipe.js";
+import type { Frame } from "../table/frame.js";
 import type { ColumnSchema } from "../table/schema.js";
 import { inputColumns } from "./input-columns.js";
 
@@ -19,16 +20,23 @@ export type Row = Record<string, unknown>;
 /** A request's rows, lined up with the columns that a model reads. */
 export interface RequestRows {
   rowCount: number;
-  cellsOf: (row: number) => Cell[];
+  batches: AsyncIterable<RequestBatch> | RequestBatch[];
   warnings: Notice[];
   /** By column, the rows that leave it out. `warnings` tells of them. */
   absent?: Map<string, number>;
 }
 
+export interface RequestBatch {
+  rowCount: number;
+  cellsOf: (row: number) => Cell[];
+  /** The same values, where they are quicker to have as columns. */
+  frame?: () => Frame;
+}
+
 export type RowSource = (model: Model) => RequestRows | Promise<RequestRows>;
 
 /** JSON's values, before they are parsed. */
-interface Grid extends Omit<RequestRows, "cellsOf"> {
+interface Grid extends Omit<RequestRows, "batches"> {
   /** The model's columns, as this request writes them. */
   columns: ColumnSchema[];
   valueAt(row: number, column: number): unknown;
@@ -81,7 +89,7 @@ export function fromDelimited(bytes: Uint8Array, encoding?: string): RowSource {
       columns.map(({ name }) => name),
       body.header,
     );
-    return { rowCount: body.rowCount, cellsOf: await body.parse(), warnings: body.warnings };
+    return { rowCount: body.rowCount, batches: body.batches(), warnings: body.warnings };
   };
 }
 
@@ -98,7 +106,7 @@ async function parsing(read: ReadOptions, given: Grid): Promise<RequestRows> {
         throw new DropfitError(error.code, `${placeOfCell(row, column)}: ${error.message}`);
       }
     });
-  return { ...grid, cellsOf };
+  return { ...grid, batches: [{ rowCount: grid.rowCount, cellsOf }] };
 }
 
 function tableGrid(header: string[], rows: unknown[][], model: Model): Grid {

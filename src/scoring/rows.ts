@@ -10,10 +10,11 @@ import type { Label } from "../recipe/recipe.js";
 import { idOf, type ModelId } from "../registry/models.js";
 import { compileLineage } from "../sql/compile-lineage.js";
 import type { Cell, Frame } from "../table/frame.js";
+import { sliceInputs, takeInputs } from "./batch-inputs.js";
 import type { Catalog, Extras, ModelRef } from "./catalog.js";
 import { explanationOf } from "./explanation.js";
-import { fromRecords, type Row, type RowSource } from "./request-rows.js";
-import { timeSlices } from "./time-slices.js";
+import { fromRecords, type RequestRows, type Row, type RowSource } from "./request-rows.js";
+import { newPace, timeSlices } from "./time-slices.js";
 import { monitorValues } from "./unfamiliar-values.js";
 
 /** `base` plus the contributions is `raw`. */
@@ -67,8 +68,7 @@ export async function scoreRows(
   const predictions: Prediction[] = [];
   const values = monitorValues(model);
   let warnings: Notice[] = [];
-  for await (const { start, end } of timeSlices(grid.rowCount, options.abortSignal)) {
-    const frame = await derive(Array.from({ length: end - start }, (_, row) => grid.cellsOf(start + row)));
+  for await (const frame of framesOf(grid, model, derive, options.abortSignal)) {
     const predicted = served.predict(frame, unseen);
     values.add(frame);
     const explained = options.explain ? served.explain(frame) : undefined;
@@ -85,6 +85,19 @@ export async function scoreRows(
     predictions,
     warnings: [...grid.warnings, ...warnings, ...values.warnings(grid.absent)],
   };
+}
+
+/** The model's columns, in time slices. */
+async function* framesOf({ batches }: RequestRows, model: Model, derive: Deriver, abortSignal?: AbortSignal) {
+  const pace = newPace();
+  for await (const { rowCount, cellsOf, frame } of batches) {
+    const inputs = frame && model.inputs.derive.length === 0 && takeInputs(frame(), model.inputs, columnsOf(model));
+    for await (const { start, end } of timeSlices(rowCount, abortSignal, pace)) {
+      yield inputs
+        ? sliceInputs(inputs, start, end)
+        : await derive(Array.from({ length: end - start }, (_, row) => cellsOf(start + row)));
+    }
+  }
 }
 
 async function compileDeriver(model: Model): Promise<Deriver> {

@@ -84,7 +84,7 @@ export async function scoredTables(
           for await (const part of scoredParts(ws, batch, input.present, scorers, mostRows)) {
             yield { ...part, columns, delimiter };
           }
-          rows += batch.written.length;
+          rows += batch.rowCount;
         }
         continue;
       }

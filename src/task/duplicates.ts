@@ -57,16 +57,29 @@ export async function findCopies(
 /** How many of the distinct rows would have a twin if the columns were independent. */
 function chanceRepeats(frames: Frame[], features: string[], targets: string[], distinct: Uint32Array): number {
   const twins = new Float64Array(distinct.length).fill(distinct.length);
+  const alike = new Int32Array(distinct.length);
   for (const name of [...features, ...targets]) {
-    const hashes = hashColumns(frames, [name], 0);
-    const counts = new Map<number, number>();
-    for (const row of distinct) counts.set(hashes[row], (counts.get(hashes[row]) ?? 0) + 1);
+    const values = countAlike(hashColumns(frames, [name], 0), distinct, alike);
     // A class may follow from the features, and then tells no rows apart.
-    if (targets.includes(name) && counts.size <= LIMITS.classes) continue;
-    distinct.forEach((row, at) => (twins[at] *= ((counts.get(hashes[row]) ?? 1) - 1) / (distinct.length - 1 || 1)));
+    if (targets.includes(name) && values <= LIMITS.classes) continue;
+    for (let at = 0; at < twins.length; at++) twins[at] *= (alike[at] - 1) / (distinct.length - 1 || 1);
     if (sum(twins) < 1 / BEYOND_CHANCE ** 2) break;
   }
-  return sum(twins.map((expected) => -Math.expm1(-expected) / 2));
+  for (let at = 0; at < twins.length; at++) twins[at] = -Math.expm1(-twins[at]) / 2;
+  return sum(twins);
+}
+
+/** Fills `alike` with how many of the rows share each one's hash, and gives how many hashes differ. */
+function countAlike(hashes: Int32Array, rows: Uint32Array, alike: Int32Array): number {
+  const places = new Map<number, number>();
+  const counts: number[] = [];
+  for (let at = 0; at < rows.length; at++) {
+    const place = places.get(hashes[rows[at]]) ?? counts.push(0) - 1;
+    if (counts[place]++ === 0) places.set(hashes[rows[at]], place);
+    alike[at] = place;
+  }
+  for (let at = 0; at < rows.length; at++) alike[at] = counts[alike[at]];
+  return counts.length;
 }
 
 function hashColumns(frames: Frame[], columns: string[], seed: number): Int32Array {

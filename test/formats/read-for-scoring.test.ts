@@ -25,8 +25,9 @@ async function score(input, columns, read = {}, optional = []) {
 
 async function parseBody(text, columns, read = {}) {
   const body = await readDelimitedBody(Buffer.from(text), { columns, read });
-  const cellsOf = await body.parse();
-  return Array.from({ length: body.rowCount }, (_, row) => cellsOf(row));
+  const rows = [];
+  for await (const { written, cellsOf } of body.batches()) rows.push(...written.map((_, row) => cellsOf(row)));
+  return rows;
 }
 
 describe("a file and a request body parse alike", () => {
@@ -76,6 +77,13 @@ describe("a file and a request body parse alike", () => {
   ])("%s", async (_, text, columns, read, rows) => {
     expect((await score(text, columns, read)).typed).toEqual(rows);
     expect(await parseBody(text, columns, read)).toEqual(rows);
+  });
+
+  it("however many batches a body makes", async () => {
+    const rows = Array.from({ length: 3000 }, (_, id) => [id, `${"é".repeat(500)}\n${id % 7}`]);
+    const text = `x1,code\r\n${rows.map(([id, code]) => `${id},"${code}"\r\n`).join("")}`;
+    expect(await parseBody(text, [X1, CODE])).toEqual(rows);
+    await expect(parseBody(`${text}oops,a`, [X1, CODE])).rejects.toThrow('Line 6,002, column "x1": "oops" is not');
   });
 
   it("and refuse alike", async () => {

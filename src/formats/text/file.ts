@@ -150,7 +150,7 @@ function remedyForRow({ fault, hasRows }: ScanResult, { format, startsFile }: Te
 }
 
 /** Text without a byte-order mark, never cut inside a character or a line end. */
-async function* textOf(chunks: AsyncIterable<Buffer>, decoder: Decoder): AsyncGenerator<string> {
+export async function* textOf(chunks: AsyncIterable<Buffer> | Buffer[], decoder: Decoder): AsyncGenerator<string> {
   let held = "";
   let isStart = true;
   for await (const chunk of chunks) {

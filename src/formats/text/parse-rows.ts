@@ -25,10 +25,11 @@ export interface WantedColumn {
 export type WrittenRow = string | string[];
 
 export interface ParsedRows {
+  rowCount: number;
   written: WrittenRow[];
   /** In the order of the wanted columns. */
   cellsOf: (row: number) => Cell[];
-  frame(): Frame;
+  frame: () => Frame;
 }
 
 export interface RowParser extends RowSink {
@@ -165,6 +166,7 @@ function parsedRows(written: WrittenRow[], values: Float64Array, coders: ReturnT
     return { type: "text", codes, levels };
   }
   return {
+    rowCount,
     written,
     cellsOf: (row) =>
       coders.map(({ column: { type }, levels }, slot) => {

@@ -4,14 +4,16 @@ import { limitExceeded, LIMITS } from "../../limits.js";
 import { formatCount } from "../../numbers.js";
 import type { ReadOptions } from "../../recipe/recipe.js";
 import type { ColumnSchema } from "../../table/schema.js";
-import { decodeText } from "../../text-encoding.js";
+import { decoderFor, detectEncoding } from "../../text-encoding.js";
 import { placesOf } from "../column-names.js";
 import { shapesIn, surveyColumns, type Example } from "../inference/column-survey.js";
 import { notationWarnings } from "../inference/notation-warnings.js";
 import { withNotation } from "../inference/notation.js";
-import { describeBadValue, eitherStyleParser, type Cell } from "../values/cells.js";
+import { describeBadValue, eitherStyleParser } from "../values/cells.js";
+import { ROWS_SNIFFED } from "./delimiter.js";
 import { refuseOtherFormats, sniffDialect, type Dialect } from "./dialect.js";
-import { rowParser, type WantedColumn } from "./parse-rows.js";
+import { textOf } from "./file.js";
+import { rowParser, type ParsedRows, type WantedColumn } from "./parse-rows.js";
 import { passedOverWarnings } from "./passed-over.js";
 import { withUnixLineEnds } from "./records.js";
 import { describePlace, scanRows, type RowSink, type ScanResult } from "./scan-rows.js";
@@ -29,31 +31,44 @@ export interface DelimitedBody {
   rowCount: number;
   /** The model's columns, with this body's own decimal mark and date order. */
   columns: ColumnSchema[];
-  /** Gives each row's cells, in the order of `columns`, all of which the header must have. */
-  parse(): Promise<(row: number) => Cell[]>;
+  /** The rows as values of `columns`, all of which the header must have. */
+  batches(): AsyncIterable<ParsedRows>;
   /** Of the lines that were passed over, which get no prediction. */
   warnings: Notice[];
 }
 
 const NAME = "The request body";
-const CHARACTERS_PER_TURN = 32 * 1024;
+/** A body this small is read without letting other requests in. */
+const QUICK_BYTES = 32 * 1024;
+const HEAD_BYTES = 1024 ** 2;
+const BATCH_CHARACTERS = 1024 ** 2;
+
+/** A body is decoded a little at a time, since the whole of it as text would be another copy. */
+interface Text {
+  bytes: Buffer;
+  encoding: string;
+}
 
 /** Reads CSV or TSV as the same bytes in a file would be read, letting other requests in as it goes. */
 export async function readDelimitedBody(
   bytes: Uint8Array,
   { columns, read, encoding }: BodyOptions,
 ): Promise<DelimitedBody> {
-  const text = withUnixLineEnds(decodeText(bytes, encoding ?? read.encoding));
-  refuseOtherFormats(NAME, text);
+  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+  const text = { bytes: buffer, encoding: detectEncoding(buffer, encoding ?? read.encoding) };
+  const head = await headOf(text);
+  refuseOtherFormats(NAME, head);
   const wanted = columns.map(({ name }) => name);
-  const dialect = sniffDialect(NAME, `${text}\n`, read, wanted);
+  const dialect = sniffDialect(NAME, head, read, wanted);
   const { names: header, delimiter } = dialect;
   if (header.length === 0) throw new DropfitError("EmptyFile", `${NAME} is empty. Send a header and some rows.`);
   const survey = surveyColumns(header.length, read, delimiter);
-  const { passedOver, fault } = await scanBody(text, dialect, survey, () => {
-    if (survey.rows <= LIMITS.rowsPerRequest) return;
+  let scan: ScanResult = { lines: 0, skipped: 0, passedOver: {} };
+  for await (scan of scanBody(text, dialect, survey)) {
+    if (survey.rows <= LIMITS.rowsPerRequest) continue;
     throw limitExceeded("rowsPerRequest", `${NAME} has too many rows.`, "Send it in parts, or score it as a file.");
-  });
+  }
+  const { passedOver, fault } = scan;
   if (fault) throw new DropfitError(fault.code, `${describePlace(NAME, fault.line, fault.column)}: ${fault.problem}`);
 
   const neighbours = [new Set(survey.columns.filter(({ words }) => words === 0).flatMap(shapesIn))];
@@ -72,11 +87,11 @@ export async function readDelimitedBody(
     rowCount: survey.rows,
     columns: styled,
     warnings,
-    parse: () => parseBody(text, dialect, styled, places, read),
+    batches: () => parseBody(text, dialect, styled, places, read),
   };
 }
 
-async function parseBody(text: string, dialect: Dialect, columns: ColumnSchema[], places: number[], read: ReadOptions) {
+async function* parseBody(text: Text, dialect: Dialect, columns: ColumnSchema[], places: number[], read: ReadOptions) {
   const wanted = columns.map((column, at): WantedColumn => ({
     column,
     place: places[at],
@@ -84,20 +99,35 @@ async function parseBody(text: string, dialect: Dialect, columns: ColumnSchema[]
     faultOf: (cell) => ({ code: "BadValue", column: column.name, problem: describeBadValue(cell, column, read) }),
   }));
   const parser = rowParser(dialect, wanted, read);
-  const { fault } = await scanBody(text, dialect, parser);
-  if (!fault) return parser.flush().cellsOf;
-  throw new DropfitError(fault.code, `Line ${formatCount(fault.line)}, column "${fault.column}": ${fault.problem}`);
+  for await (const { fault } of scanBody(text, dialect, parser)) {
+    if (fault)
+      throw new DropfitError(fault.code, `Line ${formatCount(fault.line)}, column "${fault.column}": ${fault.problem}`);
+    if (parser.characters() >= BATCH_CHARACTERS) yield parser.flush();
+  }
+  if (parser.characters() > 0) yield parser.flush();
 }
 
-/** `check` is called after each stretch of text. */
-async function scanBody(text: string, dialect: Dialect, sink: RowSink, check?: () => void): Promise<ScanResult> {
+/** All the lines, or enough whole ones to find the dialect by. */
+async function headOf({ bytes, encoding }: Text): Promise<string> {
+  let [head, lines] = ["", 0];
+  for await (const text of textOf([bytes], decoderFor(encoding))) {
+    const unix = withUnixLineEnds(text);
+    head += unix;
+    lines += unix.split("\n").length - 1;
+    if (head.length > HEAD_BYTES && lines > 2 * ROWS_SNIFFED) return head.slice(0, head.lastIndexOf("\n") + 1);
+  }
+  return `${head}\n`;
+}
+
+/** Pauses after each stretch of text, and stops at the first fault. */
+async function* scanBody({ bytes, encoding }: Text, dialect: Dialect, sink: RowSink): AsyncGenerator<ScanResult> {
   const scanner = scanRows(dialect, sink, { name: NAME, startsFile: true, endsFile: true, skipBadRows: false });
-  for (let at = 0; at < text.length && !scanner.result.fault; at += CHARACTERS_PER_TURN) {
-    if (at > 0) await setImmediate();
-    scanner.push(text.slice(at, at + CHARACTERS_PER_TURN));
-    check?.();
+  for await (const text of textOf([bytes], decoderFor(encoding))) {
+    if (bytes.length > QUICK_BYTES) await setImmediate();
+    scanner.push(withUnixLineEnds(text));
+    if (scanner.result.fault) break;
+    yield scanner.result;
   }
   scanner.end();
-  check?.();
-  return scanner.result;
+  yield scanner.result;
 }
