@@ -59,11 +59,19 @@ export const TIERS: Tier[] = [
   },
 ];
 
-/** `reach` multiplies the work that each tier may have, and `networkTimes` that of its networks. */
-export const SPENDING: Record<Effort, { reach: number; survivors: number; networkTimes: number }> = {
-  quick: { reach: 1, survivors: 1, networkTimes: 1 },
-  normal: { reach: 1, survivors: 1, networkTimes: 10 },
-  best: { reach: 8, survivors: 2, networkTimes: 40 },
+interface Spending {
+  /** Multiplies the work that each tier may have. */
+  reach: number;
+  survivors: number;
+  /** Multiplies the tier's `networkWork`. */
+  networkTimes: number;
+  numNets: number;
+}
+
+export const SPENDING: Record<Effort, Spending> = {
+  quick: { reach: 1, survivors: 1, networkTimes: 1, numNets: 2 },
+  normal: { reach: 1, survivors: 1, networkTimes: 10, numNets: 8 },
+  best: { reach: 8, survivors: 2, networkTimes: 40, numNets: 16 },
 };
 
 /** A round of boosting costs about this many features' worth for each row, before it looks at any. */

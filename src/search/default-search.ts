@@ -99,8 +99,9 @@ function others(budget: Budget, { target }: TaskSetup, boosted: ModelRecipe, ske
     maxBins: 64,
     minInstancesPerNode: Math.ceil(rowCount / 5000),
   });
-  const network = { maxWork: SPENDING[effort].networkTimes * tier.networkWork };
-  if (effort === "quick") return [forest, model("neuralNet", "neuralNet", { ...network, numNets: 2 })];
+  const { networkTimes, numNets } = SPENDING[effort];
+  const network = { maxWork: networkTimes * tier.networkWork, numNets };
+  if (effort === "quick") return [forest, model("neuralNet", "neuralNet", network)];
 
   // The Tweedie loss suits a positive amount too, and unlike its logarithm it does not predict too low.
   const scales = skew ? LOG_SCALES.withZeros : {};
@@ -122,7 +123,7 @@ function others(budget: Budget, { target }: TaskSetup, boosted: ModelRecipe, ske
     model("boostingSparse", "boosting", sparse, sparseGrid),
   ];
   if (effort === "normal") return usual;
-  const wide = { ...network, hiddenUnits: 128, dropout: 0.15, stepSize: 0.04, seed: 1 };
+  const wide = { maxWork: network.maxWork / 2, hiddenUnits: 128, hiddenLayers: 2, stepSize: 0.04, seed: 1 };
   return [...usual, model("neuralNetWide", "neuralNet", wide, { ...scales, whitening: [0.2, 1] })];
 }
 
