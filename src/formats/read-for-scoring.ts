@@ -46,12 +46,12 @@ export interface ScoringInput {
   present: ColumnSchema[];
   batches: AsyncIterable<ScoringBatch>;
   /** The same rows without DuckDB, if they are text and every column is the file's own. Use one or the other. */
-  text?: { delimiter: string; batches(batchBytes: number): AsyncIterable<ParsedRows> };
+  text?: { delimiter: string; batches(batchRows: number): AsyncIterable<ParsedRows> };
   warnings: Notice[];
 }
 
 const SLICE_BYTES = 64 * 1024 ** 2;
-export const BATCH_BYTES = 16 * 1024 ** 2;
+const BATCH_BYTES = 16 * 1024 ** 2;
 
 /**
  * Streams a file through a model's schema. No row is ever left out: a bad one is an error, whatever `read.onBadRow`
@@ -94,9 +94,14 @@ function textOf(ws: Workspace, file: SourceFile, layout: Layout, schema: Schema,
   if (columns.some(({ place }) => place < 0)) return undefined;
   return {
     delimiter: format.delimiter,
-    async *batches(batchBytes: number) {
+    async *batches(batchRows: number) {
       for (const { range } of layout.slices.flatMap(({ pieces }) => pieces)) {
-        yield* parseText(rowsSource(ws, file, format, read, range), columns, { read, batchBytes, lenient });
+        yield* parseText(rowsSource(ws, file, format, read, range), columns, {
+          read,
+          batchBytes: BATCH_BYTES,
+          batchRows,
+          lenient,
+        });
       }
       if (pathInPlace(ws, file)) await checkUnchanged(file);
       await dropCopies(ws);

@@ -3,14 +3,8 @@
 import type { Notice } from "../errors.js";
 import { placesOf, uniqueNames } from "../formats/column-names.js";
 import { partitionsOf } from "../formats/partitions.js";
-import {
-  BATCH_BYTES,
-  headerOfAll,
-  readForScoring,
-  type FileFormat,
-  type ScoringBatch,
-} from "../formats/read-for-scoring.js";
-import type { ParsedRows } from "../formats/text/parse-rows.js";
+import { headerOfAll, readForScoring, type FileFormat, type ScoringBatch } from "../formats/read-for-scoring.js";
+import { CACHED_ROWS, type ParsedRows } from "../formats/text/parse-rows.js";
 import type { AddedCells } from "../formats/text/write-lines.js";
 import type { OutputRows } from "../formats/write-tables.js";
 import type { SourceFile } from "../storage/store.js";
@@ -41,9 +35,6 @@ export interface ScoredOptions extends Extras {
   mostAddedCells?: number;
 }
 
-/** Small batches stay in the processor's cache, but deriving costs each batch several statements. */
-const UNDERIVED_BATCH_BYTES = 1024 ** 2;
-
 /** Reads the files once, in order, for all the models. */
 export async function scoredTables(
   ws: Workspace,
@@ -70,6 +61,7 @@ export async function scoredTables(
   const columns = names.map((name, index) => ({ name, type: types[index] }));
   const format = asked ?? first.format;
   const mostRows = Math.ceil(mostAddedCells / usual.length);
+  // Deriving costs each batch several statements, so those batches are as large as may be.
   const derives = models.some(({ inputs, outcome }) => inputs.derive.length + outcome.derive.length > 0);
   let rows = 0;
 
@@ -80,7 +72,7 @@ export async function scoredTables(
       // Text that goes out as text, under its own header, need not pass through DuckDB.
       if (input.text && format.kind === "text" && JSON.stringify(input.header) === JSON.stringify(header)) {
         const { delimiter } = input.text;
-        for await (const batch of input.text.batches(derives ? BATCH_BYTES : UNDERIVED_BATCH_BYTES)) {
+        for await (const batch of input.text.batches(derives ? Infinity : CACHED_ROWS)) {
           for await (const part of scoredParts(ws, batch, input.present, scorers, mostRows)) {
             yield { ...part, columns, delimiter };
           }

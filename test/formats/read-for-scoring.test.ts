@@ -80,10 +80,10 @@ describe("a file and a request body parse alike", () => {
   });
 
   it("however many batches a body makes", async () => {
-    const rows = Array.from({ length: 3000 }, (_, id) => [id, `${"é".repeat(500)}\n${id % 7}`]);
+    const rows = Array.from({ length: 7000 }, (_, id) => [id, `${"é".repeat(160)}\n${id % 7}`]);
     const text = `x1,code\r\n${rows.map(([id, code]) => `${id},"${code}"\r\n`).join("")}`;
     expect(await parseBody(text, [X1, CODE])).toEqual(rows);
-    await expect(parseBody(`${text}oops,a`, [X1, CODE])).rejects.toThrow('Line 6,002, column "x1": "oops" is not');
+    await expect(parseBody(`${text}oops,a`, [X1, CODE])).rejects.toThrow('Line 14,002, column "x1": "oops" is not');
   });
 
   it("and refuse alike", async () => {

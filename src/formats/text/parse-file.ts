@@ -6,8 +6,9 @@ import { rowParser, type ParsedRows, type WantedColumn } from "./parse-rows.js";
 
 export interface ParseOptions {
   read: ReadOptions;
-  /** About how much text goes into one batch. */
+  /** A batch ends soon after it has this much text, or this many rows. */
   batchBytes: number;
+  batchRows: number;
   /** Columns in which a value that does not fit is missing, not an error. */
   lenient: string[];
 }
@@ -16,7 +17,7 @@ export interface ParseOptions {
 export async function* parseText(
   source: TextSource,
   columns: FileColumn[],
-  { read, batchBytes, lenient }: ParseOptions,
+  { read, batchBytes, batchRows, lenient }: ParseOptions,
 ): AsyncGenerator<ParsedRows> {
   const wanted = columns
     .toSorted((a, b) => a.place - b.place)
@@ -35,9 +36,9 @@ export async function* parseText(
     }));
   const parser = rowParser(source.format, wanted, read);
   for await (const { fault } of scanSource(source, parser, read)) {
-    if (!fault && parser.characters() >= batchBytes) yield parser.flush();
+    if (!fault && parser.holds(batchRows, batchBytes)) yield parser.flush();
   }
-  if (parser.characters() > 0) yield parser.flush();
+  if (parser.holds(1)) yield parser.flush();
 }
 
 /** Training's times have been through DuckDB, which keeps no finer. */

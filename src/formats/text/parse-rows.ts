@@ -35,9 +35,12 @@ export interface ParsedRows {
 export interface RowParser extends RowSink {
   /** The rows since the last call. They are good until the parser is given another. */
   flush(): ParsedRows;
-  /** About how much text those rows were. */
-  characters(): number;
+  /** Whether those are this many rows, or else this much text. */
+  holds(rows: number, characters?: number): boolean;
 }
+
+/** A batch this long fills most of a block of the tree kernels, yet stays in the cache and dies young. */
+export const CACHED_ROWS = 3000;
 
 const [LINE_END, QUOTE] = Buffer.from('\n"');
 const NO_MARK = -1;
@@ -118,7 +121,7 @@ export function rowParser({ names, delimiter }: Dialect, wanted: WantedColumn[],
   return {
     plain: DELIMITERS.includes(delimiter) && hasOwnPlaces ? plain : undefined,
     take,
-    characters: () => characters,
+    holds: (rows, most = Infinity) => written.length >= rows || characters >= most,
     flush() {
       const rows = parsedRows(written, values, coders);
       [written, characters, coders] = [[], 0, wanted.map(cellCoder)];

@@ -13,7 +13,7 @@ import { describeBadValue, eitherStyleParser } from "../values/cells.js";
 import { ROWS_SNIFFED } from "./delimiter.js";
 import { refuseOtherFormats, sniffDialect, type Dialect } from "./dialect.js";
 import { textOf } from "./file.js";
-import { rowParser, type ParsedRows, type WantedColumn } from "./parse-rows.js";
+import { CACHED_ROWS, rowParser, type ParsedRows, type WantedColumn } from "./parse-rows.js";
 import { passedOverWarnings } from "./passed-over.js";
 import { withUnixLineEnds } from "./records.js";
 import { describePlace, scanRows, type RowSink, type ScanResult } from "./scan-rows.js";
@@ -41,7 +41,6 @@ const NAME = "The request body";
 /** A body this small is read without letting other requests in. */
 const QUICK_BYTES = 32 * 1024;
 const HEAD_BYTES = 1024 ** 2;
-const BATCH_CHARACTERS = 1024 ** 2;
 
 /** A body is decoded a little at a time, since the whole of it as text would be another copy. */
 interface Text {
@@ -102,9 +101,9 @@ async function* parseBody(text: Text, dialect: Dialect, columns: ColumnSchema[],
   for await (const { fault } of scanBody(text, dialect, parser)) {
     if (fault)
       throw new DropfitError(fault.code, `Line ${formatCount(fault.line)}, column "${fault.column}": ${fault.problem}`);
-    if (parser.characters() >= BATCH_CHARACTERS) yield parser.flush();
+    if (parser.holds(CACHED_ROWS)) yield parser.flush();
   }
-  if (parser.characters() > 0) yield parser.flush();
+  if (parser.holds(1)) yield parser.flush();
 }
 
 /** All the lines, or enough whole ones to find the dialect by. */
