@@ -1,3 +1,4 @@
+import { HIDDEN } from "../names.js";
 import type { Recipe } from "../recipe/recipe.js";
 import { inBlocks } from "./blocks.js";
 import { arrayOf, sliceRows, type Frame } from "./frame.js";
@@ -6,6 +7,8 @@ import { FITTED, HELD, UNUSED } from "./keyed-split.js";
 import { readFrame, type FrameOptions } from "./read-frame.js";
 import { attachRowIds, digestOf, drawSql, rank, readWords, storeIds } from "./row-ids.js";
 import type { Table, Workspace } from "./workspace.js";
+
+const IS_TESTED = `${HIDDEN}_tested`;
 
 /** A table's rows in frames. The training rows come first in `whole`, then the test rows, then any that are unused. */
 export interface SplitFrames {
@@ -52,21 +55,35 @@ export async function splitRows(ws: Workspace, table: Table, split: Recipe["spli
       const stored = await readWords(ws, { ...table, sql: idTable }, ROW_ID);
       const byId = new Uint32Array(stored.length);
       (await rank(stored)).forEach((place, row) => (byId[place] = row));
-      const parts = [FITTED, HELD, UNUSED].map((role) => byId.filter((row) => roles[positions[row]] === role));
+      const parts = [FITTED, HELD, UNUSED].map((role) => keepWhere(byId, (row) => roles[positions[row]] === role));
       reorderRows(
         whole,
         parts.map((part) => part.map((row) => positions[row])),
       );
-      const [trained, tested] = parts.slice(0, 2).map((part) => BigUint64Array.from(part, (row) => stored[row]));
-      const sql = `(SELECT * FROM ${rows} WHERE ${ROW_ID} IN (FROM ${await storeIds(ws, tested)}))`;
-      const test = { sql, columns: table.columns, rowCount: tested.length };
-      return { test, trainIds: trained, frames: framesOf(whole, trained.length, tested.length) };
+      const [trained, tested] = parts;
+      // DuckDB would answer `IN` by hashing the whole table, whose size it cannot tell through a positional join.
+      const areTested = new BigUint64Array(stored.length);
+      for (const row of tested) areTested[row] = 1n;
+      const marks = `(SELECT ${ROW_ID} = 1 AS ${IS_TESTED} FROM ${await storeIds(ws, areTested)})`;
+      const sql = `(SELECT * EXCLUDE (${IS_TESTED}) FROM ${rows} POSITIONAL JOIN ${marks} WHERE ${IS_TESTED})`;
+      return {
+        test: { sql, columns: table.columns, rowCount: tested.length },
+        trainIds: new BigUint64Array(trained.length).map((_, at) => stored[trained[at]]),
+        frames: framesOf(whole, trained.length, tested.length),
+      };
     },
   };
 }
 
 export function framesOf(whole: Frame, trainRows: number, testRows: number): SplitFrames {
   return { train: sliceRows(whole, 0, trainRows), test: sliceRows(whole, trainRows, trainRows + testRows), whole };
+}
+
+/** A typed array's own `filter` and `from` gather their values on the heap, at several times the size. */
+function keepWhere(rows: Uint32Array, isKept: (row: number) => boolean): Uint32Array {
+  const kept = new Uint32Array(rows.reduce((count, row) => count + Number(isKept(row)), 0));
+  for (let at = 0, next = 0; at < rows.length; at++) if (isKept(rows[at])) kept[next++] = rows[at];
+  return kept;
 }
 
 /** A column at a time, so that the frame is never held twice. */

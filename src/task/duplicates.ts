@@ -49,17 +49,18 @@ export async function findCopies(
   // Rows with the same features and another target show that features do repeat by nature.
   const byFeatures = await firstAlike(hashRows(frames, [...features, ...others]));
   const conflicts = distinct.filter((row) => byFeatures[row] !== row).length;
-  if (repeated <= BEYOND_CHANCE * (conflicts + chanceRepeats(frames, features, targets, distinct))) return undefined;
+  if (repeated <= BEYOND_CHANCE * (conflicts + (await chanceRepeats(frames, features, targets, distinct))))
+    return undefined;
   const own = originals.map((original, row) => (sizes[original] > most ? row : original));
   return { originals: own, count: own.filter((original, row) => original !== row).length };
 }
 
 /** How many of the distinct rows would have a twin if the columns were independent. */
-function chanceRepeats(frames: Frame[], features: string[], targets: string[], distinct: Uint32Array): number {
+async function chanceRepeats(frames: Frame[], features: string[], targets: string[], distinct: Uint32Array) {
   const twins = new Float64Array(distinct.length).fill(distinct.length);
   const alike = new Int32Array(distinct.length);
   for (const name of [...features, ...targets]) {
-    const values = countAlike(hashColumns(frames, [name], 0), distinct, alike);
+    const values = await countAlike(hashColumns(frames, [name], 0), distinct, alike);
     // A class may follow from the features, and then tells no rows apart.
     if (targets.includes(name) && values <= LIMITS.classes) continue;
     for (let at = 0; at < twins.length; at++) twins[at] *= (alike[at] - 1) / (distinct.length - 1 || 1);
@@ -70,16 +71,15 @@ function chanceRepeats(frames: Frame[], features: string[], targets: string[], d
 }
 
 /** Fills `alike` with how many of the rows share each one's hash, and gives how many hashes differ. */
-function countAlike(hashes: Int32Array, rows: Uint32Array, alike: Int32Array): number {
-  const places = new Map<number, number>();
-  const counts: number[] = [];
-  for (let at = 0; at < rows.length; at++) {
-    const place = places.get(hashes[rows[at]]) ?? counts.push(0) - 1;
-    if (counts[place]++ === 0) places.set(hashes[rows[at]], place);
-    alike[at] = place;
-  }
-  for (let at = 0; at < rows.length; at++) alike[at] = counts[alike[at]];
-  return counts.length;
+async function countAlike(hashes: Int32Array, rows: Uint32Array, alike: Int32Array): Promise<number> {
+  for (let at = 0; at < rows.length; at++) alike[at] = hashes[rows[at]];
+  // A Map would take several times the memory, and holds at most 2^24 values.
+  const firsts = await firstAlike([alike, alike]);
+  const counts = new Uint32Array(rows.length);
+  let values = 0;
+  for (let at = 0; at < rows.length; at++) if (counts[firsts[at]]++ === 0) values++;
+  for (let at = 0; at < rows.length; at++) alike[at] = counts[firsts[at]];
+  return values;
 }
 
 function hashColumns(frames: Frame[], columns: string[], seed: number): Int32Array {

@@ -43,8 +43,8 @@ export function groupCopies(frame: Frame, identities: Frame, { originals }: Copi
   const groups = sharedArray(Float64Array, frame.rowCount);
   groups.set(originals);
   frame.columns.set(GROUP_KEY, { type: "number", values: groups });
-  return Uint8Array.from(originals, (original) =>
-    hasCopies[original] ? (drawn[leaders[original]] ? HELD : FITTED) : UNUSED,
+  return new Uint8Array(originals.length).map((_, row) =>
+    hasCopies[originals[row]] ? (drawn[leaders[originals[row]]] ? HELD : FITTED) : UNUSED,
   );
 }
 
