@@ -32,6 +32,14 @@ const IDLE_SQL_SHARE_OF_MEMORY = 1 / 16;
 const BYTES_IN_SQL = { number: 8, timestamp: 8, boolean: 1, text: 32 };
 const HASH_AND_ID_BYTES = 16;
 
+/**
+ * A sample is as large as it may be, so it must also survive the dearest split: that by time, by group or around copies
+ * orders the rows a second time, and stores their sides in SQL.
+ */
+const SPLIT_BYTES = 64;
+const SAMPLE_SHARE_OF_SQL = 1 / 2;
+/** Beside SQL, which is full while the rows are split. */
+const PROCESS_BYTES = 256 * MiB;
 /** A row's weight in the frame, and in a learner's scaled and rounded copies. */
 const WEIGHT_BYTES = 40;
 
@@ -64,18 +72,22 @@ export function capacityOf(
   sqlBytesPerRow: number,
   inShards: boolean,
 ): Capacity {
-  const forFitting = Math.max(machine.memoryBytes - OVERHEAD_BYTES, machine.memoryBytes * LEAST_SHARE_FOR_ROWS);
   const { memoryBytes, spillBytes } = sqlRoom(machine, layout);
-  const rowsAt = (bytes: number) =>
-    Math.min(forFitting / bytes, ((memoryBytes + spillBytes) * ROWS_SHARE_OF_SQL) / sqlBytesPerRow);
+  const rowsAt = (bytes: number, overhead: number, shareOfSql: number) =>
+    Math.min(
+      Math.max(machine.memoryBytes - overhead, machine.memoryBytes * LEAST_SHARE_FOR_ROWS) / bytes,
+      ((memoryBytes + spillBytes) * shareOfSql) / sqlBytesPerRow,
+    );
+  const sampleAt = (bytes: number) =>
+    roundDown(rowsAt(bytes, Math.max(OVERHEAD_BYTES, PROCESS_BYTES + memoryBytes), SAMPLE_SHARE_OF_SQL));
   // Each thread fits one task at a time.
   const atOnce = taskBytes.toSorted((a, b) => b - a).slice(0, machine.threads);
   // While one process fits a shard, it still holds the sample's frame, which is about half the size of its rows in SQL.
-  const sampleBytes = sum(taskBytes) + (inShards ? sqlBytesPerRow / 2 : 0);
+  const sampleBytes = sum(taskBytes) + SPLIT_BYTES + (inShards ? sqlBytesPerRow / 2 : 0);
   return {
-    rows: rowsAt(sum(atOnce)),
-    sampleRows: roundDown(rowsAt(sampleBytes)),
-    weightedRows: roundDown(rowsAt(sampleBytes + WEIGHT_BYTES * taskBytes.length)),
+    rows: rowsAt(sum(atOnce), OVERHEAD_BYTES, ROWS_SHARE_OF_SQL),
+    sampleRows: sampleAt(sampleBytes),
+    weightedRows: sampleAt(sampleBytes + WEIGHT_BYTES * taskBytes.length),
   };
 }
 
