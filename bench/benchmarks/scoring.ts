@@ -1,5 +1,5 @@
 // Scoring files, from the start of a process to its end, and the same file as a request.
-import { readFile, stat } from "node:fs/promises";
+import { readFile, rm, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { train, type Recipe } from "../../src/index.js";
@@ -34,7 +34,7 @@ export async function* scoringFiles(settings: Settings): AsyncIterable<Contest> 
     contenders: [
       dropfitScore([project, data, "--store", store, "--out", out, ...(explain ? ["--explain"] : [])]),
       pythonProcess(settings, "pandas + XGBoost", "score_xgboost.py", { data, target, model, out, explain }),
-    ],
+    ].map((contender) => removing(out, contender)),
   });
   yield race(`Scoring to CSV, ${TREES}: ${generated(CSV_ROWS)}`, all, false);
   yield race(`Explaining to CSV, ${TREES}: ${generated(EXPLAINED_ROWS)}`, few, true);
@@ -53,12 +53,17 @@ export async function* largeRequest({ scratch }: Settings): AsyncIterable<Contes
       title: `A new host's first scoring request, ${TREES}: generated CSV, ${size}`,
       contenders: [
         posting(storage.settings, await readFile(data)),
-        dropfitScore([project, data, "--store", store, "--out", out], "dropfit score"),
+        removing(out, dropfitScore([project, data, "--store", store, "--out", out], "dropfit score")),
       ],
     };
   } finally {
     await storage.close();
   }
+}
+
+/** Removes the output after each run, so that the next contender's time does not include freeing it. */
+function removing(out: string, contender: Contender): Contender {
+  return { ...contender, measure: () => contender.measure().finally(() => rm(out, { force: true })) };
 }
 
 function posting(settings: AppSettings, body: Buffer): Contender {
