@@ -33,7 +33,7 @@ export interface ParsedRows {
 }
 
 export interface RowParser extends RowSink {
-  /** The rows since the last call. They are good until the parser is given another. */
+  /** The rows since the last call. They and their frame are good until the parser is given another. */
   flush(): ParsedRows;
   /** Whether those are this many rows, or else this much text. */
   holds(rows: number, characters?: number): boolean;
@@ -47,6 +47,8 @@ const NO_MARK = -1;
 const NOT_A_NUMBER = -2;
 /** Stands for a cell that `parse` refuses, since no value is infinite. */
 const REFUSED = Infinity;
+/** No power of two, or all the columns would compete for the same sets of the cache. */
+const FIRST_CAPACITY = 17;
 const MOST_CELLS_REMEMBERED = 4096;
 
 export function rowParser({ names, delimiter }: Dialect, wanted: WantedColumn[], read: ReadOptions): RowParser {
@@ -62,39 +64,42 @@ export function rowParser({ names, delimiter }: Dialect, wanted: WantedColumn[],
   const mayBeMissing = statedMissing(read).flatMap((text) => [parseNumber(text, "."), parseNumber(text, ",")]);
   const [codesOfText, codesOfCell] = [characterCodes(), characterCodes()];
   let coders = wanted.map(cellCoder);
-  // [row][slot] NaN is missing, and text is the index of its level.
-  let values = new Float64Array(1024 * width);
+  // [slot][row] NaN is missing, and text is the index of its level.
+  let capacity = FIRST_CAPACITY;
+  let values = new Float64Array(width * capacity);
   let written: WrittenRow[] = [];
   let characters = 0;
 
-  /** Where the next row's values go. */
-  function nextLine(): number {
-    const line = written.length * width;
-    if (line === values.length) {
+  function nextRow(): number {
+    const row = written.length;
+    if (row === capacity) {
       const before = values;
-      (values = new Float64Array(2 * line)).set(before);
+      values = new Float64Array(width * (capacity *= 2));
+      wanted.forEach((_, slot) => values.set(before.subarray(slot * row, (slot + 1) * row), slot * capacity));
     }
-    return line;
+    return row;
   }
 
-  function scanNumber(text: Uint16Array, start: number, slot: number, line: number): number {
-    const end = marks[slot] === NOT_A_NUMBER ? -1 : scanDecimal(text, start, marks[slot], values, line + slot);
-    return mayBeMissing.length > 0 && mayBeMissing.includes(values[line + slot]) ? -1 : end;
+  function scanNumber(text: Uint16Array, start: number, slot: number, row: number): number {
+    const at = slot * capacity + row;
+    const end = marks[slot] === NOT_A_NUMBER ? -1 : scanDecimal(text, start, marks[slot], values, at);
+    return mayBeMissing.length > 0 && mayBeMissing.includes(values[at]) ? -1 : end;
   }
 
   /** Unlike other matchers, it keeps the row that it matches. */
   function plain(text: string, start: number): number {
-    const line = nextLine();
+    const row = nextRow();
     const codes = codesOfText(text);
     let at = start;
     for (let place = 0; place <= lastPlace; place++) {
       const slot = slots[place];
       const ending = place < lastPlace ? separator : LINE_END;
-      let end = slot < 0 ? -1 : scanNumber(codes, at, slot, line);
+      let end = slot < 0 ? -1 : scanNumber(codes, at, slot, row);
       if (end < 0 || codes[end] !== ending) {
         end = endOfCell(codes, at, separator);
         if (codes[end] !== ending) return -1;
-        if (slot >= 0 && (values[line + slot] = coders[slot].code(text.slice(at, end))) === REFUSED) return -1;
+        if (slot >= 0 && (values[slot * capacity + row] = coders[slot].code(text.slice(at, end))) === REFUSED)
+          return -1;
       }
       at = end + 1;
     }
@@ -104,14 +109,14 @@ export function rowParser({ names, delimiter }: Dialect, wanted: WantedColumn[],
   }
 
   function take(cells: string[]): Fault | undefined {
-    const line = nextLine();
+    const row = nextRow();
     for (let slot = 0; slot < width; slot++) {
       const cell = cells[wanted[slot].place] ?? "";
-      if (marks[slot] !== NOT_A_NUMBER && scanNumber(codesOfCell(`${cell}\n`), 0, slot, line) === cell.length) continue;
+      if (marks[slot] !== NOT_A_NUMBER && scanNumber(codesOfCell(`${cell}\n`), 0, slot, row) === cell.length) continue;
       const value = coders[slot].code(cell);
       const fault = value === REFUSED ? wanted[slot].faultOf(cell) : undefined;
       if (fault) return fault;
-      values[line + slot] = value === REFUSED ? NaN : value;
+      values[slot * capacity + row] = value === REFUSED ? NaN : value;
     }
     written.push(cells.length === names.length ? cells : names.map((_, place) => cells[place] ?? ""));
     for (const cell of cells) characters += cell.length + 1;
@@ -158,11 +163,10 @@ function cellCoder({ column, parse }: WantedColumn) {
 }
 
 function parsedRows(written: WrittenRow[], values: Float64Array, coders: ReturnType<typeof cellCoder>[]): ParsedRows {
-  const [rowCount, width] = [written.length, coders.length];
+  const [rowCount, capacity] = [written.length, values.length / coders.length];
   function columnAt(slot: number): Column {
     const { column, levels } = coders[slot];
-    const own = new Float64Array(rowCount);
-    for (let row = 0; row < rowCount; row++) own[row] = values[row * width + slot];
+    const own = values.subarray(slot * capacity, slot * capacity + rowCount);
     if (column.type !== "text") return numberColumn(column, own);
     const codes = new Int32Array(rowCount);
     for (let row = 0; row < rowCount; row++) codes[row] = own[row] >= 0 ? own[row] : -1;
@@ -173,7 +177,7 @@ function parsedRows(written: WrittenRow[], values: Float64Array, coders: ReturnT
     written,
     cellsOf: (row) =>
       coders.map(({ column: { type }, levels }, slot) => {
-        const value = values[row * width + slot];
+        const value = values[slot * capacity + row];
         if (Number.isNaN(value)) return null;
         return type === "text" ? levels[value] : type === "boolean" ? value === 1 : value;
       }),

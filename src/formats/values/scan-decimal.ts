@@ -5,6 +5,7 @@ const MINUS = 45;
 /** A double holds these powers of ten, and whole numbers of fifteen digits, exactly. */
 const POWERS = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 const EXACT_BELOW = 1e15;
+const MOST_INTEGER_DIGITS = 9;
 const MOST_DIGITS = 22;
 const MOST_EXTRA_DIGITS = 4;
 const SPLITTER = 2 ** 27 + 1;
@@ -14,6 +15,24 @@ const SPLITTER = 2 ** 27 + 1;
  * it is digits with perhaps a minus, and a fraction after the character code `mark`. Some character must follow it.
  */
 export function scanDecimal(text: Uint16Array, start: number, mark: number, out: Float64Array, place: number): number {
+  // Up to nine digits fit an integer, which is quicker to build than a double.
+  const first = text[start] === MINUS ? start + 1 : start;
+  let at = first;
+  let digits = 0;
+  for (let digit; (digit = text[at] - ZERO) >>> 0 < 10; at++) digits = (Math.imul(digits, 10) + digit) | 0;
+  const point = at;
+  if (point === first) return -1;
+  if (text[at] === mark) {
+    for (let digit; (digit = text[++at] - ZERO) >>> 0 < 10;) digits = (Math.imul(digits, 10) + digit) | 0;
+    if (at === point + 1) return -1;
+  }
+  if (at - first > MOST_INTEGER_DIGITS) return scanLong(text, start, mark, out, place);
+  const size = digits / POWERS[at > point ? at - point - 1 : 0];
+  out[place] = first > start ? -size : size;
+  return at;
+}
+
+function scanLong(text: Uint16Array, start: number, mark: number, out: Float64Array, place: number): number {
   let at = start;
   let code = text[at];
   const sign = code === MINUS ? -1 : 1;
@@ -21,7 +40,7 @@ export function scanDecimal(text: Uint16Array, start: number, mark: number, out:
   const first = at;
   let whole = 0;
   for (; (code - ZERO) >>> 0 < 10; code = text[++at]) whole = 10 * whole + (code - ZERO);
-  if (at === first || whole >= EXACT_BELOW) return -1;
+  if (whole >= EXACT_BELOW) return -1;
   let decimals = 0;
   let extra = 0;
   let extraDigits = 0;
@@ -33,7 +52,7 @@ export function scanDecimal(text: Uint16Array, start: number, mark: number, out:
     }
     for (; (code - ZERO) >>> 0 < 10; code = text[++at], extraDigits++) extra = 10 * extra + (code - ZERO);
     decimals = at - point - 1;
-    if (decimals === 0 || decimals > MOST_DIGITS || extraDigits > MOST_EXTRA_DIGITS) return -1;
+    if (decimals > MOST_DIGITS || extraDigits > MOST_EXTRA_DIGITS) return -1;
   }
   // Dividing one exact number by another rounds once, and so rightly.
   const size =
