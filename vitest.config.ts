@@ -1,7 +1,7 @@
 import { defineConfig } from "vitest/config";
 
 /** These replace a module, or register the app's functions, which lasts as long as the process. */
-const ISOLATED = ["test/formats/bytes.test.ts", "test/local/host.test.ts"];
+const ISOLATED = ["test/formats/bytes.test.ts", "test/local/host.test.ts", "test/training/sampling.test.ts"];
 
 export default defineConfig({
   test: {

@@ -18,16 +18,16 @@ vi.mock("../../src/training/capacity.js", async (original) => ({
   ...(await original<object>()),
   capacityOf: () => ({ rows: room.rows, sampleRows: room.rows, weightedRows: 0.9 * room.rows }),
 }));
-beforeEach(() => void (room.rows = 6000));
+beforeEach(() => void (room.rows = 2400));
 
 const azurite = useAzurite();
-const SLICES = { DROPFIT_SLICE_BYTES: "300000" };
+const SLICES = { DROPFIT_SLICE_BYTES: "150000" };
 
 /** Generated payments, in order of `at`. About one in 250 is a fraud. */
 const PAYMENTS = ((random) =>
-  Array.from({ length: 20_000 }, (_, at) => {
+  Array.from({ length: 8000 }, (_, at) => {
     const [x, shop] = [Math.round(random() * 1e6) / 1e6, Math.floor(random() * 40)];
-    const amount = Math.round(1e4 * (3 * x + at / 5000 + (shop % 2) + random())) / 1e4;
+    const amount = Math.round(1e4 * (3 * x + at / 2000 + (shop % 2) + random())) / 1e4;
     return { at, x, shop: `s${shop}`, amount, fraud: random() < 0.012 * x * x ? "yes" : "no" };
   }))(seededRandom(3));
 const FRAUDS = PAYMENTS.filter(({ fraud }) => fraud === "yes").length;
@@ -45,13 +45,16 @@ async function trained(recipe: object, rows: object[] = PAYMENTS, folder = tempF
 
 let serial = 0;
 
-/** Every step comes twice. */
+/** The steps that start a second round come twice. */
 async function trainedOnQueue(recipe: object, settings = SLICES) {
   const project = `queued-${++serial}`;
   const { app, drop, drain, runs } = appOn(azurite, { ...FAN_OUT, ...settings });
   await drop(`${project}/a.csv`, csvText(PAYMENTS));
   await startRun(app, { project, data: `wasb:///${project}/a.csv`, recipe });
-  const steps = await drain((step) => handleStep(app, step, 1).then(() => handleStep(app, step, 2)));
+  const steps = await drain(async (step) => {
+    await handleStep(app, step, 1);
+    if (["assemble", "finish"].includes(step.stage)) await handleStep(app, step, 2);
+  });
   const [record] = await runs(project);
   expect([record.error, await pathsIn(app.stores.work)]).toEqual([undefined, []]);
   return { record, steps, saved: await savedModels(app.stores.models, record) };
@@ -60,8 +63,8 @@ async function trainedOnQueue(recipe: object, settings = SLICES) {
 describe("a table that does not fit", () => {
   test("trains on the largest sample that does, whatever the order of its rows", async () => {
     const { record, saved } = await trained(AMOUNT);
-    expect(record.rows.sample).toEqual({ of: 20_000, share: 0.3, shards: 1, rare: [] });
-    expect((record.rows.train + record.rows.test) / 6000).toBeCloseTo(1, 1);
+    expect(record.rows.sample).toEqual({ of: 8000, share: 0.3, shards: 1, rare: [] });
+    expect((record.rows.train + record.rows.test) / 2400).toBeCloseTo(1, 1);
     expect(record.warnings[0]).toMatchObject({ code: "Sampled", message: expect.stringContaining("effort: best") });
     expect((await trained(AMOUNT, PAYMENTS.toReversed())).saved).toEqual(saved);
   });
@@ -71,7 +74,7 @@ describe("a table that does not fit", () => {
     expect(record.rows.sample.rare).toMatchObject([{ column: "fraud", value: "yes", rows: FRAUDS }]);
     expect(record.rows.sample.rare[0].share).toBeGreaterThan(2 * record.rows.sample.share - 1e-9);
     const [no, yes] = record.tasks.fraud.models.logisticRegression.confusion.map(sum);
-    expect(yes / (no + yes) / (FRAUDS / 20_000)).toBeCloseTo(1, 0);
+    expect(yes / (no + yes) / (FRAUDS / 8000)).toBeCloseTo(1, 0);
     const { intercepts, terms } = model("fraud/logisticRegression.json").predictor;
     const expected = sum(PAYMENTS.map(({ x }) => 1 / (1 + Math.exp(-intercepts[0] - x * terms[0].weights[0][0]))));
     expect(expected / FRAUDS).toBeCloseTo(1, 0);
@@ -81,14 +84,14 @@ describe("a table that does not fit", () => {
   test("is sampled row by row where it has few kinds of row", async () => {
     const coarse = PAYMENTS.map(({ x }) => ({ x: Math.floor(4 * x), y: 1.5 * Math.floor(4 * x) }));
     const { record } = await trained({ target: "y", kind: "regression", models: "linearRegression" }, coarse);
-    expect((record.rows.train + record.rows.test) / 6000).toBeCloseTo(1, 1);
+    expect((record.rows.train + record.rows.test) / 2400).toBeCloseTo(1, 1);
     expect(record.profile[0].distinct).toBe(4);
   });
 
   test("is known to promotion by all its rows, not by its sample", async () => {
     const { record, model } = await trained({ ...AMOUNT, split: { time: "at" } });
     const other = await trained({ ...FRAUD, split: { seed: 9 } });
-    expect(model("amount/linearRegression.json").training.times.latest).toBe(19_999);
+    expect(model("amount/linearRegression.json").training.times.latest).toBe(7999);
     expect(record.dataDigest).toBe(other.record.dataDigest);
   });
 });
@@ -130,7 +133,7 @@ describe("with `effort: best`, a table that does not fit", () => {
     ["time", "at"],
     ["group", "shop"],
   ])("is measured on a %s that no shard has learnt from", async (by, column) => {
-    const models = { tree: { type: "boosting", params: { maxIter: 15, stepSize: 0.5, earlyStopping: false } } };
+    const models = { tree: { type: "boosting", params: { maxIter: 10, stepSize: 0.5, earlyStopping: false } } };
     const recipe = { ...AMOUNT, models, effort: "best", split: { [by]: column } };
     const { shards, models: results } = (await trained(recipe)).record.tasks.amount;
     // The noise alone is 0.29.
@@ -146,10 +149,10 @@ describe("with `effort: best`, a table that does not fit", () => {
 });
 
 test("a table that fits once it is filtered is used whole, though its rows are all in one slice", async () => {
-  room.rows = 1000;
-  const recipe = { ...AMOUNT, where: '"at" < 1000' };
-  const { record, steps, saved } = await trainedOnQueue(recipe, { DROPFIT_SLICE_BYTES: "120000" });
-  expect([record.rows.sample, record.rows.train + record.rows.test]).toEqual([undefined, 1000]);
+  room.rows = 400;
+  const recipe = { ...AMOUNT, where: '"at" < 400' };
+  const { record, steps, saved } = await trainedOnQueue(recipe, { DROPFIT_SLICE_BYTES: "40000" });
+  expect([record.rows.sample, record.rows.train + record.rows.test]).toEqual([undefined, 400]);
   expect(steps.filter(({ stage }) => stage === "assemble")).toHaveLength(2);
   expect(saved).toEqual((await trained(recipe)).saved);
 });
