@@ -192,7 +192,7 @@ describe("a run fails with its cause, and leaves nothing behind,", () => {
 
   test("when it is cancelled in the middle of a fit", async () => {
     const endless =
-      "target: price\nfeatures: [size]\nmodels: { sgd: { type: linearRegressionWithSGD, params: { iterations: 100000, tol: 0, step: 0.0001 } } }";
+      "target: price\nfeatures: [size]\nmodels: { sgd: { type: linearRegressionWithSGD, params: { iterations: 100000, tol: 0, step: 0.0001, miniBatchFraction: 0.5 } } }";
     const harness = await started({}, endless, ordersCsv(100_000));
     const draining = harness.drain();
     await eventually(async () => (await harness.run()).progress?.stage === "refit");
