@@ -31,6 +31,7 @@ const LOGARITHM: Recipe = {
 
 const SCORE = { name: "score", route: "score/taxi/tip_amount?model=forest", body: JSON.stringify(METERED) };
 const BY_SQL = { ...SCORE, name: "score, derived by DuckDB", route: "score/logarithm/tip_amount?model=forest" };
+const ENSEMBLE = { ...SCORE, name: "score, the default ensemble", route: "score/defaults?model=ensemble" };
 const HEALTH = { name: "health", route: "health" };
 
 const agent = new Agent({ keepAlive: true });
@@ -42,7 +43,9 @@ export async function* serving({ scratch }: Settings): AsyncIterable<Contest> {
     await writeFile(join(scratch, "taxi.tsv"), generateTrips(20_000));
     await train(join(scratch, "taxi.tsv"), { settings });
     await train(join(scratch, "taxi.tsv"), { settings, project: "logarithm", recipe: LOGARITHM });
-    const title = "one trip, 25 trees of depth 10";
+    const defaults = { target: "tip_amount", features: Object.keys(METERED) };
+    await train(join(scratch, "taxi.tsv"), { settings, project: "defaults", recipe: defaults });
+    const title = "one trip";
     yield* whileWarm(settings, title);
     yield {
       title: "From the start of a host's process to its first answer",
@@ -57,14 +60,14 @@ export async function* serving({ scratch }: Settings): AsyncIterable<Contest> {
 async function* whileWarm(settings: AppSettings, title: string): AsyncIterable<Contest> {
   const host = await startHost(settings);
   try {
-    for (const call of [SCORE, BY_SQL, HEALTH]) await crowd(host.url, call, WARM_UP_CALLS);
-    for (const score of [SCORE, BY_SQL]) {
+    for (const call of [SCORE, BY_SQL, ENSEMBLE, HEALTH]) await crowd(host.url, call, WARM_UP_CALLS);
+    for (const score of [SCORE, BY_SQL, ENSEMBLE]) {
       const contenders = [score, HEALTH].map((call) => latency(host.url, call));
       yield { title: `Median warm request: ${title}`, contenders };
     }
     yield {
       title: `${formatCount(TIMED_CALLS)} requests from ${CLIENTS} clients: ${title}`,
-      contenders: [SCORE, BY_SQL, HEALTH].map((call) => throughput(host.url, call)),
+      contenders: [SCORE, BY_SQL, ENSEMBLE, HEALTH].map((call) => throughput(host.url, call)),
     };
   } finally {
     await host.stop();

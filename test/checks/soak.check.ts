@@ -48,12 +48,15 @@ test(
     });
 
     const hosts = [await spawnHost(proxy.connectionString), await spawnHost(proxy.connectionString)];
-    // At most two runs are under way, so each is seen here before it is old enough to be pruned.
+    /** By version: the run's error, or the models that are not as expected. */
     const ended = new Map();
     async function noteEnded() {
       for (const run of await runsOf(models, "soak")) {
-        if (run.finishedAt && !ended.has(run.version))
-          ended.set(run.version, run.error ?? (await savedModels(models, run)));
+        if (!run.finishedAt || ended.has(run.version)) continue;
+        const saved = await savedModels(models, run);
+        const paths = Object.keys({ ...expected, ...saved });
+        ended.set(run.version, run.error ? [run.error] : paths.filter((path) => saved[path] !== expected[path]));
+        if (ended.get(run.version).length > 0) console.log(run.version, ended.get(run.version));
       }
       return ended.size;
     }
@@ -67,7 +70,10 @@ test(
     const promotions = [];
     let uploads = 1;
     for (let kill = 0; kill < KILLS; kill++) {
-      if (uploads - (await noteEnded()) < 2) await drop(`soak/${uploads++}.csv`, ordersCsv());
+      // Runs start in pairs. Were one overtaken by many, it could be pruned before it is seen here.
+      if ((await noteEnded()) === uploads) {
+        for (let run = 0; run < 2; run++) await drop(`soak/${uploads++}.csv`, ordersCsv());
+      }
       promotions.push(await promoteAny());
       await sleep(500 + 3000 * random());
       const victim = Math.floor(random() * hosts.length);
@@ -82,7 +88,7 @@ test(
     console.log(
       `${KILLS} kills, ${proxy.counts.faults} storage faults, ${uploads} runs, ${promoted} promotions, ${tally.scores} scores`,
     );
-    expect([...ended.values()]).toEqual(Array(uploads).fill(expected));
+    expect([...ended.values()]).toEqual(Array(uploads).fill([]));
     expect(promotions.filter((status) => status !== 200 && status !== 404)).toEqual([]);
     expect(tally.wrong).toBe(0);
     expect(tally.versions.size).toBeGreaterThan(1);
