@@ -12,7 +12,7 @@ import { resolveChart, type ChartSource } from "./gather/chart-source.js";
 import type { Chart } from "./gather/chart.js";
 import { histogram, line, scatter } from "./gather/continuous-charts.js";
 import { bars, boxes, lineOverText, slices } from "./gather/grouped-charts.js";
-import { gatherRelations, type Target, type TargetRelations } from "./gather/relations.js";
+import { gatherRelations, tableSampler, type Sampler, type Target, type TargetRelations } from "./gather/relations.js";
 import { shorten } from "./text.js";
 
 export interface DataCharts {
@@ -22,6 +22,14 @@ export interface DataCharts {
   warnings: Notice[];
 }
 
+interface ChartRequest {
+  profile: ColumnProfile[];
+  charts: ChartRecipe[];
+  targets: Target[];
+  /** A quicker way to the table's rows than SQL. */
+  sample?: Sampler;
+}
+
 const MOST_CHARTS = 48;
 const MOST_TARGETS = 12;
 
@@ -29,7 +37,7 @@ const MOST_TARGETS = 12;
 export async function gatherDataCharts(
   ws: Workspace,
   table: Table,
-  { profile, charts, targets }: { profile: ColumnProfile[]; charts: ChartRecipe[]; targets: Target[] },
+  { profile, charts, targets, sample = tableSampler(ws, table) }: ChartRequest,
 ): Promise<DataCharts> {
   const gathered: DataCharts = { charts: [], targets: [], warnings: [] };
   for (const [index, chart] of charts.slice(0, MOST_CHARTS).entries()) {
@@ -45,7 +53,7 @@ export async function gatherDataCharts(
     const message = `The recipe asks for ${charts.length} charts, and the report draws the first ${MOST_CHARTS}.`;
     gathered.warnings.push({ code: "TooManyCharts", message });
   }
-  gathered.targets = await gatherRelations(ws, table, profile, targets.slice(0, MOST_TARGETS));
+  gathered.targets = await gatherRelations(sample, table.rowCount, profile, targets.slice(0, MOST_TARGETS));
   return gathered;
 }
 

@@ -1,6 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 
-const BLOCK_ROWS = 2 ** 18;
+export const BLOCK_ROWS = 2 ** 18;
 
 /** Runs a loop over rows a block at a time, letting the event loop answer requests in between. */
 export async function inBlocks(rowCount: number, loop: (start: number, end: number) => void): Promise<void> {

@@ -2,24 +2,25 @@ import type { DuckDBDataChunk } from "@duckdb/node-api";
 import { chunksOf, numberSql, viewOf } from "./chunks.js";
 import { findColumns } from "./find-columns.js";
 import { numberColumn, sharedArray, type Column, type Frame, type Numbers } from "./frame.js";
-import { readPositions } from "./row-ids.js";
+import { readOrder } from "./row-ids.js";
+import { reorderRows } from "./row-order.js";
 import type { ColumnSchema } from "./schema.js";
 import { quoteName } from "./sql-text.js";
 import type { Table, Workspace } from "./workspace.js";
 
 const MOST_CELLS_IN_DOUBLE_PRECISION = 25_000_000;
 
-/** Fills one column from some of a query's expressions. The chunk's row i goes to `positions[i]`. */
+/** Fills one column from some of a query's expressions. `start` counts the rows before the chunk. */
 interface Filler {
   expressions: string[];
-  fill(chunk: DuckDBDataChunk, firstExpression: number, positions: Uint32Array): void;
+  fill(chunk: DuckDBDataChunk, firstExpression: number, start: number): void;
 }
 
 export interface FrameOptions {
   /** In a very large frame, numbers that are not named here are single precision. */
   exact?: string[];
-  /** Where each stored row goes. Default: the table's own order. */
-  positions?: Uint32Array;
+  /** The stored rows, as the frame is to have them. Default: the table's own order. */
+  order?: Uint32Array;
   /** More number columns, by name: SQL on the table, which may use its hidden columns. */
   computed?: Record<string, string>;
   /** Is told which columns will be rounded, and may ask to see the exact values of each as they pass. */
@@ -34,7 +35,7 @@ export async function readFrame(
   ws: Workspace,
   table: Table,
   names: string[],
-  { exact = [], positions, computed = {}, beforeRounding }: FrameOptions = {},
+  { exact = [], order, computed = {}, beforeRounding }: FrameOptions = {},
 ): Promise<Frame> {
   const { rowCount } = table;
   const wanted = [...new Set(names)];
@@ -61,42 +62,39 @@ export async function readFrame(
     columns.set(name, { type: "number", values });
     fillers.push(numberFiller(`coalesce((${sql})::DOUBLE, 'NaN'::DOUBLE)`, values));
   }
-  if (fillers.length > 0) await fillAll(ws, table, fillers, positions ?? (await readPositions(ws, table)));
-  return { rowCount, columns };
+  const frame = { rowCount, columns };
+  if (fillers.length === 0) return frame;
+  await fillAll(ws, table, fillers);
+  order ??= await readOrder(ws, table);
+  if (order) await reorderRows(frame, order);
+  return frame;
 }
 
-async function fillAll(ws: Workspace, table: Table, fillers: Filler[], order: Uint32Array | undefined): Promise<void> {
+async function fillAll(ws: Workspace, table: Table, fillers: Filler[]): Promise<void> {
   const expressions = fillers.flatMap((filler) => filler.expressions);
   for await (const { chunk, start } of chunksOf(ws, table, expressions)) {
-    const positions = order?.subarray(start, start + chunk.rowCount) ?? countFrom(start, chunk.rowCount);
     let expression = 0;
     for (const filler of fillers) {
-      filler.fill(chunk, expression, positions);
+      filler.fill(chunk, expression, start);
       expression += filler.expressions.length;
     }
   }
 }
 
-function countFrom(start: number, length: number): Uint32Array {
-  const counted = new Uint32Array(length);
-  for (let row = 0; row < length; row++) counted[row] = start + row;
-  return counted;
-}
-
 function numberFiller(sql: string, values: Numbers, watch?: Watcher): Filler {
   return {
     expressions: [sql],
-    fill(chunk, expression, positions) {
+    fill(chunk, expression, start) {
       const source = viewOf(Float64Array, chunk, expression);
       watch?.(source);
-      scatter(source, positions, values);
+      copyFinite(source, values, start);
     },
   };
 }
 
-function scatter(source: Float64Array, positions: Uint32Array, values: Numbers): void {
+function copyFinite(source: Float64Array, values: Numbers, start: number): void {
   // x - x is NaN for an infinity, and otherwise 0.
-  for (let row = 0; row < source.length; row++) values[positions[row]] = source[row] + (source[row] - source[row]);
+  for (let row = 0; row < source.length; row++) values[start + row] = source[row] + (source[row] - source[row]);
 }
 
 /** Rows are told apart by a 64-bit hash, so that a string is decoded only when it is first met. */
@@ -105,9 +103,9 @@ function textFiller({ name }: ColumnSchema, { codes, levels }: { codes: Int32Arr
   const met = new Map<number, { high: number; code: number }>();
   return {
     expressions: [text, `hash(${text})`],
-    fill(chunk, expression, positions) {
+    fill(chunk, expression, start) {
       const hashes = viewOf(Int32Array, chunk, expression + 1);
-      for (let row = 0; row < positions.length; row++) {
+      for (let row = 0; row < hashes.length / 2; row++) {
         const high = hashes[2 * row + 1];
         let key = hashes[2 * row];
         let entry = met.get(key);
@@ -116,7 +114,7 @@ function textFiller({ name }: ColumnSchema, { codes, levels }: { codes: Int32Arr
           const level = chunk.getColumnVector(expression).getItem(row);
           met.set(key, (entry = { high, code: typeof level === "string" ? levels.push(level) - 1 : -1 }));
         }
-        codes[positions[row]] = entry.code;
+        codes[start + row] = entry.code;
       }
     },
   };

@@ -12,11 +12,11 @@ import { inBlocks } from "./blocks.js";
 import { chunksOf, viewOf } from "./chunks.js";
 import { previousCopies } from "./copies.js";
 import { CONTENT_HASH, contentHashSql, inHashOrder, ROW_ID } from "./hidden-columns.js";
+import { orderOfIds } from "./row-order.js";
 import type { ColumnSchema } from "./schema.js";
 import type { Table, Workspace } from "./workspace.js";
 
 const COPY_STRIDE = 0x9e3779b97f4a7c15n;
-const ROWS_PER_BUCKET = 4;
 
 /** The rows' ids, in the order in which readFrame gives the rows. */
 export async function readRowIds(ws: Workspace, table: Table): Promise<BigUint64Array> {
@@ -61,9 +61,9 @@ export function digestOf(ids: BigUint64Array): string {
   return [ids.length, ...sums].map((word) => word.toString(16).padStart(8, "0")).join("");
 }
 
-/** Where each stored row comes in the table's order. Absent for a table without ids, whose order is as stored. */
-export async function readPositions(ws: Workspace, table: Table): Promise<Uint32Array | undefined> {
-  return (await hasColumn(ws, table, ROW_ID)) ? rank(await readWords(ws, table, ROW_ID)) : undefined;
+/** The stored rows in the table's own order. Absent for a table without ids, whose order is as stored. */
+export async function readOrder(ws: Workspace, table: Table): Promise<Uint32Array | undefined> {
+  return (await hasColumn(ws, table, ROW_ID)) ? orderOfIds(await readWords(ws, table, ROW_ID)) : undefined;
 }
 
 async function hasColumn(ws: Workspace, table: Table, wanted: string): Promise<boolean> {
@@ -104,53 +104,4 @@ export async function storeIds(ws: Workspace, ids: BigUint64Array): Promise<stri
     }),
   );
   return name;
-}
-
-/** Ids are spread evenly, so their top bits put them in tiny buckets, inside which ranks are found by counting. */
-export async function rank(ids: BigUint64Array): Promise<Uint32Array> {
-  const words = new Uint32Array(ids.buffer);
-  const shift = 32 - Math.ceil(Math.log2(ids.length / ROWS_PER_BUCKET + 2));
-  const bounds = new Uint32Array(2 ** (32 - shift) + 1);
-  for (let row = 0; row < ids.length; row++) bounds[words[2 * row + 1] >>> shift]++;
-  for (let bucket = 1; bucket < bounds.length; bucket++) bounds[bucket] += bounds[bucket - 1];
-
-  // Each row's high word goes with it, so that comparing seldom has to leave the bucket.
-  const members = new Uint32Array(2 * ids.length);
-  await inBlocks(ids.length, (start, end) => fillBuckets(words, shift, bounds, members, start, end));
-  const positions = new Uint32Array(ids.length);
-  await inBlocks(bounds.length - 1, (start, end) => {
-    for (let bucket = start; bucket < end; bucket++)
-      rankBucket(words, members, bounds[bucket], bounds[bucket + 1], positions);
-  });
-  return positions;
-}
-
-function fillBuckets(
-  words: Uint32Array,
-  shift: number,
-  bounds: Uint32Array,
-  members: Uint32Array,
-  start: number,
-  end: number,
-) {
-  for (let row = start; row < end; row++) {
-    const high = words[2 * row + 1];
-    const place = --bounds[high >>> shift];
-    members[2 * place] = row;
-    members[2 * place + 1] = high;
-  }
-}
-
-function rankBucket(words: Uint32Array, members: Uint32Array, first: number, last: number, positions: Uint32Array) {
-  for (let i = first; i < last; i++) {
-    const row = members[2 * i];
-    const high = members[2 * i + 1];
-    let position = first;
-    for (let j = first; j < last; j++) {
-      position += +(members[2 * j + 1] < high);
-      if (+(members[2 * j + 1] === high) & +(j !== i))
-        position += +((words[2 * members[2 * j]] - words[2 * row] || j - i) < 0);
-    }
-    positions[row] = position;
-  }
 }

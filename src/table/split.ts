@@ -1,11 +1,12 @@
 import { HIDDEN } from "../names.js";
 import type { Recipe } from "../recipe/recipe.js";
 import { inBlocks } from "./blocks.js";
-import { arrayOf, sliceRows, type Frame } from "./frame.js";
+import { sliceRows, type Frame } from "./frame.js";
 import { ROW_ID } from "./hidden-columns.js";
 import { FITTED, HELD, UNUSED } from "./keyed-split.js";
 import { readFrame, type FrameOptions } from "./read-frame.js";
-import { attachRowIds, digestOf, drawSql, rank, readWords, storeIds } from "./row-ids.js";
+import { attachRowIds, digestOf, drawSql, readWords, storeIds } from "./row-ids.js";
+import { orderOfIds, positionsOf, reorderRows, takeWords } from "./row-order.js";
 import type { Table, Workspace } from "./workspace.js";
 
 const IS_TESTED = `${HIDDEN}_tested`;
@@ -28,7 +29,7 @@ export interface Split extends Sides {
   digest: string;
   /** Reads both sides in one pass. */
   readFrames(names: string[], options?: FrameOptions): Promise<SplitFrames>;
-  /** Other sides, from a role for each row of `whole`. That frame's rows are put in their new order, in place. */
+  /** Other sides, from a role for each row of `whole`. That frame's rows are put in their new order, which spoils its old views. */
   reassign(whole: Frame, roles: Uint8Array): Promise<Sides & { frames: SplitFrames }>;
 }
 
@@ -37,7 +38,7 @@ export async function splitRows(ws: Workspace, table: Table, split: Recipe["spli
   const { rows, ids, idTable } = await attachRowIds(ws, table);
   const trains = drawSql("split", split.seed, split.train);
   const sides = await readWords(ws, { ...table, sql: idTable }, `(NOT ${trains})::UBIGINT`);
-  const { positions, trainIds } = await trainingRowsFirst(ids, new Uint32Array(sides.buffer));
+  const { order, trainIds } = await trainingRowsFirst(ids, new Uint32Array(sides.buffer));
 
   return {
     test: {
@@ -48,18 +49,17 @@ export async function splitRows(ws: Workspace, table: Table, split: Recipe["spli
     trainIds,
     digest: digestOf(ids),
     async readFrames(names, options) {
-      const whole = await readFrame(ws, table, names, { ...options, positions });
+      const whole = await readFrame(ws, table, names, { ...options, order });
       return framesOf(whole, trainIds.length, whole.rowCount - trainIds.length);
     },
     async reassign(whole, roles) {
       const stored = await readWords(ws, { ...table, sql: idTable }, ROW_ID);
-      const byId = new Uint32Array(stored.length);
-      (await rank(stored)).forEach((place, row) => (byId[place] = row));
+      const byId = await orderOfIds(stored);
+      const positions = positionsOf(order);
       const parts = [FITTED, HELD, UNUSED].map((role) => keepWhere(byId, (row) => roles[positions[row]] === role));
-      reorderRows(
-        whole,
-        parts.map((part) => part.map((row) => positions[row])),
-      );
+      let moved = 0;
+      for (const rows of parts) for (let at = 0; at < rows.length; at++) byId[moved++] = positions[rows[at]];
+      await reorderRows(whole, byId);
       const [trained, tested] = parts;
       // DuckDB would answer `IN` by hashing the whole table, whose size it cannot tell through a positional join.
       const areTested = new BigUint64Array(stored.length);
@@ -68,7 +68,7 @@ export async function splitRows(ws: Workspace, table: Table, split: Recipe["spli
       const sql = `(SELECT * EXCLUDE (${IS_TESTED}) FROM ${rows} POSITIONAL JOIN ${marks} WHERE ${IS_TESTED})`;
       return {
         test: { sql, columns: table.columns, rowCount: tested.length },
-        trainIds: new BigUint64Array(trained.length).map((_, at) => stored[trained[at]]),
+        trainIds: await takeWords(stored, trained),
         frames: framesOf(whole, trained.length, tested.length),
       };
     },
@@ -86,38 +86,19 @@ function keepWhere(rows: Uint32Array, isKept: (row: number) => boolean): Uint32A
   return kept;
 }
 
-/** A column at a time, so that the frame is never held twice. */
-function reorderRows({ columns }: Frame, parts: Uint32Array[]): void {
-  for (const column of columns.values()) {
-    const values = arrayOf(column);
-    const before = values.slice();
-    let next = 0;
-    for (const rows of parts) for (let at = 0; at < rows.length; at++) values[next++] = before[rows[at]];
-  }
-}
-
 /** `sides` has two words for each row, of which the first is 1 for a test row. */
 async function trainingRowsFirst(ids: BigUint64Array, sides: Uint32Array) {
-  const positions = await rank(ids);
-  const moves = new Uint32Array(ids.length);
-  let testRows = 0;
+  // At a byte a row, the sides stay in the cache while they are read out of order.
+  const areTested = new Uint8Array(ids.length);
+  let trainRows = ids.length;
   await inBlocks(ids.length, (start, end) => {
-    for (let row = start; row < end; row++) testRows += moves[positions[row]] = sides[2 * row];
+    for (let row = start; row < end; row++) trainRows -= areTested[row] = sides[2 * row];
   });
-  const trainIds = new BigUint64Array(ids.length - testRows);
-  // Copying ids as pairs of words makes no BigInt of each.
-  const [from, to] = [ids, trainIds].map(({ buffer }) => new Uint32Array(buffer));
-  const next = Uint32Array.of(0, trainIds.length);
+  const byId = await orderOfIds(ids);
+  const order = new Uint32Array(ids.length);
+  const next = Uint32Array.of(0, trainRows);
   await inBlocks(ids.length, (start, end) => {
-    for (let position = start; position < end; position++) moves[position] = next[moves[position]]++;
+    for (let at = start; at < end; at++) order[next[areTested[byId[at]]]++] = byId[at];
   });
-  await inBlocks(ids.length, (start, end) => {
-    for (let row = start; row < end; row++) {
-      const position = (positions[row] = moves[positions[row]]);
-      if (sides[2 * row] === 1) continue;
-      to[2 * position] = from[2 * row];
-      to[2 * position + 1] = from[2 * row + 1];
-    }
-  });
-  return { positions, trainIds };
+  return { order, trainIds: await takeWords(ids, order.subarray(0, trainRows)) };
 }

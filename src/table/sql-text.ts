@@ -16,7 +16,7 @@ export const SQL_TYPES: Record<ColumnType, string> = {
   text: "VARCHAR",
 };
 
-/** TrainingData to follow FROM: these columns, and no row. */
+/** Ready to follow FROM: these columns, and no row. */
 export function emptyTableSql(columns: ColumnSchema[]): string {
   const values = columns.map(({ name, type }) => `NULL::${SQL_TYPES[type]} AS ${quoteName(name)}`);
   return `(SELECT ${values.join(", ") || "NULL AS __dropfit_nothing"} LIMIT 0)`;

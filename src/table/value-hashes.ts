@@ -1,7 +1,6 @@
 // Hashes of the values in a frame. Runs save these, so changing them makes every training row look new.
 
 import { mixSeed } from "../random.js";
-import { wordsOf } from "../sort.js";
 import type { Column, Numbers } from "./frame.js";
 
 const MISSING = -1;
@@ -19,22 +18,6 @@ export function mixColumn(hashes: Int32Array, column: Column): void {
   } else if (column.type === "timestamp") {
     for (let row = 0; row < hashes.length; row++) hashes[row] = mix(hashes[row], column.values[row] | 0);
   } else mixNumbers(hashes, column.values);
-}
-
-/** Like `mixColumn`, but by every bit that the frame holds, so the hashes mean nothing beside another table's. */
-export function mixExactly(hashes: Int32Array, column: Column): void {
-  if (column.type === "text" || column.values instanceof Float32Array) return mixColumn(hashes, column);
-  const words = wordsOf(column.values);
-  for (let start = 0; start < hashes.length; start += BLOCK_ROWS) {
-    mixDoubles(hashes.subarray(start, start + BLOCK_ROWS), column.values.subarray(start), words.subarray(2 * start));
-  }
-}
-
-function mixDoubles(hashes: Int32Array, values: Float64Array, words: Int32Array): void {
-  for (let row = 0; row < hashes.length; row++) {
-    const hash = hashes[row];
-    hashes[row] = Number.isNaN(values[row]) ? mix(hash, MISSING) : mix(mix(hash, words[2 * row]), words[2 * row + 1]);
-  }
 }
 
 /** In single precision, since that is all that a very large frame has. */
@@ -61,7 +44,7 @@ function mix(hash: number, word: number): number {
   return mixed ^ (mixed >>> 15);
 }
 
-function hashText(text: string): number {
+export function hashText(text: string): number {
   let hash = text.length;
   for (let index = 0; index < text.length; index++) hash = mixSeed(hash, text.charCodeAt(index));
   return hash;

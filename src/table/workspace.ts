@@ -23,7 +23,7 @@ export interface Workspace extends Database {
 
 /** A table or view in a workspace. It may hold columns of ours besides, whose names start with `__dropfit`. */
 export interface Table {
-  /** TrainingData to follow FROM, from any connection. */
+  /** Ready to follow FROM, from any connection. */
   sql: string;
   columns: ColumnSchema[];
   rowCount: number;

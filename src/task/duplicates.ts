@@ -7,7 +7,8 @@ import { sum } from "../numbers.js";
 import { listOf } from "../recipe/tasks.js";
 import { previousCopies } from "../table/copies.js";
 import type { Frame } from "../table/frame.js";
-import { mixExactly } from "../table/value-hashes.js";
+import { hashRows } from "../table/row-hashes.js";
+import { takeWords } from "../table/row-order.js";
 import { rowsWhere } from "./labelled-rows.js";
 
 /** How many times as many rows must have copies as chance accounts for. */
@@ -35,7 +36,7 @@ export async function findCopies(
   { features, targets, identity }: ComparedColumns,
 ): Promise<Copies | undefined> {
   const others = listOf(identity);
-  const originals = await firstAlike(hashRows(frames, identity ? others : [...features, ...targets]));
+  const originals = await firstAlike(hashColumns(frames, identity ? others : [...features, ...targets]));
   const rowCount = originals.length;
   let lone = 0;
   while (lone < rowCount && originals[lone] === lone) lone++;
@@ -47,7 +48,7 @@ export async function findCopies(
   const repeated = distinct.filter((row) => sizes[row] > 1 && sizes[row] <= most).length;
   if (repeated === 0) return undefined;
   // Rows with the same features and another target show that features do repeat by nature.
-  const byFeatures = await firstAlike(hashRows(frames, [...features, ...others]));
+  const byFeatures = await firstAlike(hashColumns(frames, [...features, ...others]));
   const conflicts = distinct.filter((row) => byFeatures[row] !== row).length;
   if (repeated <= BEYOND_CHANCE * (conflicts + (await chanceRepeats(frames, features, targets, distinct))))
     return undefined;
@@ -60,7 +61,7 @@ async function chanceRepeats(frames: Frame[], features: string[], targets: strin
   const twins = new Float64Array(distinct.length).fill(distinct.length);
   const alike = new Int32Array(distinct.length);
   for (const name of [...features, ...targets]) {
-    const values = await countAlike(hashColumns(frames, [name], 0), distinct, alike);
+    const values = await countAlike(await takeWords(hashColumns(frames, [name]), distinct), alike);
     // A class may follow from the features, and then tells no rows apart.
     if (targets.includes(name) && values <= LIMITS.classes) continue;
     for (let at = 0; at < twins.length; at++) twins[at] *= (alike[at] - 1) / (distinct.length - 1 || 1);
@@ -70,41 +71,24 @@ async function chanceRepeats(frames: Frame[], features: string[], targets: strin
   return sum(twins);
 }
 
-/** Fills `alike` with how many of the rows share each one's hash, and gives how many hashes differ. */
-async function countAlike(hashes: Int32Array, rows: Uint32Array, alike: Int32Array): Promise<number> {
-  for (let at = 0; at < rows.length; at++) alike[at] = hashes[rows[at]];
+/** Fills `alike` with how many rows share each one's hash, and gives how many hashes differ. */
+async function countAlike(hashes: BigUint64Array, alike: Int32Array): Promise<number> {
   // A Map would take several times the memory, and holds at most 2^24 values.
-  const firsts = await firstAlike([alike, alike]);
-  const counts = new Uint32Array(rows.length);
+  const firsts = await firstAlike(hashes);
+  const counts = new Uint32Array(firsts.length);
   let values = 0;
-  for (let at = 0; at < rows.length; at++) if (counts[firsts[at]]++ === 0) values++;
-  for (let at = 0; at < rows.length; at++) alike[at] = counts[firsts[at]];
+  for (let at = 0; at < firsts.length; at++) if (counts[firsts[at]]++ === 0) values++;
+  for (let at = 0; at < firsts.length; at++) alike[at] = counts[firsts[at]];
   return values;
 }
 
-function hashColumns(frames: Frame[], columns: string[], seed: number): Int32Array {
-  const hashes = new Int32Array(sum(frames.map(({ rowCount }) => rowCount))).fill(seed);
-  let start = 0;
-  for (const frame of frames) {
-    const own = hashes.subarray(start, (start += frame.rowCount));
-    for (const name of columns) mixExactly(own, columnOf(frame, name));
-  }
-  return hashes;
+function hashColumns(frames: Frame[], names: string[]): BigUint64Array {
+  return hashRows(frames.map((frame) => ({ ...frame, columns: names.map((name) => columnOf(frame, name)) })));
 }
 
-/** 64 bits for each row, since 32 would collide in a large table. */
-function hashRows(frames: Frame[], columns: string[]): Int32Array[] {
-  return [hashColumns(frames, columns, 0), hashColumns(frames, columns.toReversed(), 1)];
-}
-
-/** For each row, the first that has its two hashes. */
-async function firstAlike([low, high]: Int32Array[]): Promise<Uint32Array> {
-  const words = new Int32Array(2 * low.length);
-  for (let row = 0; row < low.length; row++) {
-    words[2 * row] = low[row];
-    words[2 * row + 1] = high[row];
-  }
-  const firsts = await previousCopies(new BigUint64Array(words.buffer));
+/** For each row, the first that has its hash. */
+async function firstAlike(hashes: BigUint64Array): Promise<Uint32Array> {
+  const firsts = await previousCopies(hashes);
   for (let row = 0; row < firsts.length; row++) firsts[row] = firsts[firsts[row]];
   return firsts;
 }

@@ -22,7 +22,8 @@ export interface WildValues {
 
 export function findWildValues(labels: Float64Array): WildValues | undefined {
   const stride = Math.ceil(labels.length / SAMPLE_ROWS);
-  const sample = labels.filter((label, row) => row % stride === 0 && Number.isFinite(label)).sort();
+  const strided = Float64Array.from({ length: Math.ceil(labels.length / stride) }, (_, at) => labels[at * stride]);
+  const sample = strided.filter(Number.isFinite).sort();
   if (sample.length < FEWEST_ROWS) return undefined;
   const median = sample[sample.length >> 1];
   const distanceOf = (value: number) => Math.abs(value - median);

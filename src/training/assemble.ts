@@ -76,7 +76,8 @@ export async function assemble(
   // Charts count rows, so they get no more than their share of a rare class.
   const weight = weightSql(kept.plan.sampling);
   const charted = weight ? await thinRows(ws, table, weight) : table;
-  const charts = await gatherDataCharts(ws, charted, { profile, charts: recipe.charts, targets });
+  const sample = (names: string[], count: number) => sampleOf(data.whole ?? data.train, names, count);
+  const charts = await gatherDataCharts(ws, charted, { profile, charts: recipe.charts, targets, sample });
   record.warnings.push(...charts.warnings);
   return { tasks, data, charts };
 }
@@ -110,17 +111,19 @@ async function wildTargetWarnings(
   ];
 }
 
-/** Each side's rows are in the order of their hashes, so evenly spaced ones are a random sample. */
 async function referenceOf(
   { columns: [, ...features], servesAllRows, setup }: TaskPlan,
   { train, whole = train }: TaskData,
 ): Promise<ColumnProfile[]> {
-  const learnt = servesAllRows ? whole : train;
-  const rows = evenlySpaced(learnt, Math.min(learnt.rowCount, REFERENCE_ROWS));
-  const columns = new Map([...learnt.columns].filter(([name]) => features.includes(name)));
-  const profile = await profileFrame(takeRows({ ...learnt, columns }, rows));
+  const profile = await profileFrame(sampleOf(servesAllRows ? whole : train, features, REFERENCE_ROWS));
   // Free text is new in every row, so only its gaps can drift.
   return profile.map((own) => (setup.features.engineered?.freeText.includes(own.name) ? { ...own, top: [] } : own));
+}
+
+/** Each side's rows are in the order of their hashes, so evenly spaced ones are a random sample. */
+function sampleOf(frame: Frame, names: string[], most: number): Frame {
+  const columns = new Map([...frame.columns].filter(([name]) => names.includes(name)));
+  return takeRows({ ...frame, columns }, evenlySpaced(frame, Math.min(frame.rowCount, most)));
 }
 
 /** Spaced by the weight that sampling gave them, if it gave any. */

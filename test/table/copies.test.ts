@@ -1,7 +1,6 @@
 import { expect, test } from "vitest";
 import { mixSeed } from "../../src/random.js";
 import { previousCopies } from "../../src/table/copies.js";
-import { rank } from "../../src/table/row-ids.js";
 
 /** Every third key has the high word of another. */
 const keyOf = (at) => (BigInt(mixSeed(at - Number(at % 3 === 1))) << 32n) | BigInt(mixSeed(at, 1));
@@ -12,14 +11,10 @@ test.each([
   [5000, 3],
   [5000, 4000],
   [5000, 5000],
+  [100_000, 1],
+  [300_000, 70_000],
 ])("%d rows of %d keys each find their latest earlier copy", async (length, kinds) => {
   const keys = BigUint64Array.from({ length }, (_, row) => keyOf(row % kinds));
   const expected = Array.from({ length }, (_, row) => (row < kinds ? row : row - kinds));
   expect([...(await previousCopies(keys))]).toEqual(expected);
-});
-
-test("an id's rank is its place among the sorted ids", async () => {
-  const ids = BigUint64Array.from({ length: 5000 }, (_, row) => keyOf(row));
-  const sorted = ids.toSorted();
-  expect(Array.from(await rank(ids), (place) => sorted[place])).toEqual([...ids]);
 });

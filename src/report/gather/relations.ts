@@ -43,9 +43,20 @@ const MOST_CATEGORIES = 8;
 const MOST_CLASSES = 5;
 const FEWEST_ROWS_IN_GROUP = 20;
 
+/** Some columns of at most `rows` rows, drawn at random. */
+export type Sampler = (names: string[], rows: number) => Frame | Promise<Frame>;
+
+export function tableSampler(ws: Workspace, table: Table): Sampler {
+  return (names, rows) => {
+    const sample = sampleOf(table, rows);
+    // The table's hidden columns are left behind: given them, readFrame would draw the sample twice to put it in order.
+    return readFrame(ws, { ...sample, sql: `(SELECT ${names.map(quoteName).join(", ")} FROM ${sample.sql})` }, names);
+  };
+}
+
 export async function gatherRelations(
-  ws: Workspace,
-  table: Table,
+  sample: Sampler,
+  rowCount: number,
   profile: ColumnProfile[],
   targets: Target[],
 ): Promise<TargetRelations[]> {
@@ -58,11 +69,8 @@ export async function gatherRelations(
     }));
   const names = [...new Set(usable.flatMap(({ target, features }) => [target, ...features]))];
   if (names.length === 0) return [];
-  const sample = sampleOf(table, Math.min(MOST_ROWS, Math.ceil(MOST_CELLS / names.length)));
-  // The table's hidden columns are left behind: given them, readFrame would draw the sample twice to put it in order.
-  const sql = `(SELECT ${names.map(quoteName).join(", ")} FROM ${sample.sql})`;
-  const frame = await readFrame(ws, { ...sample, sql }, names);
-  const sampledRows = frame.rowCount < table.rowCount ? frame.rowCount : undefined;
+  const frame = await sample(names, Math.min(MOST_ROWS, Math.ceil(MOST_CELLS / names.length), rowCount));
+  const sampledRows = frame.rowCount < rowCount ? frame.rowCount : undefined;
   return usable.map((target) => ({ ...relationsOf(frame, target), sampledRows }));
 }
 

@@ -1,4 +1,4 @@
-import { numberSql } from "../chunks.js";
+import { chunksOf, numberSql, viewOf } from "../chunks.js";
 import type { ColumnSchema } from "../schema.js";
 import type { Table, Workspace } from "../workspace.js";
 
@@ -10,24 +10,19 @@ export interface Extent {
   integer: boolean;
 }
 
+const NO_VALUES: Extent = { present: 0, min: Infinity, max: -Infinity, integer: true };
+
 export async function readExtents(ws: Workspace, table: Table, columns: ColumnSchema[]): Promise<Extent[]> {
-  const values = columns.map((column, at) => `${numberSql(column)} AS v${at}`);
-  const finite = columns.map((_, at) => `CASE WHEN isfinite(v${at}) THEN v${at} END AS x${at}`);
-  const extents = columns.map(
-    (_, at) =>
-      `{present: count(x${at})::DOUBLE, min: min(x${at}), max: max(x${at}), integer: bool_and(x${at} = trunc(x${at}))}`,
-  );
-  const [{ all }] = await ws.rows<{ all: Extent[] }>(`
-    SELECT [${extents.join(", ")}] AS all
-    FROM (SELECT ${finite.join(", ")} FROM (SELECT ${values.join(", ")} FROM ${table.sql}))`);
-  return all;
+  let extents = columns.map(() => NO_VALUES);
+  for await (const { chunk } of chunksOf(ws, table, columns.map(numberSql))) {
+    extents = extents.map((before, at) => extentOf(viewOf(Float64Array, chunk, at), before));
+  }
+  return extents;
 }
 
-export function extentOf(values: Float64Array): Extent {
-  let present = 0;
-  let min = Infinity;
-  let max = -Infinity;
-  let integer = true;
+/** Of these values and of those `before`. */
+export function extentOf(values: Float64Array, before = NO_VALUES): Extent {
+  let { present, min, max, integer } = before;
   for (let row = 0; row < values.length; row++) {
     const value = values[row];
     if (!Number.isFinite(value)) continue;
