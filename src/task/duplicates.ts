@@ -1,6 +1,7 @@
 // Finds rows that are copies of each other. A model can learn a row by heart, so a copy among the test rows flatters
 // it. But where a table has few possible rows, repeats are natural, and new data will bring them too.
 
+import { setImmediate } from "node:timers/promises";
 import { columnOf } from "../features/encoding.js";
 import { LIMITS } from "../limits.js";
 import { sum } from "../numbers.js";
@@ -8,7 +9,6 @@ import { listOf } from "../recipe/tasks.js";
 import { previousCopies } from "../table/copies.js";
 import type { Frame } from "../table/frame.js";
 import { hashRows } from "../table/row-hashes.js";
-import { takeWords } from "../table/row-order.js";
 import { rowsWhere } from "./labelled-rows.js";
 
 /** How many times as many rows must have copies as chance accounts for. */
@@ -45,13 +45,13 @@ export async function findCopies(
   for (let row = 0; row < rowCount; row++) sizes[originals[row]]++;
   const most = Math.max(COMMON.share * rowCount, COMMON.copies);
   const distinct = rowsWhere(rowCount, (row) => sizes[row] > 0);
-  const repeated = distinct.filter((row) => sizes[row] > 1 && sizes[row] <= most).length;
+  const repeated = rowsWhere(rowCount, (row) => sizes[row] > 1 && sizes[row] <= most).length;
   if (repeated === 0) return undefined;
   // Rows with the same features and another target show that features do repeat by nature.
   const byFeatures = await firstAlike(hashColumns(frames, [...features, ...others]));
-  const conflicts = distinct.filter((row) => byFeatures[row] !== row).length;
-  if (repeated <= BEYOND_CHANCE * (conflicts + (await chanceRepeats(frames, features, targets, distinct))))
-    return undefined;
+  const conflicts = rowsWhere(rowCount, (row) => sizes[row] > 0 && byFeatures[row] !== row).length;
+  const unexplained = repeated / BEYOND_CHANCE - conflicts;
+  if (unexplained <= 0 || unexplained <= (await chanceRepeats(frames, features, targets, distinct))) return undefined;
   const own = originals.map((original, row) => (sizes[original] > most ? row : original));
   return { originals: own, count: own.filter((original, row) => original !== row).length };
 }
@@ -61,24 +61,33 @@ async function chanceRepeats(frames: Frame[], features: string[], targets: strin
   const twins = new Float64Array(distinct.length).fill(distinct.length);
   const alike = new Int32Array(distinct.length);
   for (const name of [...features, ...targets]) {
-    const values = await countAlike(await takeWords(hashColumns(frames, [name]), distinct), alike);
+    const values = countAlike(hashColumns(frames, [name]), distinct, alike);
     // A class may follow from the features, and then tells no rows apart.
     if (targets.includes(name) && values <= LIMITS.classes) continue;
     for (let at = 0; at < twins.length; at++) twins[at] *= (alike[at] - 1) / (distinct.length - 1 || 1);
     if (sum(twins) < 1 / BEYOND_CHANCE ** 2) break;
+    await setImmediate();
   }
   for (let at = 0; at < twins.length; at++) twins[at] = -Math.expm1(-twins[at]) / 2;
   return sum(twins);
 }
 
-/** Fills `alike` with how many rows share each one's hash, and gives how many hashes differ. */
-async function countAlike(hashes: BigUint64Array, alike: Int32Array): Promise<number> {
-  // A Map would take several times the memory, and holds at most 2^24 values.
-  const firsts = await firstAlike(hashes);
-  const counts = new Uint32Array(firsts.length);
+/** Fills `alike` with how many of the rows share each one's hash, and gives how many hashes differ. */
+function countAlike(hashes: BigUint64Array, rows: Uint32Array, alike: Int32Array): number {
+  const words = new Int32Array(hashes.buffer);
+  // An open-addressed table of hashes and counts. A Map would take several times the memory, and hold too few.
+  const mask = 2 ** Math.ceil(Math.log2(1.5 * rows.length)) - 1;
+  const table = new Int32Array(2 * (mask + 1));
   let values = 0;
-  for (let at = 0; at < firsts.length; at++) if (counts[firsts[at]]++ === 0) values++;
-  for (let at = 0; at < firsts.length; at++) alike[at] = counts[firsts[at]];
+  for (let at = 0; at < rows.length; at++) {
+    const hash = words[2 * rows[at] + 1];
+    let slot = hash & mask;
+    while (table[2 * slot + 1] > 0 && table[2 * slot] !== hash) slot = (slot + 1) & mask;
+    table[2 * slot] = hash;
+    if (table[2 * slot + 1]++ === 0) values++;
+    alike[at] = slot;
+  }
+  for (let at = 0; at < rows.length; at++) alike[at] = table[2 * alike[at] + 1];
   return values;
 }
 
