@@ -49,7 +49,11 @@ export async function accuracy(settings: Settings, options: AccuracyOptions): Pr
     ...efforts.map((effort) => ({ name: effort, checkout: ROOT, flags: ["--effort", effort] })),
   ];
   const outcomes: Outcome[][] = [];
-  for (const table of tables) outcomes.push(await runTable(settings, table, folds, entrants));
+  for (const table of tables) {
+    const own = await runTable(settings, table, folds, entrants);
+    outcomes.push(own);
+    console.error(`${table.name}: ${own.map(({ error }) => error.toPrecision(4)).join(", ")}`);
+  }
 
   const section = (title: string, digits: number, valueOf: (own: Outcome, table: number) => number) => {
     const values = outcomes.map((row, table) => row.map((own) => valueOf(own, table)));
