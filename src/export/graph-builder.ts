@@ -23,7 +23,7 @@ export const ints = (values: number[]): Tensor => ({ dims: [values.length], data
 export const strings = (data: string[]): Tensor => ({ dims: [data.length], data });
 
 export class GraphBuilder {
-  readonly graph: Graph = { inputs: [], outputs: [], nodes: [], initializers: new Map() };
+  readonly graph: Graph = { inputs: [], outputs: [], declared: [], nodes: [], initializers: new Map() };
   private readonly scalars = new Map<number | bigint, Value>();
 
   /** A loop's body shares the count, since it sees the names outside it. */
@@ -48,6 +48,12 @@ export class GraphBuilder {
     const outputs = Array.from({ length: count }, () => this.newName());
     this.graph.nodes.push({ operator, inputs: operands.map((operand) => this.value(operand)), outputs, attributes });
     return outputs;
+  }
+
+  /** For the result of an operator that is not ONNX's own. ONNX's type inference crashes on a value with no type. */
+  declare(type: ElementType, value: Value): Value {
+    this.graph.declared.push({ name: value, type });
+    return value;
   }
 
   /** Applies a binary operator from left to right. */

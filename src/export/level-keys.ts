@@ -92,7 +92,8 @@ function withoutNeedlessZeros(g: GraphBuilder, units: Value): Value {
 /** Tokenizer is ONNX Runtime's own. No standard operator takes text apart into characters. */
 function lowerCaseUnits(g: GraphBuilder, texts: Value): [Value, Value] {
   const options = { mark: 0, mincharnum: 1, pad_value: "", separators: { strings: [""] } };
-  const entries = g.lookUp(g.op("Tokenizer", [texts], options), characterTable(), UNKNOWN_CHARACTER);
+  const characters = g.declare("string", g.op("Tokenizer", [texts], options));
+  const entries = g.lookUp(characters, characterTable(), UNKNOWN_CHARACTER);
   const has = (value: Operand, flag: number) => g.cast(g.op("BitwiseAnd", [value, BigInt(flag)]), "bool");
   // Greek has another small sigma for the end of a word.
   const isFinalSigma = g.fold("And", [

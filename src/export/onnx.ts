@@ -42,6 +42,8 @@ export interface ValueInfo {
 export interface Graph {
   inputs: ValueInfo[];
   outputs: ValueInfo[];
+  /** The types that ONNX cannot infer. */
+  declared: ValueInfo[];
   nodes: Node[];
   initializers: Map<string, Tensor>;
 }
@@ -69,6 +71,7 @@ function writeGraph(writer: BinaryWriter, graph: Graph, graphName: string): void
   for (const [name, tensor] of graph.initializers) message(writer, 5, () => writeTensor(text(writer, 8, name), tensor));
   for (const input of graph.inputs) message(writer, 11, () => writeValueInfo(writer, input));
   for (const output of graph.outputs) message(writer, 12, () => writeValueInfo(writer, output));
+  for (const value of graph.declared) message(writer, 13, () => writeValueInfo(writer, value));
 }
 
 function writeValueInfo(writer: BinaryWriter, { name, type, shape }: ValueInfo): void {

@@ -26,7 +26,8 @@ export function readmeOf(model: Model, { inputs, outputs }: Signature): string {
     `The model ${code(name)} of version ${code(version)}, exported by dropfit as an MLflow model. ` +
       `\`${GRAPH_FILE}\` needs ONNX Runtime ${LEAST_RUNTIME} or later.`,
     "## Inputs",
-    "Each is a vector, with a value for each row. A missing double is NaN, and a missing string is empty.",
+    "Each is a vector, with a value for each row. A missing double is NaN, and a missing string is empty. " +
+      "In a data frame for MLflow, whole numbers must be floats too.",
     inputs.map((input) => `- ${code(input.name)} (${input.type}): ${methodOf(input, model)}`).join("\n"),
     "Send text in Unicode's form NFC, with plain spaces. A level is recognised as training spelt it, or in lower, upper " +
       "or title case. Any other counts as unseen, with no warning.",
