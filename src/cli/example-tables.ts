@@ -5,15 +5,17 @@ import { seededRandom } from "../random.js";
 
 /** What each contract adds to the log odds of leaving. */
 const CONTRACTS = { "Month-to-month": 1.2, "One year": -0.2, "Two year": -1.3 };
+/** Next month brings a new contract, so that retraining has something to learn. */
+const LATER_CONTRACTS = { ...CONTRACTS, Trial: 3 };
 const ZIPS = ["02134", "10001", "60614", "94110"];
 const EXIT_REASONS = ["price", "service", "moved"];
 
 /** Customers `first` onward. Only those who left were asked for an `exit_reason`, so it gives `Churn` away. */
-export function generateCustomers(count: number, first = 1) {
+export function generateCustomers(count: number, first = 1, contracts: Record<string, number> = CONTRACTS) {
   return Array.from({ length: count }, (_, row) => {
     const random = seededRandom(first + row);
     const oneOf = <Item>(items: Item[]) => items[Math.floor(random() * items.length)];
-    const [contract, risk] = oneOf(Object.entries(CONTRACTS));
+    const [contract, risk] = oneOf(Object.entries(contracts));
     const tenure = 1 + Math.floor(60 * random() ** 1.5);
     const amount = Math.round(2000 + 8000 * random()) / 100;
     const calls = Math.floor(6 * random() ** 3);
@@ -45,7 +47,10 @@ export function exampleTables(): Record<string, string> {
       .join("");
   return {
     "customers.csv": csvOf(generateCustomers(2000), all),
-    "customers-next-month.csv": csvOf(generateCustomers(3000), all),
+    "customers-next-month.csv": csvOf(
+      [...generateCustomers(2000), ...generateCustomers(1000, 2001, LATER_CONTRACTS)],
+      all,
+    ),
     "new-customers.csv": csvOf(generateCustomers(5, 3001), known),
   };
 }

@@ -62,6 +62,7 @@ export const TIERS: Tier[] = [
 interface Spending {
   /** Multiplies the work that each tier may have. */
   reach: number;
+  mostFolds: number;
   survivors: number;
   /** Multiplies the tier's `networkWork`. */
   networkTimes: number;
@@ -69,9 +70,9 @@ interface Spending {
 }
 
 export const SPENDING: Record<Effort, Spending> = {
-  quick: { reach: 1, survivors: 1, networkTimes: 1, numNets: 2 },
-  normal: { reach: 1, survivors: 1, networkTimes: 10, numNets: 8 },
-  best: { reach: 8, survivors: 2, networkTimes: 40, numNets: 16 },
+  quick: { reach: 1, mostFolds: 3, survivors: 1, networkTimes: 1, numNets: 2 },
+  normal: { reach: 1, mostFolds: 5, survivors: 1, networkTimes: 10, numNets: 8 },
+  best: { reach: 8, mostFolds: 5, survivors: 2, networkTimes: 40, numNets: 16 },
 };
 
 /** A round of boosting costs about this many features' worth for each row, before it looks at any. */
@@ -85,6 +86,8 @@ const FEWEST_SAMPLED_ROWS = 2000;
 export interface Budget {
   effort: Effort;
   tier: Tier;
+  /** Where the recipe does not say. */
+  validation: Tier["validation"];
   rowCount: number;
   work: number;
   rowLimit: number;
@@ -94,7 +97,7 @@ export interface Budget {
 
 export function budgetFor(task: TaskRecipe, setup: TaskSetup, profile: ColumnProfile[], rowCount: number): Budget {
   const { effort = "normal" } = task;
-  const { reach } = SPENDING[effort];
+  const { reach, mostFolds } = SPENDING[effort];
   const work = workPerRow(
     setup,
     profile.filter(({ name }) => setup.features.columns.includes(name)),
@@ -106,7 +109,8 @@ export function budgetFor(task: TaskRecipe, setup: TaskSetup, profile: ColumnPro
   const extraFolds = Math.max(foldCount(stated ?? tier.validation) / foldCount(tier.validation), 1);
   const affordable = Math.max(last.upTo * reach, tier === last ? 0 : tier.upTo * reach);
   const rowLimit = Math.max(Math.ceil(affordable / work / extraFolds), FEWEST_SAMPLED_ROWS);
-  return { rowLimit, effort, tier, rowCount, work, isSampled: rowCount > rowLimit };
+  const validation = foldCount(tier.validation) > mostFolds ? { folds: mostFolds } : tier.validation;
+  return { rowLimit, effort, tier, validation, rowCount, work, isSampled: rowCount > rowLimit };
 }
 
 function workPerRow({ target: { classes = [] } }: TaskSetup, columns: ColumnProfile[]): number {

@@ -35,7 +35,7 @@ export function defaultSearch(task: TaskRecipe, setup: TaskSetup, profile: Colum
     return { models: [{ name: "boosting", type: "boosting", params, grid: {} }], validation: "none" };
   }
   const budget = budgetFor(task, setup, profile, rowCount);
-  const { effort, tier, rowLimit } = budget;
+  const { effort, validation, rowLimit } = budget;
   const skew = skewOf(setup, profile);
   const boosted = boosting(budget, loss, skew && !("lossType" in loss) ? LOG_SCALES[skew] : {});
   // Refitting more models on every row of a huge table would cost far more than they add.
@@ -47,7 +47,7 @@ export function defaultSearch(task: TaskRecipe, setup: TaskSetup, profile: Colum
   ];
   return {
     models: models.filter(({ type }) => !setup.monotone || learnerOf(type).honoursMonotone),
-    validation: tier.validation,
+    validation,
     rowLimit,
     hasEnsemble: !isLean,
     survivors: SPENDING[effort].survivors,

@@ -187,6 +187,15 @@ describe("the default models", () => {
     expect([small.validation, huge.validation]).toEqual([{ folds: 5 }, { trainRatio: 0.75 }]);
     expect(huge.rowLimit).toBeLessThan(1_000_000);
   });
+
+  it("have three folds at most in a quick search", async () => {
+    const table = { x, y: column(random) };
+    const [task, profile] = [taskOf({ effort: "quick" }), await profileOf(table)];
+    const validations = [1000, 10_000_000].map(
+      (rows) => defaultSearch(task, planOf(table).setup, profile, rows).validation,
+    );
+    expect(validations).toEqual([{ folds: 3 }, { trainRatio: 0.75 }]);
+  });
 });
 
 it("refuses a loss that does not suit the kind that the rows show, before anything is fitted", () => {
