@@ -31,25 +31,26 @@ const BLOCK_ROWS: usize = 1024;
 /** A strip holds eight bytes of each of a block's rows: their pairs, or one group's lanes. */
 const STRIP_BYTES: usize = 8 * BLOCK_ROWS + 64;
 
-export function tallyRows(fromShard: i32, toShard: i32, node: usize): void {
-  if (rowCells) tallyShards<v128>(fromShard, toShard, node);
-  else tallyShards<u64>(fromShard, toShard, node);
+/** Nodes that are tallied together each have their own `tallyOffset` from the thread's first tally. */
+export function tallyRows(fromShard: i32, toShard: i32, node: usize, tallyOffset: usize): void {
+  if (rowCells) tallyShards<v128>(fromShard, toShard, node, tally + tallyOffset);
+  else tallyShards<u64>(fromShard, toShard, node, tally + tallyOffset);
 }
 
 /** `Sums` is what each row brings: a pair, or a weighted row's cell. The choice is made at compile time. */
-function tallyShards<Sums>(fromShard: i32, toShard: i32, node: usize): void {
+function tallyShards<Sums>(fromShard: i32, toShard: i32, node: usize, own: usize): void {
   for (let shard = fromShard; shard < toShard; shard++) {
     const segment = segmentAt(node, shard);
     const firstRow = shard * shardRows;
     for (let start = segment.start; start < segment.end; start += 2 * BLOCK_ROWS) {
       const end = min(start + 2 * BLOCK_ROWS, segment.end);
-      if (laneCount > 0) tallyPacked<Sums>(firstRow, start, end);
-      if (unpackedCount > 0) tallyColumns<Sums>(firstRow, start, end);
+      if (laneCount > 0) tallyPacked<Sums>(firstRow, start, end, own);
+      if (unpackedCount > 0) tallyColumns<Sums>(firstRow, start, end, own);
     }
   }
 }
 
-function tallyPacked<Sums>(firstRow: i32, start: usize, end: usize): void {
+function tallyPacked<Sums>(firstRow: i32, start: usize, end: usize, own: usize): void {
   const rows = packedRows + firstRow * packedRowBytes;
   const shardPairs = pairs + (firstRow << 3);
   if (isSparserThan(2, start, end)) prefetch(rows, shardPairs, start, end);
@@ -57,7 +58,7 @@ function tallyPacked<Sums>(firstRow: i32, start: usize, end: usize): void {
   for (let first = 0, strip = scratch; first < laneCount; first += GROUP) {
     strip += STRIP_BYTES;
     const size = min(laneCount - first, GROUP);
-    tallyGroup<Sums>(strip, strip + 4 * (end - start), tally + first * SPACING, size, firstRow, start);
+    tallyGroup<Sums>(strip, strip + 4 * (end - start), own + first * SPACING, size, firstRow, start);
   }
 }
 
@@ -124,7 +125,7 @@ function tallyGroup<Sums>(bins: usize, end: usize, cells: usize, size: i32, firs
 }
 
 /** For what the lanes' tallies do not serve: a node's own few features, two-byte bins, and a cell for each class. */
-function tallyColumns<Sums>(firstRow: i32, start: usize, end: usize): void {
+function tallyColumns<Sums>(firstRow: i32, start: usize, end: usize, own: usize): void {
   const shardPairs = isVector<Sums>() ? rowCells + (firstRow << 4) : pairs + (firstRow << 3);
   const shardLabels = labels + (firstRow << 2);
   // Scattered rows cost a cache miss in each column, but only one for all features in the packed rows.
@@ -134,7 +135,7 @@ function tallyColumns<Sums>(firstRow: i32, start: usize, end: usize): void {
   for (let index = 0; index < unpackedCount; index++) {
     const feature = featureAt(load<i32>(unpacked + (index << 2)));
     const column = feature.column + (firstRow << feature.wide);
-    const cells = tally + feature.tallyOffset;
+    const cells = own + feature.tallyOffset;
     if (feature.wide) tallyColumn<u16, Sums>(column, 2, shardPairs, shardLabels, start, end, cells);
     else if (byRow)
       tallyColumn<u8, Sums>(rows + feature.lane, packedRowBytes, shardPairs, shardLabels, start, end, cells);
@@ -166,11 +167,11 @@ function tallyColumn<Bin, Sums>(
  * Sums one feature's tallies, of the threads whose bits are set in `threads`, into `histogram`. If `parent` is given,
  * it is left holding the sibling's histogram, which is the parent's minus this one.
  */
-export function collect(feature: Feature, threads: i32, histogram: usize, parent: usize): void {
+export function collect(feature: Feature, threads: i32, tallyOffset: usize, histogram: usize, parent: usize): void {
   const bytes = feature.bins * cellsPerBin * CELL_BYTES;
   const target = histogram + feature.histogramOffset;
   for (let left = threads; left != 0; left &= left - 1) {
-    const cells = tallies + ctz(left) * tallyBytes + feature.tallyOffset;
+    const cells = tallies + tallyOffset + ctz(left) * tallyBytes + feature.tallyOffset;
     const kept = i32x4.splat(left == threads ? 0 : -1);
     if (feature.laneBins > feature.bins) addShareOfLane(feature, cells, target, kept);
     else moveCells(cells, target, bytes, kept);

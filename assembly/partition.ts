@@ -5,24 +5,29 @@
 import { tallyRows } from "./histogram";
 import { Feature, featureAt, scratch, Segment, segmentAt, shardCount, shardRows, shuffles } from "./layout";
 
-/**
- * `node` keeps the rows whose bin is marked 1 in `sides`, and `right` gets the others. Then `tallied`, if it is one of
- * the two, has its rows tallied while they are still in the cache. Shards stay apart, so threads never have to merge.
- */
-export function divideRows(
-  fromShard: i32,
-  toShard: i32,
-  node: usize,
-  right: usize,
-  featureIndex: i32,
-  sides: usize,
-  tallied: usize,
-): void {
-  const feature = featureAt(featureIndex);
+/** `node` keeps the rows whose bin is marked 1 in `sides`, and `right` gets the others. */
+@unmanaged
+class Division {
+  node: usize;
+  right: usize;
+  feature: i32;
+  sides: usize;
+  /** One of the two, whose rows are tallied while they are still in the cache; or 0. */
+  tallied: usize;
+  tallyOffset: usize;
+}
+
+/** Makes `count` divisions a shard at a time, which is then fetched once for all. Threads never have to merge shards. */
+export function divideRows(fromShard: i32, toShard: i32, divisions: usize, count: i32): void {
   for (let shard = fromShard; shard < toShard; shard++) {
-    divide(segmentAt(node, shard), segmentAt(right, shard), feature, shard, sides);
-    divide(segmentAt(node, shardCount + shard), segmentAt(right, shardCount + shard), feature, shard, sides);
-    if (tallied) tallyRows(shard, shard + 1, tallied);
+    for (let index = 0; index < count; index++) {
+      const own = changetype<Division>(divisions + index * offsetof<Division>());
+      const feature = featureAt(own.feature);
+      const scored = shardCount + shard;
+      divide(segmentAt(own.node, shard), segmentAt(own.right, shard), feature, shard, own.sides);
+      divide(segmentAt(own.node, scored), segmentAt(own.right, scored), feature, shard, own.sides);
+      if (own.tallied) tallyRows(shard, shard + 1, own.tallied, own.tallyOffset);
+    }
   }
 }
 

@@ -43,10 +43,17 @@ const FEW_LEVELS = 4;
  * Builds a node's histogram from the tallies, and its sibling's in `parent` if that is given, for a range of the list
  * of features. The candidates, which come first in the list, then propose a split for each.
  */
-export function proposeSplits(from: i32, to: i32, threads: i32, histogram: usize, parent: usize): void {
+export function proposeSplits(
+  from: i32,
+  to: i32,
+  threads: i32,
+  tallyOffset: usize,
+  histogram: usize,
+  parent: usize,
+): void {
   for (let index = from; index < to; index++) {
     const feature = candidateAt(index);
-    collect(feature, threads, histogram, parent);
+    collect(feature, threads, tallyOffset, histogram, parent);
     if (index >= candidateCount) continue;
     // Every feature's bins have the same total, so the first one's serves for the rest.
     if (index == from) sumBins(histogram + feature.histogramOffset, feature.bins, scratch + TOTAL);

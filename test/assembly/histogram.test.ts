@@ -37,8 +37,8 @@ function tallyRoot(rig, share) {
   const { kernels, variables, buffers } = rig;
   const root = buffers.slots[0].segments;
   kernels.drawShare(0, variables.shardCount, root, 1, share, 0);
-  kernels.tallyRows(0, variables.shardCount, root);
-  kernels.proposeSplits(0, variables.featureCount, 1, buffers.histograms[0], 0);
+  kernels.tallyRows(0, variables.shardCount, root, 0);
+  kernels.proposeSplits(0, variables.featureCount, 1, 0, buffers.histograms[0], 0);
   return rig.rowsOf(root, variables);
 }
 
@@ -61,8 +61,9 @@ test("a sibling's histogram, found by subtraction, is the sum of its own rows", 
   kernels.clear(variables.tallies, rig.layout.sharedLaneBytes);
 
   rig.write(buffers.slots[0].sides, Uint8Array.of(0, 1, 0, 0, 1));
-  kernels.divideRows(0, variables.shardCount, left, right, 2, buffers.slots[0].sides, left);
-  kernels.proposeSplits(0, variables.featureCount, 1, own, parent);
+  rig.write(buffers.divisions, Uint32Array.of(left, right, 2, buffers.slots[0].sides, left, 0));
+  kernels.divideRows(0, variables.shardCount, buffers.divisions, 1);
+  kernels.proposeSplits(0, variables.featureCount, 1, 0, own, parent);
   expect([own, parent].map((histogram) => readHistogram(rig, histogram))).toEqual(
     [left, right].map((node) => plainHistogram(rig, rig.rowsOf(node, variables))),
   );

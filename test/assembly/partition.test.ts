@@ -44,7 +44,8 @@ test.each([30, 600])("divideRows divides the rows learned from, and those only s
   kernels.drawShare(0, variables.shardCount, left, 1, 0.7, 0);
   const before = [0, 1].map((side) => rig.rowsOf(left, variables, side));
 
-  kernels.divideRows(0, variables.shardCount, left, right, 1, buffers.slots[0].sides, 0);
+  rig.write(buffers.divisions, Uint32Array.of(left, right, 1, buffers.slots[0].sides, 0, 0));
+  kernels.divideRows(0, variables.shardCount, buffers.divisions, 1);
   expect([0, 1].map((side) => [left, right].map((node) => rig.rowsOf(node, variables, side)))).toEqual(
     before.map((rows) => plainPartition(rows, (row) => sides[rig.bins[1][row]])),
   );

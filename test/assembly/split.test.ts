@@ -26,8 +26,8 @@ function plainGains({ layout, bins }, scoreOf, minRows) {
 function splitRoot({ kernels, variables, buffers, read }) {
   const [{ segments, sides }] = buffers.slots;
   kernels.drawShare(0, variables.shardCount, segments, 1, 1, 0);
-  kernels.tallyRows(0, variables.shardCount, segments);
-  kernels.proposeSplits(0, variables.featureCount, 1, buffers.histograms[0], 0);
+  kernels.tallyRows(0, variables.shardCount, segments, 0);
+  kernels.proposeSplits(0, variables.featureCount, 1, 0, buffers.histograms[0], 0);
   const gains = countTo(variables.featureCount).map(
     (at) => read(Float64Array, buffers.variables.proposals + 32 * at, 1)[0],
   );

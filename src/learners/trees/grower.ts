@@ -2,7 +2,7 @@
 // pass over rows or bins.
 import { levelSetOf, type Tree } from "./ensemble.js";
 import type { Address } from "./kernels.js";
-import type { Slot } from "./layout.js";
+import { DIVISION_BYTES, type Slot } from "./layout.js";
 import { directionAt, divideBounds, UNBOUNDED, type Bounds } from "./monotone.js";
 import type { FitMemory, RunKernel } from "./shared-memory.js";
 
@@ -49,6 +49,18 @@ interface SplitCandidate {
   histogram: Address;
 }
 
+/** A split that has been recorded, and whose rows are to be divided. */
+interface Division {
+  candidate: SplitCandidate;
+  small: Node;
+  large: Node;
+  right: Node;
+  /** Whether either child may be split. */
+  goesOn: boolean;
+  /** The smaller child's segments, if they are to be tallied; else 0. */
+  tallied: Address;
+}
+
 interface Growing extends GrownTree {
   shared: FitMemory;
   run: RunKernel;
@@ -83,28 +95,48 @@ export function growTree(shared: FitMemory, run: RunKernel, config: TreeConfig):
     { slot: buffers.slots[0], depth: 0, sums: [], place: -1, bounds: UNBOUNDED },
     layout.variables.rowCount,
   );
-  while (frontier.length > 0 && gains.length + 1 < maxLeaves)
-    split(growing, takeCandidate(frontier, maxLeaves < Infinity));
+  while (frontier.length > 0 && gains.length + 1 < maxLeaves) split(growing, takeCandidates(growing));
   for (const { node } of frontier) finish(growing, node);
   return { tree, gains };
 }
 
-function takeCandidate(frontier: SplitCandidate[], bestFirst: boolean): SplitCandidate {
-  if (!bestFirst) return takeLast(frontier);
+function takeCandidates({ frontier, shared: { layout } }: Growing): SplitCandidate[] {
+  if (layout.batchSize > 1) return frontier.splice(0, layout.batchSize);
+  if (layout.growth.maxLeaves === undefined) return [takeLast(frontier)];
   let best = 0;
   for (let index = 1; index < frontier.length; index++) if (frontier[index].gain > frontier[best].gain) best = index;
-  return frontier.splice(best, 1)[0];
+  return frontier.splice(best, 1);
 }
 
-function split(growing: Growing, candidate: SplitCandidate): void {
-  const { shared, run, freeSlots, freeHistograms } = growing;
-  const { shardCount, laneCount } = shared.layout.variables;
+function split(growing: Growing, candidates: SplitCandidate[]): void {
+  const { ints, buffers, layout } = growing.shared;
+  const { shardCount, laneCount } = layout.variables;
+  const divisions = candidates.map((candidate) => divisionOf(growing, candidate));
+  let effort = 0;
+  divisions.forEach(({ candidate: { node, feature }, small, right, tallied }, at) => {
+    const fields = [
+      node.slot.segments,
+      right.slot.segments,
+      feature,
+      node.slot.sides,
+      tallied,
+      at * layout.tallySpacing,
+    ];
+    ints.set(fields, (buffers.divisions + at * DIVISION_BYTES) / 4);
+    effort += countOf(node.sums) + (tallied ? countOf(small.sums) * laneCount : 0);
+  });
+  const movesRows = growing.config.needsRows || divisions.some(({ goesOn }) => goesOn);
+  const threads = movesRows ? growing.run("divideRows", shardCount, effort, buffers.divisions, divisions.length) : 0;
+  divisions.forEach((division, at) => examineChildren(growing, division, threads, at * layout.tallySpacing));
+}
+
+function divisionOf(growing: Growing, candidate: SplitCandidate): Division {
   const { slot, depth } = candidate.node;
   const place = recordSplit(growing, candidate);
   const bounds = boundsOfSides(growing, candidate);
   const left = { slot, depth: depth + 1, sums: candidate.left, place, bounds: bounds[0] };
   const right = {
-    slot: takeLast(freeSlots),
+    slot: takeLast(growing.freeSlots),
     depth: depth + 1,
     sums: candidate.right,
     place: place + 1,
@@ -116,24 +148,16 @@ function split(growing: Growing, candidate: SplitCandidate): void {
 
   // Only the smaller child is scanned: its sibling's histogram is the parent's minus it.
   const tallied = goesOn && candidate.histogram ? small.slot.segments : 0;
-  const effort = countOf(candidate.node.sums) + (tallied ? countOf(small.sums) * laneCount : 0);
-  const threads =
-    goesOn || growing.config.needsRows
-      ? run(
-          "divideRows",
-          shardCount,
-          effort,
-          slot.segments,
-          right.slot.segments,
-          candidate.feature,
-          slot.sides,
-          tallied,
-        )
-      : 0;
+  return { candidate, small, large, right, goesOn, tallied };
+}
+
+function examineChildren(growing: Growing, division: Division, threads: number, tallyOffset: number): void {
+  const { shared, freeHistograms } = growing;
+  const { candidate, small, large, tallied } = division;
   if (tallied) {
     const histogram = takeLast(freeHistograms);
     tellBounds(shared, small, large);
-    propose(growing, threads, histogram, candidate.histogram);
+    propose(growing, threads, tallyOffset, histogram, candidate.histogram);
     decide(growing, large, 1, candidate.histogram);
     decide(growing, small, 0, histogram);
     return;
@@ -161,26 +185,35 @@ function examine(growing: Growing, node: Node, rows: number): void {
   const { variables, growth } = growing.shared.layout;
   if (growth.drawnFor === "node") drawCandidates(growing);
   const effort = rows * (variables.laneCount + variables.unpackedCount);
-  const threads = growing.run("tallyRows", variables.shardCount, effort, node.slot.segments);
+  const threads = growing.run("tallyRows", variables.shardCount, effort, node.slot.segments, 0);
   const histogram = takeLast(growing.freeHistograms);
   tellBounds(growing.shared, node, node);
-  propose(growing, threads, histogram, 0);
+  propose(growing, threads, 0, histogram, 0);
   decide(growing, node, 0, histogram);
 }
 
 function propose(
   { shared: { layout, kernels, buffers, ints }, run, config }: Growing,
   threads: number,
+  tallyOffset: number,
   histogram: Address,
   parent: Address,
 ): void {
   const { featureCount, candidateCount, tallies, tallyBytes } = layout.variables;
   const tallied = layout.subtracts ? featureCount : candidateCount;
   if (layout.growth.randomCuts) ints[buffers.variables.nodeSeed / 4] = config.random() * 2 ** 32;
-  run("proposeSplits", tallied, (layout.histogramBytes * tallied) / featureCount / 4, threads, histogram, parent);
+  run(
+    "proposeSplits",
+    tallied,
+    (layout.histogramBytes * tallied) / featureCount / 4,
+    threads,
+    tallyOffset,
+    histogram,
+    parent,
+  );
   if (layout.sharedLaneBytes === 0) return;
   for (let thread = 0; threads >> thread > 0; thread++) {
-    if ((threads >> thread) & 1) kernels.clear(tallies + thread * tallyBytes, layout.sharedLaneBytes);
+    if ((threads >> thread) & 1) kernels.clear(tallies + tallyOffset + thread * tallyBytes, layout.sharedLaneBytes);
   }
 }
 

@@ -29,9 +29,9 @@ export type RangedKernels = {
   heldOutLoss: Ranged<
     [heldOut: Address, scores: Address, spacing: number, classes: number, normalisers: Address, out: Address]
   >;
-  tallyRows: Ranged<[node: Address]>;
-  divideRows: Ranged<[node: Address, right: Address, feature: number, sides: Address, tallied: Address]>;
-  proposeSplits: Ranged<[threads: number, histogram: Address, parent: Address]>;
+  tallyRows: Ranged<[node: Address, tallyOffset: number]>;
+  divideRows: Ranged<[divisions: Address, count: number]>;
+  proposeSplits: Ranged<[threads: number, tallyOffset: number, histogram: Address, parent: Address]>;
 };
 
 export type Kernels = RangedKernels & {

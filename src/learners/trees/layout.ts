@@ -68,6 +68,7 @@ export interface TreeBuffers {
     "pairs" | "rowCells" | "rowLists" | "candidates" | "unpacked" | "proposals" | "bounds" | "nodeSeed",
     Address
   >;
+  divisions: Address;
   decision: Address;
   slots: Slot[];
   histograms: Address[];
@@ -79,6 +80,12 @@ export type Layout = ReturnType<typeof layOut>;
 const STRIP_BYTES = 8 * 1024 + 64;
 /** Beyond this, a node's children are tallied afresh rather than found by subtraction. */
 const KEPT_HISTOGRAM_BYTES = 256 * 1024 ** 2;
+/** `Division` in assembly/partition.ts. */
+export const DIVISION_BYTES = 24;
+/** The tallies of nodes that are split together must fit the second-level cache, beside a shard. */
+const BATCH_TALLY_BYTES = 384 * 1024;
+/** Fewer rows stay in the cache from one node to the next anyway. */
+const FEWEST_BATCHED_ROWS = 65_536;
 
 /** `threads` is the most threads that may work at once, and `treeBuffers` the most trees that may grow at once. */
 export function layOut(
@@ -104,6 +111,9 @@ export function layOut(
   const segmentBytes = 16 * shardCount;
   const slotCount = (growth.maxLeaves ?? growth.maxDepth) + 2;
   const histogramCount = subtracts ? Math.min(slotCount, 2 + Math.floor(KEPT_HISTOGRAM_BYTES / histogramBytes)) : 1;
+  // Where the limit on leaves cannot bind, every candidate will be split, so several can be at once.
+  const canBatch = subtracts && (growth.maxLeaves ?? 0) >= 2 ** growth.maxDepth && rowCount >= FEWEST_BATCHED_ROWS;
+  const batchSize = canBatch ? Math.min(Math.ceil(BATCH_TALLY_BYTES / tallyBytes), slotCount) : 1;
   // A thread's scratch space holds by turns a shard's right rows, a category's ordered bins, and a block's strips.
   const scratchBytes = Math.max(
     2 * shardRows + 16,
@@ -124,6 +134,7 @@ export function layOut(
         bounds: growth.monotone ? space.take(32) : 0,
         nodeSeed: growth.randomCuts ? space.take(4) : 0,
       },
+      divisions: space.take(DIVISION_BYTES * batchSize),
       decision: space.take(16 + 48 * cellsPerBin),
       slots: Array.from({ length: slotCount }, () => ({
         segments: space.take(segmentBytes),
@@ -138,6 +149,9 @@ export function layOut(
     gradientScale: weighing?.gradientScale ?? 1,
     hessianScale: weighing?.hessianScale ?? 1,
     subtracts,
+    batchSize,
+    /** From the tallies of one node of a batch to those of the next. */
+    tallySpacing: threads * tallyBytes,
     features,
     segmentBytes,
     histogramBytes,
@@ -163,7 +177,7 @@ export function layOut(
       packedRows: space.take(packedRowBytes * rowCount),
       unpackedCount: subtracts ? features.filter(({ wide }) => wide).length : candidateCount,
       tallyBytes,
-      tallies: space.take(threads * tallyBytes),
+      tallies: space.take(batchSize * threads * tallyBytes),
     },
   };
 }

@@ -47,6 +47,16 @@ describe.each([0, 2, 3])("with %d classes", (classCount) => {
     expect(largestDifference(predictor, data.matrix, scores.flat())).toBeLessThan(1e-5);
   });
 
+  it("grows the same trees when it splits several nodes at once", async () => {
+    const data = mixedTable(70_000, classCount, 1, 300);
+    const params = { maxIter: 3, maxDepth: 5, minInstancesPerNode: 2300, subsamplingRate: 0.9 };
+    // Leaves this large number under 31, but only a limit of 32 shows that beforehand.
+    const together = (await fitOne(boosting, data, { ...params, maxLeaves: 32 })).predictor;
+    const inTurn = (await fitOne(boosting, data, { ...params, maxLeaves: 31 })).predictor;
+    expect(together.trees[0].rows.length).toBeGreaterThan(10);
+    expect(largestDifference(together, data.matrix, compileTrees(inTurn)(data.matrix))).toBe(0);
+  });
+
   it("stops early at the round of least loss on the rows held out", async () => {
     const data = mixedTable(5000, classCount);
     const params = { maxIter: 500, stepSize: 0.5, earlyStopping: 4, subsamplingRate: 0.8 };
