@@ -1,8 +1,8 @@
 import type { SourceFile } from "../storage/store.js";
 import type { ColumnSchema, Schema } from "../table/schema.js";
-import { emptyTableSql } from "../table/sql-text.js";
+import { emptyTableSql, quoteName, SQL_TYPES } from "../table/sql-text.js";
 import { dropTable } from "../table/stored-tables.js";
-import type { Table, Workspace } from "../table/workspace.js";
+import type { Query, Table, Workspace } from "../table/workspace.js";
 import { checkUnchanged, pathInPlace } from "./bytes.js";
 import { fitsScratch, formatOf, type Layout, type Piece } from "./layout.js";
 import { columnsInFile, type Load, type LoadOptions } from "./load.js";
@@ -34,10 +34,9 @@ export async function* readSlice(
 ): AsyncGenerator<Batch & { isLast: boolean }> {
   const { pieces } = layout.slices[slice];
   const isUncut = pieces.length === 1 && !pieces[0].range;
-  const options = { read: layout.read, loadBytes: Math.min(LOAD_BYTES, layout.sliceBytes) };
   let batch = await emptyBatch(ws, schema.columns);
   let weight = 0;
-  for await (const load of loadPieces(ws, files, layout, schema, pieces, options)) {
+  for await (const load of loadPieces(ws, files, layout, schema, pieces, loadOptions(layout))) {
     if (isUncut && weight >= layout.sliceBytes) {
       yield { ...batch, isLast: false };
       await dropTable(ws, batch.table);
@@ -48,6 +47,34 @@ export async function* readSlice(
   }
   await dropCopies(ws);
   yield { ...batch, isLast: true };
+}
+
+/** Lends `take` a slice's rows as queries on the input, to be run once. Resolves to how many bad rows were left out. */
+export async function streamSlice(
+  ws: Workspace,
+  files: SourceFile[],
+  layout: Layout,
+  schema: Schema,
+  slice: number,
+  take: (rows: Query) => Promise<void>,
+): Promise<number> {
+  const { columns } = schema;
+  const values = columns.map(({ name, type }, at) => `#${at + 1}::${SQL_TYPES[type]} AS ${quoteName(name)}`);
+  let [skipped, isEmpty] = [0, true];
+  for await (const load of loadPieces(ws, files, layout, schema, layout.slices[slice].pieces, loadOptions(layout))) {
+    await take({ sql: `(SELECT ${values.join(", ")} FROM (${load.typed}))`, columns }).catch((error: unknown) => {
+      throw load.explain?.(error) ?? error;
+    });
+    skipped += load.skipped;
+    isEmpty = false;
+  }
+  if (isEmpty) await take({ sql: emptyTableSql(columns), columns });
+  await dropCopies(ws);
+  return skipped;
+}
+
+function loadOptions({ read, sliceBytes }: Layout): LoadOptions {
+  return { read, loadBytes: Math.min(LOAD_BYTES, sliceBytes) };
 }
 
 export async function emptyBatch(ws: Workspace, columns: ColumnSchema[]): Promise<Batch> {

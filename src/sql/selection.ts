@@ -8,7 +8,7 @@ import { CONTENT_HASH, contentHashSql, REPLACED } from "../table/hidden-columns.
 import { sampleRows } from "../table/sample.js";
 import type { ColumnSchema } from "../table/schema.js";
 import { storeTable } from "../table/stored-tables.js";
-import type { Table, Workspace } from "../table/workspace.js";
+import type { Query, Table, Workspace } from "../table/workspace.js";
 import {
   compileIn,
   derivedSql,
@@ -93,21 +93,36 @@ export async function selectRows(
 ): Promise<SelectedRows> {
   const { plan, conditions } = await planSelection(ws, table.columns, selection);
   requireSound(plan);
-  const rows = derivedSql(table.sql, plan.steps);
-  const removed = await countRemoved(ws, rows, conditions);
+  const removed = await countRemoved(ws, derivedSql(table.sql, plan.steps), conditions);
   const kept = table.rowCount - sum(removed.map((condition) => condition.rows));
 
-  const { visible, hidden } = chooseColumns(plan, keep);
-  const items = [...[...visible, ...hidden].map(selectAsNamed), `${contentHashSql(table.columns)} AS ${CONTENT_HASH}`];
-  const filter = conditions.map(({ sql }) => sql).join(" AND ") || "true";
-  const sql = `(SELECT ${items.join(", ")} FROM ${rows} WHERE ${filter})`;
-  const view = { sql, columns: visible.map(schemaOf), rowCount: kept };
+  const { view: unnumbered, width } = selectedView(table, plan, conditions, keep);
+  const view = { ...unnumbered, rowCount: kept };
 
   const { sample } = selection;
   if (sample.fraction < 1 || sample.withReplacement)
     return { table: await sampleRows(ws, view, sample), kept, removed };
-  const isWorthStoring = plan.steps.length + conditions.length > 0 && kept * items.length <= MOST_CELLS_STORED;
+  const isWorthStoring = plan.steps.length + conditions.length > 0 && kept * width <= MOST_CELLS_STORED;
   return { table: isWorthStoring ? await storeTable(ws, view) : view, kept, removed };
+}
+
+export function keepsEveryRow({ where, sample }: Selection): boolean {
+  return where.length === 0 && sample.fraction >= 1 && !sample.withReplacement;
+}
+
+/** The same as `selectRows` where every row is kept, but no row is read. */
+export async function deriveRows(ws: Workspace, rows: Query, selection: Selection, keep?: string[]): Promise<Query> {
+  const { plan } = await planSelection(ws, rows.columns, selection);
+  requireSound(plan);
+  return selectedView(rows, plan, [], keep).view;
+}
+
+function selectedView({ sql: from, columns }: Query, plan: DerivePlan, conditions: Condition[], keep?: string[]) {
+  const { visible, hidden } = chooseColumns(plan, keep);
+  const items = [...[...visible, ...hidden].map(selectAsNamed), `${contentHashSql(columns)} AS ${CONTENT_HASH}`];
+  const filter = conditions.map(({ sql }) => sql).join(" AND ") || "true";
+  const sql = `(SELECT ${items.join(", ")} FROM ${derivedSql(from, plan.steps)} WHERE ${filter})`;
+  return { view: { sql, columns: visible.map(schemaOf) }, width: items.length };
 }
 
 async function planSelection(ws: Workspace, columns: ColumnSchema[], { derive, where, dialect }: Selection) {

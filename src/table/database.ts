@@ -99,6 +99,7 @@ export async function openDatabase(options: DatabaseOptions, disk?: DiskAccess):
 function diskSettings({ folder, spillBytes, files }: DiskAccess): string {
   return `
     SET max_temp_directory_size = '${Math.floor(spillBytes)}B';
+    SET enable_external_file_cache = false;
     SET allowed_directories = [${quoteText(folder)}];
     SET allowed_paths = [${files.map(quoteText).join(", ")}];`;
 }

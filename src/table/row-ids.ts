@@ -18,9 +18,16 @@ import type { Table, Workspace } from "./workspace.js";
 
 const COPY_STRIDE = 0x9e3779b97f4a7c15n;
 
+interface RowIds {
+  ids: BigUint64Array;
+  /** No two rows have the same raw values. */
+  areDistinct: boolean;
+}
+
 /** The rows' ids, in the order in which readFrame gives the rows. */
 export async function readRowIds(ws: Workspace, table: Table): Promise<BigUint64Array> {
-  return (await hasColumn(ws, table, ROW_ID)) ? (await readWords(ws, table, ROW_ID)).sort() : numberRows(ws, table);
+  if (await hasColumn(ws, table, ROW_ID)) return (await readWords(ws, table, ROW_ID)).sort();
+  return (await numberRows(ws, table)).ids;
 }
 
 /** Equal for two tables only if the same row would get the same id in both. */
@@ -36,14 +43,16 @@ export async function rowIdScheme(ws: Workspace, rawColumns: ColumnSchema[]): Pr
 }
 
 /** `rows` is the table with its ids beside it, and `idTable` the name of a new table that holds just those. */
-export async function attachRowIds(
-  ws: Workspace,
-  table: Table,
-): Promise<{ rows: string; ids: BigUint64Array; idTable: string }> {
-  const ids = await numberRows(ws, table);
+export async function attachRowIds(ws: Workspace, table: Table): Promise<RowIds & { rows: string; idTable: string }> {
+  const { ids, areDistinct } = await numberRows(ws, table);
   const idTable = await storeIds(ws, ids);
   const columns = (await hasColumn(ws, table, ROW_ID)) ? `* EXCLUDE (${ROW_ID})` : "*";
-  return { ids, idTable, rows: `(SELECT * FROM (SELECT ${columns} FROM ${table.sql}) POSITIONAL JOIN ${idTable})` };
+  return {
+    ids,
+    areDistinct,
+    idTable,
+    rows: `(SELECT * FROM (SELECT ${columns} FROM ${table.sql}) POSITIONAL JOIN ${idTable})`,
+  };
 }
 
 /** SQL that is true for a `share` of all ids. Draws for different purposes are independent, even with one seed. */
@@ -70,14 +79,19 @@ async function hasColumn(ws: Workspace, table: Table, wanted: string): Promise<b
   return (await ws.describe(`FROM ${table.sql}`)).some(({ name }) => name === wanted);
 }
 
-async function numberRows(ws: Workspace, table: Table): Promise<BigUint64Array> {
+async function numberRows(ws: Workspace, table: Table): Promise<RowIds> {
   const hash = (await hasColumn(ws, table, CONTENT_HASH)) ? CONTENT_HASH : contentHashSql(table.columns);
   const ids = await readWords(ws, table, hash);
   const copies = await previousCopies(ids);
+  let areDistinct = true;
   await inBlocks(ids.length, (start, end) => {
-    for (let row = start; row < end; row++) if (copies[row] < row) ids[row] = ids[copies[row]] + COPY_STRIDE;
+    for (let row = start; row < end; row++) {
+      if (copies[row] === row) continue;
+      ids[row] = ids[copies[row]] + COPY_STRIDE;
+      areDistinct = false;
+    }
   });
-  return ids;
+  return { ids, areDistinct };
 }
 
 export async function readWords(ws: Workspace, table: Table, expression: string): Promise<BigUint64Array> {

@@ -27,6 +27,8 @@ export interface Sides {
 
 export interface Split extends Sides {
   digest: string;
+  /** No two rows have the same raw values. */
+  areDistinct: boolean;
   /** Reads both sides in one pass. */
   readFrames(names: string[], options?: FrameOptions): Promise<SplitFrames>;
   /** Other sides, from a role for each row of `whole`. That frame's rows are put in their new order, which spoils its old views. */
@@ -35,7 +37,7 @@ export interface Split extends Sides {
 
 /** A row's side follows from the seed and its id alone. */
 export async function splitRows(ws: Workspace, table: Table, split: Recipe["split"]): Promise<Split> {
-  const { rows, ids, idTable } = await attachRowIds(ws, table);
+  const { rows, ids, areDistinct, idTable } = await attachRowIds(ws, table);
   const trains = drawSql("split", split.seed, split.train);
   const sides = await readWords(ws, { ...table, sql: idTable }, `(NOT ${trains})::UBIGINT`);
   const { order, trainIds } = await trainingRowsFirst(ids, new Uint32Array(sides.buffer));
@@ -48,6 +50,7 @@ export async function splitRows(ws: Workspace, table: Table, split: Recipe["spli
     },
     trainIds,
     digest: digestOf(ids),
+    areDistinct,
     async readFrames(names, options) {
       const whole = await readFrame(ws, table, names, { ...options, order });
       return framesOf(whole, trainIds.length, whole.rowCount - trainIds.length);

@@ -4,7 +4,7 @@ import { pipeline } from "node:stream/promises";
 import type { SourceFile } from "../storage/store.js";
 import type { ColumnSchema } from "./schema.js";
 import { emptyTableSql, quoteText } from "./sql-text.js";
-import type { Table, Workspace } from "./workspace.js";
+import type { Query, Table, Workspace } from "./workspace.js";
 
 /** `from` is whatever may follow FROM. */
 async function countRows(ws: Workspace, from: string): Promise<number> {
@@ -29,22 +29,41 @@ export function storeTable(ws: Workspace, table: Table): Promise<Table> {
   return createTable(ws, `FROM ${table.sql}`, table.columns);
 }
 
-/** Gives back a stored table's memory. A view has none of its own. */
-export async function dropTable(ws: Workspace, table: Table): Promise<void> {
-  if (/^\w+$/.test(table.sql)) await ws.run(`DROP TABLE IF EXISTS ${table.sql}`);
+/** Gives back a stored table's memory or files. A view has none of its own. */
+export async function dropTable(ws: Workspace, { sql, parts }: Table): Promise<void> {
+  if (/^\w+$/.test(sql)) await ws.run(`DROP TABLE IF EXISTS ${sql}`);
+  else if (parts && sql === partsSql(parts)) await Promise.all(parts.map((path) => rm(path, { force: true })));
 }
 
-/** Adds `more` to the end of a stored table that has the same columns. */
-export async function appendRows(ws: Workspace, stored: Table, more: Pick<Table, "sql">): Promise<Table> {
-  const [{ Count }] = await ws.rows<{ Count: bigint }>(`INSERT INTO ${stored.sql} BY NAME FROM ${more.sql}`);
-  return { ...stored, rowCount: stored.rowCount + Number(Count) };
+/** Adds `more` to the end of the rows gathered so far, which have the same columns. */
+export async function gatherRows(ws: Workspace, gathered: Table | undefined, more: Query): Promise<Table> {
+  const { sql, columns } = more;
+  if (ws.gathersOnDisk) return withPart(ws, gathered, await exportTable(ws, more), columns);
+  if (!gathered) return createTable(ws, `FROM ${sql}`, columns);
+  const [{ Count }] = await ws.rows<{ Count: bigint }>(`INSERT INTO ${gathered.sql} BY NAME FROM ${sql}`);
+  return { ...gathered, rowCount: gathered.rowCount + Number(Count) };
+}
+
+async function withPart(
+  ws: Workspace,
+  gathered: Table | undefined,
+  path: string,
+  columns: ColumnSchema[],
+): Promise<Table> {
+  const parts = [...(gathered?.parts ?? []), path];
+  const rowCount = (gathered?.rowCount ?? 0) + (await countRows(ws, partsSql([path])));
+  return { sql: partsSql(parts), columns, rowCount, parts };
+}
+
+function partsSql(paths: string[]): string {
+  return `read_parquet([${paths.map(quoteText).join(", ")}], hive_partitioning = false)`;
 }
 
 /**
  * Writes the table, hidden columns included, as Parquet in the scratch folder. Resolves to the file's path. It has a
  * connection of its own, so other work can go on meanwhile.
  */
-export async function exportTable(ws: Workspace, table: Table): Promise<string> {
+export async function exportTable(ws: Workspace, table: Query): Promise<string> {
   const path = ws.newFile("parquet");
   const connection = await ws.connect();
   try {
@@ -56,14 +75,17 @@ export async function exportTable(ws: Workspace, table: Table): Promise<string> 
   return path;
 }
 
-/** Reads exported tables into one. Only one file at a time is on the scratch disk. */
+/** Reads exported tables into one. Unless the workspace gathers on disk, only one file at a time is there. */
 export async function importTables(ws: Workspace, files: SourceFile[], columns: ColumnSchema[]): Promise<Table> {
   let whole: Table | undefined;
   for (const file of files) {
     const path = ws.newFile("parquet");
     await pipeline(await file.open(), createWriteStream(path));
-    const sql = `read_parquet(${quoteText(path)}, hive_partitioning = false)`;
-    whole = await (whole ? appendRows(ws, whole, { sql }) : createTable(ws, `FROM ${sql}`, columns));
+    if (ws.gathersOnDisk) {
+      whole = await withPart(ws, whole, path, columns);
+      continue;
+    }
+    whole = await gatherRows(ws, whole, { sql: partsSql([path]), columns });
     await rm(path);
   }
   return whole ?? { sql: emptyTableSql(columns), columns, rowCount: 0 };

@@ -8,6 +8,8 @@ import { newScratchFolder } from "./scratch.js";
 export interface WorkspaceOptions extends DatabaseOptions {
   /** How much of what does not fit in memory may go to the scratch folder. */
   spillBytes?: number;
+  /** Rows that are gathered from many slices then wait in files of the scratch folder, and take no memory. */
+  gathersOnDisk?: boolean;
   /** Those of these that are local may be read where they are, with no copy. */
   files?: Pick<SourceFile, "localPath">[];
 }
@@ -15,6 +17,7 @@ export interface WorkspaceOptions extends DatabaseOptions {
 /** A private database and a scratch folder. Besides the `readable` files, that is all it can reach on disk. */
 export interface Workspace extends Database {
   readable: ReadonlySet<string>;
+  gathersOnDisk: boolean;
   /** A name that no table has yet. It needs no quotes. */
   newName(hint: string): string;
   /** A path in the scratch folder that no file has yet. */
@@ -27,12 +30,17 @@ export interface Table {
   sql: string;
   columns: ColumnSchema[];
   rowCount: number;
+  /** The Parquet files in which its rows wait, or those of the table of which it is a view. */
+  parts?: string[];
 }
+
+/** Rows that have not been counted. */
+export type Query = Pick<Table, "sql" | "columns">;
 
 const DEFAULT_SPILL_BYTES = 8 * 1024 ** 3;
 
 export async function openWorkspace(options: WorkspaceOptions = {}): Promise<Workspace> {
-  const { spillBytes = DEFAULT_SPILL_BYTES, files = [] } = options;
+  const { spillBytes = DEFAULT_SPILL_BYTES, files = [], gathersOnDisk = false } = options;
   const readable = files.flatMap((file) => file.localPath ?? []);
   const folder = await newScratchFolder();
   let opening: Promise<Database> | undefined;
@@ -57,6 +65,7 @@ export async function openWorkspace(options: WorkspaceOptions = {}): Promise<Wor
     rows: async (sql) => (await database()).rows(sql),
     describe: async (sql) => (await database()).describe(sql),
     readable: new Set(readable),
+    gathersOnDisk,
     newName: (hint) => `${hint}_${++serial}`,
     newFile: (extension) => join(folder, `${++serial}.${extension}`),
     close: () => (closing ??= close()),

@@ -91,12 +91,13 @@ export function capacityOf(
   };
 }
 
-function sqlRoom({ memoryBytes, scratchBytes }: Machine, layout?: Layout): { memoryBytes: number; spillBytes: number } {
-  const canWaitOnDisk = layout && layout.slices.length > 1 && scratchBytes >= AMPLE_DISK_BYTES;
-  const wanted = canWaitOnDisk ? LEAN_SQL_BYTES + LEAN_SQL_BYTES_PER_COLUMN * layout.columns.length : Infinity;
+function sqlRoom({ memoryBytes, scratchBytes }: Machine, layout?: Layout) {
+  const gathersOnDisk = layout !== undefined && layout.slices.length > 1 && scratchBytes >= AMPLE_DISK_BYTES;
+  const wanted = gathersOnDisk ? LEAN_SQL_BYTES + LEAN_SQL_BYTES_PER_COLUMN * layout.columns.length : Infinity;
   return {
     memoryBytes: Math.min(wanted, LIMITS.sqlMemoryBytes, memoryBytes * SQL_SHARE_OF_MEMORY),
     spillBytes: scratchBytes * SQL_SHARE_OF_DISK,
+    gathersOnDisk,
   };
 }
 

@@ -2,7 +2,7 @@
 
 import type { Notice } from "../errors.js";
 import { columnOf } from "../features/encoding.js";
-import { HIDDEN } from "../names.js";
+import { HIDDEN, looseName } from "../names.js";
 import { formatCount } from "../numbers.js";
 import type { Recipe } from "../recipe/recipe.js";
 import { arrayOf, sharedArray, type Frame } from "../table/frame.js";
@@ -11,6 +11,7 @@ import { FITTED, GROUP_KEY, HELD, keysOf, latestTimeIn, UNUSED } from "../table/
 import { drawSql } from "../table/row-ids.js";
 import type { SplitFrames } from "../table/split.js";
 import type { ComparedColumns, Copies } from "../task/duplicates.js";
+import type { CheckedPlan } from "./run-plan.js";
 
 const IDENTITY = `${HIDDEN}_identity`;
 const DRAWN_TO_TEST = `${HIDDEN}_drawn`;
@@ -26,6 +27,13 @@ export function comparedColumns({ tasks }: Recipe, wanted: string[][]): Compared
   const features = [...new Set(wanted.flat())].filter((name) => !targets.includes(name));
   const readsAll = tasks.every(({ features, formula, exclude }) => !(features ?? formula ?? exclude));
   return { features, targets, identity: readsAll ? undefined : IDENTITY };
+}
+
+/** Whether rows are told apart by all their raw values, as their ids have been already. */
+export function comparesRawRows({ schema, recipe }: CheckedPlan, { features, targets, identity }: ComparedColumns) {
+  const derived = new Set(recipe.derive.map(({ name }) => looseName(name)));
+  const unchanged = new Set([...features, ...targets].filter((name) => !derived.has(looseName(name))));
+  return identity !== undefined || schema.columns.every(({ name }) => unchanged.has(name));
 }
 
 /**

@@ -24,7 +24,14 @@ import {
   suspectsByValues,
   type SuspectKey,
 } from "../task/suspect-keys.js";
-import { comparedColumns, copiesWarning, groupCopies, identitySql, overlapWarnings } from "./copies.js";
+import {
+  comparedColumns,
+  comparesRawRows,
+  copiesWarning,
+  groupCopies,
+  identitySql,
+  overlapWarnings,
+} from "./copies.js";
 import { weightSql } from "./sampling.js";
 import { hasSplitKeys, keyedSplitWarnings, keySql } from "./split-keys.js";
 import type { Kept } from "./train-test-split.js";
@@ -42,7 +49,8 @@ export async function divideRows(ws: Workspace, kept: Kept, random: Split): Prom
   const { frames, profile, suspects, compared } = await readAndProfile(ws, kept, random);
   const { whole } = frames;
   const isKeyed = hasSplitKeys(recipe.split);
-  const copies = await findCopies([kept.test ? frames.train : whole], compared);
+  const hasNoCopies = random.areDistinct && comparesRawRows(kept.plan, compared);
+  const copies = hasNoCopies ? undefined : await findCopies([kept.test ? frames.train : whole], compared);
   const warnings = copies ? [copiesWarning(copies)] : [];
   if (kept.test)
     warnings.push(

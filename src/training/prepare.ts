@@ -1,12 +1,12 @@
 // The prepare stage: reads slices of the input, and derives, filters and samples their rows.
 
-import { readSlice, type Batch } from "../formats/read-slice.js";
+import { readSlice, streamSlice, type Batch } from "../formats/read-slice.js";
 import { sum } from "../numbers.js";
 import type { RowCounts } from "../registry/run-record.js";
-import { selectRows, type Selection } from "../sql/selection.js";
+import { deriveRows, keepsEveryRow, selectRows, type Selection } from "../sql/selection.js";
 import type { SourceFile } from "../storage/store.js";
 import { withDraws } from "../table/sample.js";
-import { appendRows, dropTable, storeTable } from "../table/stored-tables.js";
+import { dropTable, gatherRows } from "../table/stored-tables.js";
 import type { Table, Workspace } from "../table/workspace.js";
 import { addCensuses, takeCensus, type Census } from "./census.js";
 import type { CheckedPlan } from "./run-plan.js";
@@ -56,7 +56,19 @@ export async function prepareUpTo(
   const tallies: Tally[] = [];
   let table: Table | undefined;
   let rowCount = 0;
+  const isTakenWhole = ws.gathersOnDisk && !sampling && !capacity && keepsEveryRow(recipe);
   for (const slice of slices) {
+    // A slice of many small files is still read as a batch, or each would become a part.
+    if (isTakenWhole && layout.slices[slice].pieces.length === 1) {
+      const skipped = await streamSlice(ws, files, layout, plan.schema, slice, async (rows) => {
+        table = await gatherRows(ws, table, await deriveRows(ws, rows, recipe, plan.keep));
+      });
+      const read = (table?.rowCount ?? 0) - rowCount;
+      tallies.push({ read, skipped, kept: read, sampled: read, removed: [] });
+      rowCount += read;
+      onSlice?.();
+      continue;
+    }
     for await (const batch of selectedBatches(ws, files, plan, slice)) {
       const [rows] = sampling ? await shardsOf(ws, batch, recipe.split.seed, sampling, [shard]) : [batch.table];
       const census = capacity && !sampling ? await takeCensus(ws, rows, recipe) : undefined;
@@ -69,7 +81,7 @@ export async function prepareUpTo(
       }
       // The only batch of an only slice needs no copy.
       if (!table && !sampling && batch.isLast && layout.slices.length === 1) return { table: rows, tally: tallies[0] };
-      table = await (table ? appendRows(ws, table, rows) : storeTable(ws, rows));
+      table = await gatherRows(ws, table, rows);
     }
   }
   return { table, tally: addTallies(tallies) };

@@ -90,7 +90,8 @@ function makeTrainingData(run: Run, ws: Workspace, kept: Kept, folder: string): 
     const random = await trainTestSplit(ws, kept);
     const { trainScheme, testScheme } = random;
     const [digest, latestTime] = [(sampling ?? random).digest, sampling?.latestTime];
-    const canStay = canStayInSql(run, bytesPerRow.sql, random.trainIds.length + random.test.rowCount);
+    const isOnDisk = kept.rows.table.parts !== undefined;
+    const canStay = isOnDisk || canStayInSql(run, bytesPerRow.sql, random.trainIds.length + random.test.rowCount);
     const putAway = (table: Table) => {
       const rows = { workspace: ws, table, scheme: testScheme };
       return canStay ? Promise.resolve(rows) : spillTestRows(rows, folder);

@@ -5,7 +5,14 @@ import { selectRows } from "../../src/sql/selection.js";
 import { profileTable } from "../../src/table/profile/profile.js";
 import { attachRowIds, readRowIds, rowIdScheme } from "../../src/table/row-ids.js";
 import { splitRows } from "../../src/table/split.js";
-import { appendRows, createTable, exportTable, importTables, storeTable } from "../../src/table/stored-tables.js";
+import {
+  createTable,
+  dropTable,
+  exportTable,
+  gatherRows,
+  importTables,
+  viewWhere,
+} from "../../src/table/stored-tables.js";
 import { withWorkspace } from "../../src/table/workspace.js";
 import { fileOfBytes } from "../support/memory-file.js";
 import { cellsIn, cellsOfTable, columnsOf, selectionOf, useWorkspace } from "../support/tables.js";
@@ -104,10 +111,20 @@ test("a side keeps its ids, order and raw columns on the way to another workspac
   });
 });
 
-test("tables that are imported or appended come end to end", async () => {
-  const parts = [await generate(ws, 2), await generate(ws, 3)];
-  const files = [];
-  for (const part of parts) files.push(fileOfBytes("part.parquet", await readFile(await exportTable(ws, part))));
-  expect(await xsOf(await importTables(ws, files, columns))).toEqual([0, 1, 0, 1, 2]);
-  expect(await xsOf(await appendRows(ws, await storeTable(ws, parts[0]), parts[1]))).toEqual([0, 1, 0, 1, 2]);
-});
+test.each([false, true])("tables that are imported or gathered come end to end, on disk: %s", (gathersOnDisk) =>
+  withWorkspace({ gathersOnDisk }, async (own) => {
+    const parts = [await generate(own, 2), await generate(own, 0), await generate(own, 3)];
+    const files = [];
+    let gathered;
+    for (const part of parts) {
+      files.push(fileOfBytes("part.parquet", await readFile(await exportTable(own, part))));
+      gathered = await gatherRows(own, gathered, part);
+    }
+    await dropTable(own, await viewWhere(own, gathered, "x > 0"));
+    for (const table of [gathered, await importTables(own, files, columns)]) {
+      expect((await cellsOfTable(own, table)).x).toEqual([0, 1, 0, 1, 2]);
+      await dropTable(own, table);
+      await expect(own.rows(`FROM ${table.sql}`)).rejects.toThrow();
+    }
+  }),
+);

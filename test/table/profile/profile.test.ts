@@ -1,10 +1,29 @@
 import { expect, test } from "vitest";
 import { profileTable } from "../../../src/table/profile/profile.js";
 import { readFrame } from "../../../src/table/read-frame.js";
-import { createTable } from "../../../src/table/stored-tables.js";
+import { createTable, gatherRows } from "../../../src/table/stored-tables.js";
+import { withWorkspace } from "../../../src/table/workspace.js";
 import { columnsOf, tableOf, useWorkspace } from "../../support/tables.js";
 
 const ws = useWorkspace();
+
+test("rows that wait on disk have the profile of those in memory", () =>
+  withWorkspace({ gathersOnDisk: true }, async (own) => {
+    const values = {
+      whole: "-(i::DOUBLE)",
+      late: "if(i = 2999, 0.5, i)",
+      gappy: "if(i < 2000, NULL, i / 7)",
+      nan: "if(i = 5, 'nan'::DOUBLE, i)",
+      infinite: "if(i = 2005, '-inf'::DOUBLE, i)",
+      none: "NULL",
+    };
+    const columns = Object.keys(values).map((name) => ({ name, type: "number" }));
+    const items = Object.entries(values).map(([name, value]) => `(${value})::DOUBLE AS ${name}`);
+    const rows = (from, to) => ({ sql: `(SELECT ${items.join()} FROM range(${from}, ${to}) t(i))`, columns });
+    const onDisk = await gatherRows(own, await gatherRows(own, undefined, rows(0, 1000)), rows(1000, 3000));
+    const inMemory = await createTable(own, `FROM ${rows(0, 3000).sql}`, columns);
+    expect(await profileTable(own, onDisk)).toEqual(await profileTable(own, inMemory));
+  }));
 
 test("each type is described, in a form that survives JSON", async () => {
   const table = await tableOf(ws, { n: "number", note: "text", paid: ["No", "Yes"], none: "number", blank: "text" }, [
