@@ -27,9 +27,15 @@ import {
 const SPACING = 4096 + 64;
 /** The lanes whose tallies fit the first-level cache together. */
 const GROUP = 8;
+/** With no more lanes than this, dealing rows into strips costs more than the cache misses that it spares. */
+const MOST_LANES_IN_PLACE = 12;
 const BLOCK_ROWS: usize = 1024;
 /** A strip holds eight bytes of each of a block's rows: their pairs, or one group's lanes. */
 const STRIP_BYTES: usize = 8 * BLOCK_ROWS + 64;
+
+/** How `tallyLanes` finds a row's bins: by its number in the packed rows, or next in a strip. */
+type Row = u16;
+type StripEntry = u64;
 
 /** Nodes that are tallied together each have their own `tallyOffset` from the thread's first tally. */
 export function tallyRows(fromShard: i32, toShard: i32, node: usize, tallyOffset: usize): void {
@@ -54,11 +60,11 @@ function tallyPacked<Sums>(firstRow: i32, start: usize, end: usize, own: usize):
   const rows = packedRows + firstRow * packedRowBytes;
   const shardPairs = pairs + (firstRow << 3);
   if (isSparserThan(2, start, end)) prefetch(rows, shardPairs, start, end);
+  if (laneCount <= MOST_LANES_IN_PLACE) return tallyLanes<Sums, Row>(rows, laneCount, own, firstRow, start, end);
   gather(rows, shardPairs, start, end);
   for (let first = 0, strip = scratch; first < laneCount; first += GROUP) {
     strip += STRIP_BYTES;
-    const size = min(laneCount - first, GROUP);
-    tallyGroup<Sums>(strip, strip + 4 * (end - start), own + first * SPACING, size, firstRow, start);
+    tallyLanes<Sums, StripEntry>(strip, min(laneCount - first, GROUP), own + first * SPACING, firstRow, start, end);
   }
 }
 
@@ -96,16 +102,27 @@ function gather(rows: usize, shardPairs: usize, start: usize, end: usize): void 
   } while ((start += 2) < end);
 }
 
-function tallyGroup<Sums>(bins: usize, end: usize, cells: usize, size: i32, firstRow: i32, rows: usize): void {
+function tallyLanes<Sums, Source>(
+  lanes: usize,
+  size: i32,
+  cells: usize,
+  firstRow: i32,
+  start: usize,
+  end: usize,
+): void {
   const one = oneRow();
-  const shardCells = rowCells + (firstRow << 4);
-  // Pairs have been gathered. Cells are fetched by their rows' numbers.
-  let at = isVector<Sums>() ? rows : scratch;
+  const isGathered = sizeof<Source>() == sizeof<StripEntry>();
+  const rowBytes = packedRowBytes;
+  const shardSums = isVector<Sums>() ? rowCells + (firstRow << 4) : pairs + (firstRow << 3);
+  const toPairs = scratch - lanes;
   do {
+    const row = i32(load<Row>(start));
+    const bins = isGathered ? lanes : lanes + row * rowBytes;
+    if (isGathered) lanes += sizeof<StripEntry>();
+    // Only pairs are gathered. Cells are always fetched by their rows' numbers.
     const pair = isVector<Sums>()
-      ? v128.load(shardCells + (usize(load<u16>(at)) << 4))
-      : i64x2.add(v128.load32x2_s(at), one);
-    at += isVector<Sums>() ? 2 : 8;
+      ? v128.load(shardSums + (row << 4))
+      : i64x2.add(v128.load32x2_s(isGathered ? bins + toPairs : shardSums + (row << 3)), one);
     addTo(cells + (usize(load<u8>(bins, 0)) << 4), pair);
     if (size == 1) continue;
     addTo(cells + (usize(load<u8>(bins, 1)) << 4) + 1 * SPACING, pair);
@@ -121,7 +138,15 @@ function tallyGroup<Sums>(bins: usize, end: usize, cells: usize, size: i32, firs
     addTo(cells + (usize(load<u8>(bins, 6)) << 4) + 6 * SPACING, pair);
     if (size == 7) continue;
     addTo(cells + (usize(load<u8>(bins, 7)) << 4) + 7 * SPACING, pair);
-  } while ((bins += 8) < end);
+    if (size == 8) continue;
+    addTo(cells + (usize(load<u8>(bins, 8)) << 4) + 8 * SPACING, pair);
+    if (size == 9) continue;
+    addTo(cells + (usize(load<u8>(bins, 9)) << 4) + 9 * SPACING, pair);
+    if (size == 10) continue;
+    addTo(cells + (usize(load<u8>(bins, 10)) << 4) + 10 * SPACING, pair);
+    if (size == 11) continue;
+    addTo(cells + (usize(load<u8>(bins, 11)) << 4) + 11 * SPACING, pair);
+  } while ((start += 2) < end);
 }
 
 /** For what the lanes' tallies do not serve: a node's own few features, two-byte bins, and a cell for each class. */

@@ -43,8 +43,9 @@ function tallyRoot(rig, share) {
 }
 
 test.each([
-  ...[0, 1, 2, 3, 4, 5, 6, 7, 22].map((count) => [`${count + 1} bytes of packed rows`, count, 1, {}]),
+  ...[...countTo(17), 22].map((count) => [`${count + 1} bytes of packed rows`, count, 1, {}]),
   ["scattered packed rows", 9, 0.05, {}],
+  ["scattered wide rows", 20, 0.05, {}],
   ["columns, by class", 3, 1, { cellsPerBin: 3 }],
   ["scattered rows, by class", 3, 0.05, { cellsPerBin: 3 }],
 ])("tallyRows sums each bin's pairs from %s", (_, count, share, growth) => {
