@@ -202,15 +202,10 @@ function propose(
   const { featureCount, candidateCount, tallies, tallyBytes } = layout.variables;
   const tallied = layout.subtracts ? featureCount : candidateCount;
   if (layout.growth.randomCuts) ints[buffers.variables.nodeSeed / 4] = config.random() * 2 ** 32;
-  run(
-    "proposeSplits",
-    tallied,
-    (layout.histogramBytes * tallied) / featureCount / 4,
-    threads,
-    tallyOffset,
-    histogram,
-    parent,
-  );
+  // Another thread's tally has to come from its core's cache.
+  const isShared = (threads & (threads - 1)) !== 0;
+  const effort = (layout.histogramBytes * tallied) / featureCount / (isShared ? 2 : 4);
+  run("proposeSplits", tallied, effort, threads, tallyOffset, histogram, parent);
   if (layout.sharedLaneBytes === 0) return;
   for (let thread = 0; threads >> thread > 0; thread++) {
     if ((threads >> thread) & 1) kernels.clear(tallies + tallyOffset + thread * tallyBytes, layout.sharedLaneBytes);
