@@ -3,7 +3,7 @@ import type { ColumnType, ReadOptions } from "../recipe/recipe.js";
 import type { SourceFile } from "../storage/store.js";
 import type { ColumnSchema, Schema } from "../table/schema.js";
 import { quoteName } from "../table/sql-text.js";
-import { dropTable } from "../table/stored-tables.js";
+import { createTable, dropTable } from "../table/stored-tables.js";
 import type { Table, Workspace } from "../table/workspace.js";
 import { CSV_FORMAT } from "./as-csv.js";
 import { checkUnchanged, pathInPlace } from "./bytes.js";
@@ -132,14 +132,11 @@ async function* batchesOf(
   const names = columns.map(({ name }) => quoteName(name)).join(", ");
   const options = { read: layout.read, loadBytes: BATCH_BYTES, withOriginal: true, lenient };
   for await (const load of loadPieces(ws, [file], layout, schema, pieces, options)) {
-    const batch = await emptyBatch(ws, schema.columns);
+    const batch = emptyBatch(schema.columns);
     await append(ws, batch, load);
-    const original = { sql: ws.newName("original"), columns, rowCount: batch.table.rowCount };
-    try {
-      await ws.run(`CREATE TABLE ${original.sql} AS FROM (${load.original}) AS file(${names})`);
-    } catch (error) {
+    const original = await createTable(ws, `FROM (${load.original}) AS file(${names})`, columns).catch((error: unknown) => {
       throw load.explain?.(error) ?? error;
-    }
+    });
     yield { typed: batch.table, original };
     await dropTable(ws, batch.table);
     await dropTable(ws, original);

@@ -1,7 +1,8 @@
+import { HIDDEN } from "../names.js";
 import type { SourceFile } from "../storage/store.js";
 import type { ColumnSchema, Schema } from "../table/schema.js";
 import { emptyTableSql, quoteName, SQL_TYPES } from "../table/sql-text.js";
-import { dropTable } from "../table/stored-tables.js";
+import { appendRows, dropTable } from "../table/stored-tables.js";
 import type { Query, Table, Workspace } from "../table/workspace.js";
 import { checkUnchanged, pathInPlace } from "./bytes.js";
 import { fitsScratch, formatOf, type Layout, type Piece } from "./layout.js";
@@ -34,13 +35,13 @@ export async function* readSlice(
 ): AsyncGenerator<Batch & { isLast: boolean }> {
   const { pieces } = layout.slices[slice];
   const isUncut = pieces.length === 1 && !pieces[0].range;
-  let batch = await emptyBatch(ws, schema.columns);
+  let batch = emptyBatch(schema.columns);
   let weight = 0;
   for await (const load of loadPieces(ws, files, layout, schema, pieces, loadOptions(layout))) {
     if (isUncut && weight >= layout.sliceBytes) {
       yield { ...batch, isLast: false };
       await dropTable(ws, batch.table);
-      [batch, weight] = [await emptyBatch(ws, schema.columns), 0];
+      [batch, weight] = [emptyBatch(schema.columns), 0];
     }
     await append(ws, batch, load);
     weight += load.weight;
@@ -59,12 +60,9 @@ export async function streamSlice(
   take: (rows: Query) => Promise<void>,
 ): Promise<number> {
   const { columns } = schema;
-  const values = columns.map(({ name, type }, at) => `#${at + 1}::${SQL_TYPES[type]} AS ${quoteName(name)}`);
   let [skipped, isEmpty] = [0, true];
   for await (const load of loadPieces(ws, files, layout, schema, layout.slices[slice].pieces, loadOptions(layout))) {
-    await take({ sql: `(SELECT ${values.join(", ")} FROM (${load.typed}))`, columns }).catch((error: unknown) => {
-      throw load.explain?.(error) ?? error;
-    });
+    await lendRows(load, columns, take);
     skipped += load.skipped;
     isEmpty = false;
   }
@@ -77,17 +75,22 @@ function loadOptions({ read, sliceBytes }: Layout): LoadOptions {
   return { read, loadBytes: Math.min(LOAD_BYTES, sliceBytes) };
 }
 
-export async function emptyBatch(ws: Workspace, columns: ColumnSchema[]): Promise<Batch> {
-  const sql = ws.newName("rows");
-  await ws.run(`CREATE TABLE ${sql} AS FROM ${emptyTableSql(columns)}`);
-  return { table: { sql, columns, rowCount: 0 }, skipped: 0 };
+export function emptyBatch(columns: ColumnSchema[]): Batch {
+  return { table: { sql: emptyTableSql(columns), columns, rowCount: 0 }, skipped: 0 };
 }
 
 export async function append(ws: Workspace, batch: Batch, load: Load): Promise<void> {
+  const { table } = batch;
+  // An empty batch has no stored table to add to.
+  if (table.rowCount === 0) await dropTable(ws, table);
+  batch.table = await lendRows(load, table.columns, (rows) => appendRows(ws, table.rowCount > 0 ? table : undefined, rows));
+  batch.skipped += load.skipped;
+}
+
+async function lendRows<Result>(load: Load, columns: ColumnSchema[], take: (rows: Query) => Promise<Result>): Promise<Result> {
+  const values = columns.map(({ name, type }, at) => `#${at + 1}::${SQL_TYPES[type]} AS ${quoteName(name)}`);
   try {
-    const [{ Count }] = await ws.rows<{ Count: bigint }>(`INSERT INTO ${batch.table.sql} ${load.typed}`);
-    batch.table.rowCount += Number(Count);
-    batch.skipped += load.skipped;
+    return await take({ sql: `(SELECT ${values.join(", ") || `NULL AS ${HIDDEN}_nothing`} FROM (${load.typed}))`, columns });
   } catch (error) {
     throw load.explain?.(error) ?? error;
   }

@@ -25,7 +25,7 @@ export async function readTable(
   const sliceBytes = files.every((file) => pathInPlace(ws, file)) ? Number.MAX_SAFE_INTEGER : undefined;
   const layout = await layOut(files, read, { sliceBytes, wanted: expected?.map(({ name }) => name) });
   const schema = inferSchema(layout, await surveyAll(ws, files, layout, expected), expected);
-  const batch = await emptyBatch(ws, schema.columns);
+  const batch = emptyBatch(schema.columns);
   for (const { pieces } of layout.slices) {
     for await (const load of loadPieces(ws, files, layout, schema, pieces, { read, loadBytes: LOAD_BYTES })) {
       await append(ws, batch, load);

@@ -6,6 +6,9 @@ import type { ColumnSchema } from "./schema.js";
 import { emptyTableSql, quoteText } from "./sql-text.js";
 import type { Query, Table, Workspace } from "./workspace.js";
 
+/** A thread holds a whole row group while it writes one. */
+const ROW_GROUP = { cells: 4_000_000, fewestRows: 2048, mostRows: 122_880 };
+
 /** `from` is whatever may follow FROM. */
 async function countRows(ws: Workspace, from: string): Promise<number> {
   const [{ count }] = await ws.rows<{ count: number }>(`SELECT count(*)::DOUBLE AS count FROM ${from}`);
@@ -14,6 +17,7 @@ async function countRows(ws: Workspace, from: string): Promise<number> {
 
 /** Runs a query once and keeps its rows, in order. */
 export async function createTable(ws: Workspace, query: string, columns: ColumnSchema[]): Promise<Table> {
+  if (columns.length > ws.widestInMemory) return withPart(ws, undefined, await exportTable(ws, { sql: `(${query})`, columns }), columns);
   const sql = ws.newName("stored");
   await ws.run(`CREATE TABLE ${sql} AS ${query}`);
   return { sql, columns, rowCount: await countRows(ws, sql) };
@@ -35,13 +39,13 @@ export async function dropTable(ws: Workspace, { sql, parts }: Table): Promise<v
   else if (parts && sql === partsSql(parts)) await Promise.all(parts.map((path) => rm(path, { force: true })));
 }
 
-/** Adds `more` to the end of the rows gathered so far, which have the same columns. */
-export async function gatherRows(ws: Workspace, gathered: Table | undefined, more: Query): Promise<Table> {
+/** Adds `more` to the end of a stored table that has the same columns, or of none. */
+export async function appendRows(ws: Workspace, stored: Table | undefined, more: Query, onDisk = false): Promise<Table> {
   const { sql, columns } = more;
-  if (ws.gathersOnDisk) return withPart(ws, gathered, await exportTable(ws, more), columns);
-  if (!gathered) return createTable(ws, `FROM ${sql}`, columns);
-  const [{ Count }] = await ws.rows<{ Count: bigint }>(`INSERT INTO ${gathered.sql} BY NAME FROM ${sql}`);
-  return { ...gathered, rowCount: gathered.rowCount + Number(Count) };
+  if (onDisk || stored?.parts) return withPart(ws, stored, await exportTable(ws, more), columns);
+  if (!stored) return createTable(ws, `FROM ${sql}`, columns);
+  const [{ Count }] = await ws.rows<{ Count: bigint }>(`INSERT INTO ${stored.sql} BY NAME FROM ${sql}`);
+  return { ...stored, rowCount: stored.rowCount + Number(Count) };
 }
 
 async function withPart(
@@ -67,7 +71,8 @@ export async function exportTable(ws: Workspace, table: Query): Promise<string> 
   const path = ws.newFile("parquet");
   const connection = await ws.connect();
   try {
-    const options = "FORMAT parquet, COMPRESSION lz4, DICTIONARY_SIZE_LIMIT 2048";
+    const rows = Math.min(Math.max(Math.floor(ROW_GROUP.cells / table.columns.length), ROW_GROUP.fewestRows), ROW_GROUP.mostRows);
+    const options = `FORMAT parquet, COMPRESSION lz4, DICTIONARY_SIZE_LIMIT 2048, ROW_GROUP_SIZE ${rows}`;
     await ws.guard(connection, () => connection.run(`COPY (FROM ${table.sql}) TO ${quoteText(path)} (${options})`));
   } finally {
     connection.closeSync();
@@ -75,17 +80,17 @@ export async function exportTable(ws: Workspace, table: Query): Promise<string> 
   return path;
 }
 
-/** Reads exported tables into one. Unless the workspace gathers on disk, only one file at a time is there. */
+/** Reads exported tables into one. Unless it is to stay on disk, only one file at a time is there. */
 export async function importTables(ws: Workspace, files: SourceFile[], columns: ColumnSchema[]): Promise<Table> {
   let whole: Table | undefined;
   for (const file of files) {
     const path = ws.newFile("parquet");
     await pipeline(await file.open(), createWriteStream(path));
-    if (ws.gathersOnDisk) {
+    if (ws.gathersOnDisk || columns.length > ws.widestInMemory) {
       whole = await withPart(ws, whole, path, columns);
       continue;
     }
-    whole = await gatherRows(ws, whole, { sql: partsSql([path]), columns });
+    whole = await appendRows(ws, whole, { sql: partsSql([path]), columns });
     await rm(path);
   }
   return whole ?? { sql: emptyTableSql(columns), columns, rowCount: 0 };

@@ -1,5 +1,7 @@
 import { rm } from "node:fs/promises";
+import { availableParallelism } from "node:os";
 import { join } from "node:path";
+import { LIMITS } from "../limits.js";
 import type { SourceFile } from "../storage/store.js";
 import type { Database, DatabaseOptions } from "./database.js";
 import type { ColumnSchema } from "./schema.js";
@@ -18,6 +20,8 @@ export interface WorkspaceOptions extends DatabaseOptions {
 export interface Workspace extends Database {
   readable: ReadonlySet<string>;
   gathersOnDisk: boolean;
+  /** A table of more columns is stored in files. */
+  widestInMemory: number;
   /** A name that no table has yet. It needs no quotes. */
   newName(hint: string): string;
   /** A path in the scratch folder that no file has yet. */
@@ -38,6 +42,15 @@ export interface Table {
 export type Query = Pick<Table, "sql" | "columns">;
 
 const DEFAULT_SPILL_BYTES = 8 * 1024 ** 3;
+
+/** To fill a table, DuckDB pins half this for each column on each thread, and cannot spill it. */
+const BYTES_PER_COLUMN = 1024 ** 2;
+/** A slice has work for no more. */
+const MOST_BUSY_THREADS = 16;
+
+export function widestInMemory({ memoryBytes = LIMITS.sqlMemoryBytes, threads = availableParallelism() }: DatabaseOptions) {
+  return memoryBytes / BYTES_PER_COLUMN / Math.min(threads, MOST_BUSY_THREADS);
+}
 
 export async function openWorkspace(options: WorkspaceOptions = {}): Promise<Workspace> {
   const { spillBytes = DEFAULT_SPILL_BYTES, files = [], gathersOnDisk = false } = options;
@@ -66,6 +79,7 @@ export async function openWorkspace(options: WorkspaceOptions = {}): Promise<Wor
     describe: async (sql) => (await database()).describe(sql),
     readable: new Set(readable),
     gathersOnDisk,
+    widestInMemory: widestInMemory(options),
     newName: (hint) => `${hint}_${++serial}`,
     newFile: (extension) => join(folder, `${++serial}.${extension}`),
     close: () => (closing ??= close()),

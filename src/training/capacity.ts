@@ -5,7 +5,7 @@ import { LIMITS } from "../limits.js";
 import { sum } from "../numbers.js";
 import type { SourceFile } from "../storage/store.js";
 import type { ColumnSchema } from "../table/schema.js";
-import type { WorkspaceOptions } from "../table/workspace.js";
+import { widestInMemory, type WorkspaceOptions } from "../table/workspace.js";
 import type { Machine } from "./machine.js";
 import type { Run } from "./run.js";
 
@@ -73,6 +73,8 @@ export function capacityOf(
   inShards: boolean,
 ): Capacity {
   const { memoryBytes, spillBytes } = sqlRoom(machine, layout);
+  // A wide table is wholly on disk.
+  const isWide = layout.columns.length > widestInMemory({ memoryBytes, threads: machine.threads });
   const rowsAt = (bytes: number, overhead: number, shareOfSql: number) =>
     Math.min(
       Math.max(machine.memoryBytes - overhead, machine.memoryBytes * LEAST_SHARE_FOR_ROWS) / bytes,
@@ -85,7 +87,7 @@ export function capacityOf(
   // While one process fits a shard, it still holds the sample's frame, which is about half the size of its rows in SQL.
   const sampleBytes = sum(taskBytes) + SPLIT_BYTES + (inShards ? sqlBytesPerRow / 2 : 0);
   return {
-    rows: rowsAt(sum(atOnce), OVERHEAD_BYTES, ROWS_SHARE_OF_SQL),
+    rows: rowsAt(sum(atOnce), OVERHEAD_BYTES, isWide ? SAMPLE_SHARE_OF_SQL : ROWS_SHARE_OF_SQL),
     sampleRows: sampleAt(sampleBytes),
     weightedRows: sampleAt(sampleBytes + WEIGHT_BYTES * taskBytes.length),
   };

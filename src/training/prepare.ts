@@ -6,7 +6,7 @@ import type { RowCounts } from "../registry/run-record.js";
 import { deriveRows, keepsEveryRow, selectRows, type Selection } from "../sql/selection.js";
 import type { SourceFile } from "../storage/store.js";
 import { withDraws } from "../table/sample.js";
-import { dropTable, gatherRows } from "../table/stored-tables.js";
+import { dropTable, appendRows } from "../table/stored-tables.js";
 import type { Table, Workspace } from "../table/workspace.js";
 import { addCensuses, takeCensus, type Census } from "./census.js";
 import type { CheckedPlan } from "./run-plan.js";
@@ -61,7 +61,7 @@ export async function prepareUpTo(
     // A slice of many small files is still read as a batch, or each would become a part.
     if (isTakenWhole && layout.slices[slice].pieces.length === 1) {
       const skipped = await streamSlice(ws, files, layout, plan.schema, slice, async (rows) => {
-        table = await gatherRows(ws, table, await deriveRows(ws, rows, recipe, plan.keep));
+        table = await appendRows(ws, table, await deriveRows(ws, rows, recipe, plan.keep), true);
       });
       const read = (table?.rowCount ?? 0) - rowCount;
       tallies.push({ read, skipped, kept: read, sampled: read, removed: [] });
@@ -81,7 +81,7 @@ export async function prepareUpTo(
       }
       // The only batch of an only slice needs no copy.
       if (!table && !sampling && batch.isLast && layout.slices.length === 1) return { table: rows, tally: tallies[0] };
-      table = await gatherRows(ws, table, rows);
+      table = await appendRows(ws, table, rows, ws.gathersOnDisk);
     }
   }
   return { table, tally: addTallies(tallies) };

@@ -9,7 +9,7 @@ import {
   createTable,
   dropTable,
   exportTable,
-  gatherRows,
+  appendRows,
   importTables,
   viewWhere,
 } from "../../src/table/stored-tables.js";
@@ -118,7 +118,7 @@ test.each([false, true])("tables that are imported or gathered come end to end, 
     let gathered;
     for (const part of parts) {
       files.push(fileOfBytes("part.parquet", await readFile(await exportTable(own, part))));
-      gathered = await gatherRows(own, gathered, part);
+      gathered = await appendRows(own, gathered, part, gathersOnDisk);
     }
     await dropTable(own, await viewWhere(own, gathered, "x > 0"));
     for (const table of [gathered, await importTables(own, files, columns)]) {

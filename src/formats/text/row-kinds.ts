@@ -20,7 +20,8 @@ export function suspectRowStart({ delimiter, header, backslashes, totals }: Dial
   const starts = [
     "[^\\S \t]",
     totalStart(totals, delimiter),
-    ...(firstName === undefined ? [] : [escapeRegExp(firstName)]),
+    // Under the name "id", values such as id2875421 are no repeat of the header.
+    ...(firstName === undefined ? [] : [`${escapeRegExp(firstName)}(?!\\w)`]),
   ];
   const escaped = backslashes ? String.raw`|[^\n]*\\` : "";
   return new RegExp(`[ \t\uFEFF"${escapeRegExp(delimiter)}]*(?:${starts.join("|")})${escaped}`, "iy");

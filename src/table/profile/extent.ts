@@ -12,10 +12,12 @@ export interface Extent {
 }
 
 const NO_VALUES: Extent = { present: 0, min: Infinity, max: -Infinity, integer: true };
+const FIRST_ROWS = 2048;
 
 export async function readExtents(ws: Workspace, table: Table, columns: ColumnSchema[]): Promise<Extent[]> {
-  const extents: Extent[] = [];
-  for (const column of columns) extents.push((await statedExtent(ws, table, column)) ?? NO_VALUES);
+  const numbers = columns.filter(({ type }) => type === "number").map(({ name }) => name);
+  const stated = table.parts ? await statedExtents(ws, table.sql, numbers) : undefined;
+  const extents = columns.map(({ name }) => stated?.get(name) ?? NO_VALUES);
   const unknown = [...columns.keys()].filter((at) => extents[at] === NO_VALUES);
   if (unknown.length === 0) return extents;
   const expressions = unknown.map((at) => numberSql(columns[at]));
@@ -25,16 +27,25 @@ export async function readExtents(ws: Workspace, table: Table, columns: ColumnSc
   return extents;
 }
 
-/** Parquet's footers hold a column's bounds, and the search for a fraction mostly ends in its first rows. */
-async function statedExtent(ws: Workspace, { sql, parts }: Table, { name, type }: ColumnSchema) {
-  if (!parts || type !== "number") return undefined;
-  const column = quoteName(name);
-  const [{ min, max, present }] = await ws.rows<{ min: number; max: number; present: bigint }>(
-    `SELECT min(${column}) AS min, max(${column}) AS max, count(${column}) AS present FROM ${sql}`,
-  );
-  if (!Number.isFinite(min) || !Number.isFinite(max)) return undefined;
-  const fractions = await ws.rows(`SELECT 1 FROM ${sql} WHERE ${column} <> trunc(${column}) LIMIT 1`);
-  return { present: Number(present), min: min + 0, max: max + 0, integer: fractions.length === 0 };
+/** Of the columns whose values are all finite. Parquet's footers hold the bounds, and first rows mostly show a fraction. */
+async function statedExtents(ws: Workspace, from: string, names: string[]): Promise<Map<string, Extent>> {
+  async function measure(rows: string, wanted: string[], aggregate: (column: string) => string) {
+    if (wanted.length === 0) return [];
+    const items = wanted.map((name) => aggregate(quoteName(name)));
+    const [{ values }] = await ws.rows<{ values: number[] }>(`SELECT [${items.join(", ")}]::DOUBLE[] AS values FROM ${rows}`);
+    return values;
+  }
+  async function wholeAmong(rows: string, wanted: string[]) {
+    const fractions = await measure(rows, wanted, (column) => `count_if(${column} <> trunc(${column}))`);
+    return wanted.filter((_, at) => !fractions[at]);
+  }
+  const bounds = await measure(from, names, (column) => `count(${column}), min(${column}), max(${column})`);
+  const whole = await wholeAmong(from, await wholeAmong(`(FROM ${from} LIMIT ${FIRST_ROWS})`, names));
+  const extents = names.map((name, at) => {
+    const [present, min, max] = bounds.slice(3 * at);
+    return [name, { present, min: min + 0, max: max + 0, integer: whole.includes(name) }] as const;
+  });
+  return new Map(extents.filter(([, { present, min, max }]) => present > 0 && Number.isFinite(max - min)));
 }
 
 /** Of these values and of those `before`. */

@@ -1,14 +1,14 @@
 import { expect, test } from "vitest";
 import { profileTable } from "../../../src/table/profile/profile.js";
 import { readFrame } from "../../../src/table/read-frame.js";
-import { createTable, gatherRows } from "../../../src/table/stored-tables.js";
+import { createTable, appendRows } from "../../../src/table/stored-tables.js";
 import { withWorkspace } from "../../../src/table/workspace.js";
 import { columnsOf, tableOf, useWorkspace } from "../../support/tables.js";
 
 const ws = useWorkspace();
 
 test("rows that wait on disk have the profile of those in memory", () =>
-  withWorkspace({ gathersOnDisk: true }, async (own) => {
+  withWorkspace({}, async (own) => {
     const values = {
       whole: "-(i::DOUBLE)",
       late: "if(i = 2999, 0.5, i)",
@@ -20,7 +20,7 @@ test("rows that wait on disk have the profile of those in memory", () =>
     const columns = Object.keys(values).map((name) => ({ name, type: "number" }));
     const items = Object.entries(values).map(([name, value]) => `(${value})::DOUBLE AS ${name}`);
     const rows = (from, to) => ({ sql: `(SELECT ${items.join()} FROM range(${from}, ${to}) t(i))`, columns });
-    const onDisk = await gatherRows(own, await gatherRows(own, undefined, rows(0, 1000)), rows(1000, 3000));
+    const onDisk = await appendRows(own, await appendRows(own, undefined, rows(0, 1000), true), rows(1000, 3000));
     const inMemory = await createTable(own, `FROM ${rows(0, 3000).sql}`, columns);
     expect(await profileTable(own, onDisk)).toEqual(await profileTable(own, inMemory));
   }));
