@@ -134,9 +134,11 @@ async function* batchesOf(
   for await (const load of loadPieces(ws, [file], layout, schema, pieces, options)) {
     const batch = emptyBatch(schema.columns);
     await append(ws, batch, load);
-    const original = await createTable(ws, `FROM (${load.original}) AS file(${names})`, columns).catch((error: unknown) => {
-      throw load.explain?.(error) ?? error;
-    });
+    const original = await createTable(ws, `FROM (${load.original}) AS file(${names})`, columns).catch(
+      (error: unknown) => {
+        throw load.explain?.(error) ?? error;
+      },
+    );
     yield { typed: batch.table, original };
     await dropTable(ws, batch.table);
     await dropTable(ws, original);

@@ -83,14 +83,23 @@ export async function append(ws: Workspace, batch: Batch, load: Load): Promise<v
   const { table } = batch;
   // An empty batch has no stored table to add to.
   if (table.rowCount === 0) await dropTable(ws, table);
-  batch.table = await lendRows(load, table.columns, (rows) => appendRows(ws, table.rowCount > 0 ? table : undefined, rows));
+  batch.table = await lendRows(load, table.columns, (rows) =>
+    appendRows(ws, table.rowCount > 0 ? table : undefined, rows),
+  );
   batch.skipped += load.skipped;
 }
 
-async function lendRows<Result>(load: Load, columns: ColumnSchema[], take: (rows: Query) => Promise<Result>): Promise<Result> {
+async function lendRows<Result>(
+  load: Load,
+  columns: ColumnSchema[],
+  take: (rows: Query) => Promise<Result>,
+): Promise<Result> {
   const values = columns.map(({ name, type }, at) => `#${at + 1}::${SQL_TYPES[type]} AS ${quoteName(name)}`);
   try {
-    return await take({ sql: `(SELECT ${values.join(", ") || `NULL AS ${HIDDEN}_nothing`} FROM (${load.typed}))`, columns });
+    return await take({
+      sql: `(SELECT ${values.join(", ") || `NULL AS ${HIDDEN}_nothing`} FROM (${load.typed}))`,
+      columns,
+    });
   } catch (error) {
     throw load.explain?.(error) ?? error;
   }

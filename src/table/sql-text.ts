@@ -22,6 +22,21 @@ export function emptyTableSql(columns: ColumnSchema[]): string {
   return `(SELECT ${values.join(", ") || "NULL AS __dropfit_nothing"} LIMIT 0)`;
 }
 
+/** Each thread holds a row group and every column's dictionary, so the columns share a budget for each option. */
+const PARQUET_BUDGETS = {
+  ROW_GROUP_SIZE: { all: 4_000_000, most: 122_880 },
+  DICTIONARY_SIZE_LIMIT: { all: 250_000, most: 2048 },
+  STRING_DICTIONARY_PAGE_SIZE_LIMIT: { all: 32 * 1024 ** 2, most: 1024 ** 2 },
+};
+
+/** For COPY. */
+export function parquetOptions(columnCount: number): string {
+  const sizes = Object.entries(PARQUET_BUDGETS).map(
+    ([option, { all, most }]) => `${option} ${Math.min(Math.floor(all / columnCount), most)}`,
+  );
+  return ["FORMAT parquet", "WRITE_BLOOM_FILTER false", ...sizes].join(", ");
+}
+
 /** A value as people write it: 3 for 3.0, and a boolean by the data's own labels. */
 export function asTextSql(value: string, { type, labels }: Pick<ColumnSchema, "type" | "labels">): string {
   if (type === "number") return `regexp_replace(${value}::VARCHAR, '\\.0$', '')`;

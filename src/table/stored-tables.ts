@@ -3,11 +3,8 @@ import { rm } from "node:fs/promises";
 import { pipeline } from "node:stream/promises";
 import type { SourceFile } from "../storage/store.js";
 import type { ColumnSchema } from "./schema.js";
-import { emptyTableSql, quoteText } from "./sql-text.js";
+import { emptyTableSql, parquetOptions, quoteText } from "./sql-text.js";
 import type { Query, Table, Workspace } from "./workspace.js";
-
-/** A thread holds a whole row group while it writes one. */
-const ROW_GROUP = { cells: 4_000_000, fewestRows: 2048, mostRows: 122_880 };
 
 /** `from` is whatever may follow FROM. */
 async function countRows(ws: Workspace, from: string): Promise<number> {
@@ -17,7 +14,8 @@ async function countRows(ws: Workspace, from: string): Promise<number> {
 
 /** Runs a query once and keeps its rows, in order. */
 export async function createTable(ws: Workspace, query: string, columns: ColumnSchema[]): Promise<Table> {
-  if (columns.length > ws.widestInMemory) return withPart(ws, undefined, await exportTable(ws, { sql: `(${query})`, columns }), columns);
+  if (columns.length > ws.widestInMemory)
+    return withPart(ws, undefined, await exportTable(ws, { sql: `(${query})`, columns }), columns);
   const sql = ws.newName("stored");
   await ws.run(`CREATE TABLE ${sql} AS ${query}`);
   return { sql, columns, rowCount: await countRows(ws, sql) };
@@ -40,7 +38,12 @@ export async function dropTable(ws: Workspace, { sql, parts }: Table): Promise<v
 }
 
 /** Adds `more` to the end of a stored table that has the same columns, or of none. */
-export async function appendRows(ws: Workspace, stored: Table | undefined, more: Query, onDisk = false): Promise<Table> {
+export async function appendRows(
+  ws: Workspace,
+  stored: Table | undefined,
+  more: Query,
+  onDisk = false,
+): Promise<Table> {
   const { sql, columns } = more;
   if (onDisk || stored?.parts) return withPart(ws, stored, await exportTable(ws, more), columns);
   if (!stored) return createTable(ws, `FROM ${sql}`, columns);
@@ -71,8 +74,7 @@ export async function exportTable(ws: Workspace, table: Query): Promise<string> 
   const path = ws.newFile("parquet");
   const connection = await ws.connect();
   try {
-    const rows = Math.min(Math.max(Math.floor(ROW_GROUP.cells / table.columns.length), ROW_GROUP.fewestRows), ROW_GROUP.mostRows);
-    const options = `FORMAT parquet, COMPRESSION lz4, DICTIONARY_SIZE_LIMIT 2048, ROW_GROUP_SIZE ${rows}`;
+    const options = `${parquetOptions(table.columns.length)}, COMPRESSION lz4`;
     await ws.guard(connection, () => connection.run(`COPY (FROM ${table.sql}) TO ${quoteText(path)} (${options})`));
   } finally {
     connection.closeSync();

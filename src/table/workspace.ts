@@ -48,7 +48,10 @@ const BYTES_PER_COLUMN = 1024 ** 2;
 /** A slice has work for no more. */
 const MOST_BUSY_THREADS = 16;
 
-export function widestInMemory({ memoryBytes = LIMITS.sqlMemoryBytes, threads = availableParallelism() }: DatabaseOptions) {
+export function widestInMemory({
+  memoryBytes = LIMITS.sqlMemoryBytes,
+  threads = availableParallelism(),
+}: DatabaseOptions) {
   return memoryBytes / BYTES_PER_COLUMN / Math.min(threads, MOST_BUSY_THREADS);
 }
 

@@ -29,6 +29,9 @@ const LEAN_SQL_BYTES_PER_COLUMN = 4 * MiB;
 const IDLE_SQL_BYTES = 128 * MiB;
 const IDLE_SQL_SHARE_OF_MEMORY = 1 / 16;
 
+/** What each of SQL's threads holds of the rows that pass through it. */
+const THREAD_BYTES_PER_COLUMN = MiB / 4;
+
 const BYTES_IN_SQL = { number: 8, timestamp: 8, boolean: 1, text: 32 };
 const HASH_AND_ID_BYTES = 16;
 
@@ -53,7 +56,9 @@ export interface Capacity {
 }
 
 export function workspaceOptions(run: Run, files: SourceFile[] = [], layout?: Layout): WorkspaceOptions {
-  return { ...sqlRoom(run, layout), threads: run.threads, abortSignal: run.abortSignal, files };
+  const room = sqlRoom(run, layout);
+  const affordable = Math.floor(room.memoryBytes / THREAD_BYTES_PER_COLUMN / (layout?.columns.length ?? 1));
+  return { ...room, threads: Math.max(Math.min(run.threads, affordable), 1), abortSignal: run.abortSignal, files };
 }
 
 export function bytesInSql(columns: ColumnSchema[]): number {

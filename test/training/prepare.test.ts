@@ -2,6 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { train } from "../../src/index.js";
+import { draws, times } from "../support/draws.js";
 import { csvText, orders, useModels } from "../support/trained.js";
 
 const { folder } = useModels();
@@ -40,4 +41,21 @@ test("a challenger whose rows wait on disk is compared with the champion on its 
     promoted: true,
     comparison: { championVersion: runs[0].version },
   });
+});
+
+test.each([
+  ["numbers", (draw) => Math.floor(10 * draw)],
+  ["text", (draw) => (draw < 0.5 ? "aa" : "ab")],
+])("a table of %s that is too wide for SQL's memory still trains", async (project, cellOf) => {
+  const { random } = draws(1);
+  const rows = times(4200, () => {
+    const cells = times(300, () => cellOf(random()));
+    return { ...Object.fromEntries(cells.map((cell, at) => [`x${at}`, cell])), y: cells[7] === cellOf(0) };
+  });
+  const path = join(folder, `../${project}.csv`);
+  writeFileSync(path, csvText(rows));
+  const settings = { DROPFIT_INSTANCE_MEMORY_MB: "512" };
+  const run = await train(path, { recipe: { target: "y", models: MODELS }, store: folder, threads: 1, settings });
+  expect(run.rows).toMatchObject({ read: 4200 });
+  expect(run.tasks.y.models.trees.metrics.areaUnderROC).toBe(1);
 });

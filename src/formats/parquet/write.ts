@@ -6,7 +6,7 @@ import { parquetMetadata, type ColumnChunk, type FileMetaData, type RowGroup } f
 import { ByteWriter } from "hyparquet-writer";
 import { writeMetadata } from "hyparquet-writer/src/metadata.js";
 import { DropfitError } from "../../errors.js";
-import { quoteText } from "../../table/sql-text.js";
+import { parquetOptions, quoteText } from "../../table/sql-text.js";
 import type { Table, Workspace } from "../../table/workspace.js";
 
 const MAGIC = Buffer.from("PAR1");
@@ -35,7 +35,7 @@ export async function* parquetOf(ws: Workspace, tables: AsyncIterable<Table>): A
 
 async function writePart(ws: Workspace, table: Table): Promise<{ metadata: FileMetaData; pages: Uint8Array }> {
   const path = ws.newFile("parquet");
-  await ws.run(`COPY (FROM ${table.sql}) TO ${quoteText(path)} (FORMAT parquet, WRITE_BLOOM_FILTER false)`);
+  await ws.run(`COPY (FROM ${table.sql}) TO ${quoteText(path)} (${parquetOptions(table.columns.length)})`);
   const bytes = new Uint8Array(await readFile(path));
   await rm(path);
   const metadata = parquetMetadata(bytes.buffer, { geoparquet: false });

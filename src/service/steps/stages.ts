@@ -178,7 +178,7 @@ async function withInputs<Plan extends RunPlan>(
 ): Promise<StepOutcome> {
   const stored = await context.intermediates.get<Plan>(name);
   const files = filesOf(stored, (await requestOf(context)).files);
-  return withWorkspace(workspaceOptions(context.run), (ws) => work(ws, files, stored));
+  return withWorkspace(workspaceOptions(context.run, [], stored.layout), (ws) => work(ws, files, stored));
 }
 
 /** Makes the kept rows ready, and then either fits them here or hands them to the other instances. */

@@ -25,13 +25,22 @@ export interface DistinctCounter {
   finish(mostTop: number): { distinct: number; isEstimate: boolean; top?: ValueCount[] };
 }
 
+const mostHeld = (rowCount: number) => (rowCount <= MOST_ROWS_HELD ? rowCount : MOST_VALUES_HELD);
+const slotsFor = (rowCount: number) => 2 ** Math.ceil(Math.log2(Math.max(2 * mostHeld(rowCount), 2)));
+
+/** The most that a counter takes for a column of so many rows, of which any may be missing. */
+export function counterBytes(rowCount: number): number {
+  return (
+    slotsFor(Math.min(rowCount, MOST_ROWS_HELD)) * (Float64Array.BYTES_PER_ELEMENT + Uint32Array.BYTES_PER_ELEMENT)
+  );
+}
+
 /**
  * Counts distinct numbers in bounded memory. Once they are too many to hold, a HyperLogLog sketch takes over. That is
  * within about two percent, in any order of the rows.
  */
 export function distinctCounter(rowCount: number): DistinctCounter {
-  const most = rowCount <= MOST_ROWS_HELD ? rowCount : MOST_VALUES_HELD;
-  const slots = 2 ** Math.ceil(Math.log2(Math.max(2 * most, 2)));
+  const [most, slots] = [mostHeld(rowCount), slotsFor(rowCount)];
   const held = { values: new Float64Array(slots), counts: new Uint32Array(slots), size: 0 };
   let registers: Uint8Array | undefined;
   return {

@@ -32,7 +32,9 @@ async function statedExtents(ws: Workspace, from: string, names: string[]): Prom
   async function measure(rows: string, wanted: string[], aggregate: (column: string) => string) {
     if (wanted.length === 0) return [];
     const items = wanted.map((name) => aggregate(quoteName(name)));
-    const [{ values }] = await ws.rows<{ values: number[] }>(`SELECT [${items.join(", ")}]::DOUBLE[] AS values FROM ${rows}`);
+    const [{ values }] = await ws.rows<{ values: number[] }>(
+      `SELECT [${items.join(", ")}]::DOUBLE[] AS values FROM ${rows}`,
+    );
     return values;
   }
   async function wholeAmong(rows: string, wanted: string[]) {

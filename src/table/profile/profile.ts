@@ -4,11 +4,15 @@ import type { ColumnSchema } from "../schema.js";
 import { quoteName } from "../sql-text.js";
 import type { Table, Workspace } from "../workspace.js";
 import type { ColumnProfile } from "./column-profile.js";
+import { counterBytes } from "./distinct.js";
 import { MOST_TOP_VALUES, numberProfilers, profileNumbers, profileValues } from "./numbers.js";
 
 const LONGEST_TOP_VALUE = 200;
-/** Each column that is being read holds a table of its distinct values. */
-const COLUMNS_READ_AT_ONCE = 32;
+/** Each column that is being read holds a sample of its values, and a table of the distinct ones. */
+const BYTES_AT_ONCE = 128 * 1024 ** 2;
+const SAMPLE_BYTES = 256 * 1024;
+
+const columnsAtOnce = ({ rowCount }: Table) => Math.floor(BYTES_AT_ONCE / (SAMPLE_BYTES + counterBytes(rowCount)));
 
 /** What has been learnt of a table already, so that it need not be read again. */
 export interface Known {
@@ -30,7 +34,7 @@ export async function profileTable(ws: Workspace, table: Table, known: Known = {
     else if (values instanceof Float64Array) profiles.push(await profileValues(column, values));
     else unread.push(column);
   }
-  while (unread.length > 0) profiles.push(...(await profileNumbers(ws, table, unread.splice(0, COLUMNS_READ_AT_ONCE))));
+  while (unread.length > 0) profiles.push(...(await profileNumbers(ws, table, unread.splice(0, columnsAtOnce(table)))));
   const places = new Map(table.columns.map(({ name }, place) => [name, place]));
   return profiles.sort((a, b) => (places.get(a.name) ?? 0) - (places.get(b.name) ?? 0));
 }
@@ -40,7 +44,7 @@ export function profileInPassing(ws: Workspace, table: Table) {
   let profilers: Awaited<ReturnType<typeof numberProfilers>> = [];
   const beforeRounding: FrameOptions["beforeRounding"] = async (read, rounded) => {
     if (read.sql !== table.sql) return new Map();
-    const columns = rounded.slice(0, COLUMNS_READ_AT_ONCE);
+    const columns = rounded.slice(0, columnsAtOnce(table));
     profilers = await numberProfilers(ws, table, columns);
     return new Map(profilers.map((profiler, at) => [columns[at].name, (values) => profiler.add(values)]));
   };
