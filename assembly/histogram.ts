@@ -102,6 +102,7 @@ function gather(rows: usize, shardPairs: usize, start: usize, end: usize): void 
   } while ((start += 2) < end);
 }
 
+/** Unrolled by hand, so that each lane's offset is a constant. It has a step for each of `MOST_LANES_IN_PLACE`. */
 function tallyLanes<Sums, Source>(
   lanes: usize,
   size: i32,

@@ -1,7 +1,6 @@
-import { HIDDEN } from "../names.js";
 import type { SourceFile } from "../storage/store.js";
 import type { ColumnSchema, Schema } from "../table/schema.js";
-import { emptyTableSql, quoteName, SQL_TYPES } from "../table/sql-text.js";
+import { emptyTableSql, typedColumnsSql } from "../table/sql-text.js";
 import { appendRows, dropTable } from "../table/stored-tables.js";
 import type { Query, Table, Workspace } from "../table/workspace.js";
 import { checkUnchanged, pathInPlace } from "./bytes.js";
@@ -81,11 +80,10 @@ export function emptyBatch(columns: ColumnSchema[]): Batch {
 
 export async function append(ws: Workspace, batch: Batch, load: Load): Promise<void> {
   const { table } = batch;
-  // An empty batch has no stored table to add to.
-  if (table.rowCount === 0) await dropTable(ws, table);
-  batch.table = await lendRows(load, table.columns, (rows) =>
-    appendRows(ws, table.rowCount > 0 ? table : undefined, rows),
-  );
+  // An empty batch may be only a view, so its table is replaced and not added to.
+  const stored = table.rowCount > 0 ? table : undefined;
+  if (!stored) await dropTable(ws, table);
+  batch.table = await lendRows(load, table.columns, (rows) => appendRows(ws, stored, rows));
   batch.skipped += load.skipped;
 }
 
@@ -94,12 +92,9 @@ async function lendRows<Result>(
   columns: ColumnSchema[],
   take: (rows: Query) => Promise<Result>,
 ): Promise<Result> {
-  const values = columns.map(({ name, type }, at) => `#${at + 1}::${SQL_TYPES[type]} AS ${quoteName(name)}`);
+  const items = typedColumnsSql(columns, (place) => `#${place + 1}`);
   try {
-    return await take({
-      sql: `(SELECT ${values.join(", ") || `NULL AS ${HIDDEN}_nothing`} FROM (${load.typed}))`,
-      columns,
-    });
+    return await take({ sql: `(SELECT ${items} FROM (${load.typed}))`, columns });
   } catch (error) {
     throw load.explain?.(error) ?? error;
   }

@@ -99,15 +99,17 @@ export async function selectRows(
   const { view: unnumbered, width } = selectedView(table, plan, conditions, keep);
   const view = { ...unnumbered, rowCount: kept };
 
-  const { sample } = selection;
-  if (sample.fraction < 1 || sample.withReplacement)
-    return { table: await sampleRows(ws, view, sample), kept, removed };
+  if (isSampled(selection)) return { table: await sampleRows(ws, view, selection.sample), kept, removed };
   const isWorthStoring = plan.steps.length + conditions.length > 0 && kept * width <= MOST_CELLS_STORED;
   return { table: isWorthStoring ? await storeTable(ws, view) : view, kept, removed };
 }
 
-export function keepsEveryRow({ where, sample }: Selection): boolean {
-  return where.length === 0 && sample.fraction >= 1 && !sample.withReplacement;
+export function keepsEveryRow(selection: Selection): boolean {
+  return selection.where.length === 0 && !isSampled(selection);
+}
+
+function isSampled({ sample }: Selection): boolean {
+  return sample.fraction < 1 || sample.withReplacement;
 }
 
 /** The same as `selectRows` where every row is kept, but no row is read. */

@@ -16,10 +16,15 @@ export const SQL_TYPES: Record<ColumnType, string> = {
   text: "VARCHAR",
 };
 
+/** Ready to follow SELECT: a value for each column, with its type and name. SQL wants an item even with no column. */
+export function typedColumnsSql(columns: ColumnSchema[], valueAt: (place: number) => string): string {
+  const items = columns.map(({ name, type }, place) => `${valueAt(place)}::${SQL_TYPES[type]} AS ${quoteName(name)}`);
+  return items.join(", ") || "NULL AS __dropfit_nothing";
+}
+
 /** Ready to follow FROM: these columns, and no row. */
 export function emptyTableSql(columns: ColumnSchema[]): string {
-  const values = columns.map(({ name, type }) => `NULL::${SQL_TYPES[type]} AS ${quoteName(name)}`);
-  return `(SELECT ${values.join(", ") || "NULL AS __dropfit_nothing"} LIMIT 0)`;
+  return `(SELECT ${typedColumnsSql(columns, () => "NULL")} LIMIT 0)`;
 }
 
 /** Each thread holds a row group and every column's dictionary, so the columns share a budget for each option. */

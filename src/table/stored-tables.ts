@@ -12,9 +12,13 @@ async function countRows(ws: Workspace, from: string): Promise<number> {
   return count;
 }
 
+function isWide(ws: Workspace, columns: ColumnSchema[]): boolean {
+  return columns.length > ws.widestInMemory;
+}
+
 /** Runs a query once and keeps its rows, in order. */
 export async function createTable(ws: Workspace, query: string, columns: ColumnSchema[]): Promise<Table> {
-  if (columns.length > ws.widestInMemory)
+  if (isWide(ws, columns))
     return withPart(ws, undefined, await exportTable(ws, { sql: `(${query})`, columns }), columns);
   const sql = ws.newName("stored");
   await ws.run(`CREATE TABLE ${sql} AS ${query}`);
@@ -88,7 +92,7 @@ export async function importTables(ws: Workspace, files: SourceFile[], columns: 
   for (const file of files) {
     const path = ws.newFile("parquet");
     await pipeline(await file.open(), createWriteStream(path));
-    if (ws.gathersOnDisk || columns.length > ws.widestInMemory) {
+    if (ws.gathersOnDisk || isWide(ws, columns)) {
       whole = await withPart(ws, whole, path, columns);
       continue;
     }

@@ -44,7 +44,8 @@ async function statedExtents(ws: Workspace, from: string, names: string[]): Prom
   const bounds = await measure(from, names, (column) => `count(${column}), min(${column}), max(${column})`);
   const whole = await wholeAmong(from, await wholeAmong(`(FROM ${from} LIMIT ${FIRST_ROWS})`, names));
   const extents = names.map((name, at) => {
-    const [present, min, max] = bounds.slice(3 * at);
+    const [present, min, max] = bounds.slice(3 * at, 3 * at + 3);
+    // Adding 0 turns -0 into 0.
     return [name, { present, min: min + 0, max: max + 0, integer: whole.includes(name) }] as const;
   });
   return new Map(extents.filter(([, { present, min, max }]) => present > 0 && Number.isFinite(max - min)));
