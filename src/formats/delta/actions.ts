@@ -71,6 +71,7 @@ export async function parquetActions(ws: Workspace, file: SourceFile): Promise<A
     const stored = await namesIn("*");
     for (const [kind, key] of IN_CHECKPOINT.filter(([kind]) => stored.includes(kind))) {
       const fields = (await namesIn(`"${kind}".*`)).filter((name) => Object.hasOwn(ACTIONS[kind].shape, name));
+      if (!fields.includes(key)) throw corruptFile(file.name, `Delta log: the checkpoint has no ${kind}.${key}`);
       const struct = fields.map((name) => `"${name}": "${kind}"."${name}"`).join();
       const json = `to_json({"${kind}": {${struct}}})::VARCHAR`;
       texts.push(

@@ -6,8 +6,9 @@ import { unsupportedFormat } from "../other-formats.js";
 export const TOO_LONG = "too long for a number: ";
 
 const NOT_IMPLEMENTED = /not implemented|not (yet )?supported|only supported|unsupported/i;
+// A read is an "Invalid argument" when the file's own footer gave an impossible offset.
 const NOT_THE_FILES_FAULT =
-  /No space left|^(Permission|Catalog|Parser|Interrupt)|Cannot open file|Could not (read from|write)/i;
+  /No space left|^(Permission|Catalog|Parser|Interrupt)|Cannot open file|Could not (read from(?!.*Invalid argument$)|write)/i;
 
 /** Turns DuckDB's failure to read `paths`, which are copies of `files`, into an error that names the file. */
 export function explainFailure(error: unknown, files: SourceFile[], paths: string[]): unknown {

@@ -14,17 +14,25 @@ export interface Fault {
   problem: string;
 }
 
+/** V8 refuses to compile an expression that holds a very long text. */
+const MOST_NAME_CHARACTERS = 1000;
+
 /** Matches the start of any row that might not be data, however plain it is. */
 export function suspectRowStart({ delimiter, header, backslashes, totals }: Dialect): RegExp {
   const firstName = header?.find((cell) => cell !== "")?.split(/["\n]/)[0];
   const starts = [
     "[^\\S \t]",
     totalStart(totals, delimiter),
-    // Under the name "id", values such as id2875421 are no repeat of the header.
-    ...(firstName === undefined ? [] : [`${escapeRegExp(firstName)}(?!\\w)`]),
+    ...(firstName === undefined ? [] : [nameStart(firstName)]),
   ];
   const escaped = backslashes ? String.raw`|[^\n]*\\` : "";
   return new RegExp(`[ \t\uFEFF"${escapeRegExp(delimiter)}]*(?:${starts.join("|")})${escaped}`, "iy");
+}
+
+function nameStart(name: string): string {
+  if (name.length > MOST_NAME_CHARACTERS) return escapeRegExp(name.slice(0, MOST_NAME_CHARACTERS));
+  // Under the name "id", values such as id2875421 are no repeat of the header.
+  return `${escapeRegExp(name)}(?!\\w)`;
 }
 
 export const isBlank = (cell: string) => cell.trim() === "";

@@ -91,6 +91,18 @@ describe("the log", () => {
   });
 
   it.each([
+    ["{other: 1} AS add", "add.path"],
+    ["{partitionValues: MAP {'k': '1'}} AS add", "add.path"],
+    ["{other: 1} AS protocol", "protocol.minReaderVersion"],
+  ])("refuses a checkpoint of %s, which lacks %s", async (column, field) => {
+    const log = { [logPath(0, "checkpoint.parquet")]: await part(`SELECT ${column}`), [logPath(1)]: jsonLines(IDS) };
+    await expect(readTable({ ...data, ...log })).rejects.toMatchObject({
+      code: "CorruptFile",
+      message: expect.stringContaining(`has no ${field}`),
+    });
+  });
+
+  it.each([
     ["a gap", { ...logOf([...IDS, add("a.parquet")]), [logPath(2)]: "{}" }, "IncompleteTable", "version 1 of its log"],
     ["a vacuumed file", logOf([...IDS, add("gone.parquet")]), "IncompleteTable", "gone.parquet"],
     ["a commit that is cut short", { [logPath(0)]: '{"add":{"pa' }, "CorruptFile", "line 1 is not JSON"],
