@@ -38,6 +38,7 @@ export { adamStep } from "./network/adam";
 export { embed, embedBackward } from "./network/embedding";
 export { multiply, multiplyEach, sumRows, transpose } from "./network/matrix";
 export { divideRows, partitionCodes, partitionNumbers, writeShuffles } from "./partition";
+export { addProducts } from "./products";
 export {
   absentLevelsGoRight,
   categoryL2,

@@ -5,6 +5,7 @@ import type { Predictor } from "../learners/learner.js";
 import { thresholdOf } from "../model/answers.js";
 import type { Model } from "../model/model.js";
 import { featuresOf } from "./features.js";
+import { kernelOutputs } from "./gaussian-process.js";
 import { doubles, GraphBuilder, strings, type Value } from "./graph-builder.js";
 import { linearOutputs } from "./linear.js";
 import { networkOutputs } from "./network.js";
@@ -44,6 +45,8 @@ function rawOutputs(g: GraphBuilder, predictor: Predictor, features: Value[], en
       return treeOutputs(g, predictor, features, encoding);
     case "network":
       return networkOutputs(g, predictor, features);
+    case "kernel":
+      return kernelOutputs(g, predictor, features);
     case "blend":
       return g.fold(
         "Add",

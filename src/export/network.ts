@@ -60,7 +60,7 @@ function recordsOf(g: GraphBuilder, inputs: NetworkInput[], { numbers, tables }:
   return { numbers: g.cast(g.matrix(numbers.map((feature) => scaled[feature])), "float"), places };
 }
 
-function scale(g: GraphBuilder, value: Value, { centre, factor }: { centre: number; factor: number }): Value {
+export function scale(g: GraphBuilder, value: Value, { centre, factor }: { centre: number; factor: number }): Value {
   const given = g.op("Mul", [g.op("Sub", [value, centre]), factor]);
   const distance = g.op("Clip", [g.op("Where", [g.op("IsNaN", [given]), 0, given]), -1e9, 1e9]);
   const stretch = g.op("Add", [1, g.op("Div", [g.op("Mul", [distance, distance]), CLIP * CLIP])]);

@@ -1,6 +1,7 @@
 import type * as z from "zod";
 import type { Notice } from "../errors.js";
 import type { FeatureMatrix } from "../features/matrix.js";
+import type { KernelPredictor } from "./gaussian-process/predictor.js";
 import type { LinearPredictor } from "./linear/predictor.js";
 import type { NetworkPredictor } from "./network/predictor.js";
 import type { TreeEnsemble } from "./trees/ensemble.js";
@@ -32,7 +33,7 @@ export interface FitContext {
 }
 
 /** What a learner makes, as plain data. Its `link` says how raw predictions become answers. */
-export type LearntPredictor = LinearPredictor | TreeEnsemble | NetworkPredictor;
+export type LearntPredictor = LinearPredictor | TreeEnsemble | NetworkPredictor | KernelPredictor;
 
 export type Predictor = LearntPredictor | Blend;
 

@@ -1,5 +1,6 @@
 import { DropfitError } from "../errors.js";
 import { suggestName } from "../names.js";
+import { gaussianProcess } from "./gaussian-process/gaussian-process.js";
 import type { Learner } from "./learner.js";
 import { logisticRegression } from "./linear/logistic.js";
 import { linearRegression } from "./linear/regression.js";
@@ -21,6 +22,7 @@ export const LEARNERS: ReadonlyMap<string, Learner> = new Map(
     boosting,
     extraTrees,
     neuralNet,
+    gaussianProcess,
   }),
 );
 

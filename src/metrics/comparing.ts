@@ -32,6 +32,15 @@ export function bestOf<Item>(items: Item[], metric: Metric, standingOf: (item: I
     .reduce((best, item) => (lossOf(item) < lossOf(best) ? item : best), top);
 }
 
+/** Whether `a` leads `b` by two standard errors, fold for fold. Of one fold, any lead counts. */
+export function leadsOnFolds(metric: Metric, a: number[], b: number[]): boolean {
+  if (a.length !== b.length) return false;
+  const leads = a.map((own, fold) => (isLoss(metric) ? b[fold] - own : own - b[fold]));
+  const mean = sum(leads) / leads.length;
+  const variance = sum(leads.map((lead) => (lead - mean) ** 2)) / (leads.length - 1 || 1);
+  return mean > 2 * Math.sqrt(variance / leads.length);
+}
+
 /**
  * By how many standard errors `a` leads `b`, by the Bayesian bootstrap. The rows are in random order. Those of one
  * group rise and fall together, so they count as one.

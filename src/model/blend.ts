@@ -68,9 +68,14 @@ function toAnswerScale(raw: Contributions, link: Link, classCount: number, featu
     if (link !== "log") lines.forEach((line, output) => addScaled(pull, middle[output], line));
     lines.forEach((line, output) => {
       line.set(line.map((own, feature) => middle[output] * (own - pull[feature])));
-      const [left, size] = [answers[output] - base[output] - sum(line), sum(line.map(Math.abs))];
-      if (size > 0) line.set(line.map((own) => own + (left * Math.abs(own)) / size));
+      shareOut(line, answers[output] - base[output]);
     });
   }
   return { base: [...base], values: raw.values };
+}
+
+/** Makes contributions sum to `total`. What they lack is shared out by their size. */
+export function shareOut(line: Float64Array, total: number): void {
+  const [left, size] = [total - sum(line), sum(line.map(Math.abs))];
+  if (size > 0) line.set(line.map((own) => own + (left * Math.abs(own)) / size));
 }

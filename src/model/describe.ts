@@ -1,5 +1,5 @@
 import { columnsBehind, type Encoding } from "../features/encoding.js";
-import type { FeatureMatrix } from "../features/matrix.js";
+import { takeMatrixRows, type FeatureMatrix } from "../features/matrix.js";
 import type { LearntPredictor } from "../learners/learner.js";
 import type { LinearPredictor } from "../learners/linear/predictor.js";
 import { columnNames } from "../learners/linear/terms.js";
@@ -7,7 +7,7 @@ import { sum } from "../numbers.js";
 import type { Label } from "../recipe/recipe.js";
 import { linearImportances } from "./linear.js";
 import type { FittedModel } from "./model.js";
-import { networkImportances } from "./network/explain.js";
+import { explainPredictor } from "./predict.js";
 import { treeImportances, treesAsText } from "./trees/describe.js";
 
 export interface Description {
@@ -21,6 +21,7 @@ export interface Description {
 
 /** A description goes into `run.json`, which stays small. The saved model has every coefficient. */
 const MOST_COEFFICIENTS = 5000;
+const ROWS_FOR_IMPORTANCES = 256;
 
 /** What a reader wants to see of a model. `matrix` holds the rows that trained it. */
 export function describeModel(model: FittedModel & { predictor: LearntPredictor }, matrix: FeatureMatrix): Description {
@@ -29,9 +30,19 @@ export function describeModel(model: FittedModel & { predictor: LearntPredictor 
     const importances = byColumn(linearImportances(predictor, matrix), encoding);
     return { importances, coefficients: coefficientsOf(predictor, model) };
   }
-  if (predictor.kind === "network") return { importances: byColumn(networkImportances(predictor, matrix), encoding) };
+  if (predictor.kind !== "trees") return { importances: byColumn(meanContributions(predictor, matrix), encoding) };
   const importances = byColumn(treeImportances(predictor, encoding.length), encoding);
   return { importances, treesAsText: treesAsText(predictor, encoding) };
+}
+
+/** Each feature's mean absolute contribution, on rows spread evenly through these. */
+function meanContributions(predictor: LearntPredictor, matrix: FeatureMatrix): number[] {
+  const count = Math.min(matrix.rowCount, ROWS_FOR_IMPORTANCES);
+  const rows = Uint32Array.from({ length: count }, (_, at) => (at * matrix.rowCount) / count);
+  const { values } = explainPredictor(predictor, takeMatrixRows(matrix, rows));
+  const importances = matrix.features.map(() => 0);
+  values.forEach((value, at) => (importances[at % importances.length] += Math.abs(value) / count));
+  return importances;
 }
 
 function byColumn(byFeature: number[], encoding: Encoding): Description["importances"] {

@@ -6,6 +6,8 @@ import type { Contributions, Link } from "../learners/link.js";
 import type { Frame } from "../table/frame.js";
 import { modelAnswers, type Answers } from "./answers.js";
 import { compileBlend, explainBlend } from "./blend.js";
+import { explainKernel } from "./gaussian-process/explain.js";
+import { compileKernel } from "./gaussian-process/predict.js";
 import { explainLinear, predictLinear } from "./linear.js";
 import { columnsOf, type FittedModel } from "./model.js";
 import { explainNetwork } from "./network/explain.js";
@@ -79,8 +81,9 @@ export function compilePredictor(predictor: Predictor): (matrix: FeatureMatrix) 
       return (matrix) => keepFinite(predictLinear(predictor, matrix));
     case "trees":
       return compileTrees(predictor);
-    case "network": {
-      const predict = compileNetwork(predictor);
+    case "network":
+    case "kernel": {
+      const predict = predictor.kind === "network" ? compileNetwork(predictor) : compileKernel(predictor);
       return (matrix) => keepFinite(predict(matrix));
     }
     case "blend":
@@ -88,7 +91,7 @@ export function compilePredictor(predictor: Predictor): (matrix: FeatureMatrix) 
   }
 }
 
-function explainPredictor(predictor: Predictor, matrix: FeatureMatrix): Contributions {
+export function explainPredictor(predictor: Predictor, matrix: FeatureMatrix): Contributions {
   switch (predictor.kind) {
     case "linear":
       return explainLinear(predictor, matrix);
@@ -96,6 +99,8 @@ function explainPredictor(predictor: Predictor, matrix: FeatureMatrix): Contribu
       return explainTrees(predictor, matrix);
     case "network":
       return explainNetwork(predictor, matrix);
+    case "kernel":
+      return explainKernel(predictor, matrix);
     case "blend":
       return explainBlend(predictor, (member) => explainPredictor(member, matrix), matrix.features.length);
   }

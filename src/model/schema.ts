@@ -7,6 +7,7 @@ import { widthOf } from "../learners/linear/block.js";
 import type { Factor, LinearPredictor } from "../learners/linear/predictor.js";
 import type { ColumnProfile } from "../table/profile/column-profile.js";
 import { encodingSchema } from "./encoding-schema.js";
+import { checkKernel } from "./gaussian-process/validate.js";
 import type { Model, Target } from "./model.js";
 import { checkNetwork } from "./network/validate.js";
 import { checkEnsemble } from "./trees/validate.js";
@@ -116,13 +117,15 @@ function checkPredictor(value: unknown, encoding: Encoding, target: Target): Pre
 }
 
 function checkKind(value: unknown, encoding: Encoding, target: Target): Predictor {
-  switch (z.object({ kind: z.enum(["linear", "trees", "network", "blend"]) }).parse(value).kind) {
+  switch (z.object({ kind: z.enum(["linear", "trees", "network", "kernel", "blend"]) }).parse(value).kind) {
     case "linear":
       return checkLinear(linear.parse(value), encoding);
     case "trees":
       return checkEnsemble(value, encoding.length);
     case "network":
       return checkNetwork(value, encoding);
+    case "kernel":
+      return checkKernel(value, encoding);
     case "blend": {
       const { members, ...rest } = blend.parse(value);
       return {

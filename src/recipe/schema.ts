@@ -53,8 +53,8 @@ const validation = z
 
 const model = z.strictObject({
   type: text.describe(
-    "logisticRegression, linearRegression, linearRegressionWithSGD, randomForest, extraTrees, gbt, boosting or " +
-      "neuralNet. Default: its name.",
+    "logisticRegression, linearRegression, linearRegressionWithSGD, randomForest, extraTrees, gbt, boosting, " +
+      "neuralNet or gaussianProcess. Default: its name.",
   ),
   params: byName(scalar).describe("Fixed parameters."),
   grid: byName(z.union([scalar, z.array(scalar).min(1, "List at least one value.")])).describe(

@@ -1,7 +1,7 @@
 // Picks each model's best grid point, and the best model, from their validation scores.
 
 import type { Notice } from "../errors.js";
-import { bestOf } from "../metrics/comparing.js";
+import { bestOf, leadsOnFolds } from "../metrics/comparing.js";
 import type { Metric, Params } from "../recipe/recipe.js";
 import { chooseEnsemble, type EnsembleChoice, type FoldPredictions } from "./ensemble.js";
 import { foldCount } from "./folds.js";
@@ -75,15 +75,12 @@ export function choose(plan: TaskPlan, validated: JobResult<ValidateJob>[]): Cho
   const standings = choices
     .filter(({ params }) => params)
     .map(({ model, validation }) => [model.name, validation] as const);
-  return {
-    jobs,
-    choices,
-    ensemble,
-    best: bestModel(
-      [...standings, ...(ensemble && hasMembers(ensemble) ? [[ENSEMBLE, ensemble.validation] as const] : [])],
-      plan.metric,
-    ),
-  };
+  if (!ensemble || !hasMembers(ensemble)) return { jobs, choices, ensemble, best: bestModel(standings, plan.metric) };
+  // The top one of many models is flattered by having been picked, and the ensemble's figure is not.
+  const rivals = standings.filter(
+    ([, own]) => !plan.favoursEnsemble || leadsOnFolds(plan.metric, own?.scores ?? [], ensemble.validation.scores),
+  );
+  return { jobs, choices, ensemble, best: bestModel([...rivals, [ENSEMBLE, ensemble.validation]], plan.metric) };
 }
 
 export function bestModel(

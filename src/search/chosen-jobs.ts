@@ -4,7 +4,7 @@ import type { Choice, Chosen } from "./choose.js";
 import type { ChosenJob, EnsembleJob, JobResult, RefitJob } from "./jobs.js";
 import type { TaskPlan } from "./plan.js";
 import { ENSEMBLE } from "./result.js";
-import { roughLength } from "./validation-jobs.js";
+import { hasFixedCost, roughLength } from "./validation-jobs.js";
 
 /** A refit for each model that has a point left to choose, and the jobs that only the best one, or its members, get. */
 export function refitJobs(plan: TaskPlan, { choices: all, ensemble, best }: Chosen): ChosenJob[] {
@@ -33,9 +33,9 @@ export function refitJobs(plan: TaskPlan, { choices: all, ensemble, best }: Chos
         }) as const,
     ),
   ];
-  // A network's fit costs the same on a sample, so another member stands for the ensemble where it can.
+  // These cost as much on a sample, so another member stands for the ensemble where it can.
   const probed =
-    served.find(({ model }) => model.type !== "neuralNet") ??
+    served.find(({ model }) => !hasFixedCost(model.type)) ??
     choices.find(({ model }) => model.type === "boosting") ??
     served.at(0);
   const probes = probed

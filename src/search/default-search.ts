@@ -17,6 +17,7 @@ export interface Search {
   validation: Validation;
   rowLimit?: number;
   hasEnsemble?: boolean;
+  favoursEnsemble?: boolean;
   /** How many of each model's groups of points go on after the first fold. */
   survivors?: number;
 }
@@ -25,6 +26,8 @@ export interface Search {
 const SHORT_AND_WIDE = { work: 100, rows: 20_000, bins: 64 };
 /** The normal equations can solve far wider, but take longer than L-BFGS to. */
 const WIDEST_WORTH_NORMAL = 300;
+/** Past these, a Gaussian process learns from too small a share of the rows to add anything. */
+const MOST_FOR_PROCESS = { rows: 10_000, work: 2500 };
 /** A target is skewed if its top twentieth starts this many times as far from the median as its bottom one. */
 const SKEWED = 1.5;
 
@@ -50,6 +53,7 @@ export function defaultSearch(task: TaskRecipe, setup: TaskSetup, profile: Colum
     validation,
     rowLimit,
     hasEnsemble: !isLean,
+    favoursEnsemble: effort === "best",
     survivors: SPENDING[effort].survivors,
   };
 }
@@ -116,15 +120,25 @@ function others(budget: Budget, { target }: TaskSetup, boosted: ModelRecipe, ske
     maxLeaves: effort === "best" ? [6, 16, 48] : [Math.max(...tier.leaves) / 2],
     maxIter: boosted.grid.maxIter,
   };
+  const bagged = [forest, model("extraTrees", "extraTrees", extraTrees(budget, classCountOf(target)))];
   const usual = [
-    forest,
-    model("extraTrees", "extraTrees", extraTrees(budget, classCountOf(target))),
+    ...(effort === "best" ? bagged.map(withLargerLeaves) : bagged),
     model("neuralNet", "neuralNet", network, scales),
     model("boostingSparse", "boosting", sparse, sparseGrid),
   ];
   if (effort === "normal") return usual;
   const wide = { maxWork: network.maxWork / 2, hiddenUnits: 128, hiddenLayers: 2, stepSize: 0.04, seed: 1 };
-  return [...usual, model("neuralNetWide", "neuralNet", wide, { ...scales, whitening: [0.2, 1] })];
+  const suitsProcess = rowCount <= MOST_FOR_PROCESS.rows && budget.work <= MOST_FOR_PROCESS.work;
+  return [
+    ...usual,
+    model("neuralNetWide", "neuralNet", wide, { ...scales, whitening: [0.2, 1] }),
+    ...(suitsProcess ? [model("gaussianProcess", "gaussianProcess", {}, { whitening: [0, 1] })] : []),
+  ];
+}
+
+/** A noisy target is better served by leaves of several rows. */
+function withLargerLeaves({ params: { minInstancesPerNode: least, ...params }, ...model }: ModelRecipe): ModelRecipe {
+  return { ...model, params, grid: { minInstancesPerNode: [least, 5 * Number(least)] } };
 }
 
 function extraTrees({ effort, tier, rowCount }: Budget, classCount: number): Params {

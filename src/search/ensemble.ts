@@ -8,6 +8,8 @@ import { measure } from "../metrics/metrics.js";
 import { joinScored } from "../metrics/scored.js";
 import { answersOf } from "../model/answers.js";
 import type { Target } from "../model/model.js";
+import { sum } from "../numbers.js";
+import { seededRandom } from "../random.js";
 import type { Params } from "../recipe/recipe.js";
 import { listOf } from "../recipe/tasks.js";
 import { classCountOf } from "../task/labelled-rows.js";
@@ -33,6 +35,9 @@ export interface EnsembleChoice {
 /** So no weight is below a twentieth, which spares scoring the models that would barely count. */
 const VOTES = 20;
 const MOST_ROWS_WEIGHED = 10_000;
+const FEWEST_BAGS = 8;
+const MOST_BAGS = 20;
+const MOST_ROWS_BAGGED = 40_000;
 
 /** Undefined if no fold has a score. Each fold is scored with weights that were chosen without it. */
 export function chooseEnsemble(plan: TaskPlan, names: string[], given: FoldPredictions[]): EnsembleChoice | undefined {
@@ -42,10 +47,12 @@ export function chooseEnsemble(plan: TaskPlan, names: string[], given: FoldPredi
   const folds = given.length === 1 ? halves(given[0]) : given;
   if (!validation || folds.length < 2) return undefined;
   const loss = classCount > 0 ? "log" : metric === "mae" ? "absolute" : "squared";
+  const sharesOn = (own: FoldPredictions[]) =>
+    weigh(own, classCount, loss, plan.favoursEnsemble ? setup.seed : undefined);
   const fixed = thresholdFor({}, wanted);
   const scored = folds
     .map((fold, at) => {
-      const raw = mix(fold.answers, vote(folds.toSpliced(at, 1), classCount, loss));
+      const raw = mix(fold.answers, sharesOn(folds.toSpliced(at, 1)));
       const answers = answersOf(
         raw.map((value) => Math.max(value, setup.floor ?? -Infinity)),
         classCount > 0 ? "probability" : "identity",
@@ -62,7 +69,7 @@ export function chooseEnsemble(plan: TaskPlan, names: string[], given: FoldPredi
   const scores = tuned.scores ?? joined.map((fold) => measure(metric, fold));
   const logLosses = metric === "areaUnderROC" ? joined.map((fold) => measure("logLoss", fold)) : [];
   const point = gridScore({}, scores, logLosses);
-  const shares = vote(folds, classCount, loss);
+  const shares = sharesOn(folds);
   return {
     weights: Object.fromEntries(
       names.map((name, model) => [name, shares[model]] as const).filter(([, share]) => share > 0),
@@ -72,8 +79,25 @@ export function chooseEnsemble(plan: TaskPlan, names: string[], given: FoldPredi
   };
 }
 
-function vote(folds: FoldPredictions[], classCount: number, loss: "log" | "absolute" | "squared"): number[] {
+type Loss = "log" | "absolute" | "squared";
+
+/** Each model's share. On few rows one selection fits their noise, so with a seed it is made on several resamples. */
+function weigh(folds: FoldPredictions[], classCount: number, loss: Loss, bagSeed?: number): number[] {
   const { terms, weights } = termsOf(folds, classCount);
+  const bags = Math.min(Math.floor(MOST_ROWS_BAGGED / weights.length), MOST_BAGS);
+  if (bagSeed === undefined || bags < FEWEST_BAGS) return vote(terms, weights, loss).map((count) => count / VOTES);
+  const random = seededRandom(bagSeed);
+  const resample = () => weights.map((weight) => -weight * Math.log(1 - random()));
+  const tallies = Array.from({ length: bags }, () => vote(terms, resample(), loss));
+  const means = terms.map((_, model) => sum(tallies.map((votes) => votes[model])) / bags);
+  // Whole votes, by the largest remainders.
+  const votes = means.map(Math.floor);
+  const byRemainder = [...means.keys()].sort((a, b) => (means[b] % 1) - (means[a] % 1));
+  for (const model of byRemainder.slice(0, VOTES - sum(votes))) votes[model]++;
+  return votes.map((count) => count / VOTES);
+}
+
+function vote(terms: Float64Array[], weights: Float64Array, loss: Loss): number[] {
   const sums = new Float64Array(weights.length);
   const votes = terms.map(() => 0);
   for (let cast = 1; cast <= VOTES; cast++) {
@@ -91,7 +115,7 @@ function vote(folds: FoldPredictions[], classCount: number, loss: "log" | "absol
     votes[winner]++;
     addScaled(sums, 1, terms[winner]);
   }
-  return votes.map((count) => count / VOTES);
+  return votes;
 }
 
 /** For each model and sampled row, the one number that its loss needs: the true class's probability, or the error. */

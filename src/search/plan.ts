@@ -51,6 +51,8 @@ export interface TaskPlan {
   /** Whether the best model is fitted again on every row, to be served. */
   servesAllRows: boolean;
   hasEnsemble?: boolean;
+  /** Whether the ensemble's weights are bagged, and it is the best model unless another clearly beats it. */
+  favoursEnsemble?: boolean;
   /** How many of each model's groups of points go on after the first fold. Default: all. */
   survivors?: number;
   suspects: SuspectKey[];
@@ -143,6 +145,7 @@ export function planTask(
     leaks: leaks.map(({ column }) => column),
     servesAllRows,
     hasEnsemble: search.hasEnsemble,
+    favoursEnsemble: search.favoursEnsemble,
     survivors: search.survivors,
     suspects,
     rows: { train: rowCount, withoutTarget: train.rowCount - rowCount },

@@ -79,9 +79,14 @@ function groupsOf(type: string, points: Params[]): ValidateJob["points"][] {
   return [...groups.values()];
 }
 
+/** Whether a fit spends what its parameters allow, and not what the table's size asks. */
+export function hasFixedCost(type: string): boolean {
+  return type === "neuralNet" || type === "gaussianProcess";
+}
+
 /** About how many passes over the rows a fit makes: one for each level of each tree. It only orders jobs. */
 export function roughLength(type: string, params: Params): number {
-  if (type === "neuralNet") return Number.MAX_SAFE_INTEGER;
+  if (hasFixedCost(type)) return Number.MAX_SAFE_INTEGER;
   const { numTrees, maxIter, maxDepth, maxLeaves } = parseParams(learnerOf(type), params) as Partial<Params>;
   const depth = maxLeaves ? Math.log2(Number(maxLeaves)) : Number(maxDepth ?? 0);
   return Number(numTrees ?? maxIter ?? 1) * depth;

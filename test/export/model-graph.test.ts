@@ -25,6 +25,7 @@ const forests = {
   reference: { type: "randomForest", params: { engine: "ml-random-forest", numTrees: 2, maxDepth: 3 } },
   boosting: { params: few },
   neuralNet: { params: { numNets: 2, hiddenUnits: 16, maxIter: 4 } },
+  gaussianProcess: { params: { maxRows: 100, maxIter: 10 } },
 };
 const task = (target, models, more = {}) => ({
   target,
@@ -65,7 +66,12 @@ const TASKS = {
   },
   levels: task(
     "big",
-    { gbt: { params: few }, neuralNet: forests.neuralNet, logisticRegression: { params: { threshold: 0.7 } } },
+    {
+      gbt: { params: few },
+      neuralNet: forests.neuralNet,
+      gaussianProcess: forests.gaussianProcess,
+      logisticRegression: { params: { threshold: 0.7 } },
+    },
     { features: ["kind", "member", "placed"], categorical: ["member", "placed"] },
   ),
 };

@@ -38,7 +38,7 @@ function fitNumber(values: Numbers, sample: Uint32Array, knotCount: number): Num
 }
 
 /** A missing value is the median. The clipping is smooth, so that far values keep their order. */
-function scaled(value: number, { centre, factor }: NumericInput): number {
+export function scaled(value: number, { centre, factor }: NumericInput): number {
   const distance = Math.max(-1e9, Math.min((value - centre) * factor || 0, 1e9));
   return distance / Math.sqrt(1 + (distance * distance) / (CLIP * CLIP));
 }

@@ -15,11 +15,15 @@ const MOST_ROWS = 4000;
 /** Added to each variance, so that a direction with none is not stretched without end. */
 const RIDGE = 0.01;
 
-/** `records` holds every row's record. Uncorrelated numbers stay as they are. */
+/** `records` holds every row's record. */
 export function fitWhitening(records: Float32Array, shape: Shape, strength: number): Whitening | undefined {
-  const { length } = shape.numbers;
-  if (length < 2 || length > MOST_NUMBERS || strength === 0) return undefined;
-  const covariance = covarianceOf(records, shape);
+  return whiteningOf(centredNumbers(records, shape), strength);
+}
+
+/** `columns` each have a mean of 0. Uncorrelated ones stay as they are. */
+export function whiteningOf(columns: Float64Array[], strength: number): Whitening | undefined {
+  if (columns.length < 2 || columns.length > MOST_NUMBERS || strength === 0) return undefined;
+  const covariance = columns.map((a) => columns.map((b) => dot(a, b) / a.length));
   const spreads = covariance.map((line, at) => Math.sqrt(line[at]) || 1);
   const correlation = new Matrix(covariance.map((line, i) => line.map((own, j) => own / spreads[i] / spreads[j])));
   const { realEigenvalues, eigenvectorMatrix: axes } = new EigenvalueDecomposition(correlation, {
@@ -27,19 +31,18 @@ export function fitWhitening(records: Float32Array, shape: Shape, strength: numb
   });
   const stretches = realEigenvalues.map((value) => ((1 + RIDGE) / (Math.max(value, 0) + RIDGE)) ** (strength / 2));
   const whitening = axes.clone().mulRowVector(stretches).mmul(axes.transpose()).to2DArray();
-  return whitening.map((line, from) => line.map((own, to) => (own * spreads[to]) / spreads[from]));
+  return whitening.map((line, from) => line.map((own, to) => (own * spreads[to]) / spreads[from] + 0));
 }
 
-function covarianceOf(records: Float32Array, shape: Shape): number[][] {
+function centredNumbers(records: Float32Array, shape: Shape): Float64Array[] {
   const width = recordBytesOf(shape) / 4;
   const stride = width * Math.ceil(records.length / width / MOST_ROWS);
   const rows = Math.ceil(records.length / stride);
-  const columns = shape.numbers.map((_, place) => {
+  return shape.numbers.map((_, place) => {
     const values = new Float64Array(rows).map((_, row) => records[row * stride + place]);
     const mean = sum(values) / rows;
     return values.map((value) => value - mean);
   });
-  return columns.map((a) => columns.map((b) => dot(a, b) / rows));
 }
 
 export function whiten(records: Float32Array, shape: Shape, whitening: Whitening): void {

@@ -1,7 +1,7 @@
 // Contributions by DeepLIFT's rescale rule (Shrikumar and others, 2017). Each unit's slope is replaced by that of the
 // chord from its value at the net's mean input, so that one backward pass shares out the whole change in an output.
 
-import { takeMatrixRows, type FeatureMatrix } from "../../features/matrix.js";
+import type { FeatureMatrix } from "../../features/matrix.js";
 import type { Contributions } from "../../learners/link.js";
 import { floatsAt } from "../../learners/network/kernels.js";
 import { backward, forward, forwardLayers } from "../../learners/network/passes.js";
@@ -18,7 +18,6 @@ interface Reference {
 
 /** Over less than this, a chord is mostly rounding error and the slope serves. */
 const SHORTEST_CHORD = 1e-3;
-const ROWS_FOR_IMPORTANCES = 256;
 
 export function explainNetwork(predictor: NetworkPredictor, matrix: FeatureMatrix): Contributions {
   const outputs = predictor.base.length;
@@ -108,14 +107,4 @@ function featuresOfInputs({ numbers, direct, tables }: Shape): number[] {
     ...Array.from({ length: direct }, (_, input) => numbers[input] ?? -1),
     ...tables.flatMap(({ feature }) => new Array<number>(EMBEDDING_WIDTH).fill(feature)),
   ];
-}
-
-/** Each feature's mean absolute contribution, on rows spread evenly through these. */
-export function networkImportances(predictor: NetworkPredictor, matrix: FeatureMatrix): number[] {
-  const count = Math.min(matrix.rowCount, ROWS_FOR_IMPORTANCES);
-  const rows = Uint32Array.from({ length: count }, (_, at) => (at * matrix.rowCount) / count);
-  const { values } = explainNetwork(predictor, takeMatrixRows(matrix, rows));
-  const importances = predictor.inputs.map(() => 0);
-  values.forEach((value, at) => (importances[at % importances.length] += Math.abs(value) / count));
-  return importances;
 }

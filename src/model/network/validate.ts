@@ -33,12 +33,16 @@ const network = z.object({
 export function checkNetwork(value: unknown, encoding: Encoding): NetworkPredictor {
   const predictor = network.parse(value);
   const { inputs, hidden, base, nets } = predictor;
-  const fits =
-    inputs.length === encoding.length &&
-    inputs.every(({ kind }, feature) => (kind === "categorical") === "levels" in encoding[feature]);
-  if (!fits) throw new Error("its inputs do not match its features");
+  checkInputs(inputs, encoding);
   const { size } = shapeOf(inputs, hidden, base.length);
   const isSound = nets.map(unpackWeights).every((weights) => weights.length === size && weights.every(Number.isFinite));
   if (!isSound) throw new Error("its weights do not match its layers");
   return predictor;
+}
+
+export function checkInputs(inputs: { kind: "numeric" | "categorical" }[], encoding: Encoding): void {
+  const fits =
+    inputs.length === encoding.length &&
+    inputs.every(({ kind }, feature) => (kind === "categorical") === "levels" in encoding[feature]);
+  if (!fits) throw new Error("its inputs do not match its features");
 }
