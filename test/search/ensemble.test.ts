@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { leadsOnFolds } from "../../src/metrics/comparing.js";
 import { compileModel } from "../../src/model/predict.js";
 import { parseModel, serializeModel } from "../../src/model/serialize.js";
 import { sum } from "../../src/numbers.js";
@@ -36,6 +37,27 @@ it("weighs independent errors by their precision, and gives a useless model noth
   const { weights, validation } = chooseEnsemble(planFor(3), ["a", "b", "c"], foldsOf([1, 2, 30], 3, 2000));
   expect(weights).toEqual({ a: 0.8, b: 0.2 });
   expect(validation.mean).toBeCloseTo(Math.sqrt(0.8), 1);
+});
+
+it("spreads its votes over models that few rows cannot tell apart, where it is favoured", () => {
+  const folds = foldsOf(
+    times(8, () => 1),
+    2,
+    6,
+  );
+  const weightsWith = (more) =>
+    Object.values(chooseEnsemble({ ...planFor(2), ...more }, times(8, String), folds).weights);
+  const [plain, bagged] = [weightsWith({}), weightsWith({ favoursEnsemble: true, setup: { seed: 1 } })];
+  const concentration = (weights) => sum(weights.map((weight) => weight ** 2));
+  expect(sum(bagged)).toBeCloseTo(1, 12);
+  expect(concentration(bagged)).toBeLessThan(concentration(plain));
+});
+
+it("counts a model's lead over it only if the folds agree", () => {
+  expect(leadsOnFolds("rmse", [1, 2, 3], [1.1, 2.12, 3.09])).toBe(true);
+  expect(leadsOnFolds("rmse", [1, 2, 3], [1.5, 1.8, 3.01])).toBe(false);
+  expect(leadsOnFolds("accuracy", [0.8, 0.7, 0.9], [0.81, 0.71, 0.91])).toBe(false);
+  expect(leadsOnFolds("accuracy", [0.8], [0.79])).toBe(true);
 });
 
 it("is not flattered by the choice of its weights", () => {

@@ -180,6 +180,20 @@ describe("the default models", () => {
     expect(codesOf(summary)).toEqual([]);
   });
 
+  it("include a Gaussian process at the best effort, while the table is small", async () => {
+    const table = { x, y: column(random) };
+    const profile = await profileOf(table);
+    const hasProcess = (effort, rows) =>
+      defaultSearch({ ...taskOf(), effort }, planOf(table).setup, profile, rows).models.some(
+        ({ type }) => type === "gaussianProcess",
+      );
+    expect([hasProcess("best", 1000), hasProcess("best", 50_000), hasProcess("normal", 1000)]).toEqual([
+      true,
+      false,
+      false,
+    ]);
+  });
+
   it("search less, and on a sample, as the table grows", async () => {
     const table = { x, y: column(random) };
     const profile = await profileOf(table);
