@@ -41,10 +41,12 @@ async function modelsOfOneProcess(recipe = SEARCH_RECIPE) {
   return savedModels(folderStore(folder), record);
 }
 
+let usualModels;
+
 async function expectFinishedOnce({ app, run }) {
   const record = await run();
   expect(record).toMatchObject({ status: "succeeded", rows: { read: 1300 }, tasks: { price: { promoted: true } } });
-  expect(await savedModels(app.stores.models, record)).toEqual(await modelsOfOneProcess());
+  expect(await savedModels(app.stores.models, record)).toEqual(await (usualModels ??= modelsOfOneProcess()));
   const aliases = JSON.parse((await app.stores.models.read(`${project}/aliases.json`)).bytes.toString());
   expect(aliases.history).toHaveLength(1);
   await expectNothingLeft(app);

@@ -1,0 +1,39 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { generateTrips } from "../../demo/trips.js";
+import { generateCustomers } from "../../src/cli/example-tables.js";
+import { train } from "../../src/index.js";
+import { parseRecipe } from "../../src/recipe/parse.js";
+import { blocksIn } from "../support/docs.js";
+import { tempFolder } from "../support/temp-folder.js";
+import { csvText } from "../support/trained.js";
+
+const customers = () => generateCustomers(150);
+
+/** A generated table that has the columns of the example, written the way that the example reads it. */
+function tableFor({ tasks: [{ target }], read }) {
+  if (target.startsWith("tip")) return generateTrips(300);
+  if (target === "quality") {
+    return csvText(
+      customers().map(({ tenure }, row) => ({
+        "citric acid": tenure,
+        "fixed acidity": 7 + (row % 3),
+        quality: tenure / 7,
+      })),
+    );
+  }
+  const titles = "A title\n".repeat(typeof read.header === "number" ? read.header - 1 : 0);
+  return titles + csvText(customers(), read.delimiter).replaceAll(".", read.decimal ?? ".");
+}
+
+describe("every recipe in the docs trains", () => {
+  test.each(blocksIn("yaml"))("%s", async (_, text) => {
+    const { recipe } = parseRecipe(text);
+    const store = tempFolder();
+    writeFileSync(join(store, "data.txt"), tableFor(recipe));
+    expect(await train(join(store, "data.txt"), { recipe: text, effort: "quick", store, settings: {} })).toMatchObject({
+      status: "succeeded",
+    });
+  });
+});
