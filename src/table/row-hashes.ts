@@ -10,9 +10,12 @@ const BLOCK_ROWS = 1024;
 /** No frame holds an infinity, and a NaN has many spellings. */
 const MISSING = Infinity;
 
-/** Rows count on from one part to the next. Parts have the same columns, in one order. */
-export function hashRows(parts: { rowCount: number; columns: Column[] }[]): BigUint64Array {
-  const hashes = new Int32Array(2 * sum(parts.map(({ rowCount }) => rowCount)));
+/**
+ * Rows count on from one part to the next. Parts have the same columns, in one order. Given the hashes of `earlier`
+ * columns, it carries on from those, in place.
+ */
+export function hashRows(parts: { rowCount: number; columns: Column[] }[], earlier?: BigUint64Array): BigUint64Array {
+  const hashes = new Int32Array((earlier ?? new BigUint64Array(sum(parts.map(({ rowCount }) => rowCount)))).buffer);
   const block = new Float64Array(BLOCK_ROWS);
   const words = wordsOf(block);
   let done = 0;

@@ -5,7 +5,6 @@ import { setImmediate } from "node:timers/promises";
 import { columnOf } from "../features/encoding.js";
 import { LIMITS } from "../limits.js";
 import { sum } from "../numbers.js";
-import { listOf } from "../recipe/tasks.js";
 import { previousCopies } from "../table/copies.js";
 import type { Frame } from "../table/frame.js";
 import { hashRows } from "../table/row-hashes.js";
@@ -35,23 +34,26 @@ export async function findCopies(
   frames: Frame[],
   { features, targets, identity }: ComparedColumns,
 ): Promise<Copies | undefined> {
-  const others = listOf(identity);
-  const originals = await firstAlike(hashColumns(frames, identity ? others : [...features, ...targets]));
-  const rowCount = originals.length;
+  const hashes = hashColumns(frames, identity ? [identity] : features);
+  const byFeatures = await firstAlike(hashes);
+  const rowCount = byFeatures.length;
   let lone = 0;
-  while (lone < rowCount && originals[lone] === lone) lone++;
+  while (lone < rowCount && byFeatures[lone] === lone) lone++;
   if (lone === rowCount) return undefined;
+  const originals = identity ? byFeatures : await firstAlike(hashColumns(frames, targets, hashes));
   const sizes = new Uint32Array(rowCount);
   for (let row = 0; row < rowCount; row++) sizes[originals[row]]++;
   const most = Math.max(COMMON.share * rowCount, COMMON.copies);
-  const distinct = rowsWhere(rowCount, (row) => sizes[row] > 0);
-  const repeated = rowsWhere(rowCount, (row) => sizes[row] > 1 && sizes[row] <= most).length;
-  if (repeated === 0) return undefined;
-  // Rows with the same features and another target show that features do repeat by nature.
-  const byFeatures = await firstAlike(hashColumns(frames, [...features, ...others]));
-  const conflicts = rowsWhere(rowCount, (row) => sizes[row] > 0 && byFeatures[row] !== row).length;
+  let [repeated, conflicts] = [0, 0];
+  for (let row = 0; row < rowCount; row++) {
+    if (sizes[row] > 1 && sizes[row] <= most) repeated++;
+    // Rows with the same features and another target show that features do repeat by nature.
+    if (sizes[row] > 0 && byFeatures[row] !== row) conflicts++;
+  }
   const unexplained = repeated / BEYOND_CHANCE - conflicts;
-  if (unexplained <= 0 || unexplained <= (await chanceRepeats(frames, features, targets, distinct))) return undefined;
+  if (unexplained <= 0) return undefined;
+  const distinct = rowsWhere(rowCount, (row) => sizes[row] > 0);
+  if (unexplained <= (await chanceRepeats(frames, features, targets, distinct))) return undefined;
   const own = originals.map((original, row) => (sizes[original] > most ? row : original));
   return { originals: own, count: own.filter((original, row) => original !== row).length };
 }
@@ -91,8 +93,11 @@ function countAlike(hashes: BigUint64Array, rows: Uint32Array, alike: Int32Array
   return values;
 }
 
-function hashColumns(frames: Frame[], names: string[]): BigUint64Array {
-  return hashRows(frames.map((frame) => ({ ...frame, columns: names.map((name) => columnOf(frame, name)) })));
+function hashColumns(frames: Frame[], names: string[], earlier?: BigUint64Array): BigUint64Array {
+  return hashRows(
+    frames.map((frame) => ({ ...frame, columns: names.map((name) => columnOf(frame, name)) })),
+    earlier,
+  );
 }
 
 /** For each row, the first that has its hash. */
