@@ -4,6 +4,7 @@
 
 import * as z from "zod";
 import { looseName, suggestName } from "../names.js";
+import { formatCount } from "../numbers.js";
 
 type Schema = z.core.$ZodType;
 type Entries = [string, unknown][];
@@ -105,7 +106,8 @@ function complaintAbout(value: unknown, choices: Schema[]): string {
 }
 
 function describe(schema: Schema): string {
-  if (schema instanceof z.ZodString) return "text";
+  if (schema instanceof z.ZodString)
+    return schema.maxLength ? `text of at most ${formatCount(schema.maxLength)} characters` : "text";
   if (schema instanceof z.ZodBoolean) return "true or false";
   if (schema instanceof z.ZodArray) return "a list";
   if (schema instanceof z.ZodRecord) return "`name: value` pairs";

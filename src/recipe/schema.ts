@@ -5,6 +5,8 @@ const oneOrMore = <Item extends z.ZodType>(item: Item) => z.union([item, z.array
 const byName = <Value extends z.ZodType>(value: Value) => z.record(z.string(), value);
 
 const text = z.string().min(1);
+// These become regular expressions, which V8 compiles only up to a size.
+const cellText = z.string().max(4000);
 const scalar = z.union([z.number(), z.boolean(), z.string()]);
 const seed = z.int().describe("Another seed gives another draw. Default: 1234.");
 
@@ -15,10 +17,10 @@ const read = z.strictObject({
   header: z.union([z.int().min(1), z.boolean()]).describe("Whether there is a header, or the line that holds it."),
   sheet: z.union([text, z.int().min(1)]).describe("A workbook's sheet, by name or by position from 1."),
   decimal: z.enum([".", ","]).describe("The decimal mark."),
-  dateFormat: text.describe('dmy, mdy, ymd, or a pattern such as "dd.MM.yyyy".'),
+  dateFormat: cellText.min(1).describe('dmy, mdy, ymd, or a pattern such as "dd.MM.yyyy".'),
   latestYear: z.int().min(1900).max(2200).describe("The last year that two digits can stand for. Default: 2068."),
-  missing: oneOrMore(z.string()).describe('Cells that mean "no value", in place of the usual ones.'),
-  alsoMissing: oneOrMore(z.string()).describe('Cells that mean "no value", besides the usual ones.'),
+  missing: oneOrMore(cellText).describe('Cells that mean "no value", in place of the usual ones.'),
+  alsoMissing: oneOrMore(cellText).describe('Cells that mean "no value", besides the usual ones.'),
   totals: z.enum(["skip", "keep"]).describe("Whether rows of totals and subtotals are passed over. Default: skip."),
   types: byName(z.enum(["number", "boolean", "timestamp", "text"])).describe("Types for the named columns."),
   onBadRow: z.enum(["fail", "skip"]).describe("Whether a broken row fails the run, or is skipped and counted."),

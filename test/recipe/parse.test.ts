@@ -100,6 +100,11 @@ test("a target given outside the recipe fills a gap, picks a task, or gets its o
   expect(recipeOf("where: a > 0", { needsTask: false }).tasks).toEqual([]);
 });
 
+test.each(["dateFormat", "missing", "alsoMissing"])("a %s too long to match cells against is a mistake", (key) => {
+  const { problems } = parseRecipe({ target: "y", read: { [key]: "d".repeat(50_000) } });
+  expect(problems).toEqual([expect.stringMatching(`read.${key}.*at most 4,000 characters`)]);
+});
+
 test("all mistakes are reported together, and what is right is kept for further checks", () => {
   const { recipe, problems } = parseRecipe(`
     wehre: a > 0
