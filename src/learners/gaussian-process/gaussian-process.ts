@@ -9,9 +9,10 @@ import { networkParams } from "../network/params.js";
 import { packWeights } from "../network/predictor.js";
 import { addScaled, dot } from "../vectors.js";
 import { rowWeightsOf } from "../weights.js";
+import { fitKernelInputs, fitProjection } from "./fit-projection.js";
 import { learnHyperparameters } from "./hyperparameters.js";
 import { posteriorWeights } from "./posterior.js";
-import { centredColumns, featuresOfColumns, fitKernelInputs, fitProjection, pointOf } from "./projection.js";
+import { centredColumns, featuresOfColumns, pointOf } from "./projection.js";
 
 const params = z.strictObject({
   maxRows: z
