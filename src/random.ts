@@ -21,6 +21,13 @@ export function shuffle<Item>(items: { length: number; [index: number]: Item }, 
   }
 }
 
+/** The numbers of `rowCount` rows, in random order. */
+export function shuffledRows(rowCount: number, random: () => number): Uint32Array {
+  const order = new Uint32Array(rowCount).map((_, row) => row);
+  shuffle(order, random);
+  return order;
+}
+
 // The constants are those of MurmurHash3's finaliser.
 function scramble(value: number): number {
   value = Math.imul(value ^ (value >>> 16), 0x85ebca6b);

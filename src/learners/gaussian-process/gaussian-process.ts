@@ -2,7 +2,7 @@
 
 import * as z from "zod";
 import { sum } from "../../numbers.js";
-import { mixSeed, seededRandom, shuffle } from "../../random.js";
+import { mixSeed, seededRandom, shuffledRows } from "../../random.js";
 import type { Fit, Learner, TrainingSet } from "../learner.js";
 import { lossOf } from "../network/loss.js";
 import { networkParams } from "../network/params.js";
@@ -41,8 +41,7 @@ export const gaussianProcess: Learner<Params> = {
 
 function fitProcess(data: TrainingSet, { maxRows, maxIter, whitening }: Params, random: () => number): Fit {
   const { matrix, classCount } = data;
-  const order = new Uint32Array(matrix.rowCount).map((_, row) => row);
-  shuffle(order, random);
+  const order = shuffledRows(matrix.rowCount, random);
   const inputs = fitKernelInputs(matrix, order.subarray(0, maxRows));
   const features = featuresOfColumns(inputs);
   const rows = order.subarray(0, Math.min(maxRows, Math.ceil(MOST_CELLS / (features.length + classCount))));

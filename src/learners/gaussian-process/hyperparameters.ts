@@ -2,7 +2,7 @@
 // one row's nearest neighbours, since a random one is too sparse to tell noise from fine detail.
 
 import { sum } from "../../numbers.js";
-import { shuffle } from "../../random.js";
+import { shuffledRows } from "../../random.js";
 import type { Hyperparameters, Observations } from "./covariance.js";
 import { likelihoodGradient } from "./likelihood.js";
 
@@ -62,8 +62,7 @@ export function learnHyperparameters(
 /** Random rows or, given `relevances`, those nearest to a random row. */
 function batchOf(data: Observations, size: number, random: () => number, relevances?: Float64Array): Observations {
   const { points, targets, weights } = data;
-  const order = new Uint32Array(points.length).map((_, row) => row);
-  shuffle(order, random);
+  const order = shuffledRows(points.length, random);
   if (relevances) {
     const centre = points[order[0]];
     const squares = points.map((point) =>

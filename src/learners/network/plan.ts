@@ -2,7 +2,7 @@
 
 import type { FeatureMatrix } from "../../features/matrix.js";
 import { sum } from "../../numbers.js";
-import { seededRandom, shuffle } from "../../random.js";
+import { seededRandom, shuffledRows } from "../../random.js";
 import { fitInputs, recordBytesOf } from "./inputs.js";
 import type { NetworkParams } from "./params.js";
 import type { NetworkInput } from "./predictor.js";
@@ -41,8 +41,7 @@ const ENOUGH_NETS = 4;
 
 export function planFit(matrix: FeatureMatrix, outputs: number, params: NetworkParams, seed: number): Plan {
   const { rowCount } = matrix;
-  const order = new Uint32Array(rowCount).map((_, row) => row);
-  shuffle(order, seededRandom(seed));
+  const order = shuffledRows(rowCount, seededRandom(seed));
   const inputs = chooseInputs(matrix, order);
   const batchRows = rowCount < FEW_ROWS ? 32 : rowCount < 50_000 ? 64 : 128;
   const { hiddenLayers = rowCount < FEW_ROWS ? 2 : 3, dropout = Math.min(150 / rowCount, 0.2) } = params;

@@ -15,14 +15,16 @@ const MOST_ROWS = 4000;
 /** Added to each variance, so that a direction with none is not stretched without end. */
 const RIDGE = 0.01;
 
+const applies = (numbers: number, strength: number) => numbers >= 2 && numbers <= MOST_NUMBERS && strength > 0;
+
 /** `records` holds every row's record. */
 export function fitWhitening(records: Float32Array, shape: Shape, strength: number): Whitening | undefined {
-  return whiteningOf(centredNumbers(records, shape), strength);
+  return applies(shape.numbers.length, strength) ? whiteningOf(centredNumbers(records, shape), strength) : undefined;
 }
 
 /** `columns` each have a mean of 0. Uncorrelated ones stay as they are. */
 export function whiteningOf(columns: Float64Array[], strength: number): Whitening | undefined {
-  if (columns.length < 2 || columns.length > MOST_NUMBERS || strength === 0) return undefined;
+  if (!applies(columns.length, strength)) return undefined;
   const covariance = columns.map((a) => columns.map((b) => dot(a, b) / a.length));
   const spreads = covariance.map((line, at) => Math.sqrt(line[at]) || 1);
   const correlation = new Matrix(covariance.map((line, i) => line.map((own, j) => own / spreads[i] / spreads[j])));
