@@ -33,7 +33,7 @@ writeFileSync(answersPath(workload), classCount === 2 ? probabilities.filter((_,
 console.log(JSON.stringify({ seconds, peakBytes: peakBytes() }));
 
 function startTeam(size: number): ThreadTeam {
-  const filename = createRequire(import.meta.url).resolve("#dist/src/bundles/worker.js");
+  const filename = createRequire(import.meta.url).resolve("#dist/src/bundles/worker.cjs");
   const workers = new Piscina({ filename, minThreads: size, maxThreads: size });
   return {
     size,

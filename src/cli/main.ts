@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { runToExit } from "./exit.js";
-import { program } from "./program.js";
+import { loadBundle } from "../load-bundle.js";
+import type * as Cli from "./program.js";
 
-await runToExit(program);
+await (loadBundle("cli") as typeof Cli).runProgram();

@@ -1,6 +1,7 @@
 import { createRequire } from "node:module";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { EFFORTS } from "../recipe/recipe.js";
+import { runToExit } from "./exit.js";
 
 const { version } = createRequire(import.meta.url)("dropfit/package.json") as { version: string };
 
@@ -14,7 +15,7 @@ const effort = () =>
   new Option("--effort <effort>", "how much the default search may spend (default: normal)").choices(EFFORTS);
 const STORE = ["--store <location>", "where models live (default: the models container, else ./models)"] as const;
 
-export const program = new Command("dropfit")
+const program = new Command("dropfit")
   .description("Drop a table; get cross-validated models, a report and a scoring endpoint.")
   .version(version)
   // So that `score --version V` is the subcommand's own option.
@@ -144,6 +145,8 @@ program
     new Option("--storage-only", "Azurite, containers and queues, for `func start`").conflicts(["port", "key"]),
   )
   .action(lazily(async () => (await import("./commands/dev.js")).devCommand));
+
+export const runProgram = () => runToExit(program);
 
 /** A command loads only its own code, so that each starts quickly. */
 function lazily<Given extends unknown[]>(load: () => Promise<(...given: Given) => Promise<void>>) {

@@ -50,10 +50,10 @@ export async function train(data: string, options: TrainOptions = {}): Promise<R
   const models = await modelsAt(options.store, access);
   const run = { ...machine, threads, record, models, apiUrl: apiUrlFrom(settings), abortSignal, onProgress };
 
-  const { trainInProcess } = await import("../training/in-process.js");
-  // The threads start now, so that they warm up while the data is read.
+  // The threads start now, so that they warm up while this one loads the rest.
   const pool = (await import("../search/pool.js")).openPool(threads);
   try {
+    const { trainInProcess } = await import("../training/in-process.js");
     const sliceBytes = numberSetting(settings, SETTINGS.sliceBytes);
     return await trainInProcess(run, pool, {
       files: await filesIn(located, access),

@@ -7,6 +7,7 @@ import Module from "node:module";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { redact } from "../errors.js";
+import { importModule } from "../import-module.js";
 
 export type Log = (line: string) => void;
 
@@ -74,7 +75,7 @@ export async function loadFunctions(appRoot: string, timeoutMs: number, log: Log
     return name === "@azure/functions-core" ? core : load.call(this, name, ...rest);
   };
   try {
-    await import(pathToFileURL(join(appRoot, main)).href);
+    await importModule(pathToFileURL(join(appRoot, main)).href);
   } finally {
     loader._load = load;
   }

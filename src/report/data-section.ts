@@ -12,7 +12,7 @@ import { resolveChart, type ChartSource } from "./gather/chart-source.js";
 import type { Chart } from "./gather/chart.js";
 import { histogram, line, scatter } from "./gather/continuous-charts.js";
 import { bars, boxes, lineOverText, slices } from "./gather/grouped-charts.js";
-import { gatherRelations, tableSampler, type Sampler, type Target, type TargetRelations } from "./gather/relations.js";
+import { gatherRelations, tableSampler, type Target, type TargetRelations } from "./gather/relations.js";
 import { shorten } from "./text.js";
 
 export interface DataCharts {
@@ -26,18 +26,15 @@ interface ChartRequest {
   profile: ColumnProfile[];
   charts: ChartRecipe[];
   targets: Target[];
-  /** A quicker way to the table's rows than SQL. */
-  sample?: Sampler;
 }
 
 const MOST_CHARTS = 48;
-const MOST_TARGETS = 12;
 
 /** A chart that cannot be made becomes a warning: it is no reason to lose a run. */
 export async function gatherDataCharts(
   ws: Workspace,
   table: Table,
-  { profile, charts, targets, sample = tableSampler(ws, table) }: ChartRequest,
+  { profile, charts, targets }: ChartRequest,
 ): Promise<DataCharts> {
   const gathered: DataCharts = { charts: [], targets: [], warnings: [] };
   for (const [index, chart] of charts.slice(0, MOST_CHARTS).entries()) {
@@ -53,7 +50,7 @@ export async function gatherDataCharts(
     const message = `The recipe asks for ${charts.length} charts, and the report draws the first ${MOST_CHARTS}.`;
     gathered.warnings.push({ code: "TooManyCharts", message });
   }
-  gathered.targets = await gatherRelations(sample, table.rowCount, profile, targets.slice(0, MOST_TARGETS));
+  gathered.targets = await gatherRelations(tableSampler(ws, table), table.rowCount, profile, targets);
   return gathered;
 }
 

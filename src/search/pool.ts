@@ -2,12 +2,15 @@ import { createRequire } from "node:module";
 import type { MessagePort } from "node:worker_threads";
 import { Piscina } from "piscina";
 import { DropfitError } from "../errors.js";
+import type { ValuesProfiler } from "../table/profile/profile.js";
 import type { FitJob, JobResult, TaskData } from "./jobs.js";
 import type { Assignment, HelpRequest, Loan, Outcome } from "./worker.js";
 
 export interface FitPool {
   /** Jobs start in the order given. Aborting ends a job at once, even in the middle of a fit. */
   run<Job extends FitJob>(job: Job, data: TaskData, abortSignal?: AbortSignal): Promise<JobResult<Job>>;
+  /** A column to a thread. They wait behind any jobs, so this is for a pool that has none. */
+  profile: ValuesProfiler;
   close(): Promise<void>;
 }
 
@@ -17,7 +20,7 @@ export interface FitPool {
  */
 export function openPool(threads: number): FitPool {
   const workers = new Piscina({
-    filename: createRequire(import.meta.url).resolve("#dist/src/bundles/worker.js"),
+    filename: createRequire(import.meta.url).resolve("#dist/src/bundles/worker.cjs"),
     minThreads: threads,
     maxThreads: threads,
     // Waiting on a futex between tasks would stop a worker's timers.
@@ -51,6 +54,7 @@ export function openPool(threads: number): FitPool {
         lender.release(assignment.id);
       }
     },
+    profile: (columns) => Promise.all(columns.map((column) => workers.run(column, { name: "profile" }))),
     close: () => workers.destroy(),
   };
 }

@@ -1,11 +1,8 @@
-// Piscina loads its workers' file with `require`, and Node aborts the whole process if a thread is ended while it
-// requires a graph of ES modules. So this file has no static import, and loads the real worker asynchronously.
-import type { Assignment, Loan } from "./worker.js";
+// The file that Piscina loads in each of the pool's threads.
 
-const loading = import("./worker.js");
+import { loadBundle } from "../load-bundle.js";
+import type * as Jobs from "./worker.js";
 
-export const fit = async (assignment: Assignment) => (await loading).fit(assignment);
-
-export const lend = async (loan: Loan) => (await loading).lend(loan);
+export const { fit, lend, profile } = loadBundle("jobs") as typeof Jobs;
 
 export default fit;

@@ -6,6 +6,8 @@ import { LRUCache } from "lru-cache";
 import { move } from "piscina";
 import { DropfitError, type Notice } from "../errors.js";
 import { assist } from "../learners/trees/helper-thread.js";
+import type { ColumnProfile } from "../table/profile/column-profile.js";
+import { profileValues } from "../table/profile/numbers.js";
 import type { FitJob, TaskData } from "./jobs.js";
 import { runJob } from "./run-job.js";
 
@@ -54,6 +56,10 @@ export async function lend({ port, recall }: Loan): Promise<unknown> {
   // The fit's memory was there before this thread came, so it does not show as growth.
   if (bytes > GROWTH_BYTES / 2) setImmediate(collectGarbage);
   return unused && move(unused);
+}
+
+export function profile(column: Parameters<typeof profileValues>): Promise<ColumnProfile> {
+  return withGarbageCollection(() => profileValues(...column));
 }
 
 /** A process that has grown by this much since this thread's last collection is worth another. */

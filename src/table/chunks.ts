@@ -15,13 +15,15 @@ export async function* chunksOf(
   ws: Workspace,
   table: Table,
   expressions: string[],
+  worksAhead = true,
 ): AsyncIterable<{ chunk: DuckDBDataChunk; start: number }> {
   const sql = `SELECT ${expressions.join(", ")} FROM ${table.sql}`;
   // Any other statement on the same connection would end the stream.
   const connection = await ws.connect();
   let fetching: Promise<DuckDBDataChunk | null> | undefined;
   try {
-    if (table.rowCount > ROW_GROUP_ROWS) await connection.run(`SET streaming_buffer_size = '${STREAM_BUFFER}'`);
+    if (worksAhead && table.rowCount > ROW_GROUP_ROWS)
+      await connection.run(`SET streaming_buffer_size = '${STREAM_BUFFER}'`);
     const result = await ws.guard(connection, () => connection.stream(sql));
     const fetch = () => ws.guard(connection, () => result.fetchChunk());
     for (let start = 0; start < table.rowCount;) {

@@ -72,7 +72,8 @@ export async function readFrame(
 
 async function fillAll(ws: Workspace, table: Table, fillers: Filler[]): Promise<void> {
   const expressions = fillers.flatMap((filler) => filler.expressions);
-  for await (const { chunk, start } of chunksOf(ws, table, expressions)) {
+  // One thread can copy rows from memory as fast as they are taken, so a buffer would only be more memory to fill.
+  for await (const { chunk, start } of chunksOf(ws, table, expressions, table.parts !== undefined)) {
     let expression = 0;
     for (const filler of fillers) {
       filler.fill(chunk, expression, start);

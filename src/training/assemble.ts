@@ -4,16 +4,12 @@ import { DropfitError, type Notice } from "../errors.js";
 import { findCell } from "../formats/text/find-cell.js";
 import type { Model } from "../model/model.js";
 import { isSameColumn } from "../names.js";
-import { sum } from "../numbers.js";
 import { gatherDataCharts, type DataCharts } from "../report/data-section.js";
 import type { TaskData } from "../search/jobs.js";
 import { checkTestRows, type TaskPlan } from "../search/plan.js";
-import { takeRows, type Frame } from "../table/frame.js";
-import type { ColumnProfile } from "../table/profile/column-profile.js";
-import { profileFrame } from "../table/profile/profile.js";
 import { thinRows } from "../table/sample.js";
 import type { Workspace } from "../table/workspace.js";
-import { sampleWeightsOf, withLabels } from "../task/labelled-rows.js";
+import { withLabels } from "../task/labelled-rows.js";
 import { findWildValues, wildTargetWarning } from "../task/wild-target.js";
 import type { DividedRows } from "./divide-rows.js";
 import { blamingWhere } from "./lost-rows.js";
@@ -24,7 +20,7 @@ import { weightSql } from "./sampling.js";
 import type { Kept } from "./train-test-split.js";
 
 /** A task that is ready to fit, with what its saved models need besides their weights. */
-export interface PlannedTask extends Pick<Model, "inputs" | "outcome" | "reference"> {
+export interface PlannedTask extends Pick<Model, "inputs" | "outcome"> {
   plan: TaskPlan;
   /** The columns that no model of it may use. */
   excluded: string[];
@@ -33,12 +29,10 @@ export interface PlannedTask extends Pick<Model, "inputs" | "outcome" | "referen
 export interface Assembly {
   tasks: PlannedTask[];
   data: TaskData;
-  /** The data half of the report, gathered while the rows are at hand. */
+  /** The recipe's charts, gathered while the rows are in SQL. */
   charts: DataCharts;
+  chartedRows: number;
 }
-
-/** Enough to tell drift by. */
-const REFERENCE_ROWS = 20_000;
 
 export async function assemble(
   { record, models }: Run,
@@ -64,22 +58,16 @@ export async function assemble(
     const { plan } = planned;
     if (kept.test) checkTestRows(plan, data.test);
     plan.warnings.push(...(await wildTargetWarnings(ws, kept, plan, data)));
-    tasks.push({ ...planned, reference: await referenceOf(plan, data) });
+    tasks.push(planned);
   }
   if (!kept.test && recipe.split.train < 1 && data.test.rowCount === 0) record.warnings.push(NO_TEST_ROWS);
 
-  const targets = tasks.map(({ plan: { target, columns } }) => ({
-    target: target.name,
-    kind: target.kind,
-    features: columns.slice(1),
-  }));
   // Charts count rows, so they get no more than their share of a rare class.
   const weight = weightSql(kept.plan.sampling);
   const charted = weight ? await thinRows(ws, table, weight) : table;
-  const sample = (names: string[], count: number) => sampleOf(data.whole ?? data.train, names, count);
-  const charts = await gatherDataCharts(ws, charted, { profile, charts: recipe.charts, targets, sample });
+  const charts = await gatherDataCharts(ws, charted, { profile, charts: recipe.charts, targets: [] });
   record.warnings.push(...charts.warnings);
-  return { tasks, data, charts };
+  return { tasks, data, charts, chartedRows: charted.rowCount };
 }
 
 const NO_TEST_ROWS: Notice = {
@@ -109,31 +97,4 @@ async function wildTargetWarnings(
   return [
     wildTargetWarning(target.name, wild, files && (await findCell(ws, files, plan, target.name, wild.values[0]))),
   ];
-}
-
-async function referenceOf(
-  { columns: [, ...features], servesAllRows, setup }: TaskPlan,
-  { train, whole = train }: TaskData,
-): Promise<ColumnProfile[]> {
-  const profile = await profileFrame(sampleOf(servesAllRows ? whole : train, features, REFERENCE_ROWS));
-  // Free text is new in every row, so only its gaps can drift.
-  return profile.map((own) => (setup.features.engineered?.freeText.includes(own.name) ? { ...own, top: [] } : own));
-}
-
-/** Each side's rows are in the order of their hashes, so evenly spaced ones are a random sample. */
-function sampleOf(frame: Frame, names: string[], most: number): Frame {
-  const columns = new Map([...frame.columns].filter(([name]) => names.includes(name)));
-  return takeRows({ ...frame, columns }, evenlySpaced(frame, Math.min(frame.rowCount, most)));
-}
-
-/** Spaced by the weight that sampling gave them, if it gave any. */
-function evenlySpaced(frame: Frame, length: number): Uint32Array {
-  const weights = sampleWeightsOf(frame);
-  if (!weights) return Uint32Array.from({ length }, (_, at) => (at * frame.rowCount) / length);
-  const gap = sum(weights) / length;
-  let [row, passed] = [0, weights[0]];
-  return Uint32Array.from({ length }, (_, at) => {
-    while (passed <= at * gap) passed += weights[++row];
-    return row;
-  });
 }

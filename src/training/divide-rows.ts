@@ -10,7 +10,7 @@ import type { Frame } from "../table/frame.js";
 import { SAMPLE_WEIGHT } from "../table/hidden-columns.js";
 import { FITTED, HELD, keysOf, testRoles, UNUSED } from "../table/keyed-split.js";
 import type { ColumnProfile } from "../table/profile/column-profile.js";
-import { profileInPassing, profileTable } from "../table/profile/profile.js";
+import { profileInPassing, profileTable, type ValuesProfiler } from "../table/profile/profile.js";
 import type { ColumnSchema } from "../table/schema.js";
 import type { Sides, Split } from "../table/split.js";
 import type { Workspace } from "../table/workspace.js";
@@ -44,9 +44,14 @@ export interface DividedRows extends Sides {
 }
 
 /** `random` is the split that stands unless the recipe names a time or group, or rows have copies. */
-export async function divideRows(ws: Workspace, kept: Kept, random: Split): Promise<DividedRows> {
+export async function divideRows(
+  ws: Workspace,
+  kept: Kept,
+  random: Split,
+  profiler?: ValuesProfiler,
+): Promise<DividedRows> {
   const { recipe } = kept.plan;
-  const { frames, profile, suspects, compared } = await readAndProfile(ws, kept, random);
+  const { frames, profile, suspects, compared } = await readAndProfile(ws, kept, random, profiler);
   const { whole } = frames;
   const isKeyed = hasSplitKeys(recipe.split);
   const hasNoCopies = random.areDistinct && comparesRawRows(kept.plan, compared);
@@ -76,7 +81,12 @@ export async function divideRows(ws: Workspace, kept: Kept, random: Split): Prom
 }
 
 /** Text is profiled first, so that ids and prose never leave SQL. Numbers come out first, and are profiled from there. */
-async function readAndProfile(ws: Workspace, { plan, rows: { table }, test }: Kept, split: Split) {
+async function readAndProfile(
+  ws: Workspace,
+  { plan, rows: { table }, test }: Kept,
+  split: Split,
+  profiler?: ValuesProfiler,
+) {
   const { recipe } = plan;
   const { columns } = table;
   const wantedBy = (known: ColumnProfile[]) => recipe.tasks.map((task) => columnsWanted(task, columns, known));
@@ -106,7 +116,7 @@ async function readAndProfile(ws: Workspace, { plan, rows: { table }, test }: Ke
   });
   // A test file is never sampled.
   if (test) read.test.columns.delete(SAMPLE_WEIGHT);
-  const profile = await profileTable(ws, table, { profiles: [...texts, ...profiles()], frame: read.whole });
+  const profile = await profileTable(ws, table, { profiles: [...texts, ...profiles()], frame: read.whole }, profiler);
   const suspects = confirmSuspects(possible, profile);
   const wanted = new Set([...wantedBy(profile).flat(), ...weights, ...Object.keys(keys), ...suspects.map(keyColumnOf)]);
   for (const { columns } of Object.values<Frame>({ ...read }))

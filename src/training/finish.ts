@@ -14,6 +14,7 @@ import { withLabels } from "../task/labelled-rows.js";
 import { statedKind } from "../task/target.js";
 import type { PlannedTask } from "./assemble.js";
 import { concluded, publish } from "./conclude.js";
+import { describeRows } from "./describe-rows.js";
 import { decidePromotion } from "./promotion/decision.js";
 import type { TestRows } from "./promotion/unseen-rows.js";
 import { timed, type Run } from "./run.js";
@@ -24,12 +25,18 @@ import type { TrainingData } from "./training-data.js";
  * Saves the models, lets each task's best challenge its champion, and writes the report. `summaries` are in the order
  * of the tasks. Resolves to the final record, for the caller to store. Safe to repeat.
  */
-export async function finish(run: Run, training: TrainingData, summaries: TaskSummary[]): Promise<RunRecord> {
+export async function finish(
+  run: Run,
+  training: TrainingData,
+  summaries: TaskSummary[],
+  describing = describeRows(training, run.record.profile),
+): Promise<RunRecord> {
+  const { references, relations } = await timed(run, "finish", () => describing);
   await timed(run, "finish", () =>
-    withTestRows(run, training.test, (test) => saveAndPromote(run, training, summaries, test)),
+    withTestRows(run, training.test, (test) => saveAndPromote(run, training, summaries, references, test)),
   );
   const record = concluded(run.record);
-  await publish({ ...run, record }, training.charts);
+  await publish({ ...run, record }, { ...training.charts, targets: relations });
   return record;
 }
 
@@ -37,6 +44,7 @@ async function saveAndPromote(
   run: Run,
   training: TrainingData,
   summaries: TaskSummary[],
+  references: ColumnProfile[][],
   test: () => Promise<TestRows>,
 ): Promise<void> {
   const { record, models: store } = run;
@@ -44,7 +52,8 @@ async function saveAndPromote(
   record.dataDigest = training.digest;
   await recordArrival(store, record, training.digest);
   const best: Model[] = [];
-  for (const [at, task] of tasks.entries()) best.push(await saveModels(run, training, task, summaries[at]));
+  for (const [at, task] of tasks.entries())
+    best.push(await saveModels(run, training, task, summaries[at], references[at]));
   const isGrouped = recipe.split.group !== undefined;
   const groups = isGrouped ? keysOf(data.train).groups : undefined;
   await recordTrainingRows(store, record, {
@@ -80,8 +89,9 @@ async function saveAndPromote(
 async function saveModels(
   { record: { project, version }, models: store }: Run,
   { recipe: { read, split }, data: frames, digest, latestTime }: TrainingData,
-  { plan, inputs, outcome, reference }: PlannedTask,
+  { plan, inputs, outcome }: PlannedTask,
   { result, models, served }: TaskSummary,
+  reference: ColumnProfile[],
 ): Promise<Model> {
   const [latest, latestTrained] = [
     latestTime ?? latestTimeIn(frames.whole ?? frames.train),

@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers/promises";
 import { noticeOf } from "../errors.js";
 import { pruneAfter } from "../registry/removal.js";
 import type { RunRecord } from "../registry/run-record.js";
@@ -9,6 +10,7 @@ import type { SourceFile } from "../storage/store.js";
 import { withWorkspace, type Workspace } from "../table/workspace.js";
 import { workspaceOptions } from "./capacity.js";
 import { concluded, publish } from "./conclude.js";
+import { describeRows } from "./describe-rows.js";
 import { finish } from "./finish.js";
 import { fitAll } from "./fit.js";
 import { planRun, type PlanOptions } from "./plan.js";
@@ -32,6 +34,7 @@ export interface Inputs extends PlanOptions {
  */
 export async function trainInProcess(run: Run, pool: FitPool, inputs: Inputs): Promise<RunRecord> {
   let record: RunRecord;
+  run.profileValues = pool.profile;
   try {
     record = await passThroughStages(run, pool, inputs);
     await createRecord(run.models, record);
@@ -59,8 +62,9 @@ async function passThroughStages(run: Run, pool: FitPool, inputs: Inputs): Promi
     workspaceOptions(run, [...files, ...(testFiles ?? [])], plan.layout),
     keep,
     async (training) => {
-      // The main thread is idle while the pool fits. A failure here is met again, and handled, when the report is drawn.
-      import("../report/report.js").catch(() => undefined);
+      // This thread is idle while the pool fits. A failure here is met again, and handled, when the run is finished.
+      const describing = setImmediate().then(() => describeRows(training, run.record.profile));
+      describing.then(() => import("../report/report.js")).catch(() => undefined);
       const summaries = await fitShards(
         run,
         pool,
@@ -69,7 +73,7 @@ async function passThroughStages(run: Run, pool: FitPool, inputs: Inputs): Promi
         await fitAll(run, pool, training.tasks, training.data),
       );
       run.onProgress({ stage: "finish", done: 0, total: 1 });
-      return finish(run, training, summaries);
+      return finish(run, training, summaries, describing);
     },
   );
 }

@@ -97,7 +97,7 @@ function makeTrainingData(run: Run, ws: Workspace, kept: Kept, folder: string): 
       return canStay ? Promise.resolve(rows) : spillTestRows(rows, folder);
     };
     // One keeps this thread busy, and the other one of SQL's. Neither may be running when the workspace closes.
-    const dividing = divideRows(ws, kept, random);
+    const dividing = divideRows(ws, kept, random, run.profileValues);
     const spilling = hasSplitKeys(recipe.split) ? undefined : putAway(random.test);
     await Promise.allSettled([dividing, spilling]);
     const divided = await dividing;

@@ -8,6 +8,7 @@ import { refitJobs } from "../../src/search/chosen-jobs.js";
 import { planTask } from "../../src/search/plan.js";
 import { openPool } from "../../src/search/pool.js";
 import { runJob } from "../../src/search/run-job.js";
+import { profileValues } from "../../src/table/profile/numbers.js";
 import { built } from "../support/built.js";
 import { frameOf, generatedVisits, modelOf, taskOf } from "../support/tasks.js";
 
@@ -29,6 +30,11 @@ it("gives the models that this thread gives, whether jobs come alone or together
   for (const job of jobs) expected.push((await runJob(job, data)).model);
   for (const [index, job] of jobs.entries()) expect((await pool.run(job, data)).model).toEqual(expected[index]);
   expect((await Promise.all(jobs.map((job) => pool.run(job, data)))).map(({ model }) => model)).toEqual(expected);
+});
+
+it("profiles columns as this thread does", async () => {
+  const columns = ["size", "y"].map((name) => [{ name, type: "number" }, frame.columns.get(name).values]);
+  expect(await pool.profile(columns)).toEqual(await Promise.all(columns.map((column) => profileValues(...column))));
 });
 
 it("keeps the class and code of an error that the user can mend", async () => {

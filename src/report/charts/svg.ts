@@ -1,30 +1,11 @@
-import { readFileSync } from "node:fs";
-import { createRequire } from "node:module";
-import { dirname, join } from "node:path";
-import { compileFunction } from "node:vm";
 import type * as ObservablePlot from "@observablehq/plot";
-import { parseHTML } from "linkedom/worker";
+import { loadBundle } from "../../load-bundle.js";
 import { Html } from "../html.js";
+import type * as Libraries from "./libraries.js";
 
-/**
- * Importing Plot in the usual way loads hundreds of modules, which takes longer than drawing a whole report. So this
- * runs the single-file builds that d3 and Plot ship for browsers, handing them a global object of their own.
- */
-function loadPlot(): typeof ObservablePlot {
-  const plotEntry = createRequire(import.meta.url).resolve("@observablehq/plot");
-  const d3Entry = createRequire(plotEntry).resolve("d3");
-  const scope = {} as { Plot: typeof ObservablePlot };
-  for (const [entry, build] of [
-    [d3Entry, "d3.min.js"],
-    [plotEntry, "plot.umd.min.js"],
-  ]) {
-    const filename = join(dirname(entry), "../dist", build);
-    compileFunction(readFileSync(filename, "utf8"), ["globalThis"], { filename }).call(scope, scope);
-  }
-  return scope.Plot;
-}
+const { parseHTML, ...drawing } = loadBundle("charts") as typeof Libraries;
 
-export const Plot = loadPlot();
+export const Plot = drawing;
 
 export type PlotOptions = ObservablePlot.PlotOptions;
 

@@ -35,6 +35,7 @@ export interface TargetRelations {
   relations: Relation[];
 }
 
+const MOST_TARGETS = 12;
 const MOST_ROWS = 20_000;
 const MOST_CELLS = 1_000_000;
 const MOST_FEATURES_TRIED = 250;
@@ -62,6 +63,7 @@ export async function gatherRelations(
 ): Promise<TargetRelations[]> {
   const varying = new Set(profile.filter(({ distinct }) => distinct > 1).map(({ name }) => name));
   const usable = targets
+    .slice(0, MOST_TARGETS)
     .filter(({ target }) => varying.has(target))
     .map((task) => ({
       ...task,

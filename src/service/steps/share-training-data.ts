@@ -13,9 +13,7 @@ import { spillTestRows, type SpilledTestRows } from "../../training/test-rows.js
 import type { TrainingData } from "../../training/training-data.js";
 import type { Intermediates } from "./intermediates.js";
 
-type Finishing = Pick<TrainingData, "recipe" | "charts" | "trainScheme" | "digest" | "latestTime" | "sharded"> & {
-  test: Omit<SpilledTestRows, "file">;
-};
+type Finishing = Omit<TrainingData, "tasks" | "data" | "trainIds" | "test"> & { test: Omit<SpilledTestRows, "file"> };
 
 const KEEP_FRAMES_MS = 20_000;
 
@@ -27,7 +25,7 @@ export function instancePool({ threads }: Machine): FitPool {
 }
 
 export async function storeTrainingData(intermediates: Intermediates, training: TrainingData): Promise<void> {
-  const { tasks, data, trainIds, test, recipe, charts, trainScheme, digest, latestTime, sharded } = training;
+  const { tasks, data, trainIds, test, ...rest } = training;
   const { file, ...spilled } = await spillTestRows(test);
   await intermediates.putFile("train.frame", () => frameToBytes(data.whole ?? data.train));
   if (data.whole) await intermediates.put("training-rows", data.train.rowCount);
@@ -37,15 +35,7 @@ export async function storeTrainingData(intermediates: Intermediates, training: 
   );
   await intermediates.putFile("test.parquet", () => file.open());
   await intermediates.put("tasks", tasks);
-  await intermediates.put("finishing", {
-    recipe,
-    charts,
-    trainScheme,
-    digest,
-    latestTime,
-    sharded,
-    test: spilled,
-  } satisfies Finishing);
+  await intermediates.put("finishing", { ...rest, test: spilled } satisfies Finishing);
 }
 
 export function loadTasks(intermediates: Intermediates): Promise<PlannedTask[]> {

@@ -1,41 +1,29 @@
 // Profiles of numbers, timestamps and booleans, each in one pass over batches that stay in the processor's cache.
 
 import { inBlocks } from "../blocks.js";
-import { chunksOf, numberSql, viewOf } from "../chunks.js";
 import type { ColumnSchema } from "../schema.js";
-import type { Table, Workspace } from "../workspace.js";
 import type { ColumnProfile } from "./column-profile.js";
 import { distinctCounter } from "./distinct.js";
-import { extentOf, readExtents, type Extent } from "./extent.js";
+import { extentOf, NO_VALUES, type Extent } from "./extent.js";
 import { summarizer } from "./summary.js";
 
 export const MOST_TOP_VALUES = 32;
 const BATCH_ROWS = 2048;
 
 export async function profileValues(column: ColumnSchema, values: Float64Array): Promise<ColumnProfile> {
-  const profiler = numberProfiler(column, values.length, extentOf(values));
-  await inBlocks(values.length, (start, end) => {
-    for (let row = start; row < end; row += BATCH_ROWS)
-      profiler.add(values.subarray(row, Math.min(row + BATCH_ROWS, end)));
-  });
+  const inBatches = (take: (batch: Float64Array) => void) =>
+    inBlocks(values.length, (start, end) => {
+      for (let row = start; row < end; row += BATCH_ROWS) take(values.subarray(row, Math.min(row + BATCH_ROWS, end)));
+    });
+  let extent = NO_VALUES;
+  await inBatches((batch) => (extent = extentOf(batch, extent)));
+  const profiler = numberProfiler(column, values.length, extent);
+  await inBatches((batch) => profiler.add(batch));
   return profiler.finish();
 }
 
-export async function profileNumbers(ws: Workspace, table: Table, columns: ColumnSchema[]): Promise<ColumnProfile[]> {
-  const profilers = await numberProfilers(ws, table, columns);
-  for await (const { chunk } of chunksOf(ws, table, columns.map(numberSql))) {
-    profilers.forEach((profiler, at) => profiler.add(viewOf(Float64Array, chunk, at)));
-  }
-  return profilers.map((profiler) => profiler.finish());
-}
-
-export async function numberProfilers(ws: Workspace, table: Table, columns: ColumnSchema[]) {
-  const extents = await readExtents(ws, table, columns);
-  return columns.map((column, at) => numberProfiler(column, table.rowCount, extents[at]));
-}
-
 /** Takes a column's values in batches, in which whatever is not finite is missing and no zero is negative. */
-function numberProfiler({ name, type, labels }: ColumnSchema, rows: number, extent: Extent) {
+export function numberProfiler({ name, type, labels }: ColumnSchema, rows: number, extent: Extent) {
   const counter = distinctCounter(extent.present);
   const summary = type !== "boolean" && extent.present > 0 ? summarizer(extent) : undefined;
   let room = new Float64Array(0);

@@ -5,7 +5,8 @@ import { quoteName } from "../sql-text.js";
 import type { Table, Workspace } from "../workspace.js";
 import type { ColumnProfile } from "./column-profile.js";
 import { counterBytes } from "./distinct.js";
-import { MOST_TOP_VALUES, numberProfilers, profileNumbers, profileValues } from "./numbers.js";
+import { MOST_TOP_VALUES, profileValues } from "./numbers.js";
+import { numberProfilers, profileNumbers } from "./stored-numbers.js";
 
 const LONGEST_TOP_VALUE = 200;
 /** Each column that is being read holds a sample of its values, and a table of the distinct ones. */
@@ -21,19 +22,35 @@ export interface Known {
   frame?: Frame;
 }
 
+/** Profiles some columns of a frame, perhaps on other threads. */
+export type ValuesProfiler = (columns: [ColumnSchema, Float64Array][]) => Promise<ColumnProfile[]>;
+
+const profileInTurn: ValuesProfiler = async (columns) => {
+  const profiles: ColumnProfile[] = [];
+  for (const [column, values] of columns) profiles.push(await profileValues(column, values));
+  return profiles;
+};
+
 /** The same for any number of threads. */
-export async function profileTable(ws: Workspace, table: Table, known: Known = {}): Promise<ColumnProfile[]> {
+export async function profileTable(
+  ws: Workspace,
+  table: Table,
+  known: Known = {},
+  profileHeld = profileInTurn,
+): Promise<ColumnProfile[]> {
   const profiles = [...(known.profiles ?? [])];
   const done = new Set(profiles.map(({ name }) => name));
+  const held: [ColumnSchema, Float64Array][] = [];
   const unread: ColumnSchema[] = [];
   for (const column of table.columns.filter(({ name }) => !done.has(name))) {
-    const held = known.frame?.columns.get(column.name);
-    const values = held && arrayOf(held);
+    const own = known.frame?.columns.get(column.name);
+    const values = own && arrayOf(own);
     if (column.type === "text") profiles.push(await profileText(ws, table, column));
     // Single precision would blur the values that make an id or a category.
-    else if (values instanceof Float64Array) profiles.push(await profileValues(column, values));
+    else if (values instanceof Float64Array) held.push([column, values]);
     else unread.push(column);
   }
+  profiles.push(...(await profileHeld(held)));
   while (unread.length > 0) profiles.push(...(await profileNumbers(ws, table, unread.splice(0, columnsAtOnce(table)))));
   const places = new Map(table.columns.map(({ name }, place) => [name, place]));
   return profiles.sort((a, b) => (places.get(a.name) ?? 0) - (places.get(b.name) ?? 0));

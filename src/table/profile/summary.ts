@@ -45,12 +45,15 @@ export function summarizer(extent: Extent): Summarizer {
   // The first value, then the sums of the differences from it and of their squares. Sums of the values themselves
   // would lose a small spread around a large mean.
   const moments = new Float64Array(3);
+  let places = new Uint8Array(0);
   let seen = 0;
   let taken = 0;
   return {
     add(values) {
       if (seen === 0) moments[0] = values[0];
-      accumulate(values, moments, bins, counts);
+      if (places.length < values.length) places = new Uint8Array(values.length);
+      accumulate(values, moments, bins, places);
+      for (let row = 0; row < values.length; row++) counts[places[row]]++;
       const end = seen + values.length;
       for (; taken < sample.length && sampled[taken] < end; taken++) sample[taken] = values[sampled[taken] - seen];
       seen = end;
@@ -76,9 +79,15 @@ export function summarizer(extent: Extent): Summarizer {
   };
 }
 
-function accumulate(values: Float64Array, moments: Float64Array, { from, width }: Bins, counts: Uint32Array): void {
+/** Counting in the same loop would stall it, since each count's address waits for a division. `places` is room for those. */
+function accumulate(
+  values: Float64Array,
+  moments: Float64Array,
+  { from, width, bins }: Bins,
+  places: Uint8Array,
+): void {
   const first = moments[0];
-  const last = counts.length - 1;
+  const last = bins - 1;
   let total = moments[1];
   let squares = moments[2];
   for (let row = 0; row < values.length; row++) {
@@ -86,7 +95,7 @@ function accumulate(values: Float64Array, moments: Float64Array, { from, width }
     total += difference;
     squares += difference * difference;
     const bin = (values[row] - from) / width;
-    counts[bin < last ? bin | 0 : last]++;
+    places[row] = bin < last ? bin | 0 : last;
   }
   moments[1] = total;
   moments[2] = squares;
