@@ -2,6 +2,7 @@
 // budget.
 
 import { MOST_BINS } from "../features/binning.js";
+import { FEW_ROWS } from "../learners/network/plan.js";
 import { learnerOf } from "../learners/table.js";
 import { LIMITS } from "../limits.js";
 import { sum } from "../numbers.js";
@@ -26,8 +27,8 @@ export interface Search {
 const SHORT_AND_WIDE = { work: 100, rows: 20_000, bins: 64 };
 /** The normal equations can solve far wider, but take longer than L-BFGS to. */
 const WIDEST_WORTH_NORMAL = 300;
-/** Past these, a Gaussian process learns from too small a share of the rows to add anything. */
-const MOST_FOR_PROCESS = { rows: 10_000, work: 2500 };
+/** Past these, smoother models add little, and a Gaussian process learns from too small a share of the rows. */
+const SMALL_TABLE = { rows: 10_000, work: 2500 };
 /** A target is skewed if its top twentieth starts this many times as far from the median as its bottom one. */
 const SKEWED = 1.5;
 
@@ -93,10 +94,11 @@ function boosting(
   return { name: "boosting", type: "boosting", params, grid: { ...scales, maxLeaves: tier.leaves, maxIter } };
 }
 
+const model = (name: string, type: string, params: Params, grid = {}): ModelRecipe => ({ name, type, params, grid });
+
 /** Models that err in other ways than boosting, which is what an ensemble gains by. */
-function others(budget: Budget, { target }: TaskSetup, boosted: ModelRecipe, skew: Skew): ModelRecipe[] {
+function others(budget: Budget, setup: TaskSetup, boosted: ModelRecipe, skew: Skew): ModelRecipe[] {
   const { effort, tier, rowCount } = budget;
-  const model = (name: string, type: string, params: Params, grid = {}) => ({ name, type, params, grid });
   const forest = model("forest", "randomForest", {
     numTrees: tier.trees,
     maxDepth: 12,
@@ -109,30 +111,58 @@ function others(budget: Budget, { target }: TaskSetup, boosted: ModelRecipe, ske
 
   // The Tweedie loss suits a positive amount too, and unlike its logarithm it does not predict too low.
   const scales = skew ? LOG_SCALES.withZeros : {};
-  const sparse = {
-    ...boosted.params,
-    featureFraction: 0.35,
-    subsamplingRate: 0.7,
-    minInstancesPerNode: Math.min(5, leafRows(rowCount)),
-  };
-  const sparseGrid = {
-    ...("lossType" in sparse ? {} : scales),
-    maxLeaves: effort === "best" ? [6, 16, 48] : [Math.max(...tier.leaves) / 2],
-    maxIter: boosted.grid.maxIter,
-  };
-  const bagged = [forest, model("extraTrees", "extraTrees", extraTrees(budget, classCountOf(target)))];
-  const usual = [
-    ...(effort === "best" ? bagged.map(withLargerLeaves) : bagged),
-    model("neuralNet", "neuralNet", network, scales),
-    model("boostingSparse", "boosting", sparse, sparseGrid),
-  ];
-  if (effort === "normal") return usual;
+  const variant = (name: string, params: Params, maxLeaves: number[]) =>
+    model(
+      name,
+      "boosting",
+      { ...boosted.params, minInstancesPerNode: Math.min(5, leafRows(rowCount)), ...params },
+      { ...("lossType" in boosted.params ? {} : scales), maxLeaves, maxIter: boosted.grid.maxIter },
+    );
+  const isBest = effort === "best";
+  const isSmall = rowCount <= SMALL_TABLE.rows && budget.work <= SMALL_TABLE.work;
+  const bagged = [forest, model("extraTrees", "extraTrees", extraTrees(budget, classCountOf(setup.target)))];
+  const sparse = { featureFraction: 0.35, subsamplingRate: 0.7 };
+  const random = { randomCuts: true, featureFraction: 0.8, maxBins: 64 };
   const wide = { maxWork: network.maxWork / 2, hiddenUnits: 128, hiddenLayers: 2, stepSize: 0.04, seed: 1 };
-  const suitsProcess = rowCount <= MOST_FOR_PROCESS.rows && budget.work <= MOST_FOR_PROCESS.work;
   return [
-    ...usual,
-    model("neuralNetWide", "neuralNet", wide, { ...scales, whitening: [0.2, 1] }),
-    ...(suitsProcess ? [model("gaussianProcess", "gaussianProcess", {}, { whitening: [0, 1] })] : []),
+    ...(isBest ? bagged.map(withLargerLeaves) : bagged),
+    model("neuralNet", "neuralNet", network, scales),
+    variant("boostingSparse", sparse, isBest ? [6, 16, 48] : [Math.max(...tier.leaves) / 2]),
+    ...(isBest || isSmall ? [variant("boostingRandom", random, isBest ? [6, 24] : [8])] : []),
+    ...(isBest && rowCount >= FEW_ROWS
+      ? [model("neuralNetWide", "neuralNet", wide, { ...scales, whitening: [0.2, 1] })]
+      : []),
+    ...(isSmall ? smoothModels(budget, setup, network.maxWork / 4, scales) : []),
+  ];
+}
+
+/** On few rows, most of the error is noise that was learnt. */
+function smoothModels(
+  { effort, rowCount }: Budget,
+  { floor }: TaskSetup,
+  maxWork: number,
+  scales: object,
+): ModelRecipe[] {
+  // These nets embed their numbers where the others do not, and the other way round.
+  const knots = rowCount < FEW_ROWS ? 6 : 0;
+  // Weight decay takes the place of early stopping, so that every net learns from every row.
+  const penalised = {
+    knots,
+    maxWork,
+    numNets: 4,
+    maxIter: 64,
+    stepSize: 0.03,
+    dropout: 0.4,
+    validationFraction: 0,
+    seed: 2,
+  };
+  if (effort !== "best")
+    return [model("neuralNetSmooth", "neuralNet", { ...penalised, numNets: 2, regParam: 0.04 }, scales)];
+  const losses = floor === 0 ? LOG_SCALES.withZeros : {};
+  return [
+    model("neuralNetSmooth", "neuralNet", penalised, { ...losses, regParam: [0.02, 0.06] }),
+    model("neuralNetSlow", "neuralNet", { knots, numNets: 4, maxWork, stepSize: 0.015, seed: 3 }, scales),
+    model("gaussianProcess", "gaussianProcess", {}, { whitening: [0, 1] }),
   ];
 }
 

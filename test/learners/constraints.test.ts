@@ -27,6 +27,7 @@ function violations(predictor, { features }, feature, direction) {
 it.each([
   ...LOSSES.map((lossType) => ["boosting", 0, { lossType, maxIter: 20, stepSize: 0.5, minInstancesPerNode: 3 }]),
   ["boosting", 2, { maxIter: 20, stepSize: 0.5, minInstancesPerNode: 3, subsamplingRate: 0.7, earlyStopping: 5 }],
+  ["boosting", 0, { maxIter: 20, stepSize: 0.5, minInstancesPerNode: 3, randomCuts: true }],
   ["linearRegression", 0, {}],
   ["linearRegressionWithSGD", 0, { step: 0.2, scaleFeatures: true, fitIntercept: true }],
   ["logisticRegression", 2, { regParam: 0.01, elasticNetParam: 0.5 }],

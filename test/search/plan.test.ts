@@ -174,24 +174,25 @@ describe("the default models", () => {
       "extraTrees",
       "neuralNet",
       "boostingSparse",
+      "boostingRandom",
+      "neuralNetSmooth",
       "ensemble",
     ]);
     expect(models.boosting.validation.grid.length).toBeGreaterThan(1);
     expect(codesOf(summary)).toEqual([]);
   });
 
-  it("include a Gaussian process at the best effort, while the table is small", async () => {
+  it("include smoother ones while the table is small, and more of them at the best effort", async () => {
     const table = { x, y: column(random) };
     const profile = await profileOf(table);
-    const hasProcess = (effort, rows) =>
-      defaultSearch({ ...taskOf(), effort }, planOf(table).setup, profile, rows).models.some(
-        ({ type }) => type === "gaussianProcess",
-      );
-    expect([hasProcess("best", 1000), hasProcess("best", 50_000), hasProcess("normal", 1000)]).toEqual([
-      true,
-      false,
-      false,
-    ]);
+    const addedAt = (effort, rows) =>
+      defaultSearch({ ...taskOf(), effort }, planOf(table).setup, profile, rows)
+        .models.map(({ name }) => name)
+        .slice(6);
+    expect(addedAt("normal", 1000)).toEqual(["boostingRandom", "neuralNetSmooth"]);
+    expect(addedAt("normal", 50_000)).toEqual([]);
+    expect(addedAt("best", 1000)).toEqual(["boostingRandom", "neuralNetSmooth", "neuralNetSlow", "gaussianProcess"]);
+    expect(addedAt("best", 50_000)).toEqual(["boostingRandom", "neuralNetWide"]);
   });
 
   it("search less, and on a sample, as the table grows", async () => {

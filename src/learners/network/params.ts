@@ -56,6 +56,12 @@ export const networkParams = z.strictObject({
     .max(1)
     .default(0.7)
     .describe("How far up to 128 numbers are decorrelated for training: 0 is not at all, and 1 is wholly."),
+  knots: z
+    .int()
+    .min(0)
+    .max(64)
+    .optional()
+    .describe("The quantiles between which each of up to 32 numbers is embedded. Default: 16 from 2,000 rows, else 0."),
   validationFraction: z
     .number()
     .min(0)

@@ -29,7 +29,7 @@ const MOST_RECORD_BYTES = 256 * 1024 ** 2;
 const WORK_PER_WEIGHT = 16;
 const WORK_PER_UNIT = 24;
 /** Fewer rows than this do as well with a plainer net. */
-const FEW_ROWS = 2000;
+export const FEW_ROWS = 2000;
 const KNOTS = 16;
 /** An embedded number costs five times a plain one. */
 const MOST_EMBEDDED = 32;
@@ -42,7 +42,7 @@ const ENOUGH_NETS = 4;
 export function planFit(matrix: FeatureMatrix, outputs: number, params: NetworkParams, seed: number): Plan {
   const { rowCount } = matrix;
   const order = shuffledRows(rowCount, seededRandom(seed));
-  const inputs = chooseInputs(matrix, order);
+  const inputs = chooseInputs(matrix, order, params.knots ?? (rowCount < FEW_ROWS ? 0 : KNOTS));
   const batchRows = rowCount < FEW_ROWS ? 32 : rowCount < 50_000 ? 64 : 128;
   const { hiddenLayers = rowCount < FEW_ROWS ? 2 : 3, dropout = Math.min(150 / rowCount, 0.2) } = params;
   const choices = (params.hiddenUnits ? [params.hiddenUnits] : WIDTHS).map((units) => {
@@ -57,11 +57,11 @@ export function planFit(matrix: FeatureMatrix, outputs: number, params: NetworkP
 }
 
 /** `order` is the rows, shuffled. */
-function chooseInputs(matrix: FeatureMatrix, order: Uint32Array): NetworkInput[] {
+function chooseInputs(matrix: FeatureMatrix, order: Uint32Array, knots: number): NetworkInput[] {
   const sampled = Math.min(MOST_SCALING_ROWS, Math.ceil(MOST_SCALING_CELLS / matrix.features.length));
   const sample = order.slice(0, sampled).sort();
-  if (matrix.rowCount >= FEW_ROWS) {
-    const inputs = fitInputs(matrix, sample, KNOTS);
+  if (knots > 0) {
+    const inputs = fitInputs(matrix, sample, knots);
     const embedded = inputs.filter((input) => input.kind === "numeric" && input.knots && input.knots.length > 1);
     if (embedded.length <= MOST_EMBEDDED) return inputs;
   }

@@ -42,6 +42,12 @@ export const boostingParams = z.strictObject({
     .describe("The L2 penalty on leaf values, added to each leaf's sum of second derivatives."),
   subsamplingRate: fraction.default(1).describe("The share of the rows drawn for each round."),
   featureFraction: fraction.default(1).describe("The share of the features drawn for each tree."),
+  randomCuts: z
+    .boolean()
+    .default(false)
+    .describe(
+      "Each feature offers one random cut, as in `extraTrees`. It takes more rounds, and gives a smoother fit.",
+    ),
   categorySmoothing: z
     .number()
     .min(0)

@@ -81,6 +81,7 @@ function configOf(data: TrainingSet, point: BoostingParams, seed: number): Boost
       maxLeaves: point.maxLeaves,
       candidateCount: Math.max(1, Math.round(point.featureFraction * features.length)),
       drawnFor: "tree",
+      randomCuts: point.randomCuts,
       cellsPerBin: 1,
       monotone: constraintsOf(data),
       rules: {

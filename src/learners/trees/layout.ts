@@ -38,7 +38,7 @@ export interface Growth {
   cellsPerBin: number;
   rules: SplitRules;
   /** Whether a feature offers one cut at random, and not its best. */
-  randomCuts?: true;
+  randomCuts?: boolean;
   /** [feature] As in `TrainingSet`, where any is not 0. Needs `maxLeaves`. */
   monotone?: number[];
 }

@@ -17,6 +17,14 @@ describe("neuralNet", () => {
     expect(rmse(predictor, mixedTable(500, 0, 2))).toBeLessThan(0.12);
   });
 
+  it("embeds numbers between as many knots as it is told, whatever the table's size", () => {
+    const knotsOf = (rows, knots) => {
+      const { matrix } = trainingSet([numeric("x", column(rows, Number))], column(rows, Number));
+      return planFit(matrix, 1, neuralNet.params.parse({ knots }), 1).inputs[0].knots?.length;
+    };
+    expect([knotsOf(500), knotsOf(500, 6), knotsOf(3000), knotsOf(3000, 0)]).toEqual([undefined, 6, 16, undefined]);
+  });
+
   it("learns a category of a thousand levels", async () => {
     const codes = column(8000, (row) => row % 1000);
     const data = trainingSet(

@@ -160,3 +160,14 @@ it("grows a whole tree when it has more open leaves than room for their histogra
   });
   expect(largestDifference(predictor, data.matrix, data.labels)).toBeLessThan(1e-6);
 });
+
+it("with random cuts, turns a slope into many more steps than the best cuts give", async () => {
+  const x = Array.from({ length: 200 }, (_, row) => row);
+  const data = trainingSet([numeric("x", x)], x);
+  const cutsOf = async (randomCuts) => {
+    const { predictor } = await fitOne(boosting, data, { maxIter: 50, maxLeaves: 2, stepSize: 0.001, randomCuts });
+    return new Set(predictor.trees.map(({ tests }) => tests[0])).size;
+  };
+  expect(await cutsOf(false)).toBeLessThan(20);
+  expect(await cutsOf(true)).toBeGreaterThan(35);
+});

@@ -44,6 +44,7 @@ describe("a fit with helpers that keep leaving and coming back", () => {
   const long = Float64Array.from({ length: 2_000_001 }, (_, row) => row % 97);
 
   it.each([
+    ["boosting with random cuts", boosting, () => mixedTable(60_000, 0), { maxIter: 10, randomCuts: true }],
     ["boosting", boosting, () => mixedTable(60_000, 3, 1, 300), { maxIter: 8, earlyStopping: 3, subsamplingRate: 0.8 }],
     [
       "weighted and monotone medians",
