@@ -1,6 +1,6 @@
 // For extremely randomised trees: a feature offers one cut, drawn at random, where it would offer its best.
 
-import { addBin, clearBin, sumOf } from "./class-gain";
+import { sumOf } from "./class-gain";
 import { isEnough } from "./gradient-gain";
 import { CELL_BYTES, cellsPerBin, nodeSeed } from "./layout";
 import { drawOf } from "./sampling";
@@ -26,11 +26,13 @@ export function drawCut(bins: usize, count: i32, draw: i32): i32 {
 /** Writes three bins: the sum of those before the cut, the sum of those after it, and the loose one. */
 export function joinSides(bins: usize, count: i32, cut: i32, total: usize, out: usize): void {
   const binBytes = cellsPerBin * CELL_BYTES;
-  clearBin(out);
-  for (let bin = 0; bin < cut; bin++) addBin(out, bins + bin * binBytes);
   for (let at = 0; at < binBytes; at += CELL_BYTES) {
+    let left = i64x2.splat(0);
+    for (let cell = bins + at, end = cell + cut * binBytes; cell < end; cell += binBytes)
+      left = i64x2.add(left, v128.load(cell));
     const loose = v128.load(bins + count * binBytes + at);
-    v128.store(out + binBytes + at, i64x2.sub(i64x2.sub(v128.load(total + at), v128.load(out + at)), loose));
+    v128.store(out + at, left);
+    v128.store(out + binBytes + at, i64x2.sub(i64x2.sub(v128.load(total + at), left), loose));
     v128.store(out + 2 * binBytes + at, loose);
   }
 }

@@ -1,17 +1,18 @@
 // Scaling features for a net, and writing rows as the records that assembly/network/embedding.ts reads.
 
-import type { FeatureMatrix } from "../../features/matrix.js";
+import type { Feature, FeatureMatrix } from "../../features/matrix.js";
 import { sortNumbers } from "../../sort.js";
 import type { Numbers } from "../../table/frame.js";
 import type { Address } from "../trees/kernels.js";
 import type { NetworkMemory } from "./kernels.js";
 import type { NetworkInput } from "./predictor.js";
-import { EMBEDDING_WIDTH, type Shape } from "./shape.js";
+import { EMBEDDING_WIDTH, type EmbeddingTable, type Shape } from "./shape.js";
 
 type NumericInput = Extract<NetworkInput, { kind: "numeric" }>;
 
 /** No scaled number is further from 0 than this. */
 export const CLIP = 3;
+const BLOCK_ROWS = 256;
 
 /** Learnt from the rows in `sample`. Each number is embedded between at most `knotCount` of its quantiles. */
 export function fitInputs({ features }: FeatureMatrix, sample: Uint32Array, knotCount: number): NetworkInput[] {
@@ -37,9 +38,13 @@ function fitNumber(values: Numbers, sample: Uint32Array, knotCount: number): Num
   return sampled.some(Number.isNaN) ? { ...input, knots: [0] } : input;
 }
 
-/** A missing value is the median. The clipping is smooth, so that far values keep their order. */
 export function scaled(value: number, { centre, factor }: NumericInput): number {
-  const distance = Math.max(-1e9, Math.min((value - centre) * factor || 0, 1e9));
+  return clipped((value - centre) * factor);
+}
+
+/** A missing value is the median. The clipping is smooth, so that far values keep their order. */
+function clipped(fromMedian: number): number {
+  const distance = Math.max(-1e9, Math.min(fromMedian || 0, 1e9));
   return distance / Math.sqrt(1 + (distance * distance) / (CLIP * CLIP));
 }
 
@@ -47,37 +52,61 @@ export function recordBytesOf({ direct, tables }: Shape): number {
   return 4 * direct + 8 * tables.length;
 }
 
-/** Writes a record for each of `rows`, one after another. */
+/** Writes a record for each of `rows`, one after another. A block's records stay in the cache while each column passes. */
 export function writeRecords(
-  { floats, ints }: NetworkMemory,
+  memory: NetworkMemory,
   records: Address,
   { inputs, shape }: { inputs: NetworkInput[]; shape: Shape },
   { features }: FeatureMatrix,
   rows: Uint32Array,
 ): void {
-  const { numbers, direct, tables } = shape;
-  for (let index = 0, at = records / 4; index < rows.length; index++) {
-    const row = rows[index];
-    for (let place = 0; place < numbers.length; place++) {
-      const feature = features[numbers[place]];
-      const input = inputs[numbers[place]];
+  const width = recordBytesOf(shape) / 4;
+  for (let first = 0; first < rows.length; first += BLOCK_ROWS) {
+    const block = { memory, rows: rows.subarray(first, first + BLOCK_ROWS), width };
+    const start = records / 4 + first * width;
+    shape.numbers.forEach((which, place) => {
+      const [feature, input] = [features[which], inputs[which]];
       if (feature.kind === "numeric" && input.kind === "numeric")
-        floats[at + place] = scaled(feature.values[row], input);
+        writeNumbers(block, start + place, feature.values, input);
+    });
+    shape.tables.forEach((table, place) => {
+      writeEntries(block, start + shape.direct + 2 * place, table, features[table.feature], inputs[table.feature]);
+    });
+  }
+}
+
+interface Block {
+  memory: NetworkMemory;
+  rows: Uint32Array;
+  /** The floats in a record. */
+  width: number;
+}
+
+function writeNumbers({ memory: { floats }, rows, width }: Block, at: number, values: Numbers, input: NumericInput) {
+  const { centre, factor } = input;
+  for (let index = 0; index < rows.length; index++, at += width)
+    floats[at] = clipped((values[rows[index]] - centre) * factor);
+}
+
+/** The address of each row's entry in an embedding's table, and how far the row is toward the next. */
+function writeEntries(
+  { memory: { floats, ints }, rows, width }: Block,
+  at: number,
+  { start, entries }: EmbeddingTable,
+  feature: Feature,
+  input: NetworkInput,
+): void {
+  for (let index = 0; index < rows.length; index++, at += width) {
+    const row = rows[index];
+    let place = entries;
+    if (feature.kind === "categorical") {
+      if (feature.codes[row] >= 0) place = Math.min(feature.codes[row], entries);
+    } else if (input.kind === "numeric" && input.knots && !Number.isNaN(feature.values[row])) {
+      place = placeAmong(input.knots, scaled(feature.values[row], input));
     }
-    at += direct;
-    for (const { feature: which, start, entries } of tables) {
-      const feature = features[which];
-      const input = inputs[which];
-      let place = entries;
-      if (feature.kind === "categorical") {
-        if (feature.codes[row] >= 0) place = Math.min(feature.codes[row], entries);
-      } else if (input.kind === "numeric" && input.knots && !Number.isNaN(feature.values[row])) {
-        place = placeAmong(input.knots, scaled(feature.values[row], input));
-      }
-      const entry = Math.floor(place);
-      ints[at++] = 4 * (start + EMBEDDING_WIDTH * entry);
-      floats[at++] = place - entry;
-    }
+    const entry = Math.floor(place);
+    ints[at] = 4 * (start + EMBEDDING_WIDTH * entry);
+    floats[at + 1] = place - entry;
   }
 }
 
