@@ -117,3 +117,8 @@ function workPerRow({ target: { classes = [] } }: TaskSetup, columns: ColumnProf
   const features = sum(columns.map(({ type }) => (type === "timestamp" ? TIME_PARTS.length : 1)));
   return (features + WORK_BESIDE_FEATURES) * (classes.length > 2 ? classes.length : 1);
 }
+
+/** The fewest rows in a boosted leaf. */
+export function leafRows(rowCount: number): number {
+  return Math.min(Math.ceil(rowCount / 100), 20);
+}

@@ -1,0 +1,101 @@
+// The default models beyond a linear one and boosting. They err in other ways, which is what an ensemble gains by.
+
+import { FEW_ROWS } from "../learners/network/plan.js";
+import type { ModelRecipe, Params } from "../recipe/recipe.js";
+import { classCountOf } from "../task/labelled-rows.js";
+import type { TaskSetup } from "../task/setup.js";
+import { leafRows, SPENDING, type Budget } from "./budgets.js";
+
+type Grid = ModelRecipe["grid"];
+
+/** Past these, smoother models add little, and a Gaussian process learns from too small a share of the rows. */
+const SMALL_TABLE = { rows: 10_000, work: 2500 };
+
+/** The Tweedie loss suits any amount that is never negative, and unlike its logarithm it does not predict too low. */
+export const AMOUNT_LOSSES: Grid = { lossType: ["squared", "tweedie"] };
+
+const model = (name: string, type: string, params: Params, grid = {}): ModelRecipe => ({ name, type, params, grid });
+
+export function otherMembers(budget: Budget, setup: TaskSetup, boosted: ModelRecipe, isSkewed: boolean): ModelRecipe[] {
+  const { effort, tier, rowCount } = budget;
+  const forest = model("forest", "randomForest", {
+    numTrees: tier.trees,
+    maxDepth: 12,
+    maxBins: 64,
+    minInstancesPerNode: Math.ceil(rowCount / 5000),
+  });
+  const { networkTimes, numNets } = SPENDING[effort];
+  const network = { maxWork: networkTimes * tier.networkWork, numNets };
+  if (effort === "quick") return [forest, model("neuralNet", "neuralNet", network)];
+
+  const scales = isSkewed ? AMOUNT_LOSSES : {};
+  const variant = (name: string, params: Params, maxLeaves: number[]) =>
+    model(
+      name,
+      "boosting",
+      { ...boosted.params, minInstancesPerNode: Math.min(5, leafRows(rowCount)), ...params },
+      { ...("lossType" in boosted.params ? {} : scales), maxLeaves, maxIter: boosted.grid.maxIter },
+    );
+  const isBest = effort === "best";
+  const isSmall = rowCount <= SMALL_TABLE.rows && budget.work <= SMALL_TABLE.work;
+  const bagged = [forest, model("extraTrees", "extraTrees", extraTrees(budget, classCountOf(setup.target)))];
+  const sparse = { featureFraction: 0.35, subsamplingRate: 0.7 };
+  const random = { randomCuts: true, featureFraction: 0.8, maxBins: 64 };
+  const wide = { maxWork: network.maxWork / 2, hiddenUnits: 128, hiddenLayers: 2, stepSize: 0.04, seed: 1 };
+  return [
+    ...(isBest ? bagged.map(withLargerLeaves) : bagged),
+    model("neuralNet", "neuralNet", network, scales),
+    variant("boostingSparse", sparse, isBest ? [6, 16, 48] : [Math.max(...tier.leaves) / 2]),
+    ...(isBest || isSmall ? [variant("boostingRandom", random, isBest ? [6, 24] : [8])] : []),
+    ...(isBest && rowCount >= FEW_ROWS
+      ? [model("neuralNetWide", "neuralNet", wide, { ...scales, whitening: [0.2, 1] })]
+      : []),
+    ...(isSmall ? smoothModels(budget, setup, network.maxWork / 4, scales) : []),
+  ];
+}
+
+/** On few rows, most of the error is noise that was learnt. */
+function smoothModels(
+  { effort, rowCount }: Budget,
+  { floor }: TaskSetup,
+  maxWork: number,
+  scales: Grid,
+): ModelRecipe[] {
+  // These nets embed their numbers where the others do not, and the other way round.
+  const knots = rowCount < FEW_ROWS ? 6 : 0;
+  // Weight decay takes the place of early stopping, so that every net learns from every row.
+  const penalised = {
+    knots,
+    maxWork,
+    numNets: 4,
+    maxIter: 64,
+    stepSize: 0.03,
+    dropout: 0.4,
+    validationFraction: 0,
+    seed: 2,
+  };
+  if (effort !== "best")
+    return [model("neuralNetSmooth", "neuralNet", { ...penalised, numNets: 2, regParam: 0.04 }, scales)];
+  const losses = floor === 0 ? AMOUNT_LOSSES : {};
+  return [
+    model("neuralNetSmooth", "neuralNet", penalised, { ...losses, regParam: [0.02, 0.06] }),
+    model("neuralNetSlow", "neuralNet", { knots, numNets: 4, maxWork, stepSize: 0.015, seed: 3 }, scales),
+    model("gaussianProcess", "gaussianProcess", {}, { whitening: [0, 1] }),
+  ];
+}
+
+/** A noisy target is better served by leaves of several rows. */
+function withLargerLeaves({ params: { minInstancesPerNode: least, ...params }, ...model }: ModelRecipe): ModelRecipe {
+  return { ...model, params, grid: { minInstancesPerNode: [least, 5 * Number(least)] } };
+}
+
+function extraTrees({ effort, tier, rowCount }: Budget, classCount: number): Params {
+  // Each leaf holds every class's share, so many classes would make deep trees too large to save.
+  const leafCells = rowCount * Math.max(classCount / 4, 1);
+  return {
+    numTrees: effort === "best" ? 2 * tier.trees : Math.min(tier.trees, 50),
+    featureSubsetStrategy: 0.5,
+    maxBins: 128,
+    minInstancesPerNode: Math.max(classCount > 0 ? 1 : 2, Math.ceil(leafCells / 5000)),
+  };
+}
