@@ -34,21 +34,30 @@ function cutInto(values: Numbers, bins: number, repeats?: Int32Array): number[] 
   return cuts.map((cut) => midpoint(distinct[cut - 1], distinct[cut]));
 }
 
-/** One value from each of `size` equal stretches, so that neither sorted nor periodic data misleads it. */
 function sortedSample(values: Numbers, size: number, repeats?: Int32Array): Float64Array {
-  const length = repeats ? sum(repeats) : values.length;
-  const sample = new Float64Array(Math.min(size, length));
-  const stretch = length / sample.length;
-  const random = seededRandom(length);
+  const places = placesSampled(repeats ? sum(repeats) : values.length, size);
+  const sample = new Float64Array(places.length);
   let present = 0;
-  for (let index = 0, row = -1, passed = 0; index < sample.length; index++) {
-    const place = stretch === 1 ? index : Math.floor((index + random()) * stretch);
-    if (!repeats) row = place;
-    else while (passed <= place) passed += repeats[++row];
+  for (let index = 0, row = -1, passed = 0; index < places.length; index++) {
+    if (!repeats) row = places[index];
+    else while (passed <= places[index]) passed += repeats[++row];
     const value = values[row];
     if (Number.isFinite(value)) sample[present++] = value;
   }
   return sortNumbers(sample.subarray(0, present));
+}
+
+/** Every feature of a fit has the same. */
+let lastSampled = { length: 0, places: new Uint32Array(0) };
+
+/** One place from each of `size` equal stretches, so that neither sorted nor periodic data misleads it. */
+function placesSampled(length: number, size: number): Uint32Array {
+  const count = Math.min(size, length);
+  if (lastSampled.length === length && lastSampled.places.length === count) return lastSampled.places;
+  const [places, stretch, random] = [new Uint32Array(count), length / count, seededRandom(length)];
+  for (let index = 0; index < count; index++) places[index] = stretch === 1 ? index : (index + random()) * stretch;
+  lastSampled = { length, places };
+  return places;
 }
 
 function countRuns(sorted: Float64Array): { distinct: Float64Array; counts: Int32Array } {

@@ -25,6 +25,10 @@ export async function checkUnchanged(file: SourceFile): Promise<void> {
   await readBytes(file, { start: 0, end: 1 });
 }
 
+export async function checkAllUnchanged(files: SourceFile[] = []): Promise<void> {
+  for (const file of files) await checkUnchanged(file);
+}
+
 export function isGzip(head: Buffer): boolean {
   return head[0] === 0x1f && head[1] === 0x8b;
 }

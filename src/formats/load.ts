@@ -3,7 +3,8 @@
 import { DropfitError } from "../errors.js";
 import type { ColumnType, ReadOptions } from "../recipe/recipe.js";
 import type { ColumnSchema, Schema } from "../table/schema.js";
-import { quoteText, SQL_TYPES } from "../table/sql-text.js";
+import { quoteText, SQL_TYPES, typedColumnsSql } from "../table/sql-text.js";
+import type { Query } from "../table/workspace.js";
 import { placesOf } from "./column-names.js";
 import { formatOf, type Layout } from "./layout.js";
 import { partitionsOf } from "./partitions.js";
@@ -57,6 +58,11 @@ export function columnsInFile(layout: Layout, schema: Schema, file: number): Fil
     const constant = `${value === null ? "NULL" : quoteText(spell(value, column.type))}::${SQL_TYPES[column.type]}`;
     return { ...column, place: places[index] < names.length ? places[index] : -1, constant };
   });
+}
+
+/** A load's `typed` query, with the columns' names. */
+export function typedRows(typed: string, columns: ColumnSchema[]): Query {
+  return { sql: `(SELECT ${typedColumnsSql(columns, (place) => `#${place + 1}`)} FROM (${typed}))`, columns };
 }
 
 /** A value as DuckDB reads it back exactly. */

@@ -1,11 +1,11 @@
 import type { SourceFile } from "../storage/store.js";
 import type { ColumnSchema, Schema } from "../table/schema.js";
-import { emptyTableSql, typedColumnsSql } from "../table/sql-text.js";
+import { emptyTableSql } from "../table/sql-text.js";
 import { appendRows, dropTable } from "../table/stored-tables.js";
 import type { Query, Table, Workspace } from "../table/workspace.js";
 import { checkUnchanged, pathInPlace } from "./bytes.js";
 import { fitsScratch, formatOf, type Layout, type Piece } from "./layout.js";
-import { columnsInFile, type Load, type LoadOptions } from "./load.js";
+import { columnsInFile, typedRows, type Load, type LoadOptions } from "./load.js";
 import { canCast, loadParquet } from "./parquet/load.js";
 import type { ParquetRun } from "./parquet/scan.js";
 import { partitionsOf } from "./partitions.js";
@@ -92,9 +92,8 @@ async function lendRows<Result>(
   columns: ColumnSchema[],
   take: (rows: Query) => Promise<Result>,
 ): Promise<Result> {
-  const items = typedColumnsSql(columns, (place) => `#${place + 1}`);
   try {
-    return await take({ sql: `(SELECT ${items} FROM (${load.typed}))`, columns });
+    return await take(typedRows(load.typed, columns));
   } catch (error) {
     throw load.explain?.(error) ?? error;
   }

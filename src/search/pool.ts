@@ -2,15 +2,16 @@ import { createRequire } from "node:module";
 import type { MessagePort } from "node:worker_threads";
 import { Piscina } from "piscina";
 import { DropfitError } from "../errors.js";
-import type { ValuesProfiler } from "../table/profile/profile.js";
+import type { Offload } from "../table/workspace.js";
 import type { FitJob, JobResult, TaskData } from "./jobs.js";
+import { OFFLOADED } from "./offloaded.js";
 import type { Assignment, HelpRequest, Loan, Outcome } from "./worker.js";
 
 export interface FitPool {
   /** Jobs start in the order given. Aborting ends a job at once, even in the middle of a fit. */
   run<Job extends FitJob>(job: Job, data: TaskData, abortSignal?: AbortSignal): Promise<JobResult<Job>>;
-  /** A column to a thread. They wait behind any jobs, so this is for a pool that has none. */
-  profile: ValuesProfiler;
+  /** For the functions of `OFFLOADED`. They wait behind any jobs, so this is for a pool that has none. */
+  offloader(abortSignal?: AbortSignal): Offload;
   close(): Promise<void>;
 }
 
@@ -54,7 +55,12 @@ export function openPool(threads: number): FitPool {
         lender.release(assignment.id);
       }
     },
-    profile: (columns) => Promise.all(columns.map((column) => workers.run(column, { name: "profile" }))),
+    offloader:
+      (signal) =>
+      (work, ...args) =>
+        workers.run([OFFLOADED.indexOf(work), args], { name: "call", signal }).catch((error: unknown) => {
+          throw signal?.aborted ? signal.reason : error;
+        }) as Promise<Awaited<ReturnType<typeof work>>>,
     close: () => workers.destroy(),
   };
 }

@@ -1,9 +1,10 @@
 // What to doubt about a task's results.
 
+import { stringify } from "yaml";
 import type { Notice } from "../errors.js";
 import { isBetter, isLoss } from "../metrics/metrics.js";
 import { formatCount } from "../numbers.js";
-import type { TaskResult } from "./result.js";
+import type { SplitOptimism, TaskResult } from "./result.js";
 
 /** Shares of the way from the baseline to a perfect figure that luck seldom covers. */
 const CLEAR_FALL_IN_LOSS = 0.1;
@@ -61,4 +62,16 @@ export function noBetterThanBaseline(
       ? "Mend its wild value first."
       : "It needs better features or more rows.");
   return [{ code: "NoBetterThanBaseline", message }];
+}
+
+export function optimismWarning(target: string, { column, by, metric, random, keyed }: SplitOptimism): Notice {
+  const [rows, use] =
+    by === "time" ? [`later rows by "${column}"`, "the future"] : [`new values of "${column}"`, "new ones"];
+  return {
+    code: "OptimisticSplit",
+    message:
+      `The random split flatters the figures for "${target}". On a sample, the best model's ${metric} is ` +
+      `${random.toPrecision(3)} on random rows, but ${keyed.toPrecision(3)} on ${rows}. If it is to predict ${use}, ` +
+      `add \`split: ${stringify({ [by]: column }, { collectionStyle: "flow" }).trim()}\` to the recipe, or use --${by}.`,
+  };
 }

@@ -1,8 +1,6 @@
 // Shows whether a random split flatters. The best model is fitted on a sample, in folds by a time or an id, and again
 // in random folds of the same sizes.
 
-import { stringify } from "yaml";
-import type { Notice } from "../errors.js";
 import { columnOf } from "../features/encoding.js";
 import { estimateAll, isLoss, measure } from "../metrics/metrics.js";
 import { rankingsOf } from "../metrics/ranking.js";
@@ -53,18 +51,6 @@ export async function probeSplit(job: ProbeJob, train: Frame): Promise<SplitOpti
   const metric = DEFAULT_METRICS[problemOf(setup.target)];
   if (!flatters(metric, random, keyed)) return null;
   return { ...suspect, metric, random: measure(metric, random), keyed: measure(metric, keyed) };
-}
-
-export function optimismWarning(target: string, { column, by, metric, random, keyed }: SplitOptimism): Notice {
-  const [rows, use] =
-    by === "time" ? [`later rows by "${column}"`, "the future"] : [`new values of "${column}"`, "new ones"];
-  return {
-    code: "OptimisticSplit",
-    message:
-      `The random split flatters the figures for "${target}". On a sample, the best model's ${metric} is ` +
-      `${random.toPrecision(3)} on random rows, but ${keyed.toPrecision(3)} on ${rows}. If it is to predict ${use}, ` +
-      `add \`split: ${stringify({ [by]: column }, { collectionStyle: "flow" }).trim()}\` to the recipe, or use --${by}.`,
-  };
 }
 
 /** Whole groups, since a sample of rows would thin out the repeats that it is looking for. */

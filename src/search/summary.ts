@@ -8,9 +8,8 @@ import { refitJobs, resultsOf } from "./chosen-jobs.js";
 import { blendOf } from "./ensemble.js";
 import type { ChosenJob, EnsembleJob, FinalJob, JobResult, ProbeJob, RefitJob, ValidateJob } from "./jobs.js";
 import type { TaskPlan } from "./plan.js";
-import { noBetterThanBaseline, unchosen, untested, withoutTarget } from "./result-warnings.js";
+import { noBetterThanBaseline, optimismWarning, unchosen, untested, withoutTarget } from "./result-warnings.js";
 import { ENSEMBLE, type TaskResult } from "./result.js";
-import { optimismWarning } from "./split-probe.js";
 
 export interface TaskSummary {
   result: TaskResult;

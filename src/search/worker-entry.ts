@@ -3,6 +3,6 @@
 import { loadBundle } from "../load-bundle.js";
 import type * as Jobs from "./worker.js";
 
-export const { fit, lend, profile } = loadBundle("jobs") as typeof Jobs;
+export const { fit, lend, call } = loadBundle("jobs") as typeof Jobs;
 
 export default fit;

@@ -6,9 +6,8 @@ import { LRUCache } from "lru-cache";
 import { move } from "piscina";
 import { DropfitError, type Notice } from "../errors.js";
 import { assist } from "../learners/trees/helper-thread.js";
-import type { ColumnProfile } from "../table/profile/column-profile.js";
-import { profileValues } from "../table/profile/numbers.js";
 import type { FitJob, TaskData } from "./jobs.js";
+import { OFFLOADED } from "./offloaded.js";
 import { runJob } from "./run-job.js";
 
 export interface Assignment {
@@ -58,8 +57,8 @@ export async function lend({ port, recall }: Loan): Promise<unknown> {
   return unused && move(unused);
 }
 
-export function profile(column: Parameters<typeof profileValues>): Promise<ColumnProfile> {
-  return withGarbageCollection(() => profileValues(...column));
+export function call([place, args]: [number, never[]]): Promise<unknown> {
+  return withGarbageCollection(() => OFFLOADED[place](...args));
 }
 
 /** A process that has grown by this much since this thread's last collection is worth another. */

@@ -1,4 +1,3 @@
-import { DuckDBTypeId } from "@duckdb/node-api";
 import { matchName, noSuchColumn } from "../names.js";
 import { columnTypeOf } from "../table/column-types.js";
 import type { Database } from "../table/database.js";
@@ -112,11 +111,13 @@ function resolveColumns(expression: SqlNode, scope: Binding[], source: string): 
 async function inferType(db: Database, sql: string, uses: Binding[]): Promise<Pick<Expression, "sql" | "type">> {
   const row = emptyTableSql(uses.map(({ sqlName, type }) => ({ name: sqlName, type })));
   // Only the binder knows which functions are aggregates, and it refuses them in a WHERE.
-  const [{ typeId }] = await db.describe(`SELECT ${sql} FROM ${row} WHERE (${sql}) IS NULL`).catch((error: unknown) => {
-    throw /WHERE clause cannot|UNNEST not supported/.test(String(error)) ? badSql(NOT_ROW_WISE) : error;
-  });
-  if (typeId === DuckDBTypeId.INTERVAL) return { sql: trySql(`epoch(${sql})`), type: "number" };
-  const type = columnTypeOf(typeId);
+  const [{ sqlType }] = await db
+    .describe(`SELECT ${sql} FROM ${row} WHERE (${sql}) IS NULL`)
+    .catch((error: unknown) => {
+      throw /WHERE clause cannot|UNNEST not supported/.test(String(error)) ? badSql(NOT_ROW_WISE) : error;
+    });
+  if (sqlType === "INTERVAL") return { sql: trySql(`epoch(${sql})`), type: "number" };
+  const type = columnTypeOf(sqlType);
   if (type) return { sql: trySql(`CAST(${sql} AS ${SQL_TYPES[type]})`), type };
-  throw badSql(`It gives a ${DuckDBTypeId[typeId]}, but a column holds numbers, text, timestamps or booleans.`);
+  throw badSql(`It gives a ${sqlType}, but a column holds numbers, text, timestamps or booleans.`);
 }

@@ -20,9 +20,9 @@ export async function applyLineage(ws: Workspace, table: Table, lineage: Lineage
   const stored = await ws.describe(`FROM ${table.sql}`);
   const replaced = stored
     .filter(({ name }) => name.startsWith(REPLACED))
-    .map(({ name, typeId }) => ({
+    .map(({ name, sqlType }) => ({
       name: name.slice(REPLACED.length),
-      type: columnTypeOf(typeId) ?? "text",
+      type: columnTypeOf(sqlType) ?? "text",
       sqlName: name,
     }));
   const others = table.columns

@@ -35,8 +35,8 @@ export async function queryTable(
   try {
     const query = await compile(dialect);
     const result = await createTable(ws, query.sql, []);
-    const columns = (await ws.describe(`FROM ${result.sql}`)).map(({ name, typeId }) => {
-      const type = columnTypeOf(typeId) ?? "text";
+    const columns = (await ws.describe(`FROM ${result.sql}`)).map(({ name, sqlType }) => {
+      const type = columnTypeOf(sqlType) ?? "text";
       return table.columns.find((column) => column.name === name && column.type === type) ?? { name, type };
     });
     return { ...result, columns, warnings: dialect ? [] : dialectWarnings([{ ...query, place: "The query" }]) };

@@ -1,22 +1,31 @@
 // Streams a query's result in DuckDB's own vectors, with no object for each row.
 
 import type { DuckDBDataChunk } from "@duckdb/node-api";
-import duckdb from "@duckdb/node-bindings";
 import type { ColumnSchema } from "./schema.js";
 import { quoteName } from "./sql-text.js";
+import type { ViewType } from "./vectors.js";
 import type { Table, Workspace } from "./workspace.js";
 
 const ROW_GROUP_ROWS = 122_880;
 /** Each of DuckDB's threads takes a row group, and can work ahead of the first only while the buffer has room for it. */
 const STREAM_BUFFER = "32MB";
 
-/** Streams some expressions over a table's rows, as they are stored. `start` counts the rows before the chunk. */
+export interface Chunk {
+  /** The rows before it. */
+  start: number;
+  /** Of an expression whose values take 8 bytes. It is good until the next chunk is asked for. */
+  view: <View>(Type: ViewType<View>, expression: number) => View;
+  chunk: DuckDBDataChunk;
+}
+
+/** Streams some expressions over a table's rows, as they are stored. */
 export async function* chunksOf(
   ws: Workspace,
   table: Table,
   expressions: string[],
   worksAhead = true,
-): AsyncIterable<{ chunk: DuckDBDataChunk; start: number }> {
+): AsyncIterable<Chunk> {
+  const { viewOf } = await import("./vectors.js");
   const sql = `SELECT ${expressions.join(", ")} FROM ${table.sql}`;
   // Any other statement on the same connection would end the stream.
   const connection = await ws.connect();
@@ -32,7 +41,11 @@ export async function* chunksOf(
       // DuckDB makes the next chunk on its own thread while the caller works on this one.
       fetching = start + chunk.rowCount < table.rowCount ? fetch() : undefined;
       fetching?.catch(() => undefined);
-      yield { chunk, start };
+      yield {
+        start,
+        view: (Type, expression) => viewOf(Type, chunk, expression),
+        chunk,
+      };
       start += chunk.rowCount;
     }
   } finally {
@@ -52,14 +65,4 @@ export function numberSql({ name, type }: ColumnSchema): string {
   const value = type === "timestamp" ? `epoch_us(${quoteName(name)}::TIMESTAMP) / 1e6` : `${quoteName(name)}::DOUBLE`;
   // Adding zero turns -0 into 0, so that equal values have equal bits.
   return `coalesce(${value} + 0, 'NaN'::DOUBLE)`;
-}
-
-/** DuckDB's own memory for a column of 8-byte values. It is valid only while the chunk is held. */
-export function viewOf<View>(
-  Type: { new (buffer: ArrayBufferLike, offset: number, length: number): View; BYTES_PER_ELEMENT: number },
-  chunk: DuckDBDataChunk,
-  column: number,
-): View {
-  const bytes = duckdb.vector_get_data(duckdb.data_chunk_get_vector(chunk.chunk, column), 8 * chunk.rowCount);
-  return new Type(bytes.buffer, bytes.byteOffset, bytes.length / Type.BYTES_PER_ELEMENT);
 }

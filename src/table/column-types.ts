@@ -1,18 +1,20 @@
-import { DuckDBTypeId as Id } from "@duckdb/node-api";
+import type { DuckDBTypeId } from "@duckdb/node-api";
 import type { ColumnType } from "../recipe/recipe.js";
 
-const SQL_TYPES_OF: Record<ColumnType, Id[]> = {
+export type SqlType = keyof typeof DuckDBTypeId;
+
+const SQL_TYPES_OF: Record<ColumnType, SqlType[]> = {
   number: [
-    ...[Id.TINYINT, Id.SMALLINT, Id.INTEGER, Id.BIGINT, Id.HUGEINT],
-    ...[Id.UTINYINT, Id.USMALLINT, Id.UINTEGER, Id.UBIGINT, Id.UHUGEINT],
-    ...[Id.FLOAT, Id.DOUBLE, Id.DECIMAL, Id.BIGNUM, Id.SQLNULL],
+    ...(["TINYINT", "SMALLINT", "INTEGER", "BIGINT", "HUGEINT"] as const),
+    ...(["UTINYINT", "USMALLINT", "UINTEGER", "UBIGINT", "UHUGEINT"] as const),
+    ...(["FLOAT", "DOUBLE", "DECIMAL", "BIGNUM", "SQLNULL"] as const),
   ],
-  boolean: [Id.BOOLEAN],
-  timestamp: [Id.DATE, Id.TIMESTAMP, Id.TIMESTAMP_S, Id.TIMESTAMP_MS, Id.TIMESTAMP_NS, Id.TIMESTAMP_TZ],
-  text: [Id.VARCHAR, Id.ENUM, Id.UUID, Id.TIME],
+  boolean: ["BOOLEAN"],
+  timestamp: ["DATE", "TIMESTAMP", "TIMESTAMP_S", "TIMESTAMP_MS", "TIMESTAMP_NS", "TIMESTAMP_TZ"],
+  text: ["VARCHAR", "ENUM", "UUID", "TIME"],
 };
 
 /** Which of our four types holds values of a SQL type. None holds a list, a struct, an interval or bytes. */
-export function columnTypeOf(typeId: Id): ColumnType | undefined {
-  return (Object.keys(SQL_TYPES_OF) as ColumnType[]).find((type) => SQL_TYPES_OF[type].includes(typeId));
+export function columnTypeOf(sqlType: SqlType): ColumnType | undefined {
+  return (Object.keys(SQL_TYPES_OF) as ColumnType[]).find((type) => SQL_TYPES_OF[type].includes(sqlType));
 }

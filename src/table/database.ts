@@ -1,14 +1,9 @@
 import { availableParallelism } from "node:os";
-import {
-  DuckDBInstance,
-  type DuckDBAppender,
-  type DuckDBConnection,
-  type DuckDBTypeId,
-  type JS,
-} from "@duckdb/node-api";
+import { DuckDBInstance, type DuckDBAppender, type DuckDBConnection, DuckDBTypeId, type JS } from "@duckdb/node-api";
 import { DropfitError, messageOf } from "../errors.js";
 import { LIMITS, limitExceeded } from "../limits.js";
 import { formatBytes } from "../numbers.js";
+import type { SqlType } from "./column-types.js";
 import { quoteText } from "./sql-text.js";
 
 export interface DatabaseOptions {
@@ -39,7 +34,7 @@ export interface Database {
   /** For small results only: it makes an object of each row. */
   rows<Row = Record<string, JS>>(sql: string): Promise<Row[]>;
   /** The columns that a query would give. Reads no row. */
-  describe(sql: string): Promise<{ name: string; typeId: DuckDBTypeId }[]>;
+  describe(sql: string): Promise<{ name: string; sqlType: SqlType }[]>;
   close(): Promise<void>;
 }
 
@@ -82,7 +77,7 @@ export async function openDatabase(options: DatabaseOptions, disk?: DiskAccess):
       const statement = await guard(connection, () => connection.prepare(sql));
       const columns = Array.from({ length: statement.columnCount }, (_, index) => ({
         name: statement.columnName(index),
-        typeId: statement.columnTypeId(index),
+        sqlType: DuckDBTypeId[statement.columnTypeId(index)] as SqlType,
       }));
       statement.destroySync();
       return columns;

@@ -3,6 +3,8 @@ import type { ColumnType, Label } from "../recipe/recipe.js";
 /** Very large tables hold their features in single precision, to halve their memory. */
 export type Numbers = Float64Array | Float32Array;
 
+export const MOST_CELLS_IN_DOUBLE_PRECISION = 25_000_000;
+
 /** A missing value is NaN, or the code -1. Infinities are missing too. */
 export type Column =
   | { type: "number"; values: Numbers }

@@ -16,7 +16,7 @@ export const SAMPLE_WEIGHT = `${HIDDEN}_weight`;
 export const REPLACED = `${HIDDEN}_raw_`;
 
 /** By name, so that neither the order of a file's columns nor their spelling matters. */
-export function inHashOrder(columns: ColumnSchema[]): ColumnSchema[] {
+export function inHashOrder<Named extends ColumnSchema>(columns: Named[]): Named[] {
   const keyed = columns.map((column) => ({ column, key: `${looseName(column.name)} ${column.name}` }));
   return keyed.sort((a, b) => (a.key < b.key ? -1 : 1)).map(({ column }) => column);
 }

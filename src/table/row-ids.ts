@@ -5,23 +5,23 @@
 // a second copy of the whole table.
 
 import { createHash } from "node:crypto";
-import { DuckDBDataChunk, UBIGINT } from "@duckdb/node-api";
-import duckdb from "@duckdb/node-bindings";
 import { looseName } from "../names.js";
 import { inBlocks } from "./blocks.js";
-import { chunksOf, viewOf } from "./chunks.js";
+import { chunksOf } from "./chunks.js";
 import { previousCopies } from "./copies.js";
+import { combineHashes, hashString, hashWords, NULL_HASH } from "./duckdb-hash.js";
 import { CONTENT_HASH, contentHashSql, inHashOrder, ROW_ID } from "./hidden-columns.js";
 import { orderOfIds } from "./row-order.js";
 import type { ColumnSchema } from "./schema.js";
 import type { Table, Workspace } from "./workspace.js";
 
 const COPY_STRIDE = 0x9e3779b97f4a7c15n;
+const DRAWN_AT_ONCE = 1024;
 
-interface RowIds {
+export interface RowIds {
   ids: BigUint64Array;
-  /** No two rows have the same raw values. */
-  areDistinct: boolean;
+  /** Of the rows' raw values. Absent where no two rows have the same, and so the ids are those hashes. */
+  hashes?: BigUint64Array;
 }
 
 /** The rows' ids, in the order in which readFrame gives the rows. */
@@ -31,35 +31,62 @@ export async function readRowIds(ws: Workspace, table: Table): Promise<BigUint64
 }
 
 /** Equal for two tables only if the same row would get the same id in both. */
-export async function rowIdScheme(ws: Workspace, rawColumns: ColumnSchema[]): Promise<string> {
+export function rowIdScheme(rawColumns: ColumnSchema[]): string {
   // DuckDB does not promise the same hashes from one release to the next, so some are part of the scheme.
-  const [probe] = await ws.rows(`
-    SELECT hash(1.5::DOUBLE, true, TIMESTAMP '2013-01-13 11:17:00', 'short', 'longer than is inlined', NULL)::VARCHAR`);
+  const [number] = new BigUint64Array(Float64Array.of(1.5).buffer);
+  const words = hashWords(BigUint64Array.of(number, 1n, 1000n * BigInt(Date.UTC(2013, 0, 13, 11, 17))));
+  const probe = new BigUint64Array(1);
+  for (const hash of [...words, hashString("short"), hashString("longer than is inlined"), NULL_HASH]) {
+    combineHashes(probe, BigUint64Array.of(hash));
+  }
   const columns = inHashOrder(rawColumns).map(({ name, type }) => [looseName(name), type]);
   return createHash("sha256")
-    .update(JSON.stringify([Object.values(probe), columns]))
+    .update(JSON.stringify([[String(probe)], columns]))
     .digest("hex")
     .slice(0, 16);
 }
 
 /** `rows` is the table with its ids beside it, and `idTable` the name of a new table that holds just those. */
-export async function attachRowIds(ws: Workspace, table: Table): Promise<RowIds & { rows: string; idTable: string }> {
-  const { ids, areDistinct } = await numberRows(ws, table);
-  const idTable = await storeIds(ws, ids);
+export async function attachRowIds(
+  ws: Workspace,
+  table: Table,
+  ids?: BigUint64Array,
+): Promise<{ rows: string; idTable: string }> {
+  const idTable = await storeIds(ws, ids ?? (await numberRows(ws, table)).ids);
   const columns = (await hasColumn(ws, table, ROW_ID)) ? `* EXCLUDE (${ROW_ID})` : "*";
-  return {
-    ids,
-    areDistinct,
-    idTable,
-    rows: `(SELECT * FROM (SELECT ${columns} FROM ${table.sql}) POSITIONAL JOIN ${idTable})`,
-  };
+  return { idTable, rows: `(SELECT * FROM (SELECT ${columns} FROM ${table.sql}) POSITIONAL JOIN ${idTable})` };
 }
 
 /** SQL that is true for a `share` of all ids. Draws for different purposes are independent, even with one seed. */
 export function drawSql(purpose: string, seed: number, share: number, id = ROW_ID): string {
   if (share >= 1) return "true";
+  const [salt, bound] = termsOfDraw(purpose, seed, share);
+  return `(hash(xor(${id}, ${salt}::UBIGINT)) < ${bound}::UBIGINT)`;
+}
+
+/** [row] 1 where `drawSql` is true. */
+export async function drawRows(purpose: string, seed: number, share: number, ids: BigUint64Array): Promise<Uint8Array> {
+  const drawn = new Uint8Array(ids.length);
+  if (share >= 1) return drawn.fill(1);
+  const terms = termsOfDraw(purpose, seed, share);
+  const room = new BigUint64Array(DRAWN_AT_ONCE);
+  await inBlocks(ids.length, (start, end) => {
+    for (let row = start; row < end; row += room.length)
+      drawSome(ids.subarray(row, row + room.length), terms, room, drawn.subarray(row));
+  });
+  return drawn;
+}
+
+function drawSome(ids: BigUint64Array, terms: BigUint64Array, room: BigUint64Array, drawn: Uint8Array): void {
+  for (let row = 0; row < ids.length; row++) room[row] = ids[row] ^ terms[0];
+  hashWords(room, room);
+  for (let row = 0; row < ids.length; row++) drawn[row] = Number(room[row] < terms[1]);
+}
+
+/** A salt and a bound. */
+function termsOfDraw(purpose: string, seed: number, share: number): BigUint64Array {
   const salt = createHash("sha256").update(`${purpose} ${seed}`).digest().readBigUInt64LE();
-  return `(hash(xor(${id}, ${salt}::UBIGINT)) < ${BigInt(Math.floor(share * 2 ** 64))}::UBIGINT)`;
+  return BigUint64Array.of(salt, BigInt(Math.floor(share * 2 ** 64)));
 }
 
 /** The same for the same rows in any order. */
@@ -79,25 +106,30 @@ async function hasColumn(ws: Workspace, table: Table, wanted: string): Promise<b
   return (await ws.describe(`FROM ${table.sql}`)).some(({ name }) => name === wanted);
 }
 
-async function numberRows(ws: Workspace, table: Table): Promise<RowIds> {
-  const hash = (await hasColumn(ws, table, CONTENT_HASH)) ? CONTENT_HASH : contentHashSql(table.columns);
-  const ids = await readWords(ws, table, hash);
-  const copies = await previousCopies(ids);
-  let areDistinct = true;
+/** In the order in which the rows are stored. */
+export async function numberRows(ws: Workspace, table: Table): Promise<RowIds> {
+  const hashes = ws.parsed.get(table.sql)?.hashes ?? (await readHashes(ws, table));
+  const copies = await previousCopies(hashes);
+  let ids = hashes;
   await inBlocks(ids.length, (start, end) => {
     for (let row = start; row < end; row++) {
       if (copies[row] === row) continue;
+      if (ids === hashes) ids = hashes.slice();
       ids[row] = ids[copies[row]] + COPY_STRIDE;
-      areDistinct = false;
     }
   });
-  return { ids, areDistinct };
+  return ids === hashes ? { ids } : { ids, hashes };
+}
+
+async function readHashes(ws: Workspace, table: Table): Promise<BigUint64Array> {
+  const isStored = await hasColumn(ws, table, CONTENT_HASH);
+  return readWords(ws, table, isStored ? CONTENT_HASH : contentHashSql(table.columns));
 }
 
 export async function readWords(ws: Workspace, table: Table, expression: string): Promise<BigUint64Array> {
   const words = new BigUint64Array(table.rowCount);
-  for await (const { chunk, start } of chunksOf(ws, table, [expression])) {
-    words.set(viewOf(BigUint64Array, chunk, 0), start);
+  for await (const { view, start } of chunksOf(ws, table, [expression])) {
+    words.set(view(BigUint64Array, 0), start);
   }
   return words;
 }
@@ -105,17 +137,7 @@ export async function readWords(ws: Workspace, table: Table, expression: string)
 export async function storeIds(ws: Workspace, ids: BigUint64Array): Promise<string> {
   const name = ws.newName("ids");
   await ws.run(`CREATE TABLE ${name} (${ROW_ID} UBIGINT)`);
-  const chunk = DuckDBDataChunk.create([UBIGINT]);
-  const vector = duckdb.data_chunk_get_vector(chunk.chunk, 0);
-  const capacity = duckdb.vector_size();
-  await ws.append(name, (appender) =>
-    inBlocks(ids.length, (start, end) => {
-      for (let row = start; row < end; row += capacity) {
-        chunk.rowCount = Math.min(capacity, end - row);
-        duckdb.copy_data_to_vector(vector, 0, ids.buffer as ArrayBuffer, 8 * row, 8 * chunk.rowCount);
-        appender.appendDataChunk(chunk);
-      }
-    }),
-  );
+  const { appendWords } = await import("./vectors.js");
+  await ws.append(name, (appender) => appendWords(appender, ids));
   return name;
 }

@@ -1,8 +1,9 @@
 // An *order* lists rows by their numbers: its first entry is the row that is to come first.
 
 import { inBlocks } from "./blocks.js";
-import { arrayOf, numberColumn, sharedArray, type Frame, type Numbers } from "./frame.js";
+import { arrayOf, sharedArray, type Frame, type Numbers } from "./frame.js";
 import { inPartitions } from "./hash-partitions.js";
+import type { Workspace } from "./workspace.js";
 
 /** The rows by rising id. Ids are spread evenly, so once they are sorted by their top bits, few are out of place. */
 export async function orderOfIds(ids: BigUint64Array): Promise<Uint32Array> {
@@ -50,29 +51,28 @@ function sortByInsertion(words: Uint32Array, rows: Uint32Array, highs: Uint32Arr
 
 type Values = Numbers | Int32Array;
 
-/**
- * Replaces the frame's columns, whose arrays must have no other use. Each takes over the memory of the one before it,
- * so the frame is never held twice, and the scattered writes stay within one column.
- */
-export async function reorderRows({ columns, rowCount }: Frame, order: Uint32Array): Promise<void> {
+/** In place, a column to a thread. The frame must lie in shared memory. */
+export async function reorderRows({ offload }: Workspace, { columns }: Frame, order: Uint32Array): Promise<void> {
   const positions = positionsOf(order);
-  const spares = new Map<unknown, Values>();
-  for (const [name, column] of columns) {
-    const from = arrayOf(column);
-    const Type = from.constructor as Float64ArrayConstructor;
-    const to = spares.get(Type) ?? sharedArray(Type, rowCount);
-    await inBlocks(rowCount, (start, end) => scatter(from, positions, to, start, end));
-    spares.set(Type, from);
-    columns.set(
-      name,
-      column.type === "text" ? { ...column, codes: to as Int32Array } : numberColumn(column, to as Numbers),
-    );
-  }
+  await Promise.all([...columns.values()].map((column) => offload(moveValues, arrayOf(column), positions)));
+}
+
+/** Memory that has been used before costs no page faults. */
+let spare: WeakRef<ArrayBuffer> | undefined;
+
+export async function moveValues(values: Values, positions: Uint32Array): Promise<void> {
+  let room = spare?.deref();
+  if (!room || room.byteLength < values.byteLength) room = new ArrayBuffer(values.byteLength);
+  spare = undefined;
+  const moved = new (values.constructor as Float64ArrayConstructor)(room, 0, values.length);
+  await inBlocks(values.length, (start, end) => scatter(values, positions, moved, start, end));
+  values.set(moved);
+  spare = new WeakRef(room);
 }
 
 /** Each row's place in an order. */
 export function positionsOf(order: Uint32Array): Uint32Array {
-  const positions = new Uint32Array(order.length);
+  const positions = sharedArray(Uint32Array, order.length);
   for (let position = 0; position < order.length; position++) positions[order[position]] = position;
   return positions;
 }

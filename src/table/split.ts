@@ -1,11 +1,12 @@
 import { HIDDEN } from "../names.js";
+import { once } from "../once.js";
 import type { Recipe } from "../recipe/recipe.js";
 import { inBlocks } from "./blocks.js";
 import { sliceRows, type Frame } from "./frame.js";
 import { ROW_ID } from "./hidden-columns.js";
 import { FITTED, HELD, UNUSED } from "./keyed-split.js";
 import { readFrame, type FrameOptions } from "./read-frame.js";
-import { attachRowIds, digestOf, drawSql, readWords, storeIds } from "./row-ids.js";
+import { attachRowIds, digestOf, drawRows, drawSql, numberRows, storeIds } from "./row-ids.js";
 import { orderOfIds, positionsOf, reorderRows, takeWords } from "./row-order.js";
 import type { Table, Workspace } from "./workspace.js";
 
@@ -20,15 +21,22 @@ export interface SplitFrames {
 
 /** The two sides of a table. Each is in order of id, so nothing depends on the order of the input. */
 export interface Sides {
-  /** A view of the table. */
-  test: Table;
+  test: TestSide;
   trainIds: BigUint64Array;
+}
+
+export interface TestSide {
+  rowCount: number;
+  /** A view of the table. It is made when it is first asked for, which many runs never do. */
+  view: () => Promise<Table>;
 }
 
 export interface Split extends Sides {
   digest: string;
   /** No two rows have the same raw values. */
   areDistinct: boolean;
+  /** [row of `whole`] The hash of all its raw values. */
+  contentHashes(): Promise<BigUint64Array>;
   /** Reads both sides in one pass. */
   readFrames(names: string[], options?: FrameOptions): Promise<SplitFrames>;
   /** Other sides, from a role for each row of `whole`. That frame's rows are put in their new order, which spoils its old views. */
@@ -37,45 +45,64 @@ export interface Split extends Sides {
 
 /** A row's side follows from the seed and its id alone. */
 export async function splitRows(ws: Workspace, table: Table, split: Recipe["split"]): Promise<Split> {
-  const { rows, ids, areDistinct, idTable } = await attachRowIds(ws, table);
+  const { ids, hashes } = await numberRows(ws, table);
+  const { order, trainIds } = await trainingRowsFirst(ids, await drawRows("split", split.seed, split.train, ids));
+  const withIds = rowsWithIds(ws, table, ids);
   const trains = drawSql("split", split.seed, split.train);
-  const sides = await readWords(ws, { ...table, sql: idTable }, `(NOT ${trains})::UBIGINT`);
-  const { order, trainIds } = await trainingRowsFirst(ids, new Uint32Array(sides.buffer));
 
   return {
-    test: {
-      sql: `(SELECT * FROM ${rows} WHERE NOT ${trains})`,
-      columns: table.columns,
-      rowCount: table.rowCount - trainIds.length,
-    },
+    test: drawnSide(table, table.rowCount - trainIds.length, withIds, trains),
     trainIds,
     digest: digestOf(ids),
-    areDistinct,
+    areDistinct: hashes === undefined,
+    contentHashes: () => takeWords(hashes ?? ids, order),
     async readFrames(names, options) {
       const whole = await readFrame(ws, table, names, { ...options, order });
       return framesOf(whole, trainIds.length, whole.rowCount - trainIds.length);
     },
     async reassign(whole, roles) {
-      const stored = await readWords(ws, { ...table, sql: idTable }, ROW_ID);
-      const byId = await orderOfIds(stored);
+      const byId = await orderOfIds(ids);
       const positions = positionsOf(order);
       const parts = [FITTED, HELD, UNUSED].map((role) => keepWhere(byId, (row) => roles[positions[row]] === role));
       let moved = 0;
       for (const rows of parts) for (let at = 0; at < rows.length; at++) byId[moved++] = positions[rows[at]];
-      await reorderRows(whole, byId);
+      await reorderRows(ws, whole, byId);
       const [trained, tested] = parts;
-      // DuckDB would answer `IN` by hashing the whole table, whose size it cannot tell through a positional join.
-      const areTested = new BigUint64Array(stored.length);
-      for (const row of tested) areTested[row] = 1n;
-      const marks = `(SELECT ${ROW_ID} = 1 AS ${IS_TESTED} FROM ${await storeIds(ws, areTested)})`;
-      const sql = `(SELECT * EXCLUDE (${IS_TESTED}) FROM ${rows} POSITIONAL JOIN ${marks} WHERE ${IS_TESTED})`;
       return {
-        test: { sql, columns: table.columns, rowCount: tested.length },
-        trainIds: await takeWords(stored, trained),
+        test: listedSide(ws, table, withIds, tested),
+        trainIds: await takeWords(ids, trained),
         frames: framesOf(whole, trained.length, tested.length),
       };
     },
   };
+}
+
+// These closures outlive the split, so they are made apart from it: they would keep its arrays in memory.
+
+function rowsWithIds(ws: Workspace, table: Table, ids: BigUint64Array | undefined): () => Promise<string> {
+  return once(async () => {
+    const { rows } = await attachRowIds(ws, table, ids);
+    ids = undefined;
+    return rows;
+  });
+}
+
+function drawnSide({ columns }: Table, rowCount: number, rows: () => Promise<string>, trains: string): TestSide {
+  const view = async () => ({ sql: `(SELECT * FROM ${await rows()} WHERE NOT ${trains})`, columns, rowCount });
+  return { rowCount, view };
+}
+
+function listedSide(ws: Workspace, table: Table, rows: () => Promise<string>, tested: Uint32Array): TestSide {
+  const rowCount = tested.length;
+  async function view() {
+    // DuckDB would answer `IN` by hashing the whole table, whose size it cannot tell through a positional join.
+    const areTested = new BigUint64Array(table.rowCount);
+    for (const row of tested) areTested[row] = 1n;
+    const marks = `(SELECT ${ROW_ID} = 1 AS ${IS_TESTED} FROM ${await storeIds(ws, areTested)})`;
+    const sql = `(SELECT * EXCLUDE (${IS_TESTED}) FROM ${await rows()} POSITIONAL JOIN ${marks} WHERE ${IS_TESTED})`;
+    return { sql, columns: table.columns, rowCount };
+  }
+  return { rowCount, view: once(view) };
 }
 
 export function framesOf(whole: Frame, trainRows: number, testRows: number): SplitFrames {
@@ -89,19 +116,16 @@ function keepWhere(rows: Uint32Array, isKept: (row: number) => boolean): Uint32A
   return kept;
 }
 
-/** `sides` has two words for each row, of which the first is 1 for a test row. */
-async function trainingRowsFirst(ids: BigUint64Array, sides: Uint32Array) {
-  // At a byte a row, the sides stay in the cache while they are read out of order.
-  const areTested = new Uint8Array(ids.length);
-  let trainRows = ids.length;
+async function trainingRowsFirst(ids: BigUint64Array, areTrained: Uint8Array) {
+  let trainRows = 0;
   await inBlocks(ids.length, (start, end) => {
-    for (let row = start; row < end; row++) trainRows -= areTested[row] = sides[2 * row];
+    for (let row = start; row < end; row++) trainRows += areTrained[row];
   });
   const byId = await orderOfIds(ids);
   const order = new Uint32Array(ids.length);
-  const next = Uint32Array.of(0, trainRows);
+  const next = Uint32Array.of(trainRows, 0);
   await inBlocks(ids.length, (start, end) => {
-    for (let at = start; at < end; at++) order[next[areTested[byId[at]]]++] = byId[at];
+    for (let at = start; at < end; at++) order[next[areTrained[byId[at]]]++] = byId[at];
   });
   return { order, trainIds: await takeWords(ids, order.subarray(0, trainRows)) };
 }

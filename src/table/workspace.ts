@@ -4,10 +4,19 @@ import { join } from "node:path";
 import { LIMITS } from "../limits.js";
 import type { SourceFile } from "../storage/store.js";
 import type { Database, DatabaseOptions } from "./database.js";
+import type { ParsedTable } from "./parsed-table.js";
 import type { ColumnSchema } from "./schema.js";
 import { newScratchFolder } from "./scratch.js";
 
+/** Calls a function on another thread, so its arguments are copied unless they lie in shared memory. */
+export type Offload = <Args extends unknown[], Result>(
+  work: (...args: Args) => Result,
+  ...args: Args
+) => Promise<Awaited<Result>>;
+
 export interface WorkspaceOptions extends DatabaseOptions {
+  /** Where the run has `threads` of its own. */
+  offload?: Offload;
   /** How much of what does not fit in memory may go to the scratch folder. */
   spillBytes?: number;
   /** Rows that are gathered from many slices then wait in files of the scratch folder, and take no memory. */
@@ -20,6 +29,11 @@ export interface WorkspaceOptions extends DatabaseOptions {
 export interface Workspace extends Database {
   readable: ReadonlySet<string>;
   gathersOnDisk: boolean;
+  offload: Offload;
+  /** How many calls of `offload` can run at once. It is 0 where they run on this thread. */
+  spareThreads: number;
+  /** By a table's `sql`. */
+  parsed: Map<string, ParsedTable>;
   /** A table of more columns is stored in files. */
   widestInMemory: number;
   /** A name that no table has yet. It needs no quotes. */
@@ -82,10 +96,25 @@ export async function openWorkspace(options: WorkspaceOptions = {}): Promise<Wor
     describe: async (sql) => (await database()).describe(sql),
     readable: new Set(readable),
     gathersOnDisk,
+    offload: options.offload ?? inTurn(options.abortSignal),
+    spareThreads: options.offload ? (options.threads ?? 1) : 0,
+    parsed: new Map(),
     widestInMemory: widestInMemory(options),
     newName: (hint) => `${hint}_${++serial}`,
     newFile: (extension) => join(folder, `${++serial}.${extension}`),
     close: () => (closing ??= close()),
+  };
+}
+
+/** One call at a time, since each may need much memory. */
+function inTurn(abortSignal?: AbortSignal): Offload {
+  let last: Promise<unknown> = Promise.resolve();
+  return (work, ...args) => {
+    const result = last.then(() => abortSignal?.throwIfAborted()).then(() => work(...args)) as Promise<
+      Awaited<ReturnType<typeof work>>
+    >;
+    last = result.catch(() => undefined);
+    return result;
   };
 }
 

@@ -26,21 +26,21 @@ export interface Copies {
 export interface ComparedColumns {
   features: string[];
   targets: string[];
-  /** Where there are columns besides, a hash of them all: rows that differ in those are no copies. */
-  identity?: string;
 }
 
+/** `identities` are hashes of all the rows' values, where there are columns besides: rows that differ in those are no copies. */
 export async function findCopies(
   frames: Frame[],
-  { features, targets, identity }: ComparedColumns,
+  { features, targets }: ComparedColumns,
+  identities?: BigUint64Array,
 ): Promise<Copies | undefined> {
-  const hashes = hashColumns(frames, identity ? [identity] : features);
+  const hashes = identities ?? hashColumns(frames, features);
   const byFeatures = await firstAlike(hashes);
   const rowCount = byFeatures.length;
   let lone = 0;
   while (lone < rowCount && byFeatures[lone] === lone) lone++;
   if (lone === rowCount) return undefined;
-  const originals = identity ? byFeatures : await firstAlike(hashColumns(frames, targets, hashes));
+  const originals = identities ? byFeatures : await firstAlike(hashColumns(frames, targets, hashes));
   const sizes = new Uint32Array(rowCount);
   for (let row = 0; row < rowCount; row++) sizes[originals[row]]++;
   const most = Math.max(COMMON.share * rowCount, COMMON.copies);

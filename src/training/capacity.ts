@@ -58,7 +58,13 @@ export interface Capacity {
 export function workspaceOptions(run: Run, files: SourceFile[] = [], layout?: Layout): WorkspaceOptions {
   const room = sqlRoom(run, layout);
   const affordable = Math.floor(room.memoryBytes / THREAD_BYTES_PER_COLUMN / (layout?.columns.length ?? 1));
-  return { ...room, threads: Math.max(Math.min(run.threads, affordable), 1), abortSignal: run.abortSignal, files };
+  return {
+    ...room,
+    threads: Math.max(Math.min(run.threads, affordable), 1),
+    abortSignal: run.abortSignal,
+    offload: run.offload,
+    files,
+  };
 }
 
 export function bytesInSql(columns: ColumnSchema[]): number {

@@ -1,47 +1,47 @@
 // Keeps the copies of a row on one side of the split, and in one fold.
 
 import type { Notice } from "../errors.js";
-import { columnOf } from "../features/encoding.js";
-import { HIDDEN, looseName } from "../names.js";
+import { looseName } from "../names.js";
 import { formatCount } from "../numbers.js";
 import type { Recipe } from "../recipe/recipe.js";
-import { arrayOf, sharedArray, type Frame } from "../table/frame.js";
-import { CONTENT_HASH } from "../table/hidden-columns.js";
+import { sharedArray, type Frame } from "../table/frame.js";
 import { FITTED, GROUP_KEY, HELD, keysOf, latestTimeIn, UNUSED } from "../table/keyed-split.js";
-import { drawSql } from "../table/row-ids.js";
+import { drawRows } from "../table/row-ids.js";
 import type { SplitFrames } from "../table/split.js";
 import type { ComparedColumns, Copies } from "../task/duplicates.js";
 import type { CheckedPlan } from "./run-plan.js";
 
-const IDENTITY = `${HIDDEN}_identity`;
-const DRAWN_TO_TEST = `${HIDDEN}_drawn`;
-
-/** SQL for the frame's columns that tell rows apart by all their values, those that no task reads included. */
-export function identitySql({ train, seed }: Recipe["split"]): Record<string, string> {
-  return { [IDENTITY]: `${CONTENT_HASH} >> 11`, [DRAWN_TO_TEST]: `NOT ${drawSql("split", seed, train, CONTENT_HASH)}` };
+export interface Comparison extends ComparedColumns {
+  /** Otherwise rows are told apart by all their values, those that no task reads included. */
+  readsAll: boolean;
 }
 
 /** Rows that differ only in an id are copies, unless the recipe has passed over other columns too. */
-export function comparedColumns({ tasks }: Recipe, wanted: string[][]): ComparedColumns {
+export function comparedColumns({ tasks }: Recipe, wanted: string[][]): Comparison {
   const targets = [...new Set(wanted.map(([target]) => target))];
   const features = [...new Set(wanted.flat())].filter((name) => !targets.includes(name));
   const readsAll = tasks.every(({ features, formula, exclude }) => !(features ?? formula ?? exclude));
-  return { features, targets, identity: readsAll ? undefined : IDENTITY };
+  return { features, targets, readsAll };
 }
 
 /** Whether rows are told apart by all their raw values, as their ids have been already. */
-export function comparesRawRows({ schema, recipe }: CheckedPlan, { features, targets, identity }: ComparedColumns) {
+export function comparesRawRows({ schema, recipe }: CheckedPlan, { features, targets, readsAll }: Comparison) {
   const derived = new Set(recipe.derive.map(({ name }) => looseName(name)));
   const unchanged = new Set([...features, ...targets].filter((name) => !derived.has(looseName(name))));
-  return identity !== undefined || schema.columns.every(({ name }) => unchanged.has(name));
+  return !readsAll || schema.columns.every(({ name }) => unchanged.has(name));
 }
 
 /**
  * Makes each row and its copies a group, whose side is drawn from its values alone. So a row is on the same side
- * whether or not an upload has it twice. `identities` has the columns of `identitySql`.
+ * whether or not an upload has it twice.
  */
-export function groupCopies(frame: Frame, identities: Frame, { originals }: Copies): Uint8Array {
-  const [hashes, drawn] = [IDENTITY, DRAWN_TO_TEST].map((name) => arrayOf(columnOf(identities, name)));
+export async function groupCopies(
+  frame: Frame,
+  hashes: BigUint64Array,
+  { originals }: Copies,
+  { seed, train }: Recipe["split"],
+): Promise<Uint8Array> {
+  const trains = await drawRows("split", seed, train, hashes);
   const leaders = originals.slice();
   const hasCopies = new Uint8Array(originals.length);
   originals.forEach((original, row) => {
@@ -52,7 +52,7 @@ export function groupCopies(frame: Frame, identities: Frame, { originals }: Copi
   groups.set(originals);
   frame.columns.set(GROUP_KEY, { type: "number", values: groups });
   return new Uint8Array(originals.length).map((_, row) =>
-    hasCopies[originals[row]] ? (drawn[leaders[originals[row]]] ? HELD : FITTED) : UNUSED,
+    hasCopies[originals[row]] ? (trains[leaders[originals[row]]] ? FITTED : HELD) : UNUSED,
   );
 }
 

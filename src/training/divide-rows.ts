@@ -10,7 +10,7 @@ import type { Frame } from "../table/frame.js";
 import { SAMPLE_WEIGHT } from "../table/hidden-columns.js";
 import { FITTED, HELD, keysOf, testRoles, UNUSED } from "../table/keyed-split.js";
 import type { ColumnProfile } from "../table/profile/column-profile.js";
-import { profileInPassing, profileTable, type ValuesProfiler } from "../table/profile/profile.js";
+import { profileInPassing, profileTable } from "../table/profile/profile.js";
 import type { ColumnSchema } from "../table/schema.js";
 import type { Sides, Split } from "../table/split.js";
 import type { Workspace } from "../table/workspace.js";
@@ -24,14 +24,7 @@ import {
   suspectsByValues,
   type SuspectKey,
 } from "../task/suspect-keys.js";
-import {
-  comparedColumns,
-  comparesRawRows,
-  copiesWarning,
-  groupCopies,
-  identitySql,
-  overlapWarnings,
-} from "./copies.js";
+import { comparedColumns, comparesRawRows, copiesWarning, groupCopies, overlapWarnings } from "./copies.js";
 import { weightSql } from "./sampling.js";
 import { hasSplitKeys, keyedSplitWarnings, keySql } from "./split-keys.js";
 import type { Kept } from "./train-test-split.js";
@@ -44,28 +37,21 @@ export interface DividedRows extends Sides {
 }
 
 /** `random` is the split that stands unless the recipe names a time or group, or rows have copies. */
-export async function divideRows(
-  ws: Workspace,
-  kept: Kept,
-  random: Split,
-  profiler?: ValuesProfiler,
-): Promise<DividedRows> {
+export async function divideRows(ws: Workspace, kept: Kept, random: Split): Promise<DividedRows> {
   const { recipe } = kept.plan;
-  const { frames, profile, suspects, compared } = await readAndProfile(ws, kept, random, profiler);
+  const { frames, profile, suspects, compared } = await readAndProfile(ws, kept, random);
   const { whole } = frames;
   const isKeyed = hasSplitKeys(recipe.split);
   const hasNoCopies = random.areDistinct && comparesRawRows(kept.plan, compared);
-  const copies = hasNoCopies ? undefined : await findCopies([kept.test ? frames.train : whole], compared);
+  const own = kept.test ? frames.train : whole;
+  const identities = hasNoCopies || compared.readsAll ? undefined : await random.contentHashes();
+  const copies = hasNoCopies ? undefined : await findCopies([own], compared, identities);
   const warnings = copies ? [copiesWarning(copies)] : [];
-  if (kept.test)
-    warnings.push(
-      ...overlapWarnings(frames, await findCopies([frames.train, frames.test], { ...compared, identity: undefined })),
-    );
+  if (kept.test) warnings.push(...overlapWarnings(frames, await findCopies([frames.train, frames.test], compared)));
   let roles = isKeyed && !kept.test ? testRoles(whole.rowCount, keysOf(whole), recipe.split) : undefined;
   if (copies && !isKeyed) {
-    const { whole: identities } = await random.readFrames([], { computed: identitySql(recipe.split) });
     const drawnAlone = (row: number) => (row < frames.train.rowCount ? FITTED : HELD);
-    const moved = groupCopies(kept.test ? frames.train : whole, identities, copies);
+    const moved = await groupCopies(own, identities ?? (await random.contentHashes()), copies, recipe.split);
     if (!kept.test) roles = moved.map((role, row) => (role === UNUSED ? drawnAlone(row) : role));
   }
   const { test, trainIds, frames: final } = roles ? await random.reassign(whole, roles) : { ...random, frames };
@@ -81,12 +67,7 @@ export async function divideRows(
 }
 
 /** Text is profiled first, so that ids and prose never leave SQL. Numbers come out first, and are profiled from there. */
-async function readAndProfile(
-  ws: Workspace,
-  { plan, rows: { table }, test }: Kept,
-  split: Split,
-  profiler?: ValuesProfiler,
-) {
+async function readAndProfile(ws: Workspace, { plan, rows: { table }, test }: Kept, split: Split) {
   const { recipe } = plan;
   const { columns } = table;
   const wantedBy = (known: ColumnProfile[]) => recipe.tasks.map((task) => columnsWanted(task, columns, known));
@@ -100,12 +81,10 @@ async function readAndProfile(
   );
   const texts = await profileTable(ws, { ...table, columns: columns.filter(({ type }) => type === "text") });
   const possible = hasSplitKeys(recipe.split) || test ? [] : [...suspectsByName(columns), ...suspectsByValues(texts)];
-  const { identity } = comparedColumns(recipe, []);
   const weight = weightSql(plan.sampling);
   const keys = {
     ...(weight && { [SAMPLE_WEIGHT]: weight }),
     ...keySql(recipe.split, [], columns),
-    ...(identity && { [identity]: identitySql(recipe.split)[identity] }),
   };
   const computed = { ...keys, ...keySql({}, possible, columns) };
   const { beforeRounding, profiles } = profileInPassing(ws, table);
@@ -116,7 +95,7 @@ async function readAndProfile(
   });
   // A test file is never sampled.
   if (test) read.test.columns.delete(SAMPLE_WEIGHT);
-  const profile = await profileTable(ws, table, { profiles: [...texts, ...profiles()], frame: read.whole }, profiler);
+  const profile = await profileTable(ws, table, { profiles: [...texts, ...profiles()], frame: read.whole });
   const suspects = confirmSuspects(possible, profile);
   const wanted = new Set([...wantedBy(profile).flat(), ...weights, ...Object.keys(keys), ...suspects.map(keyColumnOf)]);
   for (const { columns } of Object.values<Frame>({ ...read }))

@@ -34,7 +34,7 @@ export interface Inputs extends PlanOptions {
  */
 export async function trainInProcess(run: Run, pool: FitPool, inputs: Inputs): Promise<RunRecord> {
   let record: RunRecord;
-  run.profileValues = pool.profile;
+  run.offload = pool.offloader(run.abortSignal);
   try {
     record = await passThroughStages(run, pool, inputs);
     await createRecord(run.models, record);

@@ -55,7 +55,7 @@ async function planIn(run: Run, ws: Workspace, files: TableFile[], options: Plan
 
 /** Where no recipe names a target, the first standing one takes its place. */
 function standingInPlaceOfTasks({ recipe, standing }: PlanOptions): string | undefined {
-  return recipe && parseSource(recipe, {}).recipe?.tasks.length ? undefined : standing?.at(0);
+  return standing && recipe && parseSource(recipe, {}).recipe?.tasks.length ? undefined : standing?.at(0);
 }
 
 export async function layOutFor(

@@ -1,6 +1,6 @@
 import { addTiming, type Progress, type RunRecord } from "../registry/run-record.js";
 import type { Store } from "../storage/store.js";
-import type { ValuesProfiler } from "../table/profile/profile.js";
+import type { Offload } from "../table/workspace.js";
 import type { Machine } from "./machine.js";
 
 /** What every stage of a run works with, whether the run is in one process or spread over many instances. */
@@ -11,7 +11,7 @@ export interface Run extends Machine {
   apiUrl: string;
   abortSignal?: AbortSignal;
   /** Set where the run has threads of its own, which are idle until its fits. */
-  profileValues?: ValuesProfiler;
+  offload?: Offload;
   onProgress(progress: Progress): void;
 }
 

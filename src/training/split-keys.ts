@@ -5,9 +5,9 @@ import { matchName } from "../names.js";
 import { formatCount } from "../numbers.js";
 import type { Recipe, SplitKeys } from "../recipe/recipe.js";
 import { listOf } from "../recipe/tasks.js";
-import { numberSql } from "../table/chunks.js";
 import { CONTENT_HASH } from "../table/hidden-columns.js";
 import { GROUP_KEY, TIME_KEY } from "../table/keyed-split.js";
+import type { Computed } from "../table/read-frame.js";
 import type { ColumnSchema } from "../table/schema.js";
 import type { SplitFrames } from "../table/split.js";
 import { asTextSql, quoteName } from "../table/sql-text.js";
@@ -40,16 +40,16 @@ export function checkSplit(split: SplitKeys, columns: ColumnSchema[]): string[] 
   ];
 }
 
-/** SQL for the frame's columns that hold the rows' times and groups, and those of the suspects. */
-export function keySql(split: SplitKeys, suspects: SuspectKey[], columns: ColumnSchema[]): Record<string, string> {
+/** The frame's columns that hold the rows' times and groups, and those of the suspects. */
+export function keySql(split: SplitKeys, suspects: SuspectKey[], columns: ColumnSchema[]): Computed {
   const sqlOf = (keys: SplitKeys, [timeKey, groupKey]: string[]) => {
     const { time, group } = splitColumns(keys, columns);
-    return { ...(time && { [timeKey]: numberSql(time) }), ...(group && { [groupKey]: groupSql(group) }) };
+    return { ...(time && { [timeKey]: time }), ...(group && { [groupKey]: groupSql(group) }) };
   };
   const ofSuspects = suspects.map((suspect) =>
     sqlOf({ [suspect.by]: suspect.column }, [keyColumnOf(suspect), keyColumnOf(suspect)]),
   );
-  return Object.assign(sqlOf(split, [TIME_KEY, GROUP_KEY]), ...ofSuspects) as Record<string, string>;
+  return Object.assign(sqlOf(split, [TIME_KEY, GROUP_KEY]), ...ofSuspects) as Computed;
 }
 
 /** A hash that a double holds, the same for 7 and "7". A row with no group is a group of its own, with its copies. */

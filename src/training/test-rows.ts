@@ -3,13 +3,17 @@
 import { createReadStream } from "node:fs";
 import { rename, stat } from "node:fs/promises";
 import { join } from "node:path";
+import { checkAllUnchanged } from "../formats/bytes.js";
+import { readAliases } from "../registry/aliases.js";
 import type { SourceFile } from "../storage/store.js";
 import type { ColumnSchema } from "../table/schema.js";
+import type { TestSide } from "../table/split.js";
 import { exportTable, importTables, storeTable } from "../table/stored-tables.js";
-import { openWorkspace, type Workspace } from "../table/workspace.js";
-import { workspaceOptions } from "./capacity.js";
+import { openWorkspace, type Table, type Workspace } from "../table/workspace.js";
+import { canStayInSql, workspaceOptions } from "./capacity.js";
 import type { TestRows } from "./promotion/unseen-rows.js";
 import type { Run } from "./run.js";
+import type { Kept, TrainTestSplit } from "./train-test-split.js";
 
 /** The test rows, put away as Parquet: so that SQL holds no memory while the models are fitted, or for another instance. */
 export interface SpilledTestRows {
@@ -18,8 +22,34 @@ export interface SpilledTestRows {
   scheme: string;
 }
 
+/** The test rows, left among the others. */
+interface ViewedTestRows extends Omit<TestRows, "table"> {
+  view(): Promise<Table>;
+  /** The files that the view reads, if it reads the input again. */
+  files?: SourceFile[];
+}
+
 /** Only a comparison with a champion needs them. */
-export type WaitingTestRows = TestRows | SpilledTestRows;
+export type WaitingTestRows = ViewedTestRows | SpilledTestRows;
+
+/** Gives a function that puts a test side where it is to wait. */
+export async function testRowKeeper(
+  run: Run,
+  ws: Workspace,
+  { plan, rows: { table }, files }: Kept,
+  { testScheme, trainIds, test }: TrainTestSplit,
+  folder: string,
+): Promise<(side: TestSide) => Promise<WaitingTestRows>> {
+  const isInPlace = ws.parsed.has(table.sql);
+  // A file may be replaced during the fit, so rows that a champion will need are not left in it.
+  const canStay = isInPlace
+    ? (await readAliases(run.models, run.record.project)).champions.size === 0
+    : table.parts !== undefined || canStayInSql(run, plan.bytesPerRow.sql, trainIds.length + test.rowCount);
+  return ({ view }) => {
+    const rows = { workspace: ws, view, scheme: testScheme, files: isInPlace ? files : undefined };
+    return canStay ? Promise.resolve(rows) : spillTestRows(rows, folder);
+  };
+}
 
 export function isSpilled(rows: WaitingTestRows): rows is SpilledTestRows {
   return "file" in rows;
@@ -28,11 +58,12 @@ export function isSpilled(rows: WaitingTestRows): rows is SpilledTestRows {
 /** The file lasts as long as `folder` does or, without one, the rows' workspace. */
 export async function spillTestRows(rows: WaitingTestRows, folder?: string): Promise<SpilledTestRows> {
   if (isSpilled(rows)) return rows;
-  const exported = await exportTable(rows.workspace, rows.table);
+  const table = await rows.view();
+  const exported = await exportTable(rows.workspace, table).finally(() => checkAllUnchanged(rows.files));
   const path = folder === undefined ? exported : join(folder, "test.parquet");
   await rename(exported, path);
   const file = { name: path, size: (await stat(path)).size, open: () => Promise.resolve(createReadStream(path)) };
-  return { file, columns: rows.table.columns, scheme: rows.scheme };
+  return { file, columns: table.columns, scheme: rows.scheme };
 }
 
 /** Lends `work` a function that loads the rows when it is first called. */
@@ -44,7 +75,10 @@ export async function withTestRows(
   let workspace: Workspace | undefined;
   let loaded: Promise<TestRows> | undefined;
   async function load(): Promise<TestRows> {
-    if (!isSpilled(rows)) return { ...rows, table: await storeTable(rows.workspace, rows.table) };
+    if (!isSpilled(rows)) {
+      const table = await storeTable(rows.workspace, await rows.view()).finally(() => checkAllUnchanged(rows.files));
+      return { workspace: rows.workspace, table, scheme: rows.scheme };
+    }
     workspace = await openWorkspace(workspaceOptions(run));
     return { workspace, table: await importTables(workspace, [rows.file], rows.columns), scheme: rows.scheme };
   }

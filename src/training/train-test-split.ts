@@ -30,14 +30,14 @@ export interface TrainTestSplit extends Split {
 /** Splits the kept rows at random, unless the test rows were given apart. */
 export async function trainTestSplit(ws: Workspace, { plan, rows, test: given }: Kept): Promise<TrainTestSplit> {
   const { split } = plan.recipe;
-  const trainScheme = await rowIdScheme(ws, plan.schema.columns);
+  const trainScheme = rowIdScheme(plan.schema.columns);
   if (!given) return { ...(await splitRows(ws, rows.table, split)), trainScheme, testScheme: trainScheme };
 
   const all = await splitRows(ws, rows.table, { ...split, train: 1 });
   const { test } = await splitRows(ws, given.table, { ...split, train: 0 });
   const readFrames = async (names: string[], options?: FrameOptions) => ({
     ...(await all.readFrames(names, options)),
-    test: await readFrame(ws, test, names, options),
+    test: await readFrame(ws, await test.view(), names, options),
   });
-  return { ...all, test, readFrames, trainScheme, testScheme: await rowIdScheme(ws, given.rawColumns) };
+  return { ...all, test, readFrames, trainScheme, testScheme: rowIdScheme(given.rawColumns) };
 }

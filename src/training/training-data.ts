@@ -1,21 +1,22 @@
 // The stages from survey to assemble in one workspace, which end with all that fitting needs.
 
+import { checkAllUnchanged } from "../formats/bytes.js";
 import { surveySlice, type Survey } from "../formats/inference/survey.js";
 import type { Recipe } from "../recipe/recipe.js";
 import type { SourceFile } from "../storage/store.js";
 import { withScratchFolder } from "../table/scratch.js";
-import { withWorkspace, type Table, type Workspace, type WorkspaceOptions } from "../table/workspace.js";
+import { withWorkspace, type Workspace, type WorkspaceOptions } from "../table/workspace.js";
 import { assemble, type Assembly } from "./assemble.js";
-import { canStayInSql } from "./capacity.js";
 import { checkPlan } from "./check-plan.js";
 import { divideRows } from "./divide-rows.js";
 import { noRows, skippedWarnings } from "./lost-rows.js";
 import { prepareAll, prepareUpTo, type Tally } from "./prepare.js";
+import { prepareInPlace } from "./prepare-in-place.js";
 import type { CheckedPlan, RunPlan } from "./run-plan.js";
 import { timed, type Run } from "./run.js";
 import { planSampling, sampleCounts, samplingWarning, usesEveryRow, type Sampling } from "./sampling.js";
 import { hasSplitKeys } from "./split-keys.js";
-import { isSpilled, spillTestRows, type WaitingTestRows } from "./test-rows.js";
+import { isSpilled, testRowKeeper, type WaitingTestRows } from "./test-rows.js";
 import { trainTestSplit, type Kept, type TrainTestSplit } from "./train-test-split.js";
 
 /** All that fitting and finishing need. */
@@ -41,6 +42,11 @@ export async function readAllSlices(run: Run, ws: Workspace, files: SourceFile[]
   let done = 0;
   const onSlice = () => run.onProgress({ stage: "prepare", done: (done++ % total) + 1, total });
   return timed(run, "prepare", async () => {
+    const inPlace = await prepareInPlace(ws, files, plan, surveys, run.abortSignal);
+    if (inPlace) {
+      run.onProgress({ stage: "prepare", done: total, total });
+      return { plan, files, rows: inPlace };
+    }
     const { table, tally } = await prepareUpTo(ws, files, plan, plan.capacity?.rows ?? Infinity, { onSlice });
     if (table) return { plan, files, rows: { table, tally } };
     const sampled = { ...plan, sampling: samplingFor(plan, tally) };
@@ -72,7 +78,7 @@ export function withTrainingData<Result>(
 
 function makeTrainingData(run: Run, ws: Workspace, kept: Kept, folder: string): Promise<TrainingData> {
   const { record } = run;
-  const { recipe, schema, sampling, bytesPerRow } = kept.plan;
+  const { recipe, schema, sampling } = kept.plan;
   const { read, skipped, removed, sampled } = kept.rows.tally;
   const sample = sampling && sampleCounts(sampling);
   const counts = { read, skipped, kept: kept.rows.tally.kept, removed, ...(sample && { sample }) };
@@ -88,16 +94,11 @@ function makeTrainingData(run: Run, ws: Workspace, kept: Kept, folder: string): 
   return timed(run, "assemble", async () => {
     if (sampled === 0) throw noRows(kept.rows.tally);
     const random = await trainTestSplit(ws, kept);
-    const { trainScheme, testScheme } = random;
+    const { trainScheme } = random;
     const [digest, latestTime] = [(sampling ?? random).digest, sampling?.latestTime];
-    const isOnDisk = kept.rows.table.parts !== undefined;
-    const canStay = isOnDisk || canStayInSql(run, bytesPerRow.sql, random.trainIds.length + random.test.rowCount);
-    const putAway = (table: Table) => {
-      const rows = { workspace: ws, table, scheme: testScheme };
-      return canStay ? Promise.resolve(rows) : spillTestRows(rows, folder);
-    };
+    const putAway = await testRowKeeper(run, ws, kept, random, folder);
     // One keeps this thread busy, and the other one of SQL's. Neither may be running when the workspace closes.
-    const dividing = divideRows(ws, kept, random, run.profileValues);
+    const dividing = divideRows(ws, kept, random);
     const spilling = hasSplitKeys(recipe.split) ? undefined : putAway(random.test);
     await Promise.allSettled([dividing, spilling]);
     const divided = await dividing;
@@ -108,8 +109,11 @@ function makeTrainingData(run: Run, ws: Workspace, kept: Kept, folder: string): 
     record.rows = { ...counts, train: trainIds.length, test: table.rowCount, ...(unused > 0 && { unused }) };
     const test = await (spilling && table === random.test ? spilling : putAway(table));
     const sharded = sampling && sampling.shards > 1 ? kept.plan : undefined;
+    const assembly = await assemble(run, ws, kept, divided);
+    // Where the table is a view of its file, SQL may have read that again.
+    if (ws.parsed.delete(kept.rows.table.sql)) await checkAllUnchanged(kept.files);
     return {
-      ...(await assemble(run, ws, kept, divided)),
+      ...assembly,
       recipe,
       trainIds,
       trainScheme,

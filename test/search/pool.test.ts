@@ -34,7 +34,8 @@ it("gives the models that this thread gives, whether jobs come alone or together
 
 it("profiles columns as this thread does", async () => {
   const columns = ["size", "y"].map((name) => [{ name, type: "number" }, frame.columns.get(name).values]);
-  expect(await pool.profile(columns)).toEqual(await Promise.all(columns.map((column) => profileValues(...column))));
+  const profiles = await Promise.all(columns.map((column) => pool.offloader()(profileValues, ...column)));
+  expect(profiles).toEqual(await Promise.all(columns.map((column) => profileValues(...column))));
 });
 
 it("keeps the class and code of an error that the user can mend", async () => {

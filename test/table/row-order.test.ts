@@ -1,6 +1,9 @@
 import { expect, test } from "vitest";
 import { mixSeed } from "../../src/random.js";
 import { orderOfIds, reorderRows } from "../../src/table/row-order.js";
+import { useWorkspace } from "../support/tables.js";
+
+const ws = useWorkspace();
 
 /** Every third id has the high word of another. */
 const idOf = (at) => (BigInt(mixSeed(at - Number(at % 3 === 1))) << 32n) | BigInt(mixSeed(at, 1));
@@ -20,7 +23,7 @@ test("columns of every type move together", async () => {
     ["c", { type: "text", codes: Int32Array.of(-1, 0, 1), levels: ["x", "y"] }],
     ["d", { type: "boolean", values: Float64Array.of(1, 0, 0), labels: ["No", "Yes"] }],
   ]);
-  await reorderRows({ rowCount: 3, columns }, Uint32Array.of(2, 0, 1));
+  await reorderRows(ws, { rowCount: 3, columns }, Uint32Array.of(2, 0, 1));
   expect(Object.fromEntries(columns)).toEqual({
     a: { type: "number", values: Float64Array.of(NaN, 0.1, 0.2) },
     b: { type: "number", values: Float32Array.of(3, 1, 2) },

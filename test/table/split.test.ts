@@ -29,9 +29,10 @@ async function generate(on, rows, { x = "i", order = "i", ...selection } = {}) {
 /** The split, with a view of the rows that it does not test on. */
 async function bothSides(on, table, settings) {
   const split = await splitRows(on, table, settings);
-  const sql = `(FROM ${(await attachRowIds(on, table)).rows} EXCEPT FROM ${split.test.sql})`;
+  const test = await split.test.view();
+  const sql = `(FROM ${(await attachRowIds(on, table)).rows} EXCEPT FROM ${test.sql})`;
   const train = await createTable(on, `FROM ${sql}`, table.columns);
-  return { ...split, train };
+  return { ...split, train, test };
 }
 
 const xsOf = async (table) => (await cellsOfTable(ws, table)).x;
@@ -67,8 +68,13 @@ test("a row keeps its side in a larger upload whose columns are in another order
   const swapped = columnsOf({ Kind: "text", x: "number" });
   const large = await bothSides(ws, await createTable(ws, query, swapped), usual);
   expect((await xsOf(large.test)).filter((x) => x < 1000)).toEqual(await xsOf(small.test));
-  expect(await rowIdScheme(ws, swapped)).toBe(await rowIdScheme(ws, columns));
-  expect(await rowIdScheme(ws, columnsOf({ kind: "text", x: "text" }))).not.toBe(await rowIdScheme(ws, columns));
+  expect(rowIdScheme(swapped)).toBe(rowIdScheme(columns));
+  expect(rowIdScheme(columnsOf({ kind: "text", x: "text" }))).not.toBe(rowIdScheme(columns));
+});
+
+// Runs store their training rows under it.
+test("the scheme of known columns never changes", () => {
+  expect(rowIdScheme(columns)).toBe("58df0042fd3ce9ed");
 });
 
 test("identical rows are numbered, so they fall on both sides and have different ids", async () => {

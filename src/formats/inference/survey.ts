@@ -1,6 +1,5 @@
 // The pass over every row of a text file that finds what types its columns allow.
 
-import type { ReadOptions } from "../../recipe/recipe.js";
 import type { SourceFile } from "../../storage/store.js";
 import type { ColumnSchema } from "../../table/schema.js";
 import type { Workspace } from "../../table/workspace.js";
@@ -9,23 +8,13 @@ import { fitsScratch, formatOf, type Layout } from "../layout.js";
 import { isUntyped, type ParquetFormat } from "../parquet/columns.js";
 import { withStrings } from "../parquet/load.js";
 import { asText, rowsSource } from "../readers.js";
-import { dropCopies, keepCopy, scanSource, type TextSource } from "../text/file.js";
-import type { PassedOver } from "../text/passed-over.js";
-import type { ScanResult } from "../text/scan-rows.js";
-import { surveyColumns, type ColumnSurvey } from "./column-survey.js";
+import { dropCopies, keepCopy } from "../text/file.js";
+import type { ColumnSurvey } from "./column-survey.js";
+import { surveyInParts, surveyText, type TextSurvey } from "./survey-text.js";
 
-/** What every row of one piece of text has shown. Lines count from the start of the piece. */
-export interface PieceSurvey {
+export interface PieceSurvey extends TextSurvey {
   file: number;
   start: number;
-  lines: number;
-  rows: number;
-  /** In the order of the file's own columns. */
-  columns: ColumnSurvey[];
-  passedOver: PassedOver;
-  guessedEncoding?: boolean;
-  /** Whether DuckDB can read it as it is. */
-  isPlain: boolean;
 }
 
 export interface Survey {
@@ -57,6 +46,11 @@ export async function surveySlice(
     const format = formatOf(layout, file);
     if (format.kind === "text") {
       const text = asText(files[file], format, read);
+      const parts = await surveyInParts(ws, text, format, read, range);
+      if (parts) {
+        pieces.push(...parts.map((part) => ({ file, ...part })));
+        continue;
+      }
       if (!text.localPath && fitsScratch(layout, { range, weight })) await keepCopy(ws, text, range);
       const survey = await surveyText(rowsSource(ws, files[file], format, read, range), read);
       if (format.converted) survey.columns.forEach(trustPoints);
@@ -85,18 +79,4 @@ export async function surveyAll(
   const surveys: Survey[] = [];
   for (const slice of layout.slices.keys()) surveys.push(await surveySlice(ws, files, layout, slice, expected));
   return surveys;
-}
-
-async function surveyText(source: TextSource, read: ReadOptions): Promise<Omit<PieceSurvey, "file" | "start">> {
-  const { names, delimiter, header = [], linesAbove, encoding, gzip } = source.format;
-  const survey = surveyColumns(names.length, read, delimiter);
-  let scan: ScanResult = { lines: 0, skipped: 0, passedOver: {} };
-  for await (const soFar of scanSource(source, survey, read)) scan = soFar;
-  const { rows, columns, allPlain } = survey;
-  const guessedEncoding = source.decoder.guessed;
-  const hasPlainBytes = encoding === "utf-8" && !guessedEncoding && !gzip && !source.hasOddLines;
-  const hasPlainTop = linesAbove === Math.sign(header.length) && !header.join().includes('"');
-  const hasOnlyRows = scan.lines === rows + (source.startsFile ? linesAbove : 0);
-  const isPlain = allPlain && hasPlainBytes && hasPlainTop && hasOnlyRows && rows > 0;
-  return { lines: scan.lines, rows, columns, passedOver: scan.passedOver, guessedEncoding, isPlain };
 }

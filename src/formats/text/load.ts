@@ -46,25 +46,18 @@ export async function* loadText(
   options: LoadOptions,
 ): AsyncGenerator<Load> {
   const { format } = source;
-  const columnAt = new Map(columns.map((column) => [column.place, column]));
-  const wanted = format.names.map((_, place) => columnAt.get(place));
-  // R writes NA for every missing value, which would leave few of its rows plain.
-  const nulls = options.read.missing || columns.some(({ verbatim }) => verbatim) ? [""] : ["", "NA"];
-  const delimiter = DELIMITERS.includes(format.delimiter) ? format.delimiter : ",";
-  const types = wanted.map((column) => SQL_TYPES[column?.type ?? "text"]);
-  const select = (from: string) =>
-    `SELECT ${columns.map(({ place, constant }) => (place < 0 ? constant : `c${place}`)).join(", ") || "NULL"} FROM ${from}`;
-  const needsParsing = columns.some(({ decimal, dateFormat, verbatim }) => decimal ?? dateFormat ?? verbatim);
-  if (source.isPlain && !needsParsing && (source.path !== undefined || source.fitsScratch)) {
+  const { wanted, plain, select } = plainReading(format, columns, options.read);
+  const { delimiter, types, nulls } = plain;
+  if (source.isPlain && !needsParsing(columns) && (source.path !== undefined || source.fitsScratch)) {
     const path = source.path ?? (await copyToScratch(ws, await source.open()));
     const skip = source.startsFile ? format.linesAbove : 0;
-    yield { typed: select(readPlain(path, { delimiter, types, nulls }, { skip })), skipped: 0, weight: 0 };
+    yield { typed: select(readPlain(path, plain, { skip })), skipped: 0, weight: 0 };
     if (path !== source.path) await rm(path);
     return;
   }
 
   const newOutput = (): Output => ({
-    typed: plainFile(ws, { delimiter, types, nulls }),
+    typed: plainFile(ws, plain),
     original: options.withOriginal
       ? plainFile(ws, { delimiter, types: types.map(() => "VARCHAR"), nulls: [""] })
       : undefined,
@@ -91,6 +84,24 @@ export async function* loadText(
     if (Math.max(output.typed.size(), output.original?.size() ?? 0) >= options.loadBytes) yield* handOver();
   }
   if (output.typed.size() > 0 || skipped > reported) yield* handOver();
+}
+
+/** How DuckDB is to read the columns from plain rows, and `select` them from what it has read. */
+export function plainReading(format: TextFormat, columns: FileColumn[], read: ReadOptions) {
+  const columnAt = new Map(columns.map((column) => [column.place, column]));
+  const wanted = format.names.map((_, place) => columnAt.get(place));
+  // R writes NA for every missing value, which would leave few of its rows plain.
+  const nulls = read.missing || columns.some(({ verbatim }) => verbatim) ? [""] : ["", "NA"];
+  const delimiter = DELIMITERS.includes(format.delimiter) ? format.delimiter : ",";
+  const types = wanted.map((column) => SQL_TYPES[column?.type ?? "text"]);
+  const select = (from: string) =>
+    `SELECT ${columns.map(({ place, constant }) => (place < 0 ? constant : `c${place}`)).join(", ") || "NULL"} FROM ${from}`;
+  return { wanted, plain: { delimiter, types, nulls }, select };
+}
+
+/** Whether even plain cells would be misread. */
+export function needsParsing(columns: FileColumn[]): boolean {
+  return columns.some(({ decimal, dateFormat, verbatim }) => decimal ?? dateFormat ?? verbatim);
 }
 
 /** `wanted` has an entry for each of the file's columns, which is undefined if the schema leaves that column out. */

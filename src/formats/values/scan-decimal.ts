@@ -1,5 +1,7 @@
 // Reads the commonest kind of cell, such as -12.5, straight from the character codes of its file, with no string of its own.
 
+type Codes = Uint8Array | Uint16Array;
+
 const ZERO = 48;
 const MINUS = 45;
 /** A double holds these powers of ten, and whole numbers of fifteen digits, exactly. */
@@ -14,7 +16,7 @@ const SPLITTER = 2 ** 27 + 1;
  * Puts in `out[place]` the number at `start`, to the bit as `Number` reads it, and gives where it ends. Gives -1 unless
  * it is digits with perhaps a minus, and a fraction after the character code `mark`. Some character must follow it.
  */
-export function scanDecimal(text: Uint16Array, start: number, mark: number, out: Float64Array, place: number): number {
+export function scanDecimal(text: Codes, start: number, mark: number, out: Float64Array, place: number): number {
   // Up to nine digits fit an integer, which is quicker to build than a double.
   const first = text[start] === MINUS ? start + 1 : start;
   let at = first;
@@ -32,7 +34,7 @@ export function scanDecimal(text: Uint16Array, start: number, mark: number, out:
   return at;
 }
 
-function scanLong(text: Uint16Array, start: number, mark: number, out: Float64Array, place: number): number {
+function scanLong(text: Codes, start: number, mark: number, out: Float64Array, place: number): number {
   let at = start;
   let code = text[at];
   const sign = code === MINUS ? -1 : 1;

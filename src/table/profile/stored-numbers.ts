@@ -1,6 +1,6 @@
-// Profiles number columns as they stream out of SQL.
+// Profiles number columns as they stream out of SQL, or out of their file.
 
-import { chunksOf, numberSql, viewOf } from "../chunks.js";
+import { chunksOf, numberSql } from "../chunks.js";
 import type { ColumnSchema } from "../schema.js";
 import { quoteName } from "../sql-text.js";
 import type { Table, Workspace } from "../workspace.js";
@@ -12,10 +12,19 @@ const FIRST_ROWS = 2048;
 
 export async function profileNumbers(ws: Workspace, table: Table, columns: ColumnSchema[]): Promise<ColumnProfile[]> {
   const profilers = await numberProfilers(ws, table, columns);
-  for await (const { chunk } of chunksOf(ws, table, columns.map(numberSql))) {
-    profilers.forEach((profiler, at) => profiler.add(viewOf(Float64Array, chunk, at)));
+  for await (const batches of readNumbers(ws, table, columns)) {
+    profilers.forEach((profiler, at) => profiler.add(batches[at]));
   }
   return profilers.map((profiler) => profiler.finish());
+}
+
+function readNumbers(ws: Workspace, table: Table, columns: ColumnSchema[]): AsyncIterable<Float64Array[]> {
+  async function* fromSql() {
+    for await (const { view } of chunksOf(ws, table, columns.map(numberSql))) {
+      yield columns.map((_, at) => view(Float64Array, at));
+    }
+  }
+  return ws.parsed.get(table.sql)?.readNumbers(columns) ?? fromSql();
 }
 
 export async function numberProfilers(ws: Workspace, table: Table, columns: ColumnSchema[]) {
@@ -25,13 +34,13 @@ export async function numberProfilers(ws: Workspace, table: Table, columns: Colu
 
 async function readExtents(ws: Workspace, table: Table, columns: ColumnSchema[]): Promise<Extent[]> {
   const numbers = columns.filter(({ type }) => type === "number").map(({ name }) => name);
-  const stated = table.parts ? await statedExtents(ws, table.sql, numbers) : undefined;
+  const stated = table.parts ? await statedExtents(ws, table.sql, numbers) : ws.parsed.get(table.sql)?.extents;
   const extents = columns.map(({ name }) => stated?.get(name) ?? NO_VALUES);
   const unknown = [...columns.keys()].filter((at) => extents[at] === NO_VALUES);
   if (unknown.length === 0) return extents;
-  const expressions = unknown.map((at) => numberSql(columns[at]));
-  for await (const { chunk } of chunksOf(ws, table, expressions)) {
-    unknown.forEach((at, read) => (extents[at] = extentOf(viewOf(Float64Array, chunk, read), extents[at])));
+  const wanted = unknown.map((at) => columns[at]);
+  for await (const batches of readNumbers(ws, table, wanted)) {
+    unknown.forEach((at, read) => (extents[at] = extentOf(batches[read], extents[at])));
   }
   return extents;
 }
