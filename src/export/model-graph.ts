@@ -1,12 +1,12 @@
 // A whole model as a graph: its features, its predictor, and then its answers, as model/answers.ts gives them.
 
 import type { Encoding } from "../features/encoding.js";
-import type { Predictor } from "../learners/learner.js";
+import type { Blend, Predictor } from "../learners/learner.js";
 import { thresholdOf } from "../model/answers.js";
 import type { Model } from "../model/model.js";
 import { featuresOf } from "./features.js";
 import { kernelOutputs } from "./gaussian-process.js";
-import { doubles, GraphBuilder, strings, type Value } from "./graph-builder.js";
+import { doubles, ints, GraphBuilder, strings, type Value } from "./graph-builder.js";
 import { linearOutputs } from "./linear.js";
 import { networkOutputs } from "./network.js";
 import type { Graph } from "./onnx.js";
@@ -48,11 +48,16 @@ function rawOutputs(g: GraphBuilder, predictor: Predictor, features: Value[], en
     case "kernel":
       return kernelOutputs(g, predictor, features);
     case "blend":
-      return g.fold(
-        "Add",
-        predictor.members.map((own) => g.op("Mul", [own.weight, answersOf(g, own.predictor, features, encoding)])),
-      );
+      return blendOutputs(g, predictor, (member) => answersOf(g, member, features, encoding));
   }
+}
+
+function blendOutputs(g: GraphBuilder, { members, power }: Blend, answersFrom: (member: Predictor) => Value): Value {
+  const raised = (value: Value) => (power === undefined ? value : g.op("Pow", [g.op("Max", [value, 0]), power]));
+  const terms = members.map(({ weight, predictor }) => g.op("Mul", [weight, raised(answersFrom(predictor))]));
+  if (power === undefined) return g.fold("Add", terms);
+  const roots = g.op("Pow", [g.fold("Add", terms), 1 / power]);
+  return g.op("Div", [roots, g.op("ReduceSum", [roots, ints([1])], { keepdims: 1 })]);
 }
 
 function regressionOutput(g: GraphBuilder, answers: Value, { floor }: Model): Value {

@@ -2,7 +2,12 @@
 // single precision and in the same order, so that they round alike.
 
 import { CLIP } from "../learners/network/inputs.js";
-import { unpackWeights, type NetworkInput, type NetworkPredictor } from "../learners/network/predictor.js";
+import {
+  unpackWeights,
+  type NetworkInput,
+  type NetworkPredictor,
+  type Scaling,
+} from "../learners/network/predictor.js";
 import { EMBEDDING_WIDTH, shapeOf, type Layer, type Shape } from "../learners/network/shape.js";
 import { cappedCodes } from "./features.js";
 import { doubles, floats, ints, type GraphBuilder, type Value } from "./graph-builder.js";
@@ -60,8 +65,11 @@ function recordsOf(g: GraphBuilder, inputs: NetworkInput[], { numbers, tables }:
   return { numbers: g.cast(g.matrix(numbers.map((feature) => scaled[feature])), "float"), places };
 }
 
-export function scale(g: GraphBuilder, value: Value, { centre, factor }: { centre: number; factor: number }): Value {
-  const given = g.op("Mul", [g.op("Sub", [value, centre]), factor]);
+export function scale(g: GraphBuilder, value: Value, { centre, factor, logOffset }: Scaling): Value {
+  // Max need not keep a NaN.
+  const offset = (by: number) => g.op("Add", [g.op("Where", [g.op("Less", [value, 0]), 0, value]), by]);
+  const stretched = logOffset === undefined ? value : g.op("Log", [offset(logOffset)]);
+  const given = g.op("Mul", [g.op("Sub", [stretched, centre]), factor]);
   const distance = g.op("Clip", [g.op("Where", [g.op("IsNaN", [given]), 0, given]), -1e9, 1e9]);
   const stretch = g.op("Add", [1, g.op("Div", [g.op("Mul", [distance, distance]), CLIP * CLIP])]);
   return g.op("Div", [distance, g.op("Sqrt", [stretch])]);

@@ -45,6 +45,8 @@ export interface Blend {
   classCount: number;
   /** The weights sum to 1. */
   members: { name: string; weight: number; predictor: Predictor }[];
+  /** Of three classes or more: the mean is of the probabilities to this power. Its roots are scaled to sum to 1. */
+  power?: number;
 }
 
 export interface Fit {

@@ -9,16 +9,34 @@ import { answersOf } from "./answers.js";
 
 type Outputs = (matrix: FeatureMatrix) => Float64Array;
 
-export function compileBlend({ members, classCount }: Blend, compile: (member: Predictor) => Outputs): Outputs {
+export function compileBlend(blend: Blend, compile: (member: Predictor) => Outputs): Outputs {
+  const { members, classCount } = blend;
   const compiled = members.map(({ predictor }) => compile(predictor));
-  return (matrix) => {
-    const sums = new Float64Array(matrix.rowCount * (classCount > 2 ? classCount : 1));
-    members.forEach(({ weight, predictor }, member) => {
-      const own = onAnswerScale(compiled[member](matrix), predictor.link, classCount);
-      for (let at = 0; at < sums.length; at++) sums[at] += weight * own[at];
-    });
-    return sums;
-  };
+  const weights = members.map(({ weight }) => weight);
+  return (matrix) =>
+    meanOfAnswers(weights, (at) => onAnswerScale(compiled[at](matrix), members[at].predictor.link, classCount), blend);
+}
+
+/** A member with no weight is not asked for its answers. */
+export function meanOfAnswers(
+  weights: number[],
+  answersFrom: (member: number) => Float64Array,
+  { classCount, power }: Pick<Blend, "classCount" | "power">,
+): Float64Array {
+  let sums = new Float64Array(0);
+  weights.forEach((weight, member) => {
+    if (weight === 0) return;
+    const own = answersFrom(member);
+    if (sums.length < own.length) sums = new Float64Array(own.length);
+    addScaled(sums, weight, power === undefined ? own : own.map((share) => Math.max(share, 0) ** power));
+  });
+  if (power === undefined) return sums;
+  for (let first = 0; first < sums.length; first += classCount) {
+    let total = 0;
+    for (let at = first; at < first + classCount; at++) total += sums[at] **= 1 / power;
+    for (let at = first; at < first + classCount; at++) sums[at] /= total;
+  }
+  return sums;
 }
 
 /** Values, or probabilities: of two classes, the positive one's alone. It may overwrite `raw`. */
@@ -29,20 +47,30 @@ export function onAnswerScale(raw: Float64Array, link: Link, classCount: number)
   return probabilities;
 }
 
-/** The weighted sum of the members' contributions, each moved from its raw scale to that of its answers. */
+/**
+ * The weighted sum of the members' contributions, each moved from its raw scale to that of its answers. What a `power`
+ * changes in the blend's own `answers` is shared out by size.
+ */
 export function explainBlend(
-  { members, classCount }: Blend,
+  blend: Blend,
   explain: (member: Predictor) => Contributions,
   featureCount: number,
+  answers: () => Float64Array,
 ): Contributions {
+  const { members, classCount, power } = blend;
   const parts = members.map(({ predictor }) =>
     toAnswerScale(explain(predictor), predictor.link, classCount, featureCount),
   );
-  const mean = (valueOf: (part: Contributions) => number) =>
-    sum(parts.map((part, member) => members[member].weight * valueOf(part)));
+  const weights = members.map(({ weight }) => weight);
+  const base = meanOfAnswers(weights, (member) => Float64Array.from(parts[member].base), blend);
   const values = new Float64Array(parts[0].values.length);
-  parts.forEach((part, member) => addScaled(values, members[member].weight, part.values));
-  return { base: parts[0].base.map((_, output) => mean(({ base }) => base[output])), values };
+  parts.forEach((part, member) => addScaled(values, weights[member], part.values));
+  if (power !== undefined) {
+    answers().forEach((answer, line) =>
+      shareOut(values.subarray(line * featureCount, (line + 1) * featureCount), answer - base[line % classCount]),
+    );
+  }
+  return { base: [...base], values };
 }
 
 /**

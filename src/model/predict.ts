@@ -102,7 +102,12 @@ export function explainPredictor(predictor: Predictor, matrix: FeatureMatrix): C
     case "kernel":
       return explainKernel(predictor, matrix);
     case "blend":
-      return explainBlend(predictor, (member) => explainPredictor(member, matrix), matrix.features.length);
+      return explainBlend(
+        predictor,
+        (member) => explainPredictor(member, matrix),
+        matrix.features.length,
+        () => compilePredictor(predictor)(matrix),
+      );
   }
 }
 

@@ -56,6 +56,7 @@ const blend = z.object({
       }),
     )
     .min(1),
+  power: z.number().min(0.1).max(1).optional(),
 });
 
 const intervals = z.object({
@@ -155,7 +156,11 @@ function fits({ kind, feature }: Factor, encoding: Encoding): boolean {
 
 function answers(predictor: Predictor, { classes = [] }: Target): boolean {
   if (predictor.kind === "blend")
-    return predictor.classCount === classes.length && (predictor.link === "identity") === (classes.length === 0);
+    return (
+      predictor.classCount === classes.length &&
+      (predictor.power === undefined || classes.length > 2) &&
+      (predictor.link === "identity") === (classes.length === 0)
+    );
   const outputs = predictor.kind === "linear" ? predictor.intercepts.length : predictor.base.length;
   if (classes.length === 0) return ["identity", "log"].includes(predictor.link) && outputs === 1;
   const ownLink = classes.length === 2 ? "logistic" : "softmax";

@@ -56,7 +56,7 @@ export function resultsOf<Job extends ChosenJob>(
 /** None if there is no ensemble, or a member diverged in its refit. */
 export function ensembleJob(plan: TaskPlan, chosen: Chosen, results: JobResult<ChosenJob>[]): EnsembleJob | undefined {
   if (!chosen.ensemble) return undefined;
-  const { weights, threshold } = chosen.ensemble;
+  const { weights, power, threshold } = chosen.ensemble;
   const members = resultsOf<RefitJob>("refit", refitJobs(plan, chosen), results).flatMap(([name, refit]) =>
     Object.hasOwn(weights, name) && "model" in refit
       ? [
@@ -71,5 +71,5 @@ export function ensembleJob(plan: TaskPlan, chosen: Chosen, results: JobResult<C
   );
   if (members.length < Object.keys(weights).length) return undefined;
   const job = { label: `${plan.name}/${ENSEMBLE}`, setup: plan.setup, model: ENSEMBLE, type: ENSEMBLE };
-  return { kind: "ensemble", ...job, params: weights, threshold, isBest: chosen.best === ENSEMBLE, members };
+  return { kind: "ensemble", ...job, params: weights, power, threshold, isBest: chosen.best === ENSEMBLE, members };
 }

@@ -1,12 +1,13 @@
 // Weighs models by their out-of-fold predictions, by Caruana's greedy selection: each step adds one more vote for the
 // model that most lowers the loss of the mean.
 
-import type { Predictor } from "../learners/learner.js";
+import type { Blend, Predictor } from "../learners/learner.js";
 import { addScaled } from "../learners/vectors.js";
 import { LEAST_PROBABILITY } from "../metrics/losses.js";
 import { measure } from "../metrics/metrics.js";
 import { joinScored } from "../metrics/scored.js";
 import { answersOf } from "../model/answers.js";
+import { meanOfAnswers } from "../model/blend.js";
 import type { Target } from "../model/model.js";
 import { sum } from "../numbers.js";
 import { seededRandom } from "../random.js";
@@ -28,6 +29,7 @@ export interface FoldPredictions {
 export interface EnsembleChoice {
   /** By model. Those with no vote are left out. */
   weights: Record<string, number>;
+  power?: number;
   threshold?: number;
   validation: ValidationResult;
 }
@@ -47,12 +49,14 @@ export function chooseEnsemble(plan: TaskPlan, names: string[], given: FoldPredi
   const folds = given.length === 1 ? halves(given[0]) : given;
   if (!validation || folds.length < 2) return undefined;
   const loss = classCount > 0 ? "log" : metric === "mae" ? "absolute" : "squared";
-  const sharesOn = (own: FoldPredictions[]) =>
-    weigh(own, classCount, loss, plan.favoursEnsemble ? setup.seed : undefined);
+  function meanOn(own: FoldPredictions[]): Mean {
+    const shares = weigh(own, classCount, loss, plan.favoursEnsemble ? setup.seed : undefined);
+    return { shares, classCount, power: powerFor(own, { shares, classCount }) };
+  }
   const fixed = thresholdFor({}, wanted);
   const scored = folds
     .map((fold, at) => {
-      const raw = mix(fold.answers, sharesOn(folds.toSpliced(at, 1)));
+      const raw = mix(fold, meanOn(folds.toSpliced(at, 1)));
       const answers = answersOf(
         raw.map((value) => Math.max(value, setup.floor ?? -Infinity)),
         classCount > 0 ? "probability" : "identity",
@@ -69,11 +73,12 @@ export function chooseEnsemble(plan: TaskPlan, names: string[], given: FoldPredi
   const scores = tuned.scores ?? joined.map((fold) => measure(metric, fold));
   const logLosses = metric === "areaUnderROC" ? joined.map((fold) => measure("logLoss", fold)) : [];
   const point = gridScore({}, scores, logLosses);
-  const shares = sharesOn(folds);
+  const { shares, power } = meanOn(folds);
   return {
     weights: Object.fromEntries(
       names.map((name, model) => [name, shares[model]] as const).filter(([, share]) => share > 0),
     ),
+    power,
     threshold: tuned.threshold,
     validation: { ...point, metric, method: validation.method, grid: [point] },
   };
@@ -135,11 +140,28 @@ function termsOf(folds: FoldPredictions[], classCount: number): { terms: Float64
   };
 }
 
-function mix(answers: Float64Array[], shares: number[]): Float64Array {
-  return answers.reduce(
-    (sums, own, model) => (shares[model] > 0 ? addScaled(sums, shares[model], own) : sums),
-    new Float64Array(answers[0].length),
-  );
+interface Mean extends Pick<Blend, "classCount" | "power"> {
+  shares: number[];
+}
+
+function mix({ answers }: FoldPredictions, mean: Mean): Float64Array {
+  return meanOfAnswers(mean.shares, (model) => answers[model], mean);
+}
+
+/** Near the geometric mean, which is sharper than the plain one. Unlike it, no model's 0 rules a class out. */
+const POWER = 0.25;
+
+/** Undefined where the plain mean does as well. */
+function powerFor(folds: FoldPredictions[], plain: Mean): number | undefined {
+  const { classCount, shares } = plain;
+  if (classCount <= 2 || shares.includes(1)) return undefined;
+  const lossOf = (mean: Mean) =>
+    sum(
+      folds.map((fold) =>
+        measure("logLoss", { ...fold, classCount, ...answersOf(mix(fold, mean), "probability", classCount) }),
+      ),
+    );
+  return lossOf({ ...plain, power: POWER }) < lossOf(plain) ? POWER : undefined;
 }
 
 /** Rows are in random order. */
@@ -160,6 +182,7 @@ export function blendOf(
   weights: Params,
   target: Target,
   predictorOf: (name: string) => Predictor | undefined,
+  power?: number,
 ): Predictor | undefined {
   const members = Object.entries(weights).flatMap(([name, weight]) =>
     listOf(predictorOf(name)).map((predictor) => ({ name, weight: Number(weight), predictor })),
@@ -170,5 +193,6 @@ export function blendOf(
     link: target.classes ? "probability" : "identity",
     classCount: classCountOf(target),
     members,
+    ...(power && { power }),
   };
 }

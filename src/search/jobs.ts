@@ -67,6 +67,7 @@ export interface ProbeJob extends Job {
 /** Tests the ensemble of models that have been refitted. */
 export interface EnsembleJob extends Job, Pick<RefitJob, "params" | "threshold" | "isBest"> {
   kind: "ensemble";
+  power?: number;
   members: (Pick<Refitted, "heldOutPredictor"> & {
     name: string;
     predictor: Predictor;

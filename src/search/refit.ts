@@ -29,9 +29,9 @@ export async function refit(job: RefitJob, data: TaskData, context: JobContext):
 }
 
 export function testEnsemble(job: EnsembleJob, data: TaskData): Promise<Refitted> {
-  const { members, params, setup } = job;
+  const { members, params, power, setup } = job;
   const blendBy = (key: "predictor" | "heldOutPredictor") =>
-    blendOf(params, setup.target, (name) => members.find((member) => member.name === name)?.[key]);
+    blendOf(params, setup.target, (name) => members.find((member) => member.name === name)?.[key], power);
   const shares = new Map<string, number>();
   for (const { name, importances } of members) {
     for (const { feature, importance } of importances)

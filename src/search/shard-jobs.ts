@@ -81,10 +81,17 @@ export async function joinShards({ model, members, setup, isTested }: JoinJob, {
       joined.push({ name: `${name} ${at + 1}`, weight: weight / predictors.length, predictor });
   }
   const classCount = classCountOf(setup.target);
+  const power = model.predictor.kind === "blend" ? model.predictor.power : undefined;
   const predictor: Predictor =
     joined.length === 1
       ? joined[0].predictor
-      : { kind: "blend", link: classCount > 0 ? "probability" : "identity", classCount, members: joined };
+      : {
+          kind: "blend",
+          link: classCount > 0 ? "probability" : "identity",
+          classCount,
+          members: joined,
+          ...(power && { power }),
+        };
   if (!isTested) return { predictor };
   const all = withLabels(test, setup);
   const labelled = rowsWhere(test.rowCount, (row) => Number.isFinite(all.labels[row]));

@@ -112,11 +112,10 @@ function servedModel(
   const fitted = new Map(
     Array.from(finals).flatMap(([model, result]) => ("final" in result ? [[model, result.final] as const] : [])),
   );
-  const weights =
-    twin.predictor.kind === "blend" &&
-    Object.fromEntries(twin.predictor.members.map(({ name, weight }) => [name, weight]));
+  const blend = twin.predictor.kind === "blend" ? twin.predictor : undefined;
+  const weights = blend && Object.fromEntries(blend.members.map(({ name, weight }) => [name, weight]));
   const predictor = weights
-    ? blendOf(weights, twin.target, (member) => fitted.get(member)?.predictor)
+    ? blendOf(weights, twin.target, (member) => fitted.get(member)?.predictor, blend.power)
     : fitted.get(name)?.predictor;
   const [final] = fitted.values();
   return predictor && { ...twin, encoding: final.encoding, predictor };

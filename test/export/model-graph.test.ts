@@ -44,6 +44,8 @@ const TASKS = {
     ...forests,
     ...Object.fromEntries(losses),
     linearRegression: {},
+    netOfLogs: { type: "neuralNet", params: { ...forests.neuralNet.params, logInputs: true, knots: 4 } },
+    processOfLogs: { type: "gaussianProcess", params: { ...forests.gaussianProcess.params, logInputs: true } },
     gbt: { params: few },
     leaves: { type: "gbt", params: { ...few, minInstancesPerNode: 1000 } },
   }),
@@ -150,6 +152,10 @@ describe("the default ensemble answers in ONNX Runtime as it does here", () => {
     expect(new Set(encoding.filter(({ lookup }) => lookup).map(({ column }) => column))).toEqual(
       new Set(["town", "shop", "note"]),
     );
+  });
+
+  test("its classes' probabilities are raised to a power", () => {
+    expect(savedModel("default", "band", "ensemble").predictor.power).toBe(0.25);
   });
 
   test.each(["amount", "band"])("%s", (taskName) => expectToMatch("default", taskName, "ensemble"));

@@ -76,6 +76,59 @@ it("is not flattered by the choice of its weights", () => {
   expect(validation.mean).toBeGreaterThan(2 * Math.sqrt(sum(errors.map((error) => error ** 2)) / errors.length));
 });
 
+it("raises the probabilities of many classes to a power only where that lowers the loss", () => {
+  const plan = { ...planFor(2), metric: "logLoss", target: { name: "y", kind: "classification", classes: [0, 1, 2] } };
+  const powerOf = (probabilities) => {
+    const labels = Float64Array.from(times(60, (row) => row % 3));
+    const answers = [0, 1].map((model) =>
+      Float64Array.from(
+        times(180, (at) => probabilities(model, Math.floor(at / 3))[(at + 3 - labels[Math.floor(at / 3)]) % 3]),
+      ),
+    );
+    return chooseEnsemble(
+      plan,
+      ["a", "b"],
+      times(2, () => ({ labels, answers })),
+    ).power;
+  };
+  // The true class comes first. Here each model rules out another wrong one, and below each is at times sure and wrong.
+  expect(powerOf((model, row) => ((model + row) % 2 ? [0.6, 0.4, 0] : [0.5, 0, 0.5]))).toBe(0.25);
+  expect(powerOf((model, row) => ((model + row) % 2 ? [0.5, 0.25, 0.25] : [0.001, 0.5, 0.499]))).toBeUndefined();
+});
+
+it("is a power mean of its members where it has a power, and its shares still sum to its answer", async () => {
+  const { features, targets } = generatedVisits(200);
+  const table = { ...features, y: targets.multiclass };
+  const { models } = await learn({ validation: "none", models: [modelOf("boosting"), modelOf("randomForest")] }, table);
+  const predictor = blendOf(
+    { boosting: 0.7, randomForest: 0.3 },
+    models.boosting.target,
+    (name) => models[name].predictor,
+    0.25,
+  );
+  const saved = compileModel(
+    parseModel(serializeModel(savedModelOf({ ...models.boosting, predictor })), "ensemble.json"),
+  );
+  const frame = frameOf(table);
+  const [boosted, forest] = [models.boosting, models.randomForest].map(
+    (own) => compileModel(own).predict(frame).probabilities,
+  );
+  const roots = boosted.map((own, at) => (0.7 * own ** 0.25 + 0.3 * forest[at] ** 0.25) ** 4);
+  const { base, raw, contributions, columns } = saved.explain(frame);
+  const totalAt = (at) => sum(roots.subarray(at - (at % base.length)).subarray(0, base.length));
+  expect(
+    largestGap(
+      saved.predict(frame).probabilities,
+      roots.map((root, at) => root / totalAt(at)),
+    ),
+  ).toBeLessThan(1e-12);
+  const totals = raw.map(
+    (_, line) =>
+      base[line % base.length] + sum(contributions.subarray(line * columns.length, (line + 1) * columns.length)),
+  );
+  expect(largestGap(raw, totals)).toBeLessThan(1e-12);
+});
+
 describe.each(["regression", "binary", "multiclass"])("an ensemble for %s", (problem) => {
   it("is saved as one model, answers as its members do, and is explained in shares that sum to its answer", async () => {
     const { features, targets } = generatedVisits(200);

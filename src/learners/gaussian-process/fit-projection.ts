@@ -11,8 +11,8 @@ import { centredColumns, featuresOfColumns, MOST_LEVELS, numberCount, pointOf } 
 /** A column that varies less than this is a constant and its rounding errors. */
 const LEAST_DEVIATION = 1e-9;
 
-export function fitKernelInputs(matrix: FeatureMatrix, rows: Uint32Array): KernelInput[] {
-  return fitInputs(matrix, rows, 0).map((input) => {
+export function fitKernelInputs(matrix: FeatureMatrix, rows: Uint32Array, logInputs = false): KernelInput[] {
+  return fitInputs(matrix, rows, { knots: 0, logInputs }).map((input) => {
     if (input.kind === "categorical") return { ...input, levels: Math.min(input.levels, MOST_LEVELS) };
     const { knots, ...scaling } = input;
     return knots ? { ...scaling, flagsMissing: true } : scaling;

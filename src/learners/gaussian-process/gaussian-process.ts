@@ -23,6 +23,7 @@ const params = z.strictObject({
     .describe("The most rows that it learns from, drawn at random. The saved model holds their scaled features."),
   maxIter: z.int().min(0).max(1000).default(50).describe("The steps taken to learn the length scales and the noise."),
   whitening: networkParams.shape.whitening,
+  logInputs: networkParams.shape.logInputs,
   seed: networkParams.shape.seed.describe("Mixed with the run's seed, for other rows and batches."),
 });
 
@@ -39,10 +40,10 @@ export const gaussianProcess: Learner<Params> = {
     Promise.resolve(points.map((point) => fitProcess(data, point, seededRandom(mixSeed(seed, point.seed))))),
 };
 
-function fitProcess(data: TrainingSet, { maxRows, maxIter, whitening }: Params, random: () => number): Fit {
+function fitProcess(data: TrainingSet, { maxRows, maxIter, whitening, logInputs }: Params, random: () => number): Fit {
   const { matrix, classCount } = data;
   const order = shuffledRows(matrix.rowCount, random);
-  const inputs = fitKernelInputs(matrix, order.subarray(0, maxRows));
+  const inputs = fitKernelInputs(matrix, order.subarray(0, maxRows), logInputs);
   const features = featuresOfColumns(inputs);
   const rows = order.subarray(0, Math.min(maxRows, Math.ceil(MOST_CELLS / (features.length + classCount))));
   const projection = fitProjection(matrix, rows, inputs, whitening);

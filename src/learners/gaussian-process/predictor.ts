@@ -1,9 +1,10 @@
 import type { Link } from "../link.js";
+import type { Scaling } from "../network/predictor.js";
 
 /** How a feature becomes columns. */
 export type KernelInput =
   /** Scaled and clipped, as for a net. With `flagsMissing`, another column is 1 where it is missing. */
-  | { kind: "numeric"; centre: number; factor: number; flagsMissing?: true }
+  | (Scaling & { kind: "numeric"; flagsMissing?: true })
   /** A column for each of the first `levels`. */
   | { kind: "categorical"; levels: number };
 

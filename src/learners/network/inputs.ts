@@ -5,7 +5,7 @@ import { sortNumbers } from "../../sort.js";
 import type { Numbers } from "../../table/frame.js";
 import type { Address } from "../trees/kernels.js";
 import type { NetworkMemory } from "./kernels.js";
-import type { NetworkInput } from "./predictor.js";
+import type { NetworkInput, Scaling } from "./predictor.js";
 import { EMBEDDING_WIDTH, type EmbeddingTable, type Shape } from "./shape.js";
 
 type NumericInput = Extract<NetworkInput, { kind: "numeric" }>;
@@ -14,32 +14,48 @@ type NumericInput = Extract<NetworkInput, { kind: "numeric" }>;
 export const CLIP = 3;
 const BLOCK_ROWS = 256;
 
-/** Learnt from the rows in `sample`. Each number is embedded between at most `knotCount` of its quantiles. */
-export function fitInputs({ features }: FeatureMatrix, sample: Uint32Array, knotCount: number): NetworkInput[] {
+/** Of the median, so that 0 is not far from other small values. */
+const LOG_OFFSET = 0.1;
+
+export interface InputOptions {
+  /** Each number is embedded between at most this many of its quantiles. */
+  knots: number;
+  logInputs?: boolean;
+}
+
+/** Learnt from the rows in `sample`. */
+export function fitInputs({ features }: FeatureMatrix, sample: Uint32Array, options: InputOptions): NetworkInput[] {
   return features.map((feature) =>
     feature.kind === "numeric"
-      ? fitNumber(feature.values, sample, knotCount)
+      ? fitNumber(feature.values, sample, options)
       : { kind: "categorical", levels: feature.levels.length },
   );
 }
 
-function fitNumber(values: Numbers, sample: Uint32Array, knotCount: number): NumericInput {
+function fitNumber(values: Numbers, sample: Uint32Array, { knots: knotCount, logInputs }: InputOptions): NumericInput {
   const sampled = new Float64Array(sample.length).map((_, at) => values[sample[at]]);
   const sorted = sortNumbers(sampled.filter(Number.isFinite));
-  const quantile = (share: number) => sorted[Math.round(share * (sorted.length - 1))] ?? 0;
+  const given = (share: number) => sorted[Math.round(share * (sorted.length - 1))] ?? 0;
+  const logOffset = logInputs && given(0) >= 0 ? LOG_OFFSET * (given(0.5) || given(1)) || undefined : undefined;
+  const quantile = (share: number) => stretched(given(share), logOffset);
   // Where most values are the same, the range is widened until it holds another.
   const spreads = [0.25, 0.01, 0].map((tail) => quantile(1 - tail) - quantile(tail));
   const factor = spreads.map((spread, at) => (at === 0 ? 1 : 2) / spread).find(Number.isFinite) ?? 0;
-  const input = { kind: "numeric", centre: quantile(0.5) + 0, factor } as const;
-  const quantiles = Array.from({ length: knotCount }, (_, at) => quantile(at / (knotCount - 1)));
+  const input = { kind: "numeric", centre: quantile(0.5) + 0, factor, ...(logOffset && { logOffset }) } as const;
+  const quantiles = Array.from({ length: knotCount }, (_, at) => given(at / (knotCount - 1)));
   const knots = [...new Set(quantiles.map((value) => Number(scaled(value, input).toFixed(6)) + 0))];
   if (knots.length > 2) return { ...input, knots };
   // One knot is enough to tell a missing value from the others.
   return sampled.some(Number.isNaN) ? { ...input, knots: [0] } : input;
 }
 
-export function scaled(value: number, { centre, factor }: NumericInput): number {
-  return clipped((value - centre) * factor);
+export function scaled(value: number, { centre, factor, logOffset }: Scaling): number {
+  return clipped((stretched(value, logOffset) - centre) * factor);
+}
+
+/** A column that was never negative in training counts a negative value as 0. */
+function stretched(value: number, logOffset: number | undefined): number {
+  return logOffset === undefined ? value : Math.log(Math.min(Math.max(value, 0) + logOffset, Number.MAX_VALUE));
 }
 
 /** A missing value is the median. The clipping is smooth, so that far values keep their order. */
@@ -83,9 +99,9 @@ interface Block {
 }
 
 function writeNumbers({ memory: { floats }, rows, width }: Block, at: number, values: Numbers, input: NumericInput) {
-  const { centre, factor } = input;
+  const { centre, factor, logOffset } = input;
   for (let index = 0; index < rows.length; index++, at += width)
-    floats[at] = clipped((values[rows[index]] - centre) * factor);
+    floats[at] = clipped((stretched(values[rows[index]], logOffset) - centre) * factor);
 }
 
 /** The address of each row's entry in an embedding's table, and how far the row is toward the next. */

@@ -62,6 +62,12 @@ export const networkParams = z.strictObject({
     .max(64)
     .optional()
     .describe("The quantiles between which each of up to 32 numbers is embedded. Default: 16 from 2,000 rows, else 0."),
+  logInputs: z
+    .boolean()
+    .default(false)
+    .describe(
+      "Whether numbers that are never negative enter by their logarithms, which makes their ratios easy to learn.",
+    ),
   validationFraction: z
     .number()
     .min(0)

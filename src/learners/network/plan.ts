@@ -3,7 +3,7 @@
 import type { FeatureMatrix } from "../../features/matrix.js";
 import { sum } from "../../numbers.js";
 import { seededRandom, shuffledRows } from "../../random.js";
-import { fitInputs, recordBytesOf } from "./inputs.js";
+import { fitInputs, recordBytesOf, type InputOptions } from "./inputs.js";
 import type { NetworkParams } from "./params.js";
 import type { NetworkInput } from "./predictor.js";
 import { shapeOf, type Shape } from "./shape.js";
@@ -42,7 +42,10 @@ const ENOUGH_NETS = 4;
 export function planFit(matrix: FeatureMatrix, outputs: number, params: NetworkParams, seed: number): Plan {
   const { rowCount } = matrix;
   const order = shuffledRows(rowCount, seededRandom(seed));
-  const inputs = chooseInputs(matrix, order, params.knots ?? (rowCount < FEW_ROWS ? 0 : KNOTS));
+  const inputs = chooseInputs(matrix, order, {
+    knots: params.knots ?? (rowCount < FEW_ROWS ? 0 : KNOTS),
+    logInputs: params.logInputs,
+  });
   const batchRows = rowCount < FEW_ROWS ? 32 : rowCount < 50_000 ? 64 : 128;
   const { hiddenLayers = rowCount < FEW_ROWS ? 2 : 3, dropout = Math.min(150 / rowCount, 0.2) } = params;
   const choices = (params.hiddenUnits ? [params.hiddenUnits] : WIDTHS).map((units) => {
@@ -57,15 +60,15 @@ export function planFit(matrix: FeatureMatrix, outputs: number, params: NetworkP
 }
 
 /** `order` is the rows, shuffled. */
-function chooseInputs(matrix: FeatureMatrix, order: Uint32Array, knots: number): NetworkInput[] {
+function chooseInputs(matrix: FeatureMatrix, order: Uint32Array, options: InputOptions): NetworkInput[] {
   const sampled = Math.min(MOST_SCALING_ROWS, Math.ceil(MOST_SCALING_CELLS / matrix.features.length));
   const sample = order.slice(0, sampled).sort();
-  if (knots > 0) {
-    const inputs = fitInputs(matrix, sample, knots);
+  if (options.knots > 0) {
+    const inputs = fitInputs(matrix, sample, options);
     const embedded = inputs.filter((input) => input.kind === "numeric" && input.knots && input.knots.length > 1);
     if (embedded.length <= MOST_EMBEDDED) return inputs;
   }
-  return fitInputs(matrix, sample, 0);
+  return fitInputs(matrix, sample, { ...options, knots: 0 });
 }
 
 /** Each weight is multiplied once on the way forward, and twice on the way back. */

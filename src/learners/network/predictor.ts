@@ -1,9 +1,16 @@
 import type { Link } from "../link.js";
 
+/** A number is taken from `centre` and multiplied by `factor`. With `logOffset`, the logarithm of it plus that stands in for it. */
+export interface Scaling {
+  centre: number;
+  factor: number;
+  logOffset?: number;
+}
+
 /** How a feature enters the nets. */
 export type NetworkInput =
   /** Scaled and clipped. With `knots`, ascending on that scale, it is also embedded, piecewise linearly. */
-  | { kind: "numeric"; centre: number; factor: number; knots?: number[] }
+  | (Scaling & { kind: "numeric"; knots?: number[] })
   /** Embedded. Later levels count as missing. */
   | { kind: "categorical"; levels: number };
 

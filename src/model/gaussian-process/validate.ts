@@ -3,7 +3,7 @@ import type { Encoding } from "../../features/encoding.js";
 import type { KernelPredictor } from "../../learners/gaussian-process/predictor.js";
 import { featuresOfColumns, MOST_LEVELS, numberCount } from "../../learners/gaussian-process/projection.js";
 import { unpackWeights } from "../../learners/network/predictor.js";
-import { checkInputs } from "../network/validate.js";
+import { checkInputs, numericInput } from "../network/validate.js";
 
 const numbers = z.array(z.number());
 
@@ -14,12 +14,7 @@ const kernel = z.object({
   unit: z.number(),
   inputs: z.array(
     z.discriminatedUnion("kind", [
-      z.object({
-        kind: z.literal("numeric"),
-        centre: z.number(),
-        factor: z.number(),
-        flagsMissing: z.literal(true).optional(),
-      }),
+      numericInput.extend({ flagsMissing: z.literal(true).optional() }),
       z.object({ kind: z.literal("categorical"), levels: z.int().min(0).max(MOST_LEVELS) }),
     ]),
   ),

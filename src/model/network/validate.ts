@@ -9,6 +9,13 @@ import {
 } from "../../learners/network/predictor.js";
 import { shapeOf } from "../../learners/network/shape.js";
 
+export const numericInput = z.object({
+  kind: z.literal("numeric"),
+  centre: z.number(),
+  factor: z.number(),
+  logOffset: z.number().gt(0).optional(),
+});
+
 const knots = z
   .array(z.number())
   .min(1)
@@ -21,7 +28,7 @@ const network = z.object({
   unit: z.number(),
   inputs: z.array(
     z.discriminatedUnion("kind", [
-      z.object({ kind: z.literal("numeric"), centre: z.number(), factor: z.number(), knots: knots.optional() }),
+      numericInput.extend({ knots: knots.optional() }),
       z.object({ kind: z.literal("categorical"), levels: z.int().min(0) }),
     ]),
   ),

@@ -25,6 +25,29 @@ describe("neuralNet", () => {
     expect([knotsOf(500), knotsOf(500, 6), knotsOf(3000), knotsOf(3000, 0)]).toEqual([undefined, 6, 16, undefined]);
   });
 
+  it("learns a ratio far better from logarithms, which it takes only of numbers that are never negative", async () => {
+    const ratios = (seed) => {
+      const random = seededRandom(seed);
+      const [mass, volume] = [0, 1].map(() => column(600, () => Math.exp(4 * random())));
+      const drift = column(600, () => random() - 0.5);
+      const features = [numeric("mass", mass), numeric("volume", volume), numeric("drift", drift)];
+      return trainingSet(
+        features,
+        column(600, (row) => Math.log(mass[row] / volume[row])),
+      );
+    };
+    const fit = async (logInputs) => (await fitOne(neuralNet, ratios(1), { ...SMALL, logInputs })).predictor;
+    const [plain, logged] = [await fit(false), await fit(true)];
+    expect(logged.inputs.map(({ logOffset }) => logOffset > 0)).toEqual([true, true, false]);
+    expect(rmse(logged, ratios(2))).toBeLessThan(0.7 * rmse(plain, ratios(2)));
+    const odd = trainingSet(
+      [numeric("mass", [-5, 0, NaN]), numeric("volume", [1, 1, 1]), numeric("drift", [0, 0, 0])],
+      [0, 0, 0],
+    );
+    const [negative, zero, missing] = compilePredictor(logged)(odd.matrix);
+    expect([negative, Number.isFinite(missing)]).toEqual([zero, true]);
+  });
+
   it("learns a category of a thousand levels", async () => {
     const codes = column(8000, (row) => row % 1000);
     const data = trainingSet(
