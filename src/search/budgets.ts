@@ -63,6 +63,8 @@ interface Spending {
   /** Multiplies the work that each tier may have. */
   reach: number;
   mostFolds: number;
+  /** From this many rows, one held-out share takes the place of folds. */
+  holdsOutFrom: number;
   survivors: number;
   /** Multiplies the tier's `networkWork`. */
   networkTimes: number;
@@ -70,9 +72,9 @@ interface Spending {
 }
 
 export const SPENDING: Record<Effort, Spending> = {
-  quick: { reach: 1, mostFolds: 3, survivors: 1, networkTimes: 1, numNets: 2 },
-  normal: { reach: 1, mostFolds: 5, survivors: 1, networkTimes: 10, numNets: 8 },
-  best: { reach: 8, mostFolds: 5, survivors: 2, networkTimes: 40, numNets: 16 },
+  quick: { reach: 1, mostFolds: 3, holdsOutFrom: 8000, survivors: 1, networkTimes: 1, numNets: 2 },
+  normal: { reach: 1, mostFolds: 5, holdsOutFrom: Infinity, survivors: 1, networkTimes: 10, numNets: 8 },
+  best: { reach: 8, mostFolds: 5, holdsOutFrom: Infinity, survivors: 2, networkTimes: 40, numNets: 16 },
 };
 
 /** A round of boosting costs about this many features' worth for each row, before it looks at any. */
@@ -97,20 +99,28 @@ export interface Budget {
 
 export function budgetFor(task: TaskRecipe, setup: TaskSetup, profile: ColumnProfile[], rowCount: number): Budget {
   const { effort = "normal" } = task;
-  const { reach, mostFolds } = SPENDING[effort];
+  const { reach, mostFolds, holdsOutFrom } = SPENDING[effort];
   const work = workPerRow(
     setup,
     profile.filter(({ name }) => setup.features.columns.includes(name)),
   );
   const last = TIERS[TIERS.length - 1];
-  const tier = TIERS.find(({ upTo }) => (rowCount + ROWS_BESIDE_DATA) * work <= upTo * reach) ?? last;
+  const afforded = TIERS.find(({ upTo }) => (rowCount + ROWS_BESIDE_DATA) * work <= upTo * reach) ?? last;
+  const tier = effort === "quick" ? shortened(afforded) : afforded;
   // More folds than the tier allows for are paid for with fewer rows.
   const stated = task.validation === "none" ? undefined : task.validation;
   const extraFolds = Math.max(foldCount(stated ?? tier.validation) / foldCount(tier.validation), 1);
-  const affordable = Math.max(last.upTo * reach, tier === last ? 0 : tier.upTo * reach);
+  const affordable = Math.max(last.upTo * reach, afforded === last ? 0 : tier.upTo * reach);
   const rowLimit = Math.max(Math.ceil(affordable / work / extraFolds), FEWEST_SAMPLED_ROWS);
-  const validation = foldCount(tier.validation) > mostFolds ? { folds: mostFolds } : tier.validation;
+  const folded = foldCount(tier.validation) > mostFolds ? { folds: mostFolds } : tier.validation;
+  const validation = rowCount >= holdsOutFrom ? last.validation : folded;
   return { rowLimit, effort, tier, validation, rowCount, work, isSampled: rowCount > rowLimit };
+}
+
+/** Fewer trees pay for the net, which does more for an ensemble. */
+function shortened(tier: Tier): Tier {
+  const rounds = tier.rounds.filter((count) => count <= 400);
+  return { ...tier, stepSize: Math.max(tier.stepSize, 0.07), rounds, trees: Math.min(tier.trees, 25) };
 }
 
 function workPerRow({ target: { classes = [] } }: TaskSetup, columns: ColumnProfile[]): number {

@@ -47,11 +47,24 @@ export function otherMembers(budget: Budget, setup: TaskSetup, boosted: ModelRec
     model("neuralNet", "neuralNet", network, scales),
     variant("boostingSparse", sparse, isBest ? [6, 16, 48] : [Math.max(...tier.leaves) / 2]),
     ...(isBest || isSmall ? [variant("boostingRandom", random, isBest ? [6, 24] : [8])] : []),
+    ...(isBest && isSmall ? [slowBoosting(boosted)] : []),
     ...(isBest && rowCount >= FEW_ROWS
       ? [model("neuralNetWide", "neuralNet", wide, { ...scales, whitening: [0.2, 1] })]
       : []),
     ...(isSmall ? smoothModels(budget, setup, network.maxWork / 4, scales) : []),
   ];
+}
+
+/** Small steps on random cuts of half the rows. Its loss turns up again soon after its best, so the rounds are close together. */
+function slowBoosting({ params }: ModelRecipe): ModelRecipe {
+  const random = { randomCuts: true, maxBins: 64, featureFraction: 1, subsamplingRate: 0.5 };
+  const small = { stepSize: 0.025, maxLeaves: 8, minInstancesPerNode: 2, regParam: 0.3 };
+  return model(
+    "boostingSlow",
+    "boosting",
+    { ...params, ...random, ...small },
+    { maxIter: [100, 140, 200, 280, 400, 560, 800] },
+  );
 }
 
 /** On few rows, most of the error is noise that was learnt. */
@@ -81,6 +94,8 @@ function smoothModels(
     model("neuralNetSmooth", "neuralNet", penalised, { ...losses, regParam: [0.02, 0.06] }),
     model("neuralNetSlow", "neuralNet", { knots, numNets: 4, maxWork, stepSize: 0.015, seed: 3 }, scales),
     model("gaussianProcess", "gaussianProcess", {}, { whitening: [0, 1] }),
+    // A difference of logarithms is a ratio, and whitening brings such differences out.
+    model("gaussianProcessLog", "gaussianProcess", { logInputs: true, whitening: 1 }),
   ];
 }
 

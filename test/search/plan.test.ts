@@ -191,8 +191,21 @@ describe("the default models", () => {
         .slice(6);
     expect(addedAt("normal", 1000)).toEqual(["boostingRandom", "neuralNetSmooth"]);
     expect(addedAt("normal", 50_000)).toEqual([]);
-    expect(addedAt("best", 1000)).toEqual(["boostingRandom", "neuralNetSmooth", "neuralNetSlow", "gaussianProcess"]);
+    expect(addedAt("best", 1000)).toEqual([
+      "boostingRandom",
+      "boostingSlow",
+      "neuralNetSmooth",
+      "neuralNetSlow",
+      "gaussianProcess",
+      "gaussianProcessLog",
+    ]);
     expect(addedAt("best", 50_000)).toEqual(["boostingRandom", "neuralNetWide"]);
+  });
+
+  it("validate a quick search on three folds, and on one split once the rows are many", () => {
+    const validationOf = (rows) =>
+      defaultSearch({ ...taskOf(), effort: "quick" }, planOf({ x, y: column(random) }).setup, [], rows).validation;
+    expect([1000, 10_000].map(validationOf)).toEqual([{ folds: 3 }, { trainRatio: 0.75 }]);
   });
 
   it("search less, and on a sample, as the table grows", async () => {
