@@ -4,7 +4,11 @@ import { defineConfig } from "vitest/config";
 const ISOLATED = ["test/formats/bytes.test.ts", "test/local/host.test.ts"];
 
 /** Whole journeys, over many processes or the real data, for `npm run test:long`. */
-const LONG = ["test/end-to-end/*.test.ts", "test/docs/{recipes,tutorial}.test.ts", "test/training/sampling.test.ts"];
+const LONG = [
+  "test/end-to-end/*.test.ts",
+  "test/docs/{recipes,tutorial}.test.ts",
+  "test/training/{sampling,large-file}.test.ts",
+];
 
 export default defineConfig({
   test: {

@@ -99,6 +99,20 @@ function blockParser({ delimiter, width, columns }: PlainRange) {
   const microseconds = new BigInt64Array(kinds.includes(TIME) ? values.length : 0);
   let rowCount = 0;
 
+  function parseRow(bytes: Buffer, at: number, slot: number): number {
+    for (let place = 0; place < width; place++, slot += capacity) {
+      let end = kinds[place] === NUMBER ? scanDecimal(bytes, at, POINT, values, slot) : -1;
+      if (end < 0 || bytes[end] !== endings[place]) {
+        end = parseCell(bytes, at, place, slot);
+        if (end < 0 || bytes[end] !== endings[place]) return -1;
+      }
+      // Adding zero turns -0 into 0, so that equal values have equal bits.
+      values[slot] += 0;
+      at = end + 1;
+    }
+    return at;
+  }
+
   /** Gives where the cell ends. */
   function parseCell(bytes: Buffer, start: number, place: number, slot: number): number {
     const isQuoted = bytes[start] === QUOTE;
@@ -132,7 +146,7 @@ function blockParser({ delimiter, width, columns }: PlainRange) {
       const rowLimit = Math.min(capacity, mostRows);
       gaps.fill(0);
       for (rowCount = 0; rowCount < rowLimit && at >= 0 && at < bytes.length; rowCount++) {
-        at = parseRow(bytes, at, kinds, endings, values, rowCount, capacity, parseCell);
+        at = parseRow(bytes, at, rowCount);
       }
       return at;
     },
@@ -150,29 +164,6 @@ function blockParser({ delimiter, width, columns }: PlainRange) {
       })),
     }),
   };
-}
-
-function parseRow(
-  bytes: Buffer,
-  at: number,
-  kinds: Uint8Array,
-  endings: Uint8Array,
-  values: Float64Array,
-  slot: number,
-  capacity: number,
-  parseCell: (bytes: Buffer, start: number, place: number, slot: number) => number,
-): number {
-  for (let place = 0; place < kinds.length; place++, slot += capacity) {
-    let end = kinds[place] === NUMBER ? scanDecimal(bytes, at, POINT, values, slot) : -1;
-    if (end < 0 || bytes[end] !== endings[place]) {
-      end = parseCell(bytes, at, place, slot);
-      if (end < 0 || bytes[end] !== endings[place]) return -1;
-    }
-    // Adding zero turns -0 into 0, so that equal values have equal bits.
-    values[slot] += 0;
-    at = end + 1;
-  }
-  return at;
 }
 
 function endOfCell(bytes: Buffer, at: number, ending: number): number {

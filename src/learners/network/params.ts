@@ -60,6 +60,7 @@ export const networkParams = z.strictObject({
     .int()
     .min(0)
     .max(64)
+    .refine((knots) => knots === 0 || knots > 2, "Use 0 for no embedding, or at least 3")
     .optional()
     .describe("The quantiles between which each of up to 32 numbers is embedded. Default: 16 from 2,000 rows, else 0."),
   logInputs: z

@@ -23,6 +23,7 @@ describe("neuralNet", () => {
       return planFit(matrix, 1, neuralNet.params.parse({ knots }), 1).inputs[0].knots?.length;
     };
     expect([knotsOf(500), knotsOf(500, 6), knotsOf(3000), knotsOf(3000, 0)]).toEqual([undefined, 6, 16, undefined]);
+    expect(() => knotsOf(500, 2)).toThrow("at least 3");
   });
 
   it("learns a ratio far better from logarithms, which it takes only of numbers that are never negative", async () => {
