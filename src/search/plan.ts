@@ -17,6 +17,7 @@ import { classCountOf, labelledRows, problemOf, withLabels } from "../task/label
 import { findLeaks } from "../task/leaks.js";
 import { numberedCategories, numberedWarnings } from "../task/numbered-categories.js";
 import { DEFAULT_METRICS, type LeftOut, type TaskSetup } from "../task/setup.js";
+import { similarLevelWarnings } from "../task/similar-levels.js";
 import { keyColumnOf, type SuspectKey } from "../task/suspect-keys.js";
 import { inferTarget, requireTwoValues } from "../task/target.js";
 import { leftOutWarnings, noFeatures, usableColumns } from "../task/usable-columns.js";
@@ -154,6 +155,10 @@ export function planTask(
       ...leftOutWarnings(target, leftOut),
       ...numberedWarnings(numbered),
       ...dataWarnings(setup, rows),
+      ...similarLevelWarnings(
+        train,
+        features.filter((name) => !freeText.includes(name)),
+      ),
       ...leaks.map(({ warning }) => warning),
     ],
   };
