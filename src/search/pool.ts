@@ -56,11 +56,14 @@ export function openPool(threads: number): FitPool {
       }
     },
     offloader:
-      (signal) =>
-      (work, ...args) =>
-        workers.run([OFFLOADED.indexOf(work), args], { name: "call", signal }).catch((error: unknown) => {
+      (abortSignal) =>
+      (work, ...args) => {
+        // Each call listens to a signal of its own, since Node warns of many listeners on one.
+        const signal = abortSignal && AbortSignal.any([abortSignal]);
+        return workers.run([OFFLOADED.indexOf(work), args], { name: "call", signal }).catch((error: unknown) => {
           throw signal?.aborted ? signal.reason : error;
-        }) as Promise<Awaited<ReturnType<typeof work>>>,
+        }) as Promise<Awaited<ReturnType<typeof work>>>;
+      },
     close: () => workers.destroy(),
   };
 }

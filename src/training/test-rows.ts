@@ -36,15 +36,17 @@ export type WaitingTestRows = ViewedTestRows | SpilledTestRows;
 export async function testRowKeeper(
   run: Run,
   ws: Workspace,
-  { plan, rows: { table }, files }: Kept,
+  { plan, rows: { table }, files, test: given }: Kept,
   { testScheme, trainIds, test }: TrainTestSplit,
   folder: string,
 ): Promise<(side: TestSide) => Promise<WaitingTestRows>> {
-  const isInPlace = ws.parsed.has(table.sql);
+  const isInPlace = !given && ws.parsed.has(table.sql);
   // A file may be replaced during the fit, so rows that a champion will need are not left in it.
   const canStay = isInPlace
     ? (await readAliases(run.models, run.record.project)).champions.size === 0
     : table.parts !== undefined || canStayInSql(run, plan.bytesPerRow.sql, trainIds.length + test.rowCount);
+  // Making a view takes the workspace's own connection, which is busy by the time that the rows are put away.
+  if (!canStay) await test.view();
   return ({ view }) => {
     const rows = { workspace: ws, view, scheme: testScheme, files: isInPlace ? files : undefined };
     return canStay ? Promise.resolve(rows) : spillTestRows(rows, folder);

@@ -1,4 +1,5 @@
 import { execFile } from "node:child_process";
+import { getEventListeners } from "node:events";
 import { setTimeout } from "node:timers/promises";
 import { promisify } from "node:util";
 import { afterAll, expect, it } from "vitest";
@@ -10,6 +11,7 @@ import { openPool } from "../../src/search/pool.js";
 import { runJob } from "../../src/search/run-job.js";
 import { profileValues } from "../../src/table/profile/numbers.js";
 import { built } from "../support/built.js";
+import { times } from "../support/draws.js";
 import { frameOf, generatedVisits, modelOf, taskOf } from "../support/tasks.js";
 
 const { features, targets } = generatedVisits(20_000);
@@ -36,6 +38,17 @@ it("profiles columns as this thread does", async () => {
   const columns = ["size", "y"].map((name) => [{ name, type: "number" }, frame.columns.get(name).values]);
   const profiles = await Promise.all(columns.map((column) => pool.offloader()(profileValues, ...column)));
   expect(profiles).toEqual(await Promise.all(columns.map((column) => profileValues(...column))));
+});
+
+it("ends offloaded calls with the reason that it is given, and puts no listener on that signal", async () => {
+  const stop = new AbortController();
+  const calls = times(20, () =>
+    pool.offloader(stop.signal)(profileValues, { name: "y", type: "number" }, Float64Array.of(1)),
+  );
+  expect(getEventListeners(stop.signal, "abort")).toEqual([]);
+  stop.abort(new Error("Stopped."));
+  const outcomes = await Promise.allSettled(calls);
+  expect(new Set(outcomes.map(({ reason }) => reason?.message))).toEqual(new Set(["Stopped."]));
 });
 
 it("keeps the class and code of an error that the user can mend", async () => {
