@@ -7,15 +7,16 @@ import {
   countShift,
   Feature,
   featureAt,
+  firstRowOf,
   labels,
   laneCount,
   packedRowBytes,
   packedRows,
   pairs,
   rowCells,
+  rowCount,
   scratch,
   segmentAt,
-  shardRows,
   tallies,
   tally,
   tallyBytes,
@@ -47,7 +48,7 @@ export function tallyRows(fromShard: i32, toShard: i32, node: usize, tallyOffset
 function tallyShards<Sums>(fromShard: i32, toShard: i32, node: usize, own: usize): void {
   for (let shard = fromShard; shard < toShard; shard++) {
     const segment = segmentAt(node, shard);
-    const firstRow = shard * shardRows;
+    const firstRow = firstRowOf(segment);
     for (let start = segment.start; start < segment.end; start += 2 * BLOCK_ROWS) {
       const end = min(start + 2 * BLOCK_ROWS, segment.end);
       if (laneCount > 0) tallyPacked<Sums>(firstRow, start, end, own);
@@ -156,7 +157,8 @@ function tallyColumns<Sums>(firstRow: i32, start: usize, end: usize, own: usize)
   const shardLabels = labels + (firstRow << 2);
   // Scattered rows cost a cache miss in each column, but only one for all features in the packed rows.
   const rows = packedRows + firstRow * packedRowBytes;
-  const byRow = laneCount == 0 && packedRowBytes > 0 && isSparserThan(packedRowBytes / unpackedCount, start, end);
+  const isPacked = packedRowBytes > 0 && firstRow < rowCount; // Spare shards have only columns.
+  const byRow = laneCount == 0 && isPacked && isSparserThan(packedRowBytes / unpackedCount, start, end);
   if (byRow) prefetch(rows, shardPairs, start, end);
   for (let index = 0; index < unpackedCount; index++) {
     const feature = featureAt(load<i32>(unpacked + (index << 2)));

@@ -1,6 +1,7 @@
 // What the compiled module exports. The kernels.ts files in src give its types.
 
 export { binCodes, binNumbers, clear, packRows } from "./bins";
+export { compactRows } from "./compaction";
 export { tallyRows } from "./histogram";
 export {
   bounds,

@@ -83,6 +83,12 @@ export function segmentAt(node: usize, index: i32): Segment {
   return changetype<Segment>(node + index * offsetof<Segment>());
 }
 
+/** Of the shard that a segment lies in, which after compaction is a spare one. */
+export function firstRowOf(segment: Segment): i32 {
+  const row = i32((segment.start - rowLists) >> 1);
+  return row - (row % shardRows);
+}
+
 export function rowsIn(shard: i32): i32 {
   return min(shardRows, rowCount - shard * shardRows);
 }

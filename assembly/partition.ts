@@ -3,7 +3,7 @@
 // the mask picks the shuffles that move them.
 
 import { tallyRows } from "./histogram";
-import { Feature, featureAt, scratch, Segment, segmentAt, shardCount, shardRows, shuffles } from "./layout";
+import { Feature, featureAt, firstRowOf, scratch, Segment, segmentAt, shardCount, shuffles } from "./layout";
 
 /** `node` keeps the rows whose bin is marked 1 in `sides`, and `right` gets the others. */
 @unmanaged
@@ -24,15 +24,15 @@ export function divideRows(fromShard: i32, toShard: i32, divisions: usize, count
       const own = changetype<Division>(divisions + index * offsetof<Division>());
       const feature = featureAt(own.feature);
       const scored = shardCount + shard;
-      divide(segmentAt(own.node, shard), segmentAt(own.right, shard), feature, shard, own.sides);
-      divide(segmentAt(own.node, scored), segmentAt(own.right, scored), feature, shard, own.sides);
+      divide(segmentAt(own.node, shard), segmentAt(own.right, shard), feature, own.sides);
+      divide(segmentAt(own.node, scored), segmentAt(own.right, scored), feature, own.sides);
       if (own.tallied) tallyRows(shard, shard + 1, own.tallied, own.tallyOffset);
     }
   }
 }
 
-function divide(left: Segment, right: Segment, feature: Feature, shard: i32, sides: usize): void {
-  const column = feature.column + ((shard * shardRows) << feature.wide);
+function divide(left: Segment, right: Segment, feature: Feature, sides: usize): void {
+  const column = feature.column + (firstRowOf(left) << feature.wide);
   const end = left.end;
   const middle = feature.wide
     ? partition<u16>(left.start, end, column, sides, 0, false)

@@ -30,6 +30,7 @@ export function layOutFeatures(
   { rowCount, features: given }: FeatureMatrix,
   { maxBins, cellsPerBin, monotone }: { maxBins: number; cellsPerBin: number; monotone?: number[] },
   talliesLanes: boolean,
+  columnRows: number,
   counts?: Int32Array,
 ) {
   const features = given.map((feature, index) => binnedOf(feature, maxBins, counts, monotone?.[index]));
@@ -42,7 +43,7 @@ export function layOutFeatures(
   for (const feature of features) {
     const bytes = wholeLines(feature.bins * cellsPerBin * CELL_BYTES);
     const inLane = talliesLanes && !feature.wide;
-    feature.column = space.take(rowCount * (feature.wide ? 2 : 1));
+    feature.column = space.take(columnRows * (feature.wide ? 2 : 1));
     feature.histogramOffset = histogramBytes;
     feature.tallyOffset = inLane ? feature.lane * LANE_SPACING : tallyBytes;
     histogramBytes += bytes;

@@ -91,6 +91,7 @@ export function configOf(
   return {
     growth: {
       ...growth,
+      compacts: true,
       cellsPerBin: byClass ? classCount : 1,
       rules: { ...growth.rules, entropy, mostLevelsEnumerated: problem === "multiclass" ? enumerable : 0 },
     },

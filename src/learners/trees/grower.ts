@@ -1,5 +1,6 @@
 // The one grower, for forests and both kinds of boosting. It decides what to do next; kernels do all that takes a
 // pass over rows or bins.
+import { compact, FEWEST_LEVELS_LEFT } from "./compaction.js";
 import { levelSetOf, type Tree } from "./ensemble.js";
 import type { Address } from "./kernels.js";
 import { DIVISION_BYTES, type Slot } from "./layout.js";
@@ -35,6 +36,8 @@ interface Node {
   place: number;
   /** On gradient over hessian. */
   bounds: Bounds;
+  /** How often its rows have been compacted. */
+  compactions: number;
 }
 
 /** A node whose best split is known. */
@@ -92,7 +95,7 @@ export function growTree(shared: FitMemory, run: RunKernel, config: TreeConfig):
   if (drawnFor === "tree") drawCandidates(growing);
   examine(
     growing,
-    { slot: buffers.slots[0], depth: 0, sums: [], place: -1, bounds: UNBOUNDED },
+    { slot: buffers.slots[0], depth: 0, sums: [], place: -1, bounds: UNBOUNDED, compactions: 0 },
     layout.variables.rowCount,
   );
   while (frontier.length > 0 && gains.length + 1 < maxLeaves) split(growing, takeCandidates(growing));
@@ -110,7 +113,9 @@ function takeCandidates({ frontier, shared: { layout } }: Growing): SplitCandida
 
 function split(growing: Growing, candidates: SplitCandidate[]): void {
   const { ints, buffers, layout } = growing.shared;
-  const { shardCount, laneCount } = layout.variables;
+  const { laneCount } = layout.variables;
+  compactIfSparse(growing, candidates[0].node);
+  const shardCount = shardsOf(growing, candidates[0].node);
   const divisions = candidates.map((candidate) => divisionOf(growing, candidate));
   let effort = 0;
   divisions.forEach(({ candidate: { node, feature }, small, right, tallied }, at) => {
@@ -130,17 +135,29 @@ function split(growing: Growing, candidates: SplitCandidate[]): void {
   divisions.forEach((division, at) => examineChildren(growing, division, threads, at * layout.tallySpacing));
 }
 
+function compactIfSparse(growing: Growing, node: Node): void {
+  const { shared, run } = growing;
+  const spare = shared.buffers.spareRanges.at(node.compactions);
+  if (!spare || shared.layout.growth.maxDepth - node.depth < FEWEST_LEVELS_LEFT) return;
+  if (compact(shared, run, node.slot.segments, shardsOf(growing, node), spare)) node.compactions++;
+}
+
+function shardsOf({ shared: { buffers, layout } }: Growing, { compactions }: Node): number {
+  return compactions > 0 ? buffers.spareRanges[compactions - 1].count : layout.variables.shardCount;
+}
+
 function divisionOf(growing: Growing, candidate: SplitCandidate): Division {
-  const { slot, depth } = candidate.node;
+  const { slot, depth, compactions } = candidate.node;
   const place = recordSplit(growing, candidate);
   const bounds = boundsOfSides(growing, candidate);
-  const left = { slot, depth: depth + 1, sums: candidate.left, place, bounds: bounds[0] };
+  const left = { slot, depth: depth + 1, sums: candidate.left, place, bounds: bounds[0], compactions };
   const right = {
     slot: takeLast(growing.freeSlots),
     depth: depth + 1,
     sums: candidate.right,
     place: place + 1,
     bounds: bounds[1],
+    compactions,
   };
   const small = countOf(left.sums) <= countOf(right.sums) ? left : right;
   const large = small === left ? right : left;
@@ -185,7 +202,7 @@ function examine(growing: Growing, node: Node, rows: number): void {
   const { variables, growth } = growing.shared.layout;
   if (growth.drawnFor === "node") drawCandidates(growing);
   const effort = rows * (variables.laneCount + variables.unpackedCount);
-  const threads = growing.run("tallyRows", variables.shardCount, effort, node.slot.segments, 0);
+  const threads = growing.run("tallyRows", shardsOf(growing, node), effort, node.slot.segments, 0);
   const histogram = takeLast(growing.freeHistograms);
   tellBounds(growing.shared, node, node);
   propose(growing, threads, 0, histogram, 0);

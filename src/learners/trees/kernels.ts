@@ -31,6 +31,7 @@ export type RangedKernels = {
   >;
   tallyRows: Ranged<[node: Address, tallyOffset: number]>;
   divideRows: Ranged<[divisions: Address, count: number]>;
+  compactRows: Ranged<[node: Address, count: number, ratio: number, firstSpare: number]>;
   proposeSplits: Ranged<[threads: number, tallyOffset: number, histogram: Address, parent: Address]>;
 };
 

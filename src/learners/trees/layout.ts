@@ -1,7 +1,9 @@
 // Where everything that growing needs lies in the kernels' memory. assembly/layout.ts gives the vocabulary.
 import type { FeatureMatrix } from "../../features/matrix.js";
+import { sum } from "../../numbers.js";
 import { CELL_BYTES, layOutFeatures } from "./feature-layout.js";
 import { SHUFFLES_BYTES, wholeLines, type Address, type Space } from "./kernels.js";
+import { spareShardCounts, type ShardRange } from "./spare-shards.js";
 
 /** What makes a split allowed, and good. Hessians are in the units of the integer pairs, before any weighing. */
 export type SplitRules = {
@@ -41,6 +43,8 @@ export interface Growth {
   randomCuts?: boolean;
   /** [feature] As in `TrainingSet`, where any is not 0. Needs `maxLeaves`. */
   monotone?: number[];
+  /** Whether a node's rows may be copied, and so renumbered. Not with `maxLeaves`, or where leaves need their rows. */
+  compacts?: boolean;
 }
 
 /** How rows' weights enter the sums. */
@@ -72,6 +76,7 @@ export interface TreeBuffers {
   decision: Address;
   slots: Slot[];
   histograms: Address[];
+  spareRanges: ShardRange[];
 }
 
 export type Layout = ReturnType<typeof layOut>;
@@ -101,13 +106,16 @@ export function layOut(
   const featureCount = matrix.features.length;
   // Subtraction needs every feature tallied. That is waste where each node looks at only a few.
   const subtracts = cellsPerBin === 1 && (growth.drawnFor === "tree" || candidateCount === featureCount);
-  const table = layOutFeatures(space, matrix, growth, subtracts, weighing?.counts);
-  const { features, histogramBytes, sharedLaneBytes, tallyBytes, laneCount, packedRowBytes } = table;
-  const mostBins = Math.max(...features.map(({ bins }) => bins));
-
   // Shards are as long as 16-bit row numbers allow, unless threads share a tree and need enough to go round.
   const shardRows = treeBuffers > 1 ? 65_536 : Math.min(Math.max(wholeLines(rowCount / 16), 4096), 32_768);
   const shardCount = Math.ceil(rowCount / shardRows);
+  // Spare shards have no packed rows, which subtraction would tally.
+  const spareCounts = growth.compacts && !subtracts ? spareShardCounts(shardCount, shardRows, featureCount) : [];
+  const columnRows = spareCounts.length > 0 ? (shardCount + treeBuffers * sum(spareCounts)) * shardRows : rowCount;
+
+  const table = layOutFeatures(space, matrix, growth, subtracts, columnRows, weighing?.counts);
+  const { features, histogramBytes, sharedLaneBytes, tallyBytes, laneCount, packedRowBytes } = table;
+  const mostBins = Math.max(...features.map(({ bins }) => bins));
   const segmentBytes = 16 * shardCount;
   const slotCount = (growth.maxLeaves ?? growth.maxDepth) + 2;
   const histogramCount = subtracts ? Math.min(slotCount, 2 + Math.floor(KEPT_HISTOGRAM_BYTES / histogramBytes)) : 1;
@@ -121,13 +129,14 @@ export function layOut(
     (1 + Math.ceil(laneCount / 8)) * STRIP_BYTES,
   );
 
+  let nextSpare = shardCount;
   const layOutBuffers = (): TreeBuffers => {
     const candidates = space.take(4 * featureCount);
     return {
       variables: {
-        pairs: space.take(8 * wholeLines(rowCount)),
-        rowCells: weighing ? space.take(CELL_BYTES * rowCount) : 0,
-        rowLists: space.take(2 * rowCount + 2),
+        pairs: space.take(8 * wholeLines(columnRows)),
+        rowCells: weighing ? space.take(CELL_BYTES * columnRows) : 0,
+        rowLists: space.take(2 * columnRows + 2),
         candidates,
         unpacked: subtracts ? space.take(4 * featureCount) : candidates,
         proposals: space.take(32 * featureCount),
@@ -141,6 +150,7 @@ export function layOut(
         sides: space.take(mostBins),
       })),
       histograms: Array.from({ length: histogramCount }, () => space.take(histogramBytes)),
+      spareRanges: spareCounts.map((count) => ({ first: (nextSpare += count) - count, count })),
     };
   };
 
@@ -169,7 +179,7 @@ export function layOut(
       countShift: 64 - (weighing?.countBits ?? bitsOf(rowCount)),
       features: space.take(40 * featureCount),
       shuffles: space.take(SHUFFLES_BYTES),
-      labels: space.take(4 * rowCount),
+      labels: space.take(4 * columnRows),
       weights: weighing ? space.take(8 * rowCount) : 0,
       counts: weighing ? space.take(4 * rowCount) : 0,
       laneCount,

@@ -56,11 +56,12 @@ describe("a fit with helpers that keep leaving and coming back", () => {
     ["gbt", gbt, () => mixedTable(60_000, 0), { maxIter: 10, featureSubsetStrategy: 3 }],
     ["extremely randomised trees", extraTrees, () => mixedTable(30_000, 3), { numTrees: 16, maxDepth: 7 }],
     ["a forest", randomForest, () => mixedTable(30_000, 3), { numTrees: 16, maxDepth: 7 }],
+    ["a forest whose nodes are compacted", randomForest, () => mixedTable(300_000, 3), { numTrees: 8, maxDepth: 7 }],
     [
       "a forest so large that each tree is shared",
       randomForest,
-      () => trainingSet([numeric("x", long)], long),
-      { numTrees: 2, maxDepth: 3 },
+      () => trainingSet([numeric("x", long), numeric("y", long.toReversed())], long),
+      { numTrees: 2, maxDepth: 7 },
     ],
   ])("gives the same bits as alone, for %s", async (_, learner, dataOf, params) => {
     const data = dataOf();

@@ -1,0 +1,50 @@
+// Copies a node's rows next to one another, in spare shards. src/learners/trees/compaction.ts says when, and why.
+
+import {
+  cellsPerBin,
+  featureAt,
+  featureCount,
+  firstRowOf,
+  labels,
+  pairs,
+  rowCells,
+  rowLists,
+  segmentAt,
+  shardRows,
+} from "./layout";
+import { listAll } from "./sampling";
+
+/** Each spare shard, counted from `firstSpare`, takes the rows of `ratio` of the node's `count` segments. */
+export function compactRows(from: i32, to: i32, node: usize, count: i32, ratio: i32, firstSpare: i32): void {
+  for (let shard = from; shard < to; shard++) {
+    const segments = changetype<usize>(segmentAt(node, shard * ratio));
+    const own = min(ratio, count - shard * ratio);
+    const row = (firstSpare + shard) * shardRows;
+    const copied = rowCells ? copyRows<v128>(rowCells, segments, own, row) : copyRows<u64>(pairs, segments, own, row);
+    if (cellsPerBin > 1) copyRows<u32>(labels, segments, own, row);
+    for (let index = 0; index < featureCount; index++) {
+      const feature = featureAt(index);
+      if (feature.wide) copyRows<u16>(feature.column, segments, own, row);
+      else copyRows<u8>(feature.column, segments, own, row);
+    }
+    listAll(rowLists + (row << 1), copied);
+  }
+}
+
+/** Of a column with a `Value` for each row. Returns how many rows there were. */
+function copyRows<Value>(column: usize, segments: usize, count: i32, toRow: i32): i32 {
+  const first = column + toRow * sizeof<Value>();
+  let target = first;
+  for (let index = 0; index < count; index++) {
+    const segment = segmentAt(segments, index);
+    const source = column + firstRowOf(segment) * sizeof<Value>();
+    const end = segment.end;
+    let at = segment.start;
+    if (at == end) continue;
+    do {
+      store<Value>(target, load<Value>(source + usize(load<u16>(at)) * sizeof<Value>()));
+      target += sizeof<Value>();
+    } while ((at += 2) < end);
+  }
+  return i32((target - first) / sizeof<Value>());
+}

@@ -1,0 +1,35 @@
+// Deep in a tree of a large table, a node's rows lie so far apart that each costs cache misses at every level. So a node
+// whose rows have grown sparse is copied into a *spare range*: shards past the table's last, where its subtree finds them
+// close together. Trees grow depth first, so one subtree at a time needs each range.
+
+import type { Address } from "./kernels.js";
+import type { FitMemory, RunKernel } from "./shared-memory.js";
+import { RANGE_RATIO, type ShardRange } from "./spare-shards.js";
+
+/** A copy is repaid over this many levels of a tree. */
+export const FEWEST_LEVELS_LEFT = 3;
+
+/** Moves the rows of a node's `count` segments into `spare`, unless they are too many. Returns whether it did. */
+export function compact(
+  shared: FitMemory,
+  run: RunKernel,
+  segments: Address,
+  count: number,
+  spare: ShardRange,
+): boolean {
+  const { ints, buffers, layout } = shared;
+  const { shardRows, featureCount } = layout.variables;
+  const at = segments / 4;
+  // Addresses past 2 GiB read as negative, which their difference survives.
+  const bytes = new Array<number>(spare.count).fill(0);
+  for (let index = 0; index < count; index++)
+    bytes[Math.floor(index / RANGE_RATIO)] += (ints[at + 2 * index + 1] - ints[at + 2 * index]) | 0;
+  if (bytes.some((own) => own > 2 * shardRows)) return false;
+
+  run("compactRows", spare.count, spare.count * shardRows * featureCount, segments, count, RANGE_RATIO, spare.first);
+  bytes.forEach((own, index) => {
+    const start = buffers.variables.rowLists + 2 * (spare.first + index) * shardRows;
+    ints.set([start, start + own], at + 2 * index);
+  });
+  return true;
+}
