@@ -79,6 +79,8 @@ export interface Dispatch {
   since: string;
   /** Every step before this one is known to be done. */
   doneBelow?: number;
+  /** Its step has begun to save the models, so it is too late to cancel. */
+  committed?: true;
 }
 
 /** `run.json`. */

@@ -9,7 +9,7 @@ const CANCELLED = { code: "Cancelled", message: "The run was cancelled. Start it
 /** Its steps stop within seconds. Once a run is saving and promoting its models, it is too late. */
 export async function cancelRun(app: App, project: string, version: string): Promise<RunRecord> {
   const before = await readRun(app.stores.models, project, version);
-  await failRun(app, before, CANCELLED, (latest) => latest.progress?.stage !== "finish");
+  await failRun(app, before, CANCELLED, (latest) => !latest.dispatch?.committed);
   const after = await readRun(app.stores.models, project, version);
   if (after.error?.code === CANCELLED.code) return after;
   const state = after.status === "running" ? "is finishing" : `has ${after.status}`;

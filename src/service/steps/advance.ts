@@ -45,6 +45,17 @@ export async function advanceIfLast(app: App, record: RunRecord): Promise<void> 
   });
 }
 
+/** Passes the point after which a run can no longer be cancelled. Throws if it has ended. */
+export async function commitRun(app: App, id: RunId): Promise<void> {
+  const committed = await updateRecord(app.stores.models, id, (latest) => ({
+    ...latest,
+    status: "running",
+    dispatch: { ...dispatchOf(latest), committed: true },
+    progress: { stage: "finish", done: 0, total: 1 },
+  }));
+  if (!committed) throw new Error("The run has ended.");
+}
+
 /** For a message that has come back after its stage ended: its instance may have died before sending the next. */
 export async function resendIfUnsent(app: App, record: RunRecord): Promise<void> {
   if (!(await intermediatesOf(app, record).find(sentMark(dispatchOf(record))))) await sendPending(app, record);

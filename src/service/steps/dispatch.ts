@@ -9,7 +9,7 @@ import { VERSION_PATTERN } from "../../registry/version.js";
 import type { App, RunStep, Step } from "../app.js";
 import { digest } from "../digest.js";
 import { outlastOutages, poisoned } from "../retries.js";
-import { advanceIfLast, advanceTo, dispatchOf, resendIfUnsent } from "./advance.js";
+import { advanceIfLast, advanceTo, commitRun, dispatchOf, resendIfUnsent } from "./advance.js";
 import { cleanUp, cleanUpIfEnded, closeRun, endRun, failRun } from "./end-run.js";
 import { beat } from "./heartbeat.js";
 import { intermediatesOf } from "./intermediates.js";
@@ -89,10 +89,7 @@ async function perform(app: App, step: RunStep, record: RunRecord): Promise<Step
     const { threads, memoryBytes, scratchBytes, apiUrl, stores } = app;
     const { signal: abortSignal, onProgress } = monitor;
     const run = { record, models: stores.models, threads, memoryBytes, scratchBytes, apiUrl, abortSignal, onProgress };
-    async function commit() {
-      if (!(await showProgress(app, step, { stage: "finish", done: 0, total: 1 })))
-        throw new Error("The run has ended.");
-    }
+    const commit = () => commitRun(app, step);
     return await STEPS[step.stage]({ app, run, intermediates: intermediatesOf(app, step), commit }, step.index);
   } finally {
     await monitor.stop();

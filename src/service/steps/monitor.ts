@@ -43,11 +43,10 @@ export function monitorStep(app: App, id: RunId): StepMonitor {
   };
 }
 
-/** Progress never goes back a stage, even when a step is repeated. Resolves to false if the run has ended. */
-export async function showProgress(app: App, id: RunId, progress: Progress): Promise<boolean> {
-  const shown = await updateRecord(app.stores.models, id, (latest) => {
+/** Progress never goes back a stage, even when a step is repeated. */
+export async function showProgress(app: App, id: RunId, progress: Progress): Promise<void> {
+  await updateRecord(app.stores.models, id, (latest) => {
     const isAhead = latest.progress && STAGES.indexOf(latest.progress.stage) > STAGES.indexOf(progress.stage);
     return isAhead ? latest : { ...latest, status: "running", progress };
   });
-  return shown !== undefined;
 }

@@ -183,10 +183,13 @@ describe("a run fails with its cause, and leaves nothing behind,", () => {
     await expectFailed(harness, "Poisoned", /assemble step failed every time.*The disk is full/);
   });
 
-  test("when it is cancelled between steps", async () => {
+  test.each([
+    ["validate", 1],
+    ["finish", 0],
+  ])("when it is cancelled before its %s step %d", async (stage, index) => {
     const harness = await started(FAN_OUT);
     await harness.drain(async (step) => {
-      if (step.stage === "validate" && step.index === 1) await cancelRun(harness.app, project, harness.version);
+      if (step.stage === stage && step.index === index) await cancelRun(harness.app, project, harness.version);
       await handleStep(harness.app, step, 1);
     });
     await expectFailed(harness, "Cancelled", /cancelled/);
@@ -230,6 +233,23 @@ test("a stage lists its results once, and asks for each only a few times, in wha
     expect(asked.stat.filter((path) => path.includes(`/${stage}/`)).length).toBeLessThanOrEqual(2 * slices);
   }
   expect(asked.list.filter((path) => path.includes("/kept/"))).toEqual([]);
+});
+
+test.each([
+  ["one step", {}],
+  ["many steps", FAN_OUT],
+])("a run of %s cannot be cancelled once it is saving its models", async (_, settings) => {
+  const { app, drain, version, run } = await started(settings);
+  const refusals = [];
+  async function write(path, ...rest) {
+    if (path.includes("/price/")) refusals.push(await cancelRun(app, project, version).catch(({ code }) => code));
+    return app.stores.models.write(path, ...rest);
+  }
+  await drain((step) =>
+    handleStep({ ...app, stores: { ...app.stores, models: { ...app.stores.models, write } } }, step, 1),
+  );
+  expect(new Set(refusals)).toEqual(new Set(["RunFinished"]));
+  expect((await run()).status).toBe("succeeded");
 });
 
 test("a finished run cannot be cancelled", async () => {
