@@ -30,6 +30,8 @@ const SPACING = 4096 + 64;
 const GROUP = 8;
 /** With no more lanes than this, dealing rows into strips costs more than the cache misses that it spares. */
 const MOST_LANES_IN_PLACE = 12;
+/** Rows and pairs of no more stay in the last-level cache, where fetching them ahead costs more than it spares. */
+const CACHED_BYTES: usize = 8 << 20;
 const BLOCK_ROWS: usize = 1024;
 /** A strip holds eight bytes of each of a block's rows: their pairs, or one group's lanes. */
 const STRIP_BYTES: usize = 8 * BLOCK_ROWS + 64;
@@ -60,7 +62,8 @@ function tallyShards<Sums>(fromShard: i32, toShard: i32, node: usize, own: usize
 function tallyPacked<Sums>(firstRow: i32, start: usize, end: usize, own: usize): void {
   const rows = packedRows + firstRow * packedRowBytes;
   const shardPairs = pairs + (firstRow << 3);
-  if (isSparserThan(2, start, end)) prefetch(rows, shardPairs, start, end);
+  const isCached = usize(rowCount) * (packedRowBytes + 8) <= CACHED_BYTES;
+  if (!isCached && isSparserThan(2, start, end)) prefetch(rows, shardPairs, start, end);
   if (laneCount <= MOST_LANES_IN_PLACE) return tallyLanes<Sums, Row>(rows, laneCount, own, firstRow, start, end);
   gather(rows, shardPairs, start, end);
   for (let first = 0, strip = scratch; first < laneCount; first += GROUP) {

@@ -3,7 +3,7 @@
 // the mask picks the shuffles that move them.
 
 import { tallyRows } from "./histogram";
-import { Feature, featureAt, firstRowOf, scratch, Segment, segmentAt, shardCount, shuffles } from "./layout";
+import { featureAt, firstRowOf, scratch, Segment, segmentAt, shardCount, shuffles } from "./layout";
 
 /** `node` keeps the rows whose bin is marked 1 in `sides`, and `right` gets the others. */
 @unmanaged
@@ -15,28 +15,37 @@ class Division {
   /** One of the two, whose rows are tallied while they are still in the cache; or 0. */
   tallied: usize;
   tallyOffset: usize;
+  /** Of a number, how many of its first bins `sides` marks. 0 for a category. */
+  cut: i32;
 }
+
+/** A number's bin, whose side a comparison finds sooner than `sides` does. It is signed only to be a type of its own. */
+type OrderedBin = i8;
 
 /** Makes `count` divisions a shard at a time, which is then fetched once for all. Threads never have to merge shards. */
 export function divideRows(fromShard: i32, toShard: i32, divisions: usize, count: i32): void {
   for (let shard = fromShard; shard < toShard; shard++) {
     for (let index = 0; index < count; index++) {
       const own = changetype<Division>(divisions + index * offsetof<Division>());
-      const feature = featureAt(own.feature);
       const scored = shardCount + shard;
-      divide(segmentAt(own.node, shard), segmentAt(own.right, shard), feature, own.sides);
-      divide(segmentAt(own.node, scored), segmentAt(own.right, scored), feature, own.sides);
+      divide(segmentAt(own.node, shard), segmentAt(own.right, shard), own);
+      divide(segmentAt(own.node, scored), segmentAt(own.right, scored), own);
       if (own.tallied) tallyRows(shard, shard + 1, own.tallied, own.tallyOffset);
     }
   }
 }
 
-function divide(left: Segment, right: Segment, feature: Feature, sides: usize): void {
+function divide(left: Segment, right: Segment, division: Division): void {
+  const feature = featureAt(division.feature);
+  const sides = division.sides;
   const column = feature.column + (firstRowOf(left) << feature.wide);
   const end = left.end;
+  const missingBin = feature.bins - 1;
   const middle = feature.wide
-    ? partition<u16>(left.start, end, column, sides, 0, false)
-    : partition<u8>(left.start, end, column, sides, 0, false);
+    ? partition<u16>(left.start, end, column, sides, 0, 0)
+    : division.cut > 0
+      ? partition<OrderedBin>(left.start, end, column, sides, division.cut, load<u8>(sides + missingBin) * missingBin)
+      : partition<u8>(left.start, end, column, sides, 0, 0);
   left.end = middle;
   right.start = middle;
   right.end = end;
@@ -44,23 +53,29 @@ function divide(left: Segment, right: Segment, feature: Feature, sides: usize): 
 
 /** Of a column of 16-bit codes, those marked 1 in `sides` go left. Returns where the right part starts. */
 export function partitionCodes(start: usize, end: usize, column: usize, sides: usize): usize {
-  return partition<u16>(start, end, column, sides, 0, false);
+  return partition<u16>(start, end, column, sides, 0, 0);
 }
 
 /** Of a column of doubles, those up to `bound` go left. Returns where the right part starts. */
 export function partitionNumbers(start: usize, end: usize, column: usize, bound: f64, missingLeft: bool): usize {
-  return partition<f64>(start, end, column, 0, bound, missingLeft);
+  return partition<f64>(start, end, column, 0, bound, i32(missingLeft));
 }
 
-function partition<Value>(start: usize, end: usize, column: usize, sides: usize, bound: f64, missingLeft: bool): usize {
+/** `missing` is 0 where a missing number goes right. Else it is 1 for doubles, and its bin for bins. */
+function partition<Value>(start: usize, end: usize, column: usize, sides: usize, bound: f64, missing: i32): usize {
+  const missingLeft = missing != 0;
   let left = start;
   let right = scratch;
   if (start + 16 <= end) {
     const table = shuffles;
+    const lastLeft = i8x16.splat(i8(isSigned<Value>() ? i32(bound) - 1 : 0));
+    const alsoLeft = i8x16.splat(i8(missing));
     do {
       const mask = isFloat<Value>()
         ? maskOfNumbers(start, column, bound, missingLeft)
-        : maskOfBins<Value>(start, column, sides);
+        : isSigned<Value>()
+          ? maskOfCut(start, column, lastLeft, alsoLeft)
+          : maskOfBins<Value>(start, column, sides);
       const rows = v128.load(start);
       v128.store(left, i8x16.swizzle(rows, v128.load(table + (mask << 4))));
       v128.store(right, i8x16.swizzle(rows, v128.load(table + ((mask ^ 0xff) << 4))));
@@ -72,7 +87,9 @@ function partition<Value>(start: usize, end: usize, column: usize, sides: usize,
     const row = usize(load<u16>(start));
     const goesLeft = isFloat<Value>()
       ? sideOfNumber(load<f64>(column + (row << 3)), bound, missingLeft)
-      : sideOfBin<Value>(row, column, sides);
+      : isSigned<Value>()
+        ? sideOfBin<u8>(row, column, sides)
+        : sideOfBin<Value>(row, column, sides);
     store<u16>(left, row);
     store<u16>(right, row);
     left += goesLeft << 1;
@@ -95,6 +112,18 @@ function maskOfBins<Bin>(rows: usize, column: usize, sides: usize): i32 {
   mask = 2 * mask + sideOfBin<Bin>(load<u16>(rows, 4), column, sides);
   mask = 2 * mask + sideOfBin<Bin>(load<u16>(rows, 2), column, sides);
   return 2 * mask + sideOfBin<Bin>(load<u16>(rows), column, sides);
+}
+
+function maskOfCut(rows: usize, column: usize, lastLeft: v128, alsoLeft: v128): i32 {
+  let bins = v128.load8_splat(column + load<u16>(rows));
+  bins = v128.load8_lane(column + load<u16>(rows, 2), bins, 1);
+  bins = v128.load8_lane(column + load<u16>(rows, 4), bins, 2);
+  bins = v128.load8_lane(column + load<u16>(rows, 6), bins, 3);
+  bins = v128.load8_lane(column + load<u16>(rows, 8), bins, 4);
+  bins = v128.load8_lane(column + load<u16>(rows, 10), bins, 5);
+  bins = v128.load8_lane(column + load<u16>(rows, 12), bins, 6);
+  bins = v128.load8_lane(column + load<u16>(rows, 14), bins, 7);
+  return i8x16.bitmask(v128.or(i8x16.le_u(bins, lastLeft), i8x16.eq(bins, alsoLeft))) & 0xff;
 }
 
 /** Every comparison with NaN is false, so the choice of comparison places the missing values. */

@@ -51,6 +51,29 @@ test.each([30, 600])("divideRows divides the rows learned from, and those only s
   );
 });
 
+test.each([
+  [1, 0],
+  [1, 1],
+  [200, 0],
+  [200, 1],
+  [255, 0],
+])("divideRows cuts a number after %i bins, with missingLeft %i", (cut, missingLeft) => {
+  const rig = tableRig([measure(9001, 5000, 1)]);
+  const { kernels, variables, buffers } = rig;
+  const [left, right] = buffers.slots.map(({ segments }) => segments);
+  const sides = Uint8Array.from(countTo(256), (bin) => (bin === 255 ? missingLeft : Number(bin < cut)));
+  expect(rig.bins[0]).toContain(255);
+  rig.write(buffers.slots[0].sides, sides);
+  kernels.drawShare(0, variables.shardCount, left, 1, 0.7, 0);
+  const before = rig.rowsOf(left, variables, 0);
+
+  rig.write(buffers.divisions, Uint32Array.of(left, right, 0, buffers.slots[0].sides, 0, 0, cut));
+  kernels.divideRows(0, variables.shardCount, buffers.divisions, 1);
+  expect([left, right].map((node) => rig.rowsOf(node, variables, 0))).toEqual(
+    plainPartition(before, (row) => sides[rig.bins[0][row]]),
+  );
+});
+
 test("writeShuffles lists, for each mask, the bytes of the rows whose bits are set", () => {
   const { read, variables } = bareRig();
   for (const mask of countTo(256)) {

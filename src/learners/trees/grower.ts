@@ -118,7 +118,7 @@ function split(growing: Growing, candidates: SplitCandidate[]): void {
   const shardCount = shardsOf(growing, candidates[0].node);
   const divisions = candidates.map((candidate) => divisionOf(growing, candidate));
   let effort = 0;
-  divisions.forEach(({ candidate: { node, feature }, small, right, tallied }, at) => {
+  divisions.forEach(({ candidate: { node, feature, cut }, small, right, tallied }, at) => {
     const fields = [
       node.slot.segments,
       right.slot.segments,
@@ -126,6 +126,7 @@ function split(growing: Growing, candidates: SplitCandidate[]): void {
       node.slot.sides,
       tallied,
       at * layout.tallySpacing,
+      layout.features[feature].thresholds ? cut : 0,
     ];
     ints.set(fields, (buffers.divisions + at * DIVISION_BYTES) / 4);
     effort += countOf(node.sums) + (tallied ? countOf(small.sums) * laneCount : 0);

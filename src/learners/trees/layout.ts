@@ -86,7 +86,7 @@ const STRIP_BYTES = 8 * 1024 + 64;
 /** Beyond this, a node's children are tallied afresh rather than found by subtraction. */
 const KEPT_HISTOGRAM_BYTES = 256 * 1024 ** 2;
 /** `Division` in assembly/partition.ts. */
-export const DIVISION_BYTES = 24;
+export const DIVISION_BYTES = 28;
 /** The tallies of nodes that are split together must fit the second-level cache, beside a shard. */
 const BATCH_TALLY_BYTES = 384 * 1024;
 /** Fewer rows stay in the cache from one node to the next anyway. */
