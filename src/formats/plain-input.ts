@@ -23,14 +23,14 @@ export function plainInput(
   if (!pieces.every(({ isPlain }) => isPlain) || needsParsing(columns) || columns.some(({ place }) => place < 0)) {
     return undefined;
   }
-  const { delimiter, linesAbove, names } = format;
+  const { delimiter, crlf, linesAbove, names } = format;
   const { plain, select } = plainReading(format, columns, layout.read);
   const ranges = pieces.map(({ start, rows }) => ({
     after: start > 0 ? start - 1 : linesAbove > 0 ? 0 : undefined,
     rowCount: rows,
   }));
   return {
-    file: { path, delimiter, width: names.length, columns, ranges },
-    rows: typedRows(select(readPlain(path, plain, { skip: linesAbove })), schema.columns),
+    file: { path, delimiter, crlf, width: names.length, columns, ranges },
+    rows: typedRows(select(readPlain(path, plain, { skip: linesAbove, crlf })), schema.columns),
   };
 }

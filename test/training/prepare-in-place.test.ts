@@ -66,6 +66,8 @@ async function read(text, { inPlace, threads, sliceBytes }) {
 test.each([
   ["every type and spelling", `${linesOf(3000).join("\n")}\n`],
   ["no last line end", linesOf(50).join("\n")],
+  ["Windows line ends", `${linesOf(3000).join("\r\n")}\r\n`],
+  ["those, and none at the end", 'a,b\r\n1,x\r\n2,\r\n3,"y"\r\n4,z'],
   ["a byte-order mark", `\uFEFF${linesOf(50).join("\n")}`],
   ["that mark and no header", "\uFEFF1.5,2\n3,4.5\n5,6\n"],
   ["tabs, and a column that is only padding", "a\tb\t\n1\tx, y\t\n2\tz\t\n"],
@@ -76,13 +78,25 @@ test.each([
   expect(taken).toEqual((await read(text, {})).taken);
 });
 
-test("threads and slices share a file's rows, and change nothing", async () => {
-  const text = linesOf(48_000).join("\n");
-  const expected = JSON.stringify((await read(text, {})).taken);
+test.each(["\n", "\r\n"])("threads and slices share rows that end in %j, and change nothing", async (lineEnd) => {
+  const lines = linesOf(48_000);
+  const expected = JSON.stringify((await read(lines.join("\n"), {})).taken);
   for (const sharing of [{ threads: 2 }, { sliceBytes: 1_000_000 }]) {
-    const { taken, isInPlace, pieces } = await read(text, { inPlace: true, ...sharing });
+    const { taken, isInPlace, pieces } = await read(lines.join(lineEnd), { inPlace: true, ...sharing });
     expect([isInPlace, pieces > 1, JSON.stringify(taken) === expected]).toEqual([true, true, true]);
   }
+});
+
+test.each([
+  "a,b\r\n1,x\n2,y\r\n3,z\r\n",
+  "a,b\n1,x\r\n2,y\r\n3,z\r\n",
+  "a,b\r\n1,x\r2,y\r\n3,z\r\n",
+  "a,b\r\n1,x\r\n2,y\r\n3,z\r",
+  "a,b\r1,x\r2,y\r3,z\r",
+])("%j is not plain, and has the same rows", async (text) => {
+  const { taken, isInPlace } = await read(text, { inPlace: true });
+  expect(isInPlace).toBe(false);
+  expect(taken).toEqual((await read("a,b\n1,x\n2,y\n3,z\n", {})).taken);
 });
 
 const amounts = (rowCount, last) => ["note,number", ...times(rowCount, (row) => `${"x".repeat(99)},${row}`), last];

@@ -10,13 +10,15 @@ import type { Workspace } from "../../table/workspace.js";
 import { decoderFor, decodeText, detectEncoding, type Decoder } from "../../text-encoding.js";
 import { gunzip, gunzipHead, isGzip, pathInPlace, readBytes } from "../bytes.js";
 import { refuseOtherFormats, sniffDialect, type Dialect } from "./dialect.js";
-import { withUnixLineEnds } from "./records.js";
+import { hasOtherLineEnds, withUnixLineEnds } from "./records.js";
 import { checkLength, describePlace, scanRows, type RowSink, type ScanResult } from "./scan-rows.js";
 
 export interface TextFormat extends Dialect {
   kind: "text";
   gzip: boolean;
   encoding: string;
+  /** Its first line ends as on Windows. */
+  crlf?: boolean;
 }
 
 /** Whole rows of delimited text: a file, or a stretch of one. */
@@ -34,7 +36,7 @@ export interface TextSource {
   isPlain?: boolean;
   /** Set if it is small enough to be copied whole. */
   fitsScratch?: boolean;
-  /** Set by a scan that meets escapes, a carriage return or a very long line. */
+  /** Set by a scan that meets escapes, a line end of another kind or a very long line. */
   hasOddLines?: boolean;
   open(): Promise<Readable>;
   /** How many lines of the file come before this. It may be slow, so it is only asked to report an error. */
@@ -58,13 +60,15 @@ export async function sniffText(
   for (let length = HEAD_BYTES; ; start = await readBytes(file, { start: 0, end: (length *= 12) })) {
     const bytes = gzip ? await gunzipHead(file.name, start, length) : start;
     const encoding = detectEncoding(bytes, read.encoding);
-    const text = withUnixLineEnds(decodeText(bytes, read.encoding));
+    const written = decodeText(bytes, read.encoding);
+    const text = withUnixLineEnds(written);
     refuseOtherFormats(file.name, text);
     const isWhole = start.length === file.size && (!gzip || bytes.length < length);
     const head = isWhole ? `${text}\n` : text.slice(0, text.lastIndexOf("\n") + 1);
     checkLength(text.length - head.length, file.name);
     if (isWhole || length > LIMITS.lineBytes || head.split("\n", linesNeeded).length === linesNeeded) {
-      return { kind: "text", gzip, encoding, ...sniffDialect(file.name, head, read, wanted) };
+      const crlf = written[written.indexOf("\n") - 1] === "\r";
+      return { kind: "text", gzip, encoding, crlf, ...sniffDialect(file.name, head, read, wanted) };
     }
   }
 }
@@ -119,9 +123,9 @@ export async function* scanSource(source: TextSource, sink: RowSink, read: ReadO
   source.hasOddLines ||= source.format.backslashes;
   const stream = await source.open();
   for await (const text of textOf(source.format.gzip ? gunzip(source.name, stream) : stream, source.decoder)) {
-    const unix = withUnixLineEnds(text);
-    source.hasOddLines ||= unix !== text || (text.length >= SCAN_BYTES / 4 && !text.includes("\n"));
-    scanner.push(unix);
+    source.hasOddLines ||=
+      hasOtherLineEnds(text, source.format.crlf) || (text.length >= SCAN_BYTES / 4 && !text.includes("\n"));
+    scanner.push(withUnixLineEnds(text));
     if (scanner.result.fault) break;
     yield scanner.result;
   }

@@ -51,7 +51,7 @@ export async function* loadText(
   if (source.isPlain && !needsParsing(columns) && (source.path !== undefined || source.fitsScratch)) {
     const path = source.path ?? (await copyToScratch(ws, await source.open()));
     const skip = source.startsFile ? format.linesAbove : 0;
-    yield { typed: select(readPlain(path, plain, { skip })), skipped: 0, weight: 0 };
+    yield { typed: select(readPlain(path, plain, { skip, crlf: format.crlf })), skipped: 0, weight: 0 };
     if (path !== source.path) await rm(path);
     return;
   }

@@ -9,6 +9,7 @@ import { cellTable } from "./cell-table.js";
 export interface PlainRange {
   path: string;
   delimiter: string;
+  crlf?: boolean;
   /** Of the file. Only `columns` are parsed. */
   width: number;
   columns: (ColumnSchema & { place: number })[];
@@ -47,7 +48,7 @@ const KINDS = { number: NUMBER, timestamp: TIME, text: LEVEL, boolean: LEVEL };
 export async function* plainBlocks(range: PlainRange): AsyncGenerator<Block> {
   const parser = blockParser(range);
   let [rowsLeft, hasBegun] = [range.rowCount, false];
-  for await (const lines of wholeLines(range.path, range.after ?? 0)) {
+  for await (const lines of wholeLines(range)) {
     let at = hasBegun ? 0 : startOfRows(lines, range);
     hasBegun = true;
     while (at < lines.length) {
@@ -64,9 +65,12 @@ function startOfRows(lines: Buffer, { after }: PlainRange): number {
   return lines.subarray(0, BYTE_ORDER_MARK.length).equals(BYTE_ORDER_MARK) ? BYTE_ORDER_MARK.length : 0;
 }
 
+const lineEndOf = (crlf?: boolean) => Buffer.from(crlf ? "\r\n" : "\n");
+
 /** Views of one buffer, which each end with a line end. */
-async function* wholeLines(path: string, position: number): AsyncGenerator<Buffer> {
-  const buffer = Buffer.alloc(READ_BYTES + 1);
+async function* wholeLines({ path, crlf, after: position = 0 }: PlainRange): AsyncGenerator<Buffer> {
+  const lineEnd = lineEndOf(crlf);
+  const buffer = Buffer.alloc(READ_BYTES + lineEnd.length);
   const file = await open(path);
   try {
     let filled = 0;
@@ -79,17 +83,17 @@ async function* wholeLines(path: string, position: number): AsyncGenerator<Buffe
       if (end > 0) yield buffer.subarray(0, end);
       filled = buffer.copy(buffer, 0, end, filled);
     }
-    buffer[filled] = LINE_END;
-    if (filled > 0) yield buffer.subarray(0, filled + 1);
+    if (filled > 0) yield buffer.subarray(0, filled + lineEnd.copy(buffer, filled));
   } finally {
     await file.close();
   }
 }
 
-function blockParser({ delimiter, width, columns }: PlainRange) {
+function blockParser({ delimiter, crlf, width, columns }: PlainRange) {
+  const lineEnd = lineEndOf(crlf);
   const kinds = new Uint8Array(width).fill(SKIPPED);
   for (const { place, type } of columns) kinds[place] = KINDS[type];
-  const endings = kinds.map((_, place) => (place < width - 1 ? delimiter.charCodeAt(0) : LINE_END));
+  const endings = kinds.map((_, place) => (place < width - 1 ? delimiter.charCodeAt(0) : lineEnd[0]));
   const tables = Array.from(kinds, cellTable);
   const gaps = new Uint8Array(width);
   // Odd, or all the columns would compete for the same sets of the cache.
@@ -110,7 +114,7 @@ function blockParser({ delimiter, width, columns }: PlainRange) {
       values[slot] += 0;
       at = end + 1;
     }
-    return at;
+    return at - 1 + lineEnd.length;
   }
 
   /** Gives where the cell ends. */

@@ -69,18 +69,19 @@ export function plainFile(ws: Workspace, format: PlainFormat): PlainFile {
 interface Contents {
   /** Lines above the rows. */
   skip?: number;
+  crlf?: boolean;
   /** No line has more characters than this. */
   longest?: number;
   hasLineBreaks?: boolean;
 }
 
 export function readPlain(path: string, { delimiter, types, nulls }: PlainFormat, contents: Contents): string {
-  const { skip = 0, longest = 0, hasLineBreaks = false } = contents;
+  const { skip = 0, crlf, longest = 0, hasLineBreaks = false } = contents;
   const lineBytes = Math.max(MOST_BYTES_PER_CHARACTER * longest, USUAL_LINE_BYTES);
   const columns = types.map((type, place) => `c${place}: '${type}'`).join(", ");
   // DuckDB's threads guess where rows start, which line breaks in cells can defeat.
   return `read_csv(${quoteText(path)}, columns = {${columns}}, auto_detect = false, header = false, skip = ${skip},
-    delim = ${quoteText(delimiter)}, quote = '"', escape = '"', new_line = '\\n', compression = 'none',
+    delim = ${quoteText(delimiter)}, quote = '"', escape = '"', new_line = '${crlf ? "\\r" : ""}\\n', compression = 'none',
     nullstr = [${nulls.map(quoteText).join(", ")}], hive_partitioning = false, parallel = ${!hasLineBreaks},
     max_line_size = ${lineBytes}, buffer_size = ${4 * lineBytes})`;
 }

@@ -131,3 +131,14 @@ function skipSpaces(text: string, at: number, delimiter?: string): number {
 export function withUnixLineEnds(text: string): string {
   return text.includes("\r") ? text.replace(/\r\n?/g, "\n") : text;
 }
+
+/** Whether any line ends otherwise than in "\n" or, with `crlf`, in "\r\n". */
+export function hasOtherLineEnds(text: string, crlf?: boolean): boolean {
+  let carriageReturn = text.indexOf("\r");
+  if (!crlf) return carriageReturn >= 0;
+  for (let end = text.indexOf("\n"); end >= 0; end = text.indexOf("\n", end + 1)) {
+    if (end === 0 || carriageReturn !== end - 1) return true;
+    carriageReturn = text.indexOf("\r", end);
+  }
+  return carriageReturn >= 0;
+}
