@@ -62,11 +62,13 @@ export function unionOfNames(lists: string[][]): string[] {
   return union;
 }
 
-export function requireColumns(source: string, wanted: string[], names: string[]): void {
+/** `others` have a meaning of their own, so they are never offered in place of what is missing. */
+export function requireColumns(source: string, wanted: string[], names: string[], others: string[] = []): void {
   const places = placesOf(wanted, names);
   const missing = wanted.filter((_, index) => places[index] < 0);
   if (missing.length === 0) return;
-  const spare = names.filter((_, index) => !places.includes(index));
+  const known = new Set([...places, ...placesOf(others, names)]);
+  const spare = names.filter((_, index) => !known.has(index));
   const lacks = `${source} lacks the column${missing.length > 1 ? "s" : ""} ${missing.map(showCell).join(", ")}.`;
   const hint = spare.length > 0 ? ` For ${showCell(missing[0])}: ${suggestName(missing[0], spare)}` : "";
   throw new DropfitError("MissingColumn", `${lacks} Add or rename ${missing.length > 1 ? "them" : "it"}.${hint}`);

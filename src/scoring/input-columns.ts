@@ -1,3 +1,4 @@
+import { requireColumns } from "../formats/column-names.js";
 import type { Model } from "../model/model.js";
 import type { ColumnSchema } from "../table/schema.js";
 
@@ -10,6 +11,12 @@ export function inputColumns(model: Model): ColumnSchema[] {
     model.inputs.columns.map((column) => (isFlag(column, model) ? { ...column, flag: true } : column));
   known.set(model, columns);
   return columns;
+}
+
+/** Fails unless `header` has every column that the model reads. */
+export function requireInputs(source: string, { inputs, outcome }: Model, header: string[]): void {
+  const [wanted, ofTarget] = [inputs, outcome].map(({ columns }) => columns.map(({ name }) => name));
+  requireColumns(source, wanted, header, ofTarget);
 }
 
 function isFlag({ name, type }: ColumnSchema, { reference, inputs }: Model): boolean {

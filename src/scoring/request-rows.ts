@@ -1,6 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import { DropfitError, type Notice } from "../errors.js";
-import { checkColumnCount, placesOf, requireColumns } from "../formats/column-names.js";
+import { checkColumnCount, placesOf } from "../formats/column-names.js";
 import { shapesIn, surveyColumns, type ColumnSurvey, type Example } from "../formats/inference/column-survey.js";
 import { notationWarnings } from "../formats/inference/notation-warnings.js";
 import { withNotation } from "../formats/inference/notation.js";
@@ -13,7 +13,7 @@ import { formatCount } from "../numbers.js";
 import type { ReadOptions } from "../recipe/recipe.js";
 import type { Frame } from "../table/frame.js";
 import type { ColumnSchema } from "../table/schema.js";
-import { inputColumns } from "./input-columns.js";
+import { inputColumns, requireInputs } from "./input-columns.js";
 
 export type Row = Record<string, unknown>;
 
@@ -57,7 +57,7 @@ export function fromRecords(given: Row[]): RowSource {
     const names = columns.map(({ name }) => name);
 
     const spellings = spellingsOf(names, keys);
-    if (records.length > 0 && spellings.some(({ length }) => length === 0)) requireColumns(REQUEST, names, [...keys]);
+    if (records.length > 0 && spellings.some(({ length }) => length === 0)) requireInputs(REQUEST, model, [...keys]);
     const keyOf = (record: Row, column: number) => spellings[column].find((key) => Object.hasOwn(record, key));
     const absences = columns.map((_, column) => records.filter((record) => keyOf(record, column) === undefined).length);
     return parsing(model.read, {
@@ -84,11 +84,7 @@ export function fromDelimited(bytes: Uint8Array, encoding?: string): RowSource {
     const columns = inputColumns(model);
     const body = await readDelimitedBody(bytes, { columns, read: model.read, encoding });
     checkSize(body.rowCount, model);
-    requireColumns(
-      REQUEST,
-      columns.map(({ name }) => name),
-      body.header,
-    );
+    requireInputs(REQUEST, model, body.header);
     return { rowCount: body.rowCount, batches: body.batches(), warnings: body.warnings };
   };
 }
@@ -114,7 +110,7 @@ function tableGrid(header: string[], rows: unknown[][], model: Model): Grid {
   const names = columns.map(({ name }) => name);
   checkSize(rows.length, model);
   const places = placesOf(names, header);
-  requireColumns(REQUEST, names, header);
+  requireInputs(REQUEST, model, header);
   return {
     rowCount: rows.length,
     columns,

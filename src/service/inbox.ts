@@ -1,11 +1,11 @@
 // Batch prediction for files dropped in the `inbox` container.
 
 import { DropfitError, noticeOf, type Notice } from "../errors.js";
-import { requireColumns } from "../formats/column-names.js";
 import { filesOfInput } from "../formats/input.js";
 import { layOut } from "../formats/layout.js";
 import { contentTypeOf, encodeTables, type OutputRows } from "../formats/write-tables.js";
 import { openCatalog, type ServedModel } from "../scoring/catalog.js";
+import { requireInputs } from "../scoring/input-columns.js";
 import { scoredTables } from "../scoring/scored-tables.js";
 import { isCommitMarker } from "../storage/commit-markers.js";
 import { dataPathOf, isWithinTable, logFileOf } from "../storage/delta-log.js";
@@ -155,7 +155,7 @@ async function partitionByInputs(ws: Workspace, champions: ServedModel[], file: 
   const skipped: Notice[] = [];
   for (const champion of champions) {
     try {
-      requireColumns(file.name, namesOf(champion), columns);
+      requireInputs(file.name, champion.model, columns);
       able.push(champion);
     } catch (error) {
       skipped.push({

@@ -47,6 +47,14 @@ it("names every missing column", async () => {
   await expect(score("price", fromDelimited(Buffer.from("kind,x\nCSH,1\n")))).rejects.toMatchObject(missing);
 });
 
+it.each([
+  ["records", [{ kind: "CSH", items: 2, Price: 8, weight: 4 }]],
+  ["a table", fromTable(["kind", "items", "Price", "weight"], [["CSH", 2, 8, 4]])],
+  ["CSV", fromDelimited(Buffer.from("kind,items,Price,weight\nCSH,2,8,4\n"))],
+])("never offers the target in place of a column that is missing from %s", async (_, rows) => {
+  await expect(score("price", rows)).rejects.toThrow(/For "size": Choose from weight\.$/);
+});
+
 it.each(["price", "big", "band", "doubled"])("scores a row of %s the same alone as in any batch", async (task) => {
   const batch = orders(300, 2);
   const together = await predict(task, batch);
