@@ -59,7 +59,8 @@ export function compileModel(fitted: FittedModel): CompiledModel {
     },
     explain(frame) {
       const { matrix } = encode(frame);
-      const { base, values } = explainPredictor(predictor, matrix);
+      const raw = rawOutputs(matrix);
+      const { base, values } = explainPredictor(predictor, matrix, raw);
       const contributions = keepFinite(sumByColumn(values, columnIndexes, columns.length));
       return {
         rowCount: frame.rowCount,
@@ -67,7 +68,7 @@ export function compileModel(fitted: FittedModel): CompiledModel {
         isEstimate,
         columns,
         base,
-        raw: rawOutputs(matrix),
+        raw,
         contributions,
       };
     },
@@ -91,7 +92,8 @@ export function compilePredictor(predictor: Predictor): (matrix: FeatureMatrix) 
   }
 }
 
-export function explainPredictor(predictor: Predictor, matrix: FeatureMatrix): Contributions {
+/** `raw` are its outputs for these rows, if they are at hand. */
+export function explainPredictor(predictor: Predictor, matrix: FeatureMatrix, raw?: Float64Array): Contributions {
   switch (predictor.kind) {
     case "linear":
       return explainLinear(predictor, matrix);
@@ -106,7 +108,7 @@ export function explainPredictor(predictor: Predictor, matrix: FeatureMatrix): C
         predictor,
         (member) => explainPredictor(member, matrix),
         matrix.features.length,
-        () => compilePredictor(predictor)(matrix),
+        () => raw ?? compilePredictor(predictor)(matrix),
       );
   }
 }
