@@ -69,10 +69,26 @@ interface Spending {
   /** Multiplies the tier's `networkWork`. */
   networkTimes: number;
   numNets: number;
+  /** Cuts the tier's trees short. That pays for the net, which does more for an ensemble. */
+  treeLimits?: TreeLimits;
+}
+
+interface TreeLimits {
+  leastStepSize: number;
+  mostRounds: number;
+  mostTrees: number;
 }
 
 export const SPENDING: Record<Effort, Spending> = {
-  quick: { reach: 1, mostFolds: 3, holdsOutFrom: 8000, survivors: 1, networkTimes: 1, numNets: 2 },
+  quick: {
+    reach: 1,
+    mostFolds: 3,
+    holdsOutFrom: 8000,
+    survivors: 1,
+    networkTimes: 1,
+    numNets: 2,
+    treeLimits: { leastStepSize: 0.07, mostRounds: 400, mostTrees: 25 },
+  },
   normal: { reach: 1, mostFolds: 5, holdsOutFrom: Infinity, survivors: 1, networkTimes: 10, numNets: 8 },
   best: { reach: 8, mostFolds: 5, holdsOutFrom: Infinity, survivors: 2, networkTimes: 40, numNets: 16 },
 };
@@ -99,14 +115,14 @@ export interface Budget {
 
 export function budgetFor(task: TaskRecipe, setup: TaskSetup, profile: ColumnProfile[], rowCount: number): Budget {
   const { effort = "normal" } = task;
-  const { reach, mostFolds, holdsOutFrom } = SPENDING[effort];
+  const { reach, mostFolds, holdsOutFrom, treeLimits } = SPENDING[effort];
   const work = workPerRow(
     setup,
     profile.filter(({ name }) => setup.features.columns.includes(name)),
   );
   const last = TIERS[TIERS.length - 1];
   const afforded = TIERS.find(({ upTo }) => (rowCount + ROWS_BESIDE_DATA) * work <= upTo * reach) ?? last;
-  const tier = effort === "quick" ? shortened(afforded) : afforded;
+  const tier = treeLimits ? shortened(afforded, treeLimits) : afforded;
   // More folds than the tier allows for are paid for with fewer rows.
   const stated = task.validation === "none" ? undefined : task.validation;
   const extraFolds = Math.max(foldCount(stated ?? tier.validation) / foldCount(tier.validation), 1);
@@ -117,10 +133,9 @@ export function budgetFor(task: TaskRecipe, setup: TaskSetup, profile: ColumnPro
   return { rowLimit, effort, tier, validation, rowCount, work, isSampled: rowCount > rowLimit };
 }
 
-/** Fewer trees pay for the net, which does more for an ensemble. */
-function shortened(tier: Tier): Tier {
-  const rounds = tier.rounds.filter((count) => count <= 400);
-  return { ...tier, stepSize: Math.max(tier.stepSize, 0.07), rounds, trees: Math.min(tier.trees, 25) };
+function shortened(tier: Tier, { leastStepSize, mostRounds, mostTrees }: TreeLimits): Tier {
+  const rounds = tier.rounds.filter((count) => count <= mostRounds);
+  return { ...tier, stepSize: Math.max(tier.stepSize, leastStepSize), rounds, trees: Math.min(tier.trees, mostTrees) };
 }
 
 function workPerRow({ target: { classes = [] } }: TaskSetup, columns: ColumnProfile[]): number {
