@@ -9,7 +9,7 @@ import type { Contender, Contest, Measurement, Settings } from "../benchmark.js"
 import { median } from "../contest.js";
 import { openStorage, withHosts, type AppSettings, type Host } from "../hosts.js";
 import { qualityOf, watchPeak } from "../whole-process.js";
-import { writeGenerated } from "../workloads/files.js";
+import { writeGenerated, type Generation } from "../workloads/files.js";
 import { boostingRecipe } from "./training.js";
 
 interface Trial {
@@ -20,7 +20,12 @@ interface Trial {
 }
 
 const SHARED_ROWS = 500_000;
-const ROWS_OF_LARGE_FILES = { "large.tsv": 22_500_000, "large.parquet": 14_000_000 };
+const LARGE_FILES: (Generation & { name: string; rows: number; samples: number[] })[] = [
+  { name: "large.tsv", rows: 22_500_000, samples: [0.05] },
+  { name: "large.parquet", rows: 14_000_000, samples: [0.05, 0.001] },
+  // As Spark writes it: small on disk, and far larger than the host once decoded.
+  { name: "one-row-group.parquet", rows: 14_000_000, features: 11, digits: 1, groupRows: 14_000_000, samples: [0.001] },
+];
 const WATCH_MS = 50;
 
 export async function* scaleOut({ scratch }: Settings): AsyncIterable<Contest> {
@@ -45,17 +50,14 @@ export async function* scaleOut({ scratch }: Settings): AsyncIterable<Contest> {
 }
 
 export async function* largeInputs({ scratch }: Settings): AsyncIterable<Contest> {
-  for (const [name, rows] of Object.entries(ROWS_OF_LARGE_FILES)) {
-    const data = await writeGenerated(join(scratch, name), rows);
-    const trial = {
-      data,
-      hosts: 1,
-      recipe: { ...boostingRecipe("y"), sample: 0.05 },
-      settings: { DROPFIT_INSTANCE_MEMORY_MB: "2048", DROPFIT_SCRATCH_MB: "512" },
-    };
+  const settings = { DROPFIT_INSTANCE_MEMORY_MB: "2048", DROPFIT_SCRATCH_MB: "512", DROPFIT_THREADS: "1" };
+  for (const { name, rows, samples, ...generation } of LARGE_FILES) {
+    const data = await writeGenerated(join(scratch, name), rows, generation);
     yield {
-      title: `${name} in Azurite, sampled at 0.05: ${formatBytes(statSync(data).size)}, ${formatCount(rows)} generated rows`,
-      contenders: [onHosts(scratch, "1 host", trial)],
+      title: `${name} in Azurite, on one host: ${formatBytes(statSync(data).size)}, ${formatCount(rows)} generated rows`,
+      contenders: samples.map((sample) =>
+        onHosts(scratch, `sample: ${sample}`, { data, hosts: 1, recipe: { ...boostingRecipe("y"), sample }, settings }),
+      ),
     };
     await rm(data);
   }
@@ -64,7 +66,7 @@ export async function* largeInputs({ scratch }: Settings): AsyncIterable<Contest
 /** A table that fits neither host: its sample, and with `effort: best` all its shards. */
 export async function* oversized(options: Settings): AsyncIterable<Contest> {
   const { scratch, rows = 50_000_000, memory = 2048, efforts = ["normal", "best"] } = options;
-  const data = await writeGenerated(join(scratch, "oversized.parquet"), rows, 5);
+  const data = await writeGenerated(join(scratch, "oversized.parquet"), rows, { features: 5 });
   const settings = { DROPFIT_INSTANCE_MEMORY_MB: String(memory), DROPFIT_SCRATCH_MB: "750", DROPFIT_THREADS: "1" };
   yield {
     title: `${formatCount(rows)} generated rows in Azurite, ${formatBytes(statSync(data).size)}, on two hosts of ${memory} MB`,

@@ -25,8 +25,8 @@ const TREES = "100 boosted trees of depth 6";
 export async function* scoringFiles(settings: Settings): AsyncIterable<Contest> {
   const { scratch, threads } = settings;
   const [store, out, model] = ["scoring-models", "scored.csv", "model.json"].map((name) => join(scratch, name));
-  const all = await writeGenerated(join(scratch, "table.csv"), CSV_ROWS, CSV_FEATURES);
-  const few = await writeGenerated(join(scratch, "few.csv"), EXPLAINED_ROWS, CSV_FEATURES);
+  const all = await writeGenerated(join(scratch, "table.csv"), CSV_ROWS, { features: CSV_FEATURES });
+  const few = await writeGenerated(join(scratch, "few.csv"), EXPLAINED_ROWS, { features: CSV_FEATURES });
   await train(all, { recipe, project, store });
   await measurePython("train_xgboost.py", { data: all, target, params: BOOSTED_SHAPES["depth 6"], threads }, threads);
   const race = (title: string, data: string, explain: boolean): Contest => ({
@@ -42,7 +42,7 @@ export async function* scoringFiles(settings: Settings): AsyncIterable<Contest> 
 
 export async function* largeRequest({ scratch }: Settings): AsyncIterable<Contest> {
   const [store, out] = ["request-models", "scored.csv"].map((name) => join(scratch, name));
-  const data = await writeGenerated(join(scratch, "request.csv"), REQUEST.rows, REQUEST.features);
+  const data = await writeGenerated(join(scratch, "request.csv"), REQUEST.rows, { features: REQUEST.features });
   const storage = await openStorage(scratch);
   try {
     // The command reads its model from a folder, which is quicker than from Azurite.

@@ -23,7 +23,10 @@ const GROUP_ROWS = 2048;
 
 export async function* storageCalls({ scratch }: Settings): AsyncIterable<Contest> {
   for (const slices of SLICES) {
-    const data = await writeGenerated(join(scratch, "slices.parquet"), slices * GROUP_ROWS, 5, GROUP_ROWS);
+    const data = await writeGenerated(join(scratch, "slices.parquet"), slices * GROUP_ROWS, {
+      features: 5,
+      groupRows: GROUP_ROWS,
+    });
     const contender = { name: "dropfit", measure: () => countCalls(scratch, data) };
     yield { title: `Storage calls for ${formatCount(slices)} slices of generated rows`, contenders: [contender] };
   }

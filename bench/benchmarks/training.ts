@@ -43,15 +43,15 @@ export async function* wholeProcess(settings: Settings): AsyncIterable<Contest> 
   yield race(
     settings,
     generated(CSV_ROWS),
-    await writeGenerated(join(scratch, "table.csv"), CSV_ROWS, CSV_FEATURES),
+    await writeGenerated(join(scratch, "table.csv"), CSV_ROWS, { features: CSV_FEATURES }),
     "y",
   );
 }
 
 /** For peak memory, and for how the whole process grows with the rows. */
 export async function* manyRows(settings: Settings): AsyncIterable<Contest> {
-  const all = await writeGenerated(join(settings.scratch, "all.csv"), MANY_ROWS, CSV_FEATURES);
-  const tenth = await writeGenerated(join(settings.scratch, "tenth.csv"), MANY_ROWS / 10, CSV_FEATURES);
+  const all = await writeGenerated(join(settings.scratch, "all.csv"), MANY_ROWS, { features: CSV_FEATURES });
+  const tenth = await writeGenerated(join(settings.scratch, "tenth.csv"), MANY_ROWS / 10, { features: CSV_FEATURES });
   const contest = race(settings, generated(MANY_ROWS), all, "y");
   contest.contenders.push(dropfitTrain(settings, tenth, boostingRecipe("y"), "dropfit, a tenth of the rows"));
   yield contest;

@@ -4,17 +4,31 @@ import { DuckDBInstance } from "@duckdb/node-api";
 import { quoteText } from "../../src/table/sql-text.js";
 import { TRIPS } from "./real.js";
 
-/** Number features of six digits, and a target `y` that is a noisy function of five. The extension decides the format. */
+export interface Generation {
+  features?: number;
+  /** Of each feature. Few make a file that compresses well. */
+  digits?: number;
+  /** Of a Parquet file's row groups. */
+  groupRows?: number;
+}
+
+/** Number features, and a target `y` that is a noisy function of five. The extension decides the format. */
 export async function writeGenerated(
   path: string,
   rowCount: number,
-  featureCount = 10,
-  groupRows?: number,
+  { features: featureCount = 10, digits = 6, groupRows }: Generation = {},
 ): Promise<string> {
   const uniform = (stream: number) => `(hash(range + ${stream * rowCount + 1}) / 2 ** 64)`;
-  const features = Array.from({ length: featureCount }, (_, index) => `round(${uniform(index)}, 6) AS x${index}`);
+  const features = Array.from(
+    { length: featureCount },
+    (_, index) => `round(${uniform(index)}, ${digits}) AS x${index}`,
+  );
   const target = `10 * sin(pi() * x0 * x1) + 20 * (x2 - 0.5) ** 2 + 10 * x3 + 5 * x4 + 3 * ${uniform(featureCount)}`;
-  return copyTo(path, `SELECT ${features.join(", ")}, round(${target}, 4) AS y FROM range(${rowCount})`, groupRows);
+  return copyTo(
+    path,
+    `SELECT ${features.join(", ")}, round(${target}, ${Math.min(digits, 4)}) AS y FROM range(${rowCount})`,
+    groupRows,
+  );
 }
 
 /** Undefined where the real trips are missing. `tipped` is left out, because it gives the tip away. */
