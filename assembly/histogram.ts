@@ -31,7 +31,7 @@ const GROUP = 8;
 /** With no more lanes than this, dealing rows into strips costs more than the cache misses that it spares. */
 const MOST_LANES_IN_PLACE = 12;
 /** Rows and pairs of no more stay in the last-level cache, where fetching them ahead costs more than it spares. */
-const CACHED_BYTES: usize = 8 << 20;
+const CACHED_BYTES: usize = 16 << 20;
 const BLOCK_ROWS: usize = 1024;
 /** A strip holds eight bytes of each of a block's rows: their pairs, or one group's lanes. */
 const STRIP_BYTES: usize = 8 * BLOCK_ROWS + 64;
