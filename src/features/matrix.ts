@@ -1,4 +1,4 @@
-import type { Numbers } from "../table/frame.js";
+import { takeValues, type Numbers } from "../table/frame.js";
 
 /** A missing value is NaN, or the code -1. So is a category that training never saw. */
 export type Feature =
@@ -15,8 +15,8 @@ export interface FeatureMatrix {
 export function takeMatrixRows(matrix: FeatureMatrix, rows: Uint32Array): FeatureMatrix {
   const features = matrix.features.map((feature) =>
     feature.kind === "numeric"
-      ? { ...feature, values: new Float64Array(rows.length).map((_, at) => feature.values[rows[at]]) }
-      : { ...feature, codes: new Int32Array(rows.length).map((_, at) => feature.codes[rows[at]]) },
+      ? { ...feature, values: takeValues(feature.values, rows) }
+      : { ...feature, codes: takeValues(feature.codes, rows) },
   );
   return { rowCount: rows.length, features };
 }

@@ -12,6 +12,7 @@ import { mixSeed } from "../random.js";
 import { sliceRows, type Frame } from "../table/frame.js";
 import {
   classCountOf,
+  labelledRows,
   pickRows,
   rowsWhere,
   sampleWeightsOf,
@@ -94,7 +95,7 @@ export async function joinShards({ model, members, setup, isTested }: JoinJob, {
         };
   if (!isTested) return { predictor };
   const all = withLabels(test, setup);
-  const labelled = rowsWhere(test.rowCount, (row) => Number.isFinite(all.labels[row]));
+  const labelled = labelledRows(all.labels);
   const { frame, labels, weights } = pickRows(all, setup.features.columns, labelled);
   const { values, probabilities } = compileModel({ ...model, predictor }).predict(frame);
   return { predictor, metrics: measureAll({ labels, weights, classCount, values, probabilities }) };

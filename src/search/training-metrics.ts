@@ -4,6 +4,7 @@ import { measureAll, type MetricValues } from "../metrics/metrics.js";
 import { modelAnswers } from "../model/answers.js";
 import type { FittedModel } from "../model/model.js";
 import { compilePredictor } from "../model/predict.js";
+import { takeValues } from "../table/frame.js";
 
 /** Enough to show overfitting, at little cost beside the fit. */
 const MOST_ROWS = 10_000;
@@ -15,7 +16,7 @@ export function trainingMetricsOf(
 ): MetricValues {
   const length = Math.min(labels.length, MOST_ROWS);
   const rows = Uint32Array.from({ length }, (_, at) => (at * labels.length) / length);
-  const take = (values: Float64Array) => Float64Array.from(rows, (row) => values[row]);
+  const take = (values: Float64Array) => takeValues(values, rows);
   const answers = modelAnswers(compilePredictor(model.predictor)(takeMatrixRows(matrix, rows)), model);
   return measureAll({ labels: take(labels), weights: weights && take(weights), classCount, ...answers });
 }

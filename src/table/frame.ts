@@ -55,11 +55,13 @@ export function columnOfCells(schema: { type: ColumnType; labels?: [Label, Label
 
 /** A copy of the given rows, in that order. */
 export function takeRows(frame: Frame, rows: Uint32Array): Frame {
-  return mapArrays(frame, rows.length, (values) => {
-    const taken = new (values.constructor as new (length: number) => typeof values)(rows.length);
-    for (let row = 0; row < rows.length; row++) taken[row] = values[rows[row]];
-    return taken;
-  });
+  return mapArrays(frame, rows.length, (values) => takeValues(values, rows));
+}
+
+export function takeValues<Values extends Numbers | Int32Array>(values: Values, rows: Uint32Array): Values {
+  const taken = new (values.constructor as new (length: number) => Values)(rows.length);
+  for (let row = 0; row < rows.length; row++) taken[row] = values[rows[row]];
+  return taken;
 }
 
 /** A view of some neighbouring rows. */

@@ -99,8 +99,12 @@ export function shuffledByClass(labels: Float64Array, classCount: number, seed: 
   });
 }
 
+/** Every job asks this of all its rows, so it spares `rowsWhere`'s call for each. */
 export function labelledRows(labels: Float64Array): Uint32Array {
-  return rowsWhere(labels.length, (row) => Number.isFinite(labels[row]));
+  const rows = new Uint32Array(labels.length);
+  let count = 0;
+  for (let row = 0; row < labels.length; row++) if (Number.isFinite(labels[row])) rows[count++] = row;
+  return rows.subarray(0, count);
 }
 
 function rowsByClass(labels: Float64Array, classCount: number): Uint32Array[] {

@@ -72,17 +72,16 @@ export function batchPredictorOf(ensemble: TreeEnsemble): (matrix: FeatureMatrix
   return ({ rowCount, features }, sums) => {
     const blockRows = Math.min(Math.floor(COLUMN_SPACE_BYTES / 8 / (outputs + features.length)), MOST_BLOCK_ROWS);
     columnBytes = 8 * blockRows;
-    const sweeping =
-      Math.min(rowCount, blockRows) < FEWEST_ROWS_SWEPT ? undefined : (sweeper ??= sweeperOf(ensemble, batch));
+    if (Math.min(rowCount, blockRows) >= FEWEST_ROWS_SWEPT) sweeper ??= sweeperOf(ensemble, batch);
     for (let first = 0; first < rowCount; first += blockRows) {
       const count = Math.min(blockRows, rowCount - first);
       kernels.clear(columns, outputs * columnBytes);
       features.forEach((feature, index) =>
         copyColumn(batch, feature, first, count, columns + (outputs + index) * columnBytes),
       );
-      sweeping?.binBlock(features, first, count, columns + outputs * columnBytes, columnBytes);
+      sweeper?.binBlock(features, first, count, columns + outputs * columnBytes, columnBytes);
       for (let index = 0; index < trees.length; index++) {
-        if (sweeping?.addTree(index, columns, columnBytes)) continue;
+        if (sweeper?.addTree(index, columns, columnBytes)) continue;
         levelSides[index] ??= levelSidesOf(trees[index]);
         kernels.listAll(rows, count);
         route(index, rootOf(trees[index]), rows, rows + 2 * count);

@@ -40,6 +40,14 @@ it.each([
   expect([...predict(matrix)]).toEqual(alone.flat());
 });
 
+it("gives the same bits for a few rows before and after it has predicted many", async () => {
+  const { predictor } = await fitOne(boosting, mixedTable(5000, 3, 1, 250), { maxIter: 10 });
+  const [few, many] = [100, 3000].map((rowCount) => mixedTable(rowCount, 3, 2, 320).matrix);
+  const before = compileTrees(predictor)(few);
+  compileTrees(predictor)(many);
+  expect(compileTrees(predictor)(few)).toEqual(before);
+});
+
 it.each([254, 255, 300])("tells apart the sides of %d thresholds of one feature", (count) => {
   const stump = (_, at) => ({
     features: [0],
