@@ -5,12 +5,12 @@ import { inHashOrder } from "../../table/hidden-columns.js";
 import { extentOf, type Extent } from "../../table/profile/extent.js";
 import type { ColumnSchema } from "../../table/schema.js";
 import { yesOrNo } from "../../yes-no.js";
-import { plainBlocks, type BlockColumn, type PlainRange } from "./plain-blocks.js";
+import { plainBlocks, type BlockColumn, type PlainRange, type RowSpan } from "./plain-blocks.js";
 
 /** Plain data, so any thread can take it. Its arrays have just the range's rows. */
 export interface RangeJob {
   range: PlainRange;
-  hashes: BigUint64Array;
+  hashes?: BigUint64Array;
   /** By name: where a column's values or codes go, or that only its extent is wanted. Others are only hashed. */
   outputs: Map<string, Float64Array | Int32Array | "extent">;
 }
@@ -19,20 +19,31 @@ export interface ParsedRange {
   /** The codes of each range index levels of its own. */
   levels: Map<string, string[]>;
   extents: Map<string, Extent>;
+  /** All its rows, in pieces that can be parsed again apart. */
+  pieces: RowSpan[];
 }
+
+/** Enough to repay handing them to a thread. */
+const PIECE_CELLS = 500_000;
 
 /** Undefined if the range is better left to DuckDB. */
 export async function parseRange({ range, hashes, outputs }: RangeJob): Promise<ParsedRange | undefined> {
   const columns = inHashOrder(range.columns).map((column) => ({ ...column, decoder: decoderOf(column) }));
   const extents = new Map<string, Extent>();
+  const pieces: RowSpan[] = [];
   let room = new BigUint64Array(0);
   let start = 0;
-  for await (const { rowCount, columns: block } of plainBlocks(range)) {
+  for await (const { after, rowCount, columns: block } of plainBlocks(range)) {
+    const piece = pieces.at(-1);
+    if (piece && piece.rowCount * range.width < PIECE_CELLS) piece.rowCount += rowCount;
+    else pieces.push({ after, rowCount });
     if (room.length < rowCount) room = new BigUint64Array(rowCount);
     for (const { name, place, decoder } of columns) {
       if (!decoder.decode(block[place])) return undefined;
-      decoder.hash(block[place], room);
-      combineHashes(hashes.subarray(start, start + rowCount), room);
+      if (hashes) {
+        decoder.hash(block[place], room);
+        combineHashes(hashes.subarray(start, start + rowCount), room);
+      }
       const [{ values }, output] = [block[place], outputs.get(name)];
       if (output === "extent") extents.set(name, extentOf(values, extents.get(name)));
       else if (output instanceof Int32Array) writeCodes(values, output, start);
@@ -41,13 +52,13 @@ export async function parseRange({ range, hashes, outputs }: RangeJob): Promise<
     start += rowCount;
   }
   const levels = new Map(columns.flatMap(({ name, decoder }) => (outputs.has(name) ? [[name, decoder.levels]] : [])));
-  return start === range.rowCount ? { levels, extents } : undefined;
+  return start === range.rowCount ? { levels, extents, pieces } : undefined;
 }
 
 const BOOLEAN_HASHES = hashWords(BigUint64Array.of(0n, 1n));
 
 /** Turns one column's blocks into a frame's values, and hashes them. */
-export function decoderOf({ type }: ColumnSchema) {
+function decoderOf({ type }: ColumnSchema) {
   const levels: string[] = [];
   const answers: number[] = [];
   let levelHashes = new BigUint64Array(0);

@@ -1,23 +1,23 @@
 // Reads a plain file's columns and its rows' hashes in one pass, a range of its rows to each thread.
 
 import { sum } from "../../numbers.js";
-import { inputChanged } from "../../storage/faults.js";
 import { arrayOf, MOST_CELLS_IN_DOUBLE_PRECISION, numberColumn, sharedArray, type Column } from "../../table/frame.js";
 import type { ParsedTable } from "../../table/parsed-table.js";
 import { joinExtents, type Extent } from "../../table/profile/extent.js";
 import type { ColumnSchema } from "../../table/schema.js";
 import type { Workspace } from "../../table/workspace.js";
-import { decoderOf, parseRange, type ParsedRange, type RangeJob } from "./parse-range.js";
-import { plainBlocks, type PlainRange } from "./plain-blocks.js";
+import { parseRange, type ParsedRange, type RangeJob } from "./parse-range.js";
+import type { PlainRange, RowSpan } from "./plain-blocks.js";
+import { reparseNumbers } from "./reparse-numbers.js";
 
-export interface PlainTable extends Omit<PlainRange, "after" | "rowCount"> {
+export interface PlainTable extends Omit<PlainRange, keyof RowSpan> {
   /** All its rows, in order. */
-  ranges: Pick<PlainRange, "after" | "rowCount">[];
+  ranges: RowSpan[];
 }
 
 /** `kept` are the columns that the table will have. Undefined if the file is better left to DuckDB. */
 export async function parseTable(
-  { offload }: Workspace,
+  ws: Workspace,
   { ranges, ...file }: PlainTable,
   kept: ColumnSchema[],
   abortSignal?: AbortSignal,
@@ -40,7 +40,9 @@ export async function parseTable(
     const outputs = new Map(kept.map(({ name }) => [name, outputOf(columns.get(name))] as const));
     return { range: { ...file, ...range }, hashes: hashes.subarray(start, end), outputs };
   });
-  const parsed = await Promise.all(jobs.map((job) => (jobs.length > 1 ? offload(parseRange, job) : parseRange(job))));
+  const parsed = await Promise.all(
+    jobs.map((job) => (jobs.length > 1 ? ws.offload(parseRange, job) : parseRange(job))),
+  );
   if (!parsed.every((range) => range !== undefined)) return undefined;
 
   const extents = new Map<string, Extent>();
@@ -49,8 +51,8 @@ export async function parseTable(
     if (!column) extents.set(name, joinExtents(parsed.flatMap((range) => range.extents.get(name) ?? [])));
     else if (column.type === "text") column.levels = joinLevels(name, jobs, parsed);
   }
-  const whole = { ...file, after: ranges[0].after, rowCount };
-  return { hashes, columns, extents, readNumbers: (wanted) => readNumbers(whole, wanted, abortSignal) };
+  const pieces = parsed.flatMap((range) => range.pieces.map((piece) => ({ ...file, ...piece })));
+  return { hashes, columns, extents, readNumbers: (wanted) => reparseNumbers(ws, pieces, wanted, abortSignal) };
 }
 
 /** Also makes every range's codes index the joined levels. */
@@ -68,19 +70,4 @@ function joinLevels(name: string, jobs: RangeJob[], ranges: ParsedRange[]): stri
 
 function recode(codes: Int32Array, newCodes: Int32Array): void {
   for (let row = 0; row < codes.length; row++) if (codes[row] >= 0) codes[row] = newCodes[codes[row]];
-}
-
-async function* readNumbers(file: PlainRange, wanted: ColumnSchema[], abortSignal?: AbortSignal) {
-  const names = new Set(wanted.map(({ name }) => name));
-  const columns = file.columns.filter(({ name }) => names.has(name));
-  const decoders = columns.map(decoderOf);
-  const places = wanted.flatMap(({ name }) => columns.find((column) => column.name === name)?.place ?? []);
-  let rowsRead = 0;
-  for await (const block of plainBlocks({ ...file, columns })) {
-    abortSignal?.throwIfAborted();
-    columns.forEach(({ place }, at) => decoders[at].decode(block.columns[place]));
-    yield places.map((place) => block.columns[place].values);
-    rowsRead += block.rowCount;
-  }
-  if (rowsRead < file.rowCount) throw inputChanged(file.path);
 }

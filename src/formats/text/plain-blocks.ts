@@ -18,8 +18,10 @@ export interface PlainRange {
   rowCount: number;
 }
 
-export interface Block {
-  rowCount: number;
+/** Where some of a file's rows are. */
+export type RowSpan = Pick<PlainRange, "after" | "rowCount">;
+
+export interface Block extends RowSpan {
   /** [place] */
   columns: BlockColumn[];
 }
@@ -48,15 +50,19 @@ const KINDS = { number: NUMBER, timestamp: TIME, text: LEVEL, boolean: LEVEL };
 export async function* plainBlocks(range: PlainRange): AsyncGenerator<Block> {
   const parser = blockParser(range);
   let [rowsLeft, hasBegun] = [range.rowCount, false];
+  let { after } = range;
+  let position = after ?? 0;
   for await (const lines of wholeLines(range)) {
     let at = hasBegun ? 0 : startOfRows(lines, range);
     hasBegun = true;
     while (at < lines.length) {
       if ((at = parser.parse(lines, at, rowsLeft)) < 0) return;
-      const block = parser.block();
+      const block = { ...parser.block(), after };
+      after = position + at - 1;
       yield block;
       if ((rowsLeft -= block.rowCount) === 0) return;
     }
+    position += lines.length;
   }
 }
 
