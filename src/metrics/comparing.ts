@@ -45,7 +45,7 @@ export function leadsOnFolds(metric: Metric, a: number[], b: number[]): boolean 
  * By how many standard errors `a` leads `b`, by the Bayesian bootstrap. The rows are in random order. Those of one
  * group rise and fall together, so they count as one.
  */
-export function leadInStandardErrors(metric: Metric, a: Scored, b: Scored, groups?: Float64Array): number {
+export function leadInStandardErrors(metric: Metric, a: Scored, b: Scored, groups?: ArrayLike<number>): number {
   const leadOf = (pair: Scored[]) => (isLoss(metric) ? -1 : 1) * (measure(metric, pair[0]) - measure(metric, pair[1]));
   const rows = Math.min(a.labels.length, MOST_ROWS_RESAMPLED);
   const leads = Float64Array.from({ length: RESAMPLES }, (_, draw) => {

@@ -10,7 +10,7 @@ import type { Target } from "../model/model.js";
 import { sum } from "../numbers.js";
 import { seededRandom, shuffle } from "../random.js";
 import { sortNumbers } from "../sort.js";
-import { arrayOf, takeRows, type Frame, type Numbers } from "../table/frame.js";
+import { arrayOf, takeRows, takeValues, type Frame } from "../table/frame.js";
 import { SAMPLE_WEIGHT } from "../table/hidden-columns.js";
 import { GROUP_KEY, TIME_KEY } from "../table/keyed-split.js";
 import type { TaskSetup } from "./setup.js";
@@ -56,13 +56,11 @@ export function problemOf(target: Target): Problem {
 export function pickRows({ frame, labels, weights }: LabelledRows, columns: string[], rows: Uint32Array): LabelledRows {
   const names = [...columns, ...[TIME_KEY, GROUP_KEY].filter((key) => frame.columns.has(key))];
   const wanted = { ...frame, columns: new Map(names.map((name) => [name, columnOf(frame, name)])) };
-  return { frame: takeRows(wanted, rows), labels: pick(labels, rows), weights: weights && pick(weights, rows) };
-}
-
-export function pick(values: Numbers, rows: Uint32Array): Float64Array {
-  const picked = new Float64Array(rows.length);
-  for (let at = 0; at < rows.length; at++) picked[at] = values[rows[at]];
-  return picked;
+  return {
+    frame: takeRows(wanted, rows),
+    labels: takeValues(labels, rows),
+    weights: weights && takeValues(weights, rows),
+  };
 }
 
 /** About `size` of the rows that have a target, in random order, with a rare class kept in. */

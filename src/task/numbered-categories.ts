@@ -3,10 +3,10 @@
 import type { Notice } from "../errors.js";
 import { columnOf } from "../features/encoding.js";
 import { sum } from "../numbers.js";
-import { arrayOf, type Frame, type Numbers } from "../table/frame.js";
+import { arrayOf, takeValues, type Frame, type Numbers } from "../table/frame.js";
 import type { ColumnProfile } from "../table/profile/column-profile.js";
 import { isNamedAsCode } from "./column-names.js";
-import { labelGap, meanLabelGap, pick, ranksOf, sampleOfRows, type LabelledRows } from "./labelled-rows.js";
+import { labelGap, meanLabelGap, ranksOf, sampleOfRows, type LabelledRows } from "./labelled-rows.js";
 
 const SAMPLE_ROWS = 20_000;
 const SAMPLE_CELLS = 1_000_000;
@@ -39,8 +39,8 @@ export function numberedCategories(
   if (doubtful.length === 0) return named.map(({ name }) => name);
   const sample = sampleOfRows(train.labels, classCount, seed, Math.min(SAMPLE_ROWS, SAMPLE_CELLS / doubtful.length));
   const rows = oneOfEachGroup(sample, train.frame, groupKeys);
-  const labels = classCount > 0 ? pick(train.labels, rows) : ranksOf(pick(train.labels, rows));
-  const valuesOf = (name: string) => pick(arrayOf(columnOf(train.frame, name)) as Numbers, rows);
+  const labels = classCount > 0 ? takeValues(train.labels, rows) : ranksOf(takeValues(train.labels, rows));
+  const valuesOf = (name: string) => takeValues(arrayOf(columnOf(train.frame, name)) as Numbers, rows);
   const unordered = doubtful.filter(({ name }) => isUnordered(valuesOf(name), labels, classCount));
   return [...named, ...unordered].map(({ name }) => name);
 }
@@ -56,7 +56,7 @@ function oneOfEachGroup(sample: Uint32Array, { columns }: Frame, groupKeys: stri
     }, sample);
 }
 
-function isUnordered(values: Float64Array, labels: Float64Array, classCount: number): boolean {
+function isUnordered(values: Numbers, labels: Float64Array, classCount: number): boolean {
   const byValue = new Map<number, number[]>();
   values.forEach((value, row) => {
     if (Number.isNaN(value)) return;

@@ -1,5 +1,6 @@
 import { takeMatrixRows } from "../../features/matrix.js";
 import { seededRandom } from "../../random.js";
+import { takeValues } from "../../table/frame.js";
 import { classSizes } from "../class-sizes.js";
 import type { TrainingSet } from "../learner.js";
 
@@ -22,15 +23,14 @@ export function earlyStoppingSet(
   for (const row of held) marks[row] = 1;
   if (fitted.length + held.length === marks.length) return { data, heldOut: marks };
   const rows = Uint32Array.from([...fitted, ...held]);
-  const pick = (values: ArrayLike<number>) => Float64Array.from(rows, (row) => values[row]);
   return {
     data: {
       ...data,
       matrix: takeMatrixRows(data.matrix, rows),
-      labels: pick(data.labels),
-      weights: data.weights && pick(data.weights),
+      labels: takeValues(data.labels, rows),
+      weights: data.weights && takeValues(data.weights, rows),
     },
-    heldOut: Uint8Array.from(pick(marks)),
+    heldOut: Uint8Array.from(rows, (row) => marks[row]),
   };
 }
 

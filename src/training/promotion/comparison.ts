@@ -13,11 +13,11 @@ import { readTwin } from "../../registry/models.js";
 import type { Promotion } from "../../registry/run-record.js";
 import { applyLineage } from "../../sql/lineage.js";
 import type { Store } from "../../storage/store.js";
-import { columnOfCells, takeRows, type Column, type Frame } from "../../table/frame.js";
+import { columnOfCells, takeRows, takeValues, type Column, type Frame } from "../../table/frame.js";
 import type { RowKeys } from "../../table/keyed-split.js";
 import { readFrame } from "../../table/read-frame.js";
 import { quoteName, SQL_TYPES } from "../../table/sql-text.js";
-import { classCountOf, pick } from "../../task/labelled-rows.js";
+import { classCountOf } from "../../task/labelled-rows.js";
 import { apartFrom, unseenRows, type ModelOnTestRows, type TestRows } from "./unseen-rows.js";
 
 export interface Match {
@@ -61,8 +61,8 @@ export async function compare(models: Store, match: Match): Promise<Compared> {
   const isApart = await apartFrom(models, champion.model, match.model, keys);
   const rows = (await unseenRows(models, test, challenger, champion)).filter((row) => counts(row) && isApart(row));
   const truth = {
-    labels: pick(allLabels, rows),
-    weights: keys.weights && pick(keys.weights, rows),
+    labels: takeValues(allLabels, rows),
+    weights: keys.weights && takeValues(keys.weights, rows),
     classCount: classCountOf(target),
   };
   const blanked = columnsOf(champion.model).filter((name) => matchName(name, excluded) !== undefined);
@@ -94,7 +94,7 @@ export async function compare(models: Store, match: Match): Promise<Compared> {
     standing: Number(isBetter(decider, a, b)) - Number(isBetter(decider, b, a)),
     byLogLoss,
     blanked,
-    lead: () => leadInStandardErrors(decider, scored[0], scored[1], keys.groups && pick(keys.groups, rows)),
+    lead: () => leadInStandardErrors(decider, scored[0], scored[1], keys.groups && takeValues(keys.groups, rows)),
   };
 }
 
