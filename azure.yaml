@@ -24,3 +24,8 @@ hooks:
     posix: { shell: sh, run: npm ci && npm run package }
     # Without PowerShell 7, azd falls back on Windows PowerShell 5, which has no &&.
     windows: { shell: pwsh, run: "npm ci; if ($?) { npm run package }; exit $LASTEXITCODE" }
+  # azd keeps a hook's output on the screen only if the hook is interactive.
+  postdeploy:
+    posix:
+      { shell: sh, interactive: true, run: 'if [ -n "$NOTICES_WARNING" ]; then echo "Warning: $NOTICES_WARNING"; fi' }
+    windows: { shell: pwsh, interactive: true, run: "if ($env:NOTICES_WARNING) { Write-Warning $env:NOTICES_WARNING }" }

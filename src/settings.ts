@@ -10,6 +10,12 @@ export const SETTINGS = {
   sweepSchedule: "DROPFIT_SWEEP_SCHEDULE",
   /** Other storage accounts that a request may name, separated by commas. */
   allowedAccounts: "DROPFIT_ALLOWED_ACCOUNTS",
+  /** Other storage accounts that are reached with the app's identity, separated by commas. */
+  identityAccounts: "DROPFIT_IDENTITY_ACCOUNTS",
+  /** Tokens for other accounts, each as `account=token`, separated by spaces. They are never logged. */
+  sasTokens: "DROPFIT_SAS_TOKENS",
+  /** Whether our own account has a hierarchical namespace. */
+  hierarchicalNamespace: "DROPFIT_HIERARCHICAL_NAMESPACE",
   instanceMemoryMB: "DROPFIT_INSTANCE_MEMORY_MB",
   scratchMB: "DROPFIT_SCRATCH_MB",
   threads: "DROPFIT_THREADS",
@@ -25,6 +31,9 @@ export const SETTINGS = {
   logDays: "DROPFIT_LOG_DAYS",
   /** Receives each notice. It may hold a secret, so it is never logged. */
   webhookUrl: "DROPFIT_WEBHOOK_URL",
+  webhookFormat: "DROPFIT_WEBHOOK_FORMAT",
+  /** Azure Monitor sends the e-mail. The app only needs to know whether anybody gets it. */
+  alertEmail: "DROPFIT_ALERT_EMAIL",
 } as const;
 
 export function numberSetting(settings: Settings, name: string): number | undefined {
@@ -32,6 +41,23 @@ export function numberSetting(settings: Settings, name: string): number | undefi
   if (!text) return undefined;
   if (Number(text) > 0 && Number.isFinite(Number(text))) return Number(text);
   throw new DropfitError("BadSetting", `${name} is "${text}". Set it to a number above 0, or leave it out.`);
+}
+
+export function listSetting(settings: Settings, name: string): string[] {
+  return settings[name]?.split(/[\s,]+/).filter(Boolean) ?? [];
+}
+
+/** The first of `choices` is the default. */
+export function choiceSetting<Choice extends string>(
+  settings: Settings,
+  name: string,
+  choices: readonly Choice[],
+): Choice {
+  const text = settings[name]?.trim() || choices[0];
+  const choice = choices.find((own) => own === text.toLowerCase());
+  if (choice) return choice;
+  // The value is not quoted, since it may be a secret that was meant for a neighbouring setting.
+  throw new DropfitError("BadSetting", `Set ${name} to one of ${choices.join(", ")}, or leave it out.`);
 }
 
 /** Where scoring requests go, for the report's `curl` line. The Functions host names itself in WEBSITE_HOSTNAME. */

@@ -68,3 +68,5 @@ resource peopleDropFiles 'Microsoft.Authorization/roleAssignments@2022-04-01' = 
     }
   }
 ]
+
+output appPrincipalId string = appIdentity.properties.principalId

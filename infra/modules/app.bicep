@@ -4,7 +4,14 @@ param instanceMemoryMB int
 param maximumInstanceCount int
 param allowedAccounts string
 @secure()
+param sasTokens string
+param identityAccounts string
+param hierarchicalNamespace bool
+param nodeVersion string
+@secure()
 param webhookUrl string
+param webhookFormat string
+param alertEmail string
 
 resource identity 'Microsoft.ManagedIdentity/userAssignedIdentities@2024-11-30' existing = { name: '${name}-app' }
 resource insights 'Microsoft.Insights/components@2020-02-02' existing = { name: name }
@@ -30,7 +37,7 @@ resource site 'Microsoft.Web/sites@2025-03-01' = {
     serverFarmId: plan.id
     httpsOnly: true
     functionAppConfig: {
-      runtime: { name: 'node', version: '22' }
+      runtime: { name: 'node', version: nodeVersion }
       scaleAndConcurrency: { instanceMemoryMB: instanceMemoryMB, maximumInstanceCount: maximumInstanceCount }
       deployment: {
         storage: {
@@ -54,7 +61,12 @@ resource site 'Microsoft.Web/sites@2025-03-01' = {
         }
         { name: 'DROPFIT_SWEEP_SCHEDULE', value: '0 */5 * * * *' }
         { name: 'DROPFIT_ALLOWED_ACCOUNTS', value: allowedAccounts }
+        { name: 'DROPFIT_IDENTITY_ACCOUNTS', value: identityAccounts }
+        { name: 'DROPFIT_SAS_TOKENS', value: sasTokens }
+        { name: 'DROPFIT_HIERARCHICAL_NAMESPACE', value: hierarchicalNamespace ? 'true' : 'false' }
         { name: 'DROPFIT_WEBHOOK_URL', value: webhookUrl }
+        { name: 'DROPFIT_WEBHOOK_FORMAT', value: webhookFormat }
+        { name: 'DROPFIT_ALERT_EMAIL', value: alertEmail }
         // Node may see the whole machine, not the instance's share of it.
         { name: 'DROPFIT_INSTANCE_MEMORY_MB', value: string(instanceMemoryMB) }
         { name: 'DROPFIT_SCRATCH_MB', value: '750' }

@@ -1,7 +1,10 @@
 param name string
 param topicName string
+param hierarchicalNamespace bool
 
 var watchedContainers = ['datasets', 'inbox', 'outcomes']
+// In a lake, writers such as Spark finish a file by renaming it into place.
+var eventTypes = ['Microsoft.Storage.BlobCreated', ...(hierarchicalNamespace ? ['Microsoft.Storage.BlobRenamed'] : [])]
 
 resource account 'Microsoft.Storage/storageAccounts@2025-06-01' existing = { name: name }
 resource identity 'Microsoft.ManagedIdentity/userAssignedIdentities@2024-11-30' existing = { name: '${name}-events' }
@@ -18,7 +21,7 @@ resource uploads 'Microsoft.EventGrid/systemTopics/eventSubscriptions@2025-02-15
     properties: {
       eventDeliverySchema: 'EventGridSchema'
       filter: {
-        includedEventTypes: ['Microsoft.Storage.BlobCreated']
+        includedEventTypes: eventTypes
         subjectBeginsWith: '/blobServices/default/containers/${container}/blobs/'
       }
       deliveryWithResourceIdentity: {

@@ -2,6 +2,7 @@
 param name string
 param location string
 param systemTopicName string
+param hierarchicalNamespace bool
 
 var appContainers = ['datasets', 'models', 'inbox', 'outcomes', 'predictions', 'work', 'state']
 var platformContainers = ['deployments', 'dead-letters']
@@ -18,6 +19,8 @@ resource account 'Microsoft.Storage/storageAccounts@2025-06-01' = {
     defaultToOAuthAuthentication: true
     supportsHttpsTrafficOnly: true
     minimumTlsVersion: 'TLS1_2'
+    // Azure refuses even `false` for an account that was made without this property, so it is left out.
+    ...(hierarchicalNamespace ? { isHnsEnabled: true } : {})
   }
 
   resource blobService 'blobServices' = {

@@ -7,6 +7,7 @@ import { Badge, LoadProblem, Time, Title } from "./parts.js";
 import type { OnUpload } from "./recipe/stored.js";
 import { StatusBadge } from "./runs.js";
 import { Upload } from "./upload.js";
+import { NoRecipient } from "./waiting.js";
 
 const seriousIn = ({ waiting }: ProjectOverview) => waiting.filter(({ event }) => event === "run.warning");
 
@@ -21,6 +22,7 @@ export function Home({ onUpload }: { onUpload: OnUpload }) {
       <Title>Projects</Title>
       <p class="soft">Drop a table, choose the column to predict, and get a tested model that answers over HTTP.</p>
       <LoadProblem of={list} />
+      {projects && <NoRecipient />}
       {projects && <Upload projects={projects.map(({ project }) => project)} onUpload={onUpload} />}
       <ul class="cards">
         {projects?.map((overview) => (

@@ -1,9 +1,9 @@
-// Serves the web page: one document that holds its own script and style, and no data.
+// Serves the web page: one document that holds its own script and style, and none of the projects' data.
 
+import type { HttpResponseInit } from "@azure/functions";
 import { createHash } from "node:crypto";
 import { readFile } from "node:fs/promises";
 import { createRequire } from "node:module";
-import type { HttpResponseInit } from "@azure/functions";
 import { once } from "../once.js";
 import type { Call } from "./route.js";
 
@@ -12,8 +12,8 @@ const assets = once(() => Promise.all([built("page.js"), built("style.css")]));
 
 const hashOf = (text: string) => `'sha256-${createHash("sha256").update(text).digest("base64")}'`;
 
-export async function page({ request }: Call<unknown>): Promise<HttpResponseInit> {
-  const [script, style] = await assets();
+export async function page({ request, app }: Call<unknown>): Promise<HttpResponseInit> {
+  const [[script, style], { hasRecipient }] = await Promise.all([assets(), app()]);
   // A report is shown in a frame, which inherits this policy. Its charts need inline styles, and it may run nothing.
   const styles = request.query.has("report")
     ? "style-src 'unsafe-inline'; frame-src blob:"
@@ -28,7 +28,7 @@ export async function page({ request }: Call<unknown>): Promise<HttpResponseInit
       "cache-control": "no-cache",
     },
     body: `<!doctype html>
-<html lang="en">
+<html lang="en"${hasRecipient ? "" : " data-no-recipient"}>
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">

@@ -2,12 +2,12 @@
 
 import type { TokenCredential } from "@azure/identity";
 import { DropfitError } from "../errors.js";
-import { apiUrlFrom, numberSetting, SETTINGS, type Settings } from "../settings.js";
+import { apiUrlFrom, choiceSetting, listSetting, numberSetting, SETTINGS, type Settings } from "../settings.js";
 import { openAccount, type Account } from "../storage/account.js";
 import type { Access } from "../storage/locate.js";
 import type { Queue, Store } from "../storage/store.js";
 import { machineFrom, type Machine } from "../training/machine.js";
-import type { ProjectNotice } from "./notices/notice.js";
+import { WEBHOOK_FORMATS, type ProjectNotice, type WebhookFormat } from "./notices/notice.js";
 import { CONTAINERS, QUEUES } from "./resources.js";
 
 export type Container = (typeof CONTAINERS)[number];
@@ -63,19 +63,28 @@ export interface App extends Machine {
   stallSeconds: number;
   quietSeconds: number;
   logDays: number;
+  isHierarchical: boolean;
   webhookUrl?: string;
+  webhookFormat: WebhookFormat;
+  /** Whether a webhook or an e-mail address gets the notices that need a person. */
+  hasRecipient: boolean;
   sliceBytes?: number;
   smallRunWork: number;
   log: Log;
 }
 
+const SHARED_WITH_PEOPLE: Container[] = ["datasets", "inbox", "outcomes", "predictions"];
+
 export function openApp(settings: Settings, options: { credential?: TokenCredential; log?: Log } = {}): App {
   const { credential, log = () => undefined } = options;
   const account = openAccount(settings, { credential });
-  const accounts = settings[SETTINGS.allowedAccounts]?.split(/[\s,]+/).filter(Boolean) ?? [];
+  const accounts = listSetting(settings, SETTINGS.allowedAccounts);
+  const webhookUrl = settings[SETTINGS.webhookUrl]?.trim() || undefined;
+  const storeOf = (name: Container) =>
+    account.container(name, { keepsTopDirectories: SHARED_WITH_PEOPLE.includes(name) });
   return {
     ...machineFrom(settings),
-    stores: Object.fromEntries(CONTAINERS.map((name) => [name, account.container(name)])) as App["stores"],
+    stores: Object.fromEntries(CONTAINERS.map((name) => [name, storeOf(name)])) as App["stores"],
     queues: {
       events: queueOf(account, QUEUES.events),
       steps: queueOf(account, QUEUES.steps),
@@ -94,7 +103,10 @@ export function openApp(settings: Settings, options: { credential?: TokenCredent
     quietSeconds: numberSetting(settings, SETTINGS.quietSeconds) ?? 30,
     // A year of predictions can be compared, with a month for their outcomes to come.
     logDays: numberSetting(settings, SETTINGS.logDays) ?? 400,
-    webhookUrl: settings[SETTINGS.webhookUrl]?.trim() || undefined,
+    isHierarchical: choiceSetting(settings, SETTINGS.hierarchicalNamespace, ["false", "true"]) === "true",
+    webhookUrl,
+    webhookFormat: choiceSetting(settings, SETTINGS.webhookFormat, WEBHOOK_FORMATS),
+    hasRecipient: Boolean(webhookUrl ?? settings[SETTINGS.alertEmail]?.trim()),
     sliceBytes: numberSetting(settings, SETTINGS.sliceBytes),
     smallRunWork: numberSetting(settings, SETTINGS.smallRunWork) ?? 2_000_000,
     log,

@@ -37,6 +37,7 @@ type InboxApp = NotifyingApp & IndexingApp & Pick<App, "stores">;
 
 interface Summary {
   project: string;
+  output: string;
   rows: number;
   tasks: Record<string, Pick<BatchSummary, "task" | "drift">>;
   failures?: Record<string, Failure>;
@@ -60,7 +61,7 @@ export async function scoreInboxFile(app: InboxApp, entry: Entry): Promise<void>
   if (await readNote(predictions, entry, "summary")) return;
   try {
     const summary = await score(app, entry).catch((error: unknown) => forecastInstead(app, entry, error));
-    for (const notice of noticesOf(entry, summary)) await notify(app, notice);
+    for (const notice of noticesOf(entry, summary, predictions)) await notify(app, notice);
     await predictions.remove(notePath(entry.path, "error"));
     await writeNote(predictions, entry, "summary", summary);
   } catch (error) {
@@ -106,11 +107,13 @@ async function removeScoredParts({ inbox, predictions }: InboxApp["stores"], com
 }
 
 /** The notice that most needs a person comes last, since the latest stands for the batch. */
-function noticesOf({ path, etag }: Entry, { project, rows, tasks, failures = {} }: Summary): NoticeContent[] {
+function noticesOf({ path, etag }: Entry, summary: Summary, predictions: Store): NoticeContent[] {
+  const { project, output, rows, tasks, failures = {} } = summary;
+  const outputUrl = predictions.describe(output.split("/").map(encodeURIComponent).join("/"));
   const drift = Object.values(tasks)
     .flatMap(({ task, drift }) => drift.map((feature) => ({ task, ...feature })))
     .sort((a, b) => b.distance - a.distance);
-  const batch = { project, path, etag, rows, drift: drift.slice(0, MOST_DRIFT_TOLD) };
+  const batch = { project, path, etag, output, outputUrl, rows, drift: drift.slice(0, MOST_DRIFT_TOLD) };
   const all = [...new Set(drift.map(({ column }) => `"${column}"`))];
   const more = all.length > MOST_DRIFT_NAMED ? ` and ${all.length - MOST_DRIFT_NAMED} more` : "";
   const names = all.slice(0, MOST_DRIFT_NAMED).join(", ") + more;

@@ -12,6 +12,7 @@ import { addDismissed, forgetDismissed, readDismissed } from "./dismissals.js";
 import { forgetActivity, readActivity } from "./notices/activity.js";
 import type { ProjectNotice } from "./notices/notice.js";
 import { currentRecipe } from "./uploads/drop.js";
+import { removeIndexes } from "./uploads/index-steps.js";
 import { waitingInLedgers, waitingInNotices, waitingInRuns, withId, type Waiting } from "./waiting.js";
 
 export interface ProjectOverview {
@@ -53,13 +54,14 @@ export async function dismissWaiting(stores: Stores, project: string, id: string
   return { ...details, waiting };
 }
 
-/** Clears the notices, the prediction log and the live figures of a project that has been removed. */
+/** Clears the notices, the prediction log, the live figures and the indexes of a project that has been removed. */
 export async function forgetProject(stores: Stores, project: string): Promise<void> {
   const { state } = stores;
   await Promise.all([
     forgetActivity(state, project),
     forgetDismissed(state, project),
     forgetMonitoring(stores, { project }),
+    removeIndexes(stores.datasets, project),
   ]);
 }
 

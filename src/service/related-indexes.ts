@@ -10,14 +10,13 @@ import { readModel } from "../registry/models.js";
 import type { HistoryFinder } from "../related/history.js";
 import { digestOfFiles, indexNameOf, openIndex } from "../related/index-file.js";
 import { refreshingCache, type RefreshingCache } from "../scoring/refreshing-cache.js";
-import { listAll } from "../storage/locate.js";
 import type { Entry } from "../storage/store.js";
 import type { RelatedTable } from "../table/schema.js";
 import { withoutData } from "../told-errors.js";
 import type { App } from "./app.js";
 import { notify } from "./notices/notify.js";
 import { AWAITS_DATA } from "./uploads/drop.js";
-import { indexFolder, requestIndexing } from "./uploads/index-steps.js";
+import { indexFolder, removeIndexes, requestIndexing } from "./uploads/index-steps.js";
 import { writeReceipt } from "./uploads/receipts.js";
 
 interface OpenIndex {
@@ -53,17 +52,17 @@ export async function newestIndex(app: IndexingApp, project: string, table: Rela
 
 /** Brings the champions' indexes up to date, and removes all others. Safe to repeat. */
 export async function refreshIndexes(app: App, project: string): Promise<void> {
-  const { datasets } = app.stores;
   const tables = new Map((await championTables(app, project)).map((table) => [indexPath(project, table), table]));
+  const orphaned = new Set<string>();
   for (const [path, table] of tables) {
     const digest = digestOfFiles(await filesOf(app, project, table));
     await ensureIndex(app, project, table).catch(async (error: unknown) => {
       if (!(error instanceof DropfitError)) throw error;
       // A file that was replaced meanwhile has a step of its own.
       if (error.code === "InputChanged") return;
-      if (error.code === "NoRelatedTable") tables.delete(path);
+      if (error.code === "NoRelatedTable") orphaned.add(path);
       const failure = withoutData(error);
-      const kept = tables.has(path) ? " Requests are answered from its earlier rows, if it had any." : "";
+      const kept = orphaned.has(path) ? "" : " Requests are answered from its earlier rows, if it had any.";
       const message = `The related table "${table.name}" cannot be indexed.${kept} ${failure.message}`;
       await notify(
         app,
@@ -72,8 +71,13 @@ export async function refreshIndexes(app: App, project: string): Promise<void> {
       );
     });
   }
-  for (const { path } of await listAll(datasets, indexFolder(project)))
-    if (!tables.has(path)) await datasets.remove(path);
+  // A champion may have been removed while its index was being built.
+  const needed = (await championTables(app, project)).map((table) => indexPath(project, table));
+  await removeIndexes(
+    app.stores.datasets,
+    project,
+    needed.filter((path) => !orphaned.has(path)),
+  );
 }
 
 async function championTables({ stores: { models } }: App, project: string): Promise<RelatedTable[]> {

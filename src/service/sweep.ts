@@ -14,6 +14,7 @@ import { projectOf } from "./uploads/drop.js";
 import { blobEvent, type WatchedContainer } from "./uploads/event-message.js";
 import { needsAttention } from "./uploads/events.js";
 import { isIndexPath, requestIndexing } from "./uploads/index-steps.js";
+import { MARKER } from "./uploads/parts.js";
 import { listReceipts, markAnnounced, receiptPath } from "./uploads/receipts.js";
 
 /**
@@ -37,7 +38,7 @@ async function announceUnseen(app: App, container: WatchedContainer): Promise<vo
     if (container === "datasets" && isIndexPath(entry.path)) indexed.add(projectOf(entry.path));
     const receipt = unmatched.get(receiptPath(container, entry.path));
     unmatched.delete(receiptPath(container, entry.path));
-    if (receipt?.metadata.seen === entry.etag || !needsAttention(container, entry)) continue;
+    if (receipt?.metadata.seen === entry.etag || !needsAttention(container, entry) || mayBeOpen(app, entry)) continue;
     if (receipt?.metadata.announced === entry.etag) {
       // Its event is still in the queue, unless that has been emptied.
       if (secondsSince(receipt.modified) <= app.stallSeconds) continue;
@@ -54,6 +55,14 @@ async function announceUnseen(app: App, container: WatchedContainer): Promise<vo
     const message = `${container}/${path} has not been started. Check that the function blobEvent is running.`;
     await notify(app, { event: "upload.overdue", code: "NotStarted", project, path, etag, message });
   }
+}
+
+/**
+ * A lake shows a file from the moment that its writer opens it, empty or in part. Closing it sends an event, so the
+ * sweep can afford to wait. A `_SUCCESS` is complete as soon as it exists.
+ */
+function mayBeOpen({ isHierarchical, stallSeconds }: App, { path, modified }: Entry): boolean {
+  return isHierarchical && !path.endsWith(`/${MARKER}`) && secondsSince(modified) < stallSeconds;
 }
 
 async function tellOfSilentProjects(app: App): Promise<void> {

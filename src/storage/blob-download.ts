@@ -1,5 +1,6 @@
 import type { BlobClient, BlobDownloadResponseParsed } from "@azure/storage-blob";
 import { Readable } from "node:stream";
+import { isDirectory } from "./blob-metadata.js";
 import { ignoring, inputChanged, retrying, SILENCE_MS, type Attempt } from "./faults.js";
 import type { ByteRange } from "./store.js";
 
@@ -59,7 +60,9 @@ export function readBlob(blob: BlobClient, where: string): Promise<{ bytes: Buff
     const download = downloadOf(response);
     const bytes = Buffer.allocUnsafe(download.remaining);
     for (let filled = 0; filled < bytes.length;) filled += (await receive(download)).copy(bytes, filled);
-    return { bytes, etag: unquote(response.etag) };
+    if (!isDirectory(response.metadata)) return { bytes, etag: unquote(response.etag) };
+    download.body.resume();
+    return undefined;
   });
 }
 

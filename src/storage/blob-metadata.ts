@@ -14,6 +14,11 @@ export function encodeMetadata(metadata: Metadata = {}): Metadata {
   return Object.fromEntries(Object.entries(metadata).map(([key, text]) => [key, encode(text)]));
 }
 
+/** A hierarchical namespace shows each directory as an empty blob with this mark. Hadoop writes the same by itself. */
+export function isDirectory(metadata: Metadata = {}): boolean {
+  return Object.entries(metadata).some(([key, text]) => /^(hdi|asv)_isfolder$/i.test(key) && !/^false$/i.test(text));
+}
+
 export function decodeMetadata(metadata: Metadata = {}): Metadata {
   const decode = (text: string) =>
     text.replace(ENCODED_WORD, (_, word: string) => Buffer.from(word, "base64").toString());

@@ -23,8 +23,8 @@ export const ROLE_REMEDY =
   "Check that the identity has the roles Storage Blob Data Contributor and Storage Queue Data Contributor. A new role " +
   "can take 30 minutes to apply.";
 const SECRET_REMEDY =
-  "With a key or SAS token, check that it allows this and has not expired. Credentials go only to the account that " +
-  "AzureWebJobsStorage names; any other needs a SAS token.";
+  "With a key or SAS token, check that it allows this and has not expired. An account other than the one that " +
+  "AzureWebJobsStorage names needs a SAS token, or a place in DROPFIT_IDENTITY_ACCOUNTS and the role Storage Blob Data Reader.";
 /** The remedy for each of Azure's error codes. */
 const REFUSAL_REMEDIES = new Map([
   ["AuthorizationFailure", `Check that the account's firewall lets this caller in. ${ROLE_REMEDY} ${SECRET_REMEDY}`],

@@ -7,7 +7,7 @@ import { dataFiles } from "./data-files.js";
 import { isDeltaTable, logFileOf } from "./delta-log.js";
 import { folderStore } from "./folder.js";
 import { formatLocation, parseLocation } from "./location.js";
-import { asFolder, splitPath } from "./paths.js";
+import { asFolder, splitPath, withoutTrailingDots } from "./paths.js";
 import type { Entry, Store } from "./store.js";
 
 export type { Access };
@@ -121,7 +121,7 @@ async function findExactly(place: Place): Promise<LocatedFiles | undefined> {
   const entry = path ? await opened.store.stat(path) : undefined;
   const name =
     table === undefined
-      ? path.replace(/(?<=.)(\.(gz|snappy|zstd?))?\.\w+(\.gz|\.zip)?$/i, "")
+      ? withoutTrailingDots(path.replace(/(?<=.)(\.(gz|snappy|zstd?))?\.\w+(\.gz|\.zip)?$/i, ""))
       : folderName(place, table);
   return entry && { ...opened, entries: [entry], name };
 }
@@ -156,13 +156,14 @@ async function findMatches(place: Place): Promise<LocatedFiles | undefined> {
 
 function folderName(place: Place, folder: string): string {
   const name = folder.split("/").findLast((part) => part !== "") ?? place.topName;
-  return name.replace(/(?<=.)\.(parquet|csv|tsv|json|delta)$/i, "");
+  return withoutTrailingDots(name.replace(/(?<=.)\.(parquet|csv|tsv|json|delta)$/i, ""));
 }
 
+/** The files are in the same order in every kind of store. */
 export async function listAll(store: Store, prefix: string): Promise<Entry[]> {
   const entries: Entry[] = [];
   for await (const entry of store.list(prefix)) entries.push(entry);
-  return entries;
+  return entries.sort((a, b) => (a.path < b.path ? -1 : 1));
 }
 
 /** Without its log, a Delta table's files would give rows that have been deleted or replaced. */

@@ -28,6 +28,21 @@ export function checkPath(path: string): string {
   );
 }
 
+/**
+ * Refuses a path that Azure would store under another name, where no listing would find it. Such a path can still be
+ * read, since earlier releases wrote them.
+ */
+export function checkNoTrailingDot(path: string): string {
+  const name = path.split("/").find((own) => own.endsWith("."));
+  if (name === undefined) return path;
+  const cause = `${JSON.stringify(name)} ends in a dot, which Azure Storage drops from the names of folders and files.`;
+  throw new DropfitError("BadName", `${cause} Use ${JSON.stringify(withoutTrailingDots(name))} instead.`);
+}
+
+export function withoutTrailingDots(name: string): string {
+  return name.replace(/(?<=[^.])\.+$/, "");
+}
+
 /** Whether Spark would skip this file: `_SUCCESS`, `.crc` files, anything under `_temporary`, or an unfinished copy. */
 export function isHiddenPath(path: string): boolean {
   const isHidden = (name: string) => name.startsWith(".") || (name.startsWith("_") && !name.includes("="));

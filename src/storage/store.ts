@@ -36,11 +36,14 @@ export interface Store {
    * Resolves to whether this one did.
    */
   writeIf(path: string, body: string | Uint8Array, etag: string | undefined, options?: WriteOptions): Promise<boolean>;
-  /** Every file whose path starts with `prefix`, in order of path. Folder markers are left out. */
+  /**
+   * Every file whose path starts with `prefix`, in order of path. Folder markers are left out. A hierarchical namespace
+   * sorts "/" before every other character, which `listAll` evens out.
+   */
   list(prefix: string): AsyncIterable<Entry>;
   /** The names of the folders directly in `folder` ("" or ending in a slash), without listing what they hold. */
   folders(folder: string): AsyncIterable<string>;
-  /** Removing what is not there is no error. */
+  /** A folder goes with its last file. Removing what is not there is no error. */
   remove(path: string): Promise<void>;
 }
 

@@ -28,12 +28,21 @@ param principalId = '${DEPLOYER}'
 param teamId = '${TEAM}'
 param systemTopicName = 'made-by-defender'
 `;
+const LAKE_PARAMETERS = `${PARAMETERS}
+param hierarchicalNamespace = true
+param nodeVersion = '24'
+param identityAccounts = 'teamlake,onelake'
+param sasTokens = 'partner=sv=1&sig=a'
+param alertEmail = 'team@example.com'
+param webhookFormat = 'teams'
+`;
 
 const readJson = (file: string) => JSON.parse(readFileSync(file, "utf8"));
 
 describe.skipIf(!bicep)("the template", () => {
   let folder: string;
   let resources: ReturnType<typeof readJson>[];
+  let outputs: ReturnType<typeof readJson>;
 
   /** Bicep prints its warnings to standard error, and exits with 0 all the same. */
   function run(...args: string[]) {
@@ -42,13 +51,17 @@ describe.skipIf(!bicep)("the template", () => {
   }
 
   // A snapshot is the compiled template with its loops and expressions worked out, without any call to Azure.
+  function takeSnapshot(parameters: string) {
+    writeFileSync(join(folder, "check.bicepparam"), parameters);
+    const scope = ["--subscription-id", "00000000-0000-0000-0000-000000000000", "--location", "westeurope"];
+    expect(run("snapshot", "check.bicepparam", "--mode", "overwrite", ...scope)).toMatchObject({ status: 0 });
+    ({ predictedResources: resources, outputs } = readJson(join(folder, "check.snapshot.json")));
+  }
+
   beforeAll(() => {
     folder = mkdtempSync(join(tmpdir(), "dropfit-infra-"));
     cpSync("infra", folder, { recursive: true });
-    writeFileSync(join(folder, "check.bicepparam"), PARAMETERS);
-    const scope = ["--subscription-id", "00000000-0000-0000-0000-000000000000", "--location", "westeurope"];
-    expect(run("snapshot", "check.bicepparam", "--mode", "overwrite", ...scope)).toMatchObject({ status: 0 });
-    resources = readJson(join(folder, "check.snapshot.json")).predictedResources;
+    takeSnapshot(PARAMETERS);
   });
   afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
@@ -156,5 +169,44 @@ describe.skipIf(!bicep)("the template", () => {
     expect(Object.keys(services)).toEqual([all("sites")[0].tags["azd-service-name"]]);
     const declared = [...readFileSync("infra/main.bicep", "utf8").matchAll(/^param (\w+)/gm)].map(([, name]) => name);
     expect(Object.keys(readJson("infra/main.parameters.json").parameters).sort()).toEqual(declared.sort());
+  });
+
+  const eventTypes = () =>
+    all("eventSubscriptions").map(({ properties }) => properties.filter.includedEventTypes.join());
+
+  it("says nothing of a hierarchical namespace by default, which an existing account would refuse", () => {
+    expect(propertiesOf("storageAccounts")).not.toHaveProperty("isHnsEnabled");
+    expect(new Set(eventTypes())).toEqual(new Set(["Microsoft.Storage.BlobCreated"]));
+  });
+
+  it("outputs the app's principal, and warns through azd's hook that nobody gets notices", () => {
+    expect(outputs.APP_PRINCIPAL_ID).toMatch(/appPrincipalId|-app'.*principalId/);
+    const { run: script } = parse(readFileSync("azure.yaml", "utf8")).hooks.postdeploy.posix;
+    const printed = (NOTICES_WARNING: string) =>
+      spawnSync("/bin/sh", ["-ec", script], { env: { NOTICES_WARNING }, encoding: "utf8" });
+    expect(printed(outputs.NOTICES_WARNING).stdout).toMatch(/^Warning: .*nobody is told when a model is held/);
+    expect(printed("")).toMatchObject({ status: 0, stdout: "" });
+  });
+
+  describe("for a lake", () => {
+    beforeAll(() => takeSnapshot(LAKE_PARAMETERS));
+
+    it("has a hierarchical namespace, and hears of renamed files", () => {
+      expect(propertiesOf("storageAccounts").isHnsEnabled).toBe(true);
+      expect(new Set(eventTypes())).toEqual(new Set(["Microsoft.Storage.BlobCreated,Microsoft.Storage.BlobRenamed"]));
+    });
+
+    it("passes on its parameters, and keeps the secret ones secure", () => {
+      expect(propertiesOf("sites").functionAppConfig.runtime.version).toBe("24");
+      expect(outputs.NOTICES_WARNING).toBe("");
+      expect(appSettings()).toMatchObject({
+        [SETTINGS.hierarchicalNamespace]: "true",
+        [SETTINGS.identityAccounts]: "teamlake,onelake",
+        [SETTINGS.webhookFormat]: "teams",
+        [SETTINGS.alertEmail]: "team@example.com",
+        // A snapshot never works out a secure parameter.
+        [SETTINGS.sasTokens]: "[parameters('sasTokens')]",
+      });
+    });
   });
 });

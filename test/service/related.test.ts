@@ -3,7 +3,7 @@ import { parse } from "csv-parse/sync";
 import { expect, test } from "vitest";
 import { respond } from "../../src/http/respond.js";
 import { ROUTES } from "../../src/http/routes.js";
-import { train, upload } from "../../src/index.js";
+import { remove, train, upload } from "../../src/index.js";
 import { previewFile } from "../../src/service/preview.js";
 import { handleStep } from "../../src/service/steps/dispatch.js";
 import { handleEvent } from "../../src/service/uploads/events.js";
@@ -31,7 +31,7 @@ async function score(app, project, body) {
   return answer.predictions?.[0].prediction ?? answer;
 }
 
-test("steps that are shared by key, and each done twice, save the models of one process", async () => {
+test("steps that are shared by key, and each done twice, save the models of one process, whose index goes with the project", async () => {
   const { app, settle, runs } = appOn(azurite, FAN_OUT);
   const folder = folderOf({ "customers.csv": CUSTOMERS, "orders.csv": ORDERS });
   const { version } = await upload(folder, "shared", { recipe: SHOP_RECIPE, settings: azurite.settings });
@@ -42,6 +42,12 @@ test("steps that are shared by key, and each done twice, save the models of one 
   const store = tempFolder();
   const local = await train(folder, { recipe: SHOP_RECIPE, store, threads: 2, settings: {} });
   expect(await savedModels(app.stores.models, run)).toEqual(await savedModels(folderStore(store), local));
+
+  const uploaded = await pathsIn(app.stores.datasets, "shared/");
+  const isIndex = (path) => path.includes("/_dropfit_index/");
+  expect(uploaded.filter(isIndex)).toHaveLength(1);
+  await remove("shared", { settings: azurite.settings });
+  expect(await pathsIn(app.stores.datasets, "shared/")).toEqual(uploaded.filter((path) => !isIndex(path)));
 });
 
 test("a burst gives one run, and a later related file reaches requests and the inbox without another", async () => {

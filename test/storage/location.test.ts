@@ -5,6 +5,7 @@ import { formatLocation, parseLocation, type BlobLocation } from "../../src/stor
 
 const SEEDED = { seed: 20, numRuns: 500 };
 const azure = { kind: "blob", account: "acct", endpoint: "https://acct.blob.core.windows.net", container: "data" };
+const onelake = { kind: "blob", account: "onelake", endpoint: "https://onelake.blob.fabric.microsoft.com" };
 
 it.each([
   ["wasb://data@acct.blob.core.windows.net/a/b.csv", { ...azure, path: "a/b.csv" }],
@@ -22,6 +23,19 @@ it.each([
     "http://127.0.0.1:10000/devstoreaccount1/data/a",
     { kind: "blob", endpoint: "http://127.0.0.1:10000/devstoreaccount1", container: "data", path: "a" },
   ],
+  [
+    "abfss://Sales@onelake.dfs.fabric.microsoft.com/Shop.Lakehouse/Tables/orders",
+    { ...onelake, container: "Sales", path: "Shop.Lakehouse/Tables/orders" },
+  ],
+  [
+    "https://westus2-onelake.dfs.fabric.microsoft.com/My%20Team/Shop.Lakehouse",
+    {
+      ...onelake,
+      endpoint: "https://westus2-onelake.blob.fabric.microsoft.com",
+      container: "My Team",
+      path: "Shop.Lakehouse",
+    },
+  ],
   ["wasb:///taxi/a.tsv", { kind: "blob", path: "taxi/a.tsv" }],
   ["../data/a.csv", { kind: "local", path: "../data/a.csv" }],
   ["C:\\data\\a.csv", { kind: "local", path: "C:\\data\\a.csv" }],
@@ -38,6 +52,8 @@ it.each([
   "https://acct.blob.core.windows.net/",
   "https://acct.blob.core.windows.net@host.example/data/a",
   "file:///a%2Fb",
+  "https://onelake.dfs.fabric.microsoft.com/",
+  "https://onelake.dfs.fabric.microsoft.com/a%2Fb/c",
 ])("refuses %j and lists the valid forms", (text) => {
   expect(() => parseLocation(text)).toThrow(/Give a local path, wasbs:/);
 });
@@ -53,6 +69,11 @@ it.each([
 
 it("gives no account to a host that only looks like Azure's", () => {
   expect(parseLocation("https://acct.blob.core.windows.net.example/data/a")).not.toHaveProperty("account");
+});
+
+it("writes a OneLake workspace's name so that it reads back", () => {
+  const location = { ...onelake, container: "50% R&D #1", path: "Shop.Lakehouse/Files/a.csv" } as BlobLocation;
+  expect(parseLocation(formatLocation(location))).toEqual(location);
 });
 
 const blobName = fc.string({ unit: fc.constantFrom(..."ab2F #%+?&=@:.é日😀"), minLength: 1 }).map((name) => `${name}x`);

@@ -16,7 +16,7 @@ function tokenFor(aud: string): string {
   return parts.map((part) => Buffer.from(JSON.stringify(part)).toString("base64url")).join(".");
 }
 
-it("reaches blobs and queues by bearer token over HTTPS, and sends the token to no other account", async () => {
+it("reaches blobs and queues by bearer token over HTTPS, and sends the token to no other account unless it is listed", async () => {
   const folder = tempFolder();
   const [cert, key] = [join(folder, "cert.pem"), join(folder, "key.pem")];
   const pems = await generate([{ name: "commonName", value: "localhost" }], {
@@ -55,11 +55,20 @@ it("reaches blobs and queues by bearer token over HTTPS, and sends the token to 
     const access = { settings, credential, defaultContainer: "datasets", trust: "user" };
     const { store, entries } = await locateFiles("wasb:///taxi", access);
     const elsewhere = { ...access, settings: { AzureWebJobsStorage__blobServiceUri: "https://127.0.0.1:1/other" } };
+    const listing = (accounts, trust) => ({
+      ...elsewhere,
+      trust,
+      settings: { ...elsewhere.settings, DROPFIT_IDENTITY_ACCOUNTS: accounts },
+    });
+    const request = { containers: [], accounts: [] };
+    const listed = await locateFiles(store.describe(""), listing(settings.AzureWebJobsStorage__blobServiceUri, request));
     const misdirected = openAccount(settings, { credential: giving("${tokenFor("https://other.example")}") });
     console.log(JSON.stringify({
       blob: String((await store.read(entries[0].path)).bytes),
       message: (await (await account.queueClient("steps")).peekMessages()).peekedMessageItems[0].messageText,
       asAnotherAccount: await codeOf(locateFiles(store.describe("a.csv"), elsewhere)),
+      asListedAccount: String((await listed.store.read(listed.entries[0].path)).bytes),
+      besideListedAccount: await codeOf(locateFiles(store.describe("a.csv"), listing("teamlake", "user"))),
       wrongAudience: await codeOf(misdirected.container("datasets").read("taxi/a.csv")),
       scopes: [...scopes],
     }));`;
@@ -71,6 +80,8 @@ it("reaches blobs and queues by bearer token over HTTPS, and sends the token to 
     blob: "by token",
     message: '{"step":1}',
     asAnotherAccount: "AccessDenied",
+    asListedAccount: "by token",
+    besideListedAccount: "AccessDenied",
     wrongAudience: "AccessDenied",
     scopes: ["https://storage.azure.com/.default"],
   });

@@ -29,6 +29,34 @@ export const MOST_DRIFT_TOLD = 10;
 
 export type NoticeEvent = keyof typeof NEEDS_PERSON;
 
+/** The title of each kind of notice, in a chat message and on the web page. */
+export const HEADLINES: Record<NoticeEvent, string> = {
+  "run.succeeded": "A run succeeded",
+  "run.cancelled": "A run was cancelled",
+  "run.failed": "The last run failed",
+  "run.warning": "A serious warning",
+  "champion.promoted": "A new model is serving",
+  "model.refused": "A new model did not replace the champion",
+  "model.held": "A new model needs your decision",
+  "model.degraded": "The champion has got worse",
+  "model.drifted": "Recent requests have drifted",
+  "monitoring.failed": "The live figures could not be updated",
+  "outcomes.received": "Outcomes have arrived",
+  "outcomes.failed": "A file of outcomes could not be read",
+  "batch.scored": "A file has been scored",
+  "batch.drifted": "The latest batch has drifted",
+  "batch.incomplete": "A file was not scored for every task",
+  "batch.failed": "A file could not be scored",
+  "upload.skipped": "A file was passed over",
+  "upload.failed": "An upload could not be used",
+  "upload.overdue": "An upload is overdue",
+};
+
+/** The first is the default. */
+export const WEBHOOK_FORMATS = ["cloudevents", "json", "teams", "slack"] as const;
+
+export type WebhookFormat = (typeof WEBHOOK_FORMATS)[number];
+
 /** Something that happened to a project. It says where a cell is, and never what it holds. */
 export interface NoticeContent extends DataPlace, Remedies {
   event: NoticeEvent;
@@ -41,6 +69,9 @@ export interface NoticeContent extends DataPlace, Remedies {
   /** An upload's path in its container. */
   path?: string;
   etag?: string;
+  /** The path of a batch's predictions in their container, and their full address, which holds no secret. */
+  output?: string;
+  outputUrl?: string;
   /** The version that a new champion replaced. */
   previous?: string;
   /** The command that promotes a held model. */

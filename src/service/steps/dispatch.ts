@@ -116,7 +116,7 @@ async function withSuccessor(app: App, record: RunRecord, error: Failure): Promi
 
 function isBadInput(app: App, error: unknown): boolean {
   if (error instanceof StorageRefused) {
-    // Another account is read with a SAS token or with nothing, so there is no role to wait for.
+    // Only our own account's roles are known to be on their way. Whoever named another account is told at once.
     const { blobUrl, queueUrl = blobUrl } = ownConnection(app.access.settings);
     return ![blobUrl, queueUrl].some((url) => error.where.startsWith(`${url}/`));
   }

@@ -4,7 +4,7 @@ import { DropfitError } from "../../errors.js";
 import type { Effort, RecipeOverrides } from "../../recipe/recipe.js";
 import { dataPathOf, logFileOf } from "../../storage/delta-log.js";
 import { decodeLeniently } from "../../storage/location.js";
-import { isHiddenPath, isTablePath, splitPath } from "../../storage/paths.js";
+import { isHiddenPath, isTablePath, splitPath, withoutTrailingDots } from "../../storage/paths.js";
 import type { Entry, Store } from "../../storage/store.js";
 
 const RECIPE_NAMES = ["recipe.yaml", "recipe.yml", "recipe.json"];
@@ -86,7 +86,7 @@ function isCommit(path: string): boolean {
 
 /** A file at the top of the container is its own project. */
 export function projectOf(path: string): string {
-  return path.includes("/") ? path.split("/")[0] : path.replace(/(?<=.)(\.\w+)?(\.gz)?$/i, "");
+  return path.includes("/") ? path.split("/")[0] : withoutTrailingDots(path.replace(/(?<=.)(\.\w+)?(\.gz)?$/i, ""));
 }
 
 /** Whether the file is named like a Spark or Hadoop part, or lies in a `key=value` folder. */

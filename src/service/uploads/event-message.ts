@@ -12,6 +12,7 @@ export interface Announced extends Postponed {
 }
 
 const SUBJECT = /^\/blobServices\/default\/containers\/([^/]+)\/blobs\/(.+)$/s;
+const BLOB_URL = /^https?:\/\/[^/]+\/([^/]+)\/(.+)$/s;
 
 // Event Grid's own schema says `eventType`, and CloudEvents says `type`.
 const eventSchema = z.object({
@@ -19,7 +20,7 @@ const eventSchema = z.object({
   eventType: z.string().optional(),
   type: z.string().optional(),
   postponed: z.int().optional(),
-  data: z.object({ api: z.string().optional() }).nullish(),
+  data: z.object({ api: z.string().optional(), destinationUrl: z.string().optional() }).nullish(),
 });
 
 /** These open a file that is still to be written. Another event follows when it is complete. */
@@ -37,7 +38,8 @@ export function announcedBy(message: unknown): Announced[] {
   return [decode(message)].flat().flatMap((value) => {
     const event = eventSchema.safeParse(value).data;
     if (!event || !/Blob(Created|Renamed)$/.test(event.eventType ?? event.type ?? "")) return [];
-    const [, name, path] = SUBJECT.exec(event.subject) ?? [];
+    // Only a rename has a destination. Its subject is not promised to be the new name.
+    const [, name, path] = BLOB_URL.exec(event.data?.destinationUrl ?? "") ?? SUBJECT.exec(event.subject) ?? [];
     const container = WATCHED_CONTAINERS.find((watched) => watched === name);
     if (!container || OPENING_APIS.includes(event.data?.api ?? "")) return [];
     return [{ container, paths: [...new Set([path, decodeLeniently(path)])], postponed: event.postponed }];

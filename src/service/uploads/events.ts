@@ -1,6 +1,7 @@
 import { inBatches } from "../../batches.js";
 import { DropfitError, failureOf, type Failure } from "../../errors.js";
 import { isWithinTable } from "../../storage/delta-log.js";
+import { checkNoTrailingDot } from "../../storage/paths.js";
 import type { Entry } from "../../storage/store.js";
 import type { App } from "../app.js";
 import { digest } from "../digest.js";
@@ -48,6 +49,8 @@ export function needsAttention(container: WatchedContainer, entry: Entry): boole
 
 async function start(app: App, container: WatchedContainer, entry: Entry): Promise<Delay> {
   const { path, etag } = entry;
+  // Only the emulator keeps such a name, and nothing could be written under it.
+  checkNoTrailingDot(path);
   if (await isWithinTable(app.stores[container], path)) return undefined;
   const drop = container === "datasets" && dropOf(entry);
   if (drop) return trainOrFail(app, drop);

@@ -26,6 +26,7 @@ describe("with two hosts, a person", () => {
     await visit.dragIn("Drop a table here", { "more.csv": table });
     await button("Train").click();
     await shows("A new model needs your decision");
+    await shows("nobody is told when a model is held");
     expect(await visit.page.locator(".waiting").textContent()).toMatch(
       /needs "kind", which the champion's callers.*is pinned/,
     );

@@ -112,6 +112,23 @@ test("the webhook gets a notice as a CloudEvent, and again under the same id if 
   });
 });
 
+test("the webhook gets the format that is set, and an unknown one is refused", async () => {
+  const { received, settings } = await receiver();
+  const { app, take } = appOn(azurite, { ...settings, DROPFIT_WEBHOOK_FORMAT: "Slack" });
+  await notify(app, failure("chatty"));
+  for (const message of await take("notices")) await deliverNotice(app, message);
+  expect(received).toMatchObject([
+    { type: "application/json; charset=utf-8", body: { text: "dropfit: The last run failed" } },
+  ]);
+  expect(() => appOn(azurite, { DROPFIT_WEBHOOK_FORMAT: "fax" })).toThrow(/one of cloudevents, json, teams, slack/);
+});
+
+test("the app knows whether anybody gets its notices", () => {
+  const recipients = [{ DROPFIT_ALERT_EMAIL: "a@example.com" }, { DROPFIT_WEBHOOK_URL: "http://127.0.0.1/" }];
+  const all = [{ DROPFIT_ALERT_EMAIL: "", DROPFIT_WEBHOOK_URL: "" }, ...recipients];
+  expect(all.map((settings) => appOn(azurite, settings).app.hasRecipient)).toEqual([false, true, true]);
+});
+
 test("a dead receiver is given up on in the end, and its address is never logged", async () => {
   const { stop, settings } = await receiver();
   await stop();
