@@ -6,7 +6,7 @@ const ISOLATED = ["test/formats/bytes.test.ts", "test/local/host.test.ts"];
 /** Whole journeys, over many processes or the real data, for `npm run test:long`. */
 const LONG = [
   "test/end-to-end/*.test.ts",
-  "test/docs/{recipes,tutorial}.test.ts",
+  "test/docs/{recipes,pages}.test.ts",
   "test/training/{prepare/sampling,large-file}.test.ts",
 ];
 

@@ -1,8 +1,9 @@
 // `npm run demo [-- <file> [--target <column>] [--recipe <name|file>]]`: the whole product once, on this machine.
 
+import { Command } from "commander";
 import { mkdir, writeFile } from "node:fs/promises";
 import { join, resolve } from "node:path";
-import { Command } from "commander";
+import { generateTrips } from "../src/cli/examples/trips.js";
 import { runToExit } from "../src/cli/exit.js";
 import { withProgressBar } from "../src/cli/progress.js";
 import { describeRun } from "../src/cli/results.js";
@@ -19,7 +20,6 @@ import {
 import { FREE_PORTS } from "../src/local/azurite.js";
 import { formatCount } from "../src/numbers.js";
 import { withScratchFolder } from "../src/table/duckdb/scratch.js";
-import { generateTrips } from "./trips.js";
 
 const PROJECT = "demo";
 const GENERATED_TRIPS = 10_000;

@@ -2,7 +2,7 @@
 import { mkdtempSync, readdirSync, statSync } from "node:fs";
 import { rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { generateTrips } from "../../demo/trips.js";
+import { generateTrips } from "../../src/cli/examples/trips.js";
 import { upload, waitForRun, type Recipe, type RunRecord } from "../../src/index.js";
 import { formatBytes, formatCount, sum } from "../../src/numbers.js";
 import type { Contender, Contest, Measurement, Settings } from "../benchmark.js";

@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { generateCustomers } from "../../src/cli/example-tables.js";
+import { generateCustomers } from "../../src/cli/examples/customers.js";
 import { csvLine } from "../../src/formats/text/csv-line.js";
 import { train } from "../../src/index.js";
 import { answersOf } from "../../src/model/answers.js";

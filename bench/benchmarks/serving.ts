@@ -1,7 +1,7 @@
 import { writeFile } from "node:fs/promises";
 import { Agent, request } from "node:http";
 import { join } from "node:path";
-import { generateTrips } from "../../demo/trips.js";
+import { generateTrips } from "../../src/cli/examples/trips.js";
 import { train } from "../../src/index.js";
 import { formatCount } from "../../src/numbers.js";
 import type { Contender, Contest, Settings } from "../benchmark.js";

@@ -1,8 +1,8 @@
 import { rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { generateTrips } from "../../demo/trips.js";
-import { formatCount } from "../../src/numbers.js";
 import { parse } from "yaml";
+import { generateTrips } from "../../src/cli/examples/trips.js";
+import { formatCount } from "../../src/numbers.js";
 import { NYC_TAXI_2013 } from "../../src/recipe/builtin/nyc-taxi-2013.js";
 import { builtinRecipe } from "../../src/recipe/builtins.js";
 import type { Contest, Settings } from "../benchmark.js";

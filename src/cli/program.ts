@@ -1,8 +1,10 @@
 import { Command, InvalidArgumentError, Option } from "commander";
 import { createRequire } from "node:module";
+import { isCoded } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import { EFFORTS } from "../recipe/recipe.js";
 import { numberOfOption } from "../scoring/options.js";
+import { EXAMPLE_SETS } from "./examples/sets.js";
 import { runToExit } from "./exit.js";
 
 const { version } = createRequire(import.meta.url)("dropfit/package.json") as { version: string };
@@ -201,8 +203,9 @@ program
 
 program
   .command("example")
-  .description("write generated tables of customers, to try the other commands on")
+  .description("write generated tables, to try the other commands on")
   .argument("[folder]", "default: the current one")
+  .addOption(new Option("--set <name>", "which tables").choices(Object.keys(EXAMPLE_SETS)).default("customers"))
   .action(lazily(async () => (await import("./commands/example.js")).exampleCommand));
 
 program
@@ -226,7 +229,20 @@ export const runProgram = () => runToExit(program);
 
 /** A command loads only its own code, so that each starts quickly. */
 function lazily<Given extends unknown[]>(load: () => Promise<(...given: Given) => Promise<void>>) {
-  return async (...given: Given) => (await load())(...given);
+  return async function (this: Command, ...given: Given) {
+    try {
+      await (
+        await load()
+      )(...given);
+    } catch (error) {
+      const usesDefaultStore = this.options.some(({ flags }) => flags === STORE[0]) && !this.getOptionValue("store");
+      if (usesDefaultStore && isCoded(error) && error.code === "NotFound") {
+        const hint = await (await import("./other-store.js")).hintAtOtherStore();
+        if (hint) error.message += `\n${hint}`;
+      }
+      throw error;
+    }
+  };
 }
 
 function namedLocation(text: string, earlier: Record<string, string> = {}): Record<string, string> {

@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -42,6 +42,8 @@ export interface SpawnDevOptions {
   dir?: string;
   visibilityTimeoutSeconds?: number;
   settings?: Record<string, string>;
+  /** The folder whose commands find it. Default: `dir`. */
+  cwd?: string;
   /** More arguments for `dropfit dev`. */
   args?: string[];
   /** The `dropfit` to run. Default: this checkout's. */
@@ -68,7 +70,9 @@ export async function spawnDev(options: SpawnDevOptions = {}): Promise<DevProces
   const dir = options.dir ?? mkdtempSync(join(tmpdir(), "dropfit-dev-"));
   const flags = ["--port", "0", "--dir", dir, "--visibility-timeout", String(visibilityTimeoutSeconds), ...args];
   const inherited = Object.entries(process.env).filter(([name]) => !/^(AzureWebJobs|DROPFIT_)/.test(name));
+  mkdirSync(dir, { recursive: true });
   const child = spawn(process.execPath, [bin, "dev", ...flags], {
+    cwd: options.cwd ?? dir,
     env: { ...Object.fromEntries(inherited), AzureWebJobsStorage: connectionString, ...settings },
     stdio: ["ignore", "pipe", "pipe"],
   });

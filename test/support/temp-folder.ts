@@ -3,9 +3,9 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
 
-/** An empty folder that is removed when the current test ends. */
-export function tempFolder(): string {
+/** An empty folder that is removed when the current test ends. A concurrent test must pass its own hook. */
+export function tempFolder(whenFinished = onTestFinished): string {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), "dropfit-test-")));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
+  whenFinished(() => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
   return folder;
 }

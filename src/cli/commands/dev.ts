@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { redact } from "../../errors.js";
-import { findDevConnection } from "../../local/connection.js";
+import { findDevConnection, pointToDev } from "../../local/connection.js";
 import { startDev, startStorage, type DevOptions } from "../../local/dev.js";
 import { complain, interruption, print } from "../terminal.js";
 
@@ -21,6 +21,7 @@ export async function devCommand({ storageOnly, ...flags }: Flags): Promise<void
 async function runApp({ visibilityTimeout, ...options }: Flags) {
   const isOwnAccount = !process.env.AzureWebJobsStorage;
   const dev = await startDev({ ...options, visibilityTimeoutSeconds: visibilityTimeout, log: complain });
+  if (isOwnAccount && options.dir !== undefined) await pointToDev(options.dir);
   print(`dropfit is listening on ${dev.url}/api`);
   print(`Open ${dev.url}/api/console in a browser to drop a file and watch it train.`);
   // Azurite's key is the same for everyone, so only the user's own is a secret.
@@ -33,6 +34,7 @@ async function runApp({ visibilityTimeout, ...options }: Flags) {
 
 async function runStorage(flags: Flags) {
   const storage = await startStorage(flags);
+  if (flags.dir !== undefined) await pointToDev(flags.dir);
   print(`Storage: ${storage.connectionString}`);
   print("No functions are running. Set AzureWebJobsStorage to that, and start a host, such as `func start`.");
   // Where another process owns the Azurite, nothing else would keep this one alive.

@@ -1,11 +1,11 @@
 import { DropfitError } from "../../errors.js";
 import { folderStore } from "../../storage/folder.js";
-import { exampleTables } from "../example-tables.js";
+import { EXAMPLE_SETS, type ExampleSet } from "../examples/sets.js";
 import { print } from "../terminal.js";
 
-export async function exampleCommand(folder = "."): Promise<void> {
+export async function exampleCommand(folder = ".", { set }: { set: ExampleSet }): Promise<void> {
   const store = folderStore(folder);
-  const tables = Object.entries(exampleTables());
+  const tables = Object.entries(await EXAMPLE_SETS[set]());
   for (const [name, text] of tables) {
     const there = await store.read(name);
     if (there && there.bytes.toString() !== text) {

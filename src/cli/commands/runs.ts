@@ -17,6 +17,8 @@ export async function runsCommand(only: string | undefined, options: StoreOption
   }
   if (options.json) return printJson({ runs });
   if (runs.length === 0) return complain(`There are no runs in ${models.describe(only ?? "")}.`);
+  // Which store this is depends on the environment, and on whether `dropfit dev` is running.
+  complain(`Runs in ${models.describe(only ?? "")}:`);
   const rows = runs.map((run) => [run.project, run.version, run.status, formatCount(run.rows.kept), outcomeOf(run)]);
   print(table(["project", "version", "status", "rows", "result"], rows));
 }

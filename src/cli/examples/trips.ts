@@ -1,6 +1,6 @@
 // Generated taxi trips in the 27 columns of the 2013 walkthrough. No row is a real trip.
 
-import { seededRandom } from "../src/random.js";
+import { seededRandom } from "../../random.js";
 
 const MONTH_START = Date.UTC(2013, 0, 1) / 1000;
 const DAY_SECONDS = 86_400;
