@@ -10,7 +10,12 @@ export const GRAPH_FILE = "model.onnx";
 export const LEAST_RUNTIME = "1.23";
 
 const PYTHON = "3.12";
-const REQUIREMENTS = ["mlflow", `onnx>=${ONNX_VERSION}`, `onnxruntime>=${LEAST_RUNTIME}`];
+/**
+ * Azure ML serves a model with a scoring script of its own, which imports these but does not install them. The server
+ * brings `inference-schema`. Its release 1.3 fails at startup unless a further package is there.
+ */
+const AZURE_ML = ["azureml-ai-monitoring", "azureml-inference-server-http>=1.4"];
+const REQUIREMENTS = ["mlflow", `onnx>=${ONNX_VERSION}`, `onnxruntime>=${LEAST_RUNTIME}`, ...AZURE_ML];
 
 /** Returns the files by name. MLmodel comes last, so a folder that has it is complete. */
 export function mlflowFiles(

@@ -9,6 +9,7 @@ import type { App } from "../service/app.js";
 import { listBatches, readBatch, type Batch } from "../service/batch-list.js";
 import { checkProject, putBatch, uploadPath } from "../service/uploads/put-upload.js";
 import { splitPath } from "../storage/paths.js";
+import { accepted, etagOf } from "./accepted.js";
 import { readFile } from "./body.js";
 import { attachment } from "./respond.js";
 import { json, type Call } from "./route.js";
@@ -16,9 +17,10 @@ import type { batchesQuery, batchQuery } from "./schemas.js";
 
 export async function put(call: Call<z.infer<typeof batchQuery>>): Promise<HttpResponseInit> {
   const { request, params, query, app } = call;
-  const input = await putBatch(await app(), params.project, params.name, (await readFile(call)).bytes, query);
-  const { origin, pathname } = new URL(request.url);
-  return json({ status: "queued", input } satisfies Batch, 202, { location: origin + pathname });
+  const opened = await app();
+  const input = await putBatch(opened, params.project, params.name, (await readFile(call)).bytes, query);
+  const etag = await etagOf(opened.stores.inbox, input);
+  return accepted(request, { status: "queued", input } satisfies Batch, "status", { etag });
 }
 
 export async function list({ params, query, app }: Call<z.infer<typeof batchesQuery>>): Promise<HttpResponseInit> {

@@ -2,9 +2,10 @@ import type { HttpResponseInit } from "@azure/functions";
 import { DropfitError } from "../errors.js";
 import type { RecipeOverrides } from "../recipe/recipe.js";
 import { sourceOf } from "../recipe/source.js";
-import { checkProject, putDataset } from "../service/uploads/put-upload.js";
+import { checkProject, putDataset, uploadPath } from "../service/uploads/put-upload.js";
 import { recipeInForce } from "../service/uploads/recipe-in-force.js";
 import { checkName } from "../storage/paths.js";
+import { accepted, etagOf } from "./accepted.js";
 import { readFile } from "./body.js";
 import { json, type Call } from "./route.js";
 
@@ -12,14 +13,10 @@ export async function put(call: Call<RecipeOverrides>): Promise<HttpResponseInit
   const { request, params, query, app } = call;
   const { bytes, ...sent } = await readFile(call);
   const ifMatch = request.headers.get("if-match") ?? undefined;
-  const upload = await putDataset(await app(), params.project, params.name, bytes, { ...query, ...sent, ifMatch });
-  const run =
-    upload.version &&
-    new URL(
-      `../../runs/${encodeURIComponent(upload.project)}/${upload.version}`,
-      request.url.replace(/\/(\?|$)/, "$1"),
-    );
-  return json(upload, 202, run ? { location: run.href } : {});
+  const opened = await app();
+  const stored = await putDataset(opened, params.project, params.name, bytes, { ...query, ...sent, ifMatch });
+  const etag = await etagOf(opened.stores.datasets, uploadPath(params.project, params.name));
+  return accepted(request, stored, "status", { etag, version: stored.version });
 }
 
 export async function getRecipe({ params: { project }, app }: Call<unknown>): Promise<HttpResponseInit> {

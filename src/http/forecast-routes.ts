@@ -13,6 +13,7 @@ export const FORECAST_ROUTES: Route[] = [
     summary: "Read the forecast of every series",
     query: schemas.savedForecastQuery,
     answer: { status: 200, description: "One prediction for each series and step.", schema: schemas.forecastAnswer },
+    offersCsv: true,
     handle: async (call) => (await forecasts()).get(call),
   }),
   route({
@@ -24,6 +25,7 @@ export const FORECAST_ROUTES: Route[] = [
     query: schemas.forecastQuery,
     accepts: SCORE_BODIES,
     answer: { status: 200, description: "One prediction for each row, in order.", schema: schemas.forecastAnswer },
+    offersCsv: true,
     handle: async (call) => (await forecasts()).post(call),
   }),
 ];

@@ -4,11 +4,12 @@ import { interfaceOf } from "../forecasting/model.js";
 import { limitExceeded, LIMITS } from "../limits.js";
 import { loggedForecast } from "../monitoring/forecasts.js";
 import { formatCount } from "../numbers.js";
-import { answerOf, forecastRequest } from "../scoring/forecast/answer.js";
+import { answerOf, forecastRequest, outputNames, type ForecastAnswer } from "../scoring/forecast/answer.js";
 import type { RequestBody } from "../scoring/request-rows.js";
 import { requestLogOf } from "../service/monitoring/request-logs.js";
 import { readBody } from "./body.js";
 import { catalogOf } from "./catalogs.js";
+import { csvAnswer, wantsCsv } from "./csv-answer.js";
 import { json, type Call } from "./route.js";
 import type { savedForecastQuery } from "./schemas.js";
 import { rowsOf } from "./score-body.js";
@@ -30,7 +31,7 @@ export async function post(call: ForecastCall): Promise<HttpResponseInit> {
 }
 
 async function answer(
-  { params, query, app, reservation }: ForecastCall,
+  { request, params, query, app, reservation, abortSignal }: ForecastCall,
   future: RequestBody | undefined,
 ): Promise<HttpResponseInit> {
   const opened = await app();
@@ -44,5 +45,10 @@ async function answer(
   // Looking at a chart is not asking for a forecast to act on.
   if (!forecast.chart)
     for (const answers of loggedForecast(forecast.rows)) requestLogOf(opened).add(interfaceOf(forecast.model), answers);
-  return json(answerOf(forecast));
+  if (!wantsCsv(request)) return json(answerOf(forecast));
+  const columns = outputNames(forecast.model).map((name) => ({
+    name,
+    of: (row: ForecastAnswer["predictions"][number]) => row[name],
+  }));
+  return csvAnswer(answerOf(forecast), columns, abortSignal);
 }

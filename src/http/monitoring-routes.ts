@@ -6,7 +6,7 @@ import { file } from "./schemas.js";
 
 const monitoring = () => import("./monitoring.js");
 
-const outcomesAnswer = z.looseObject({ status: z.enum(["queued", "succeeded", "failed"]), input: z.string() });
+export const outcomesAnswer = z.looseObject({ status: z.enum(["queued", "succeeded", "failed"]), input: z.string() });
 
 const figures = z.record(z.string(), z.number());
 const performanceAnswer = z.object({

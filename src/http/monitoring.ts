@@ -1,14 +1,15 @@
 import type { HttpResponseInit } from "@azure/functions";
 import { readPerformance, type Period } from "../monitoring/performance.js";
 import { putOutcomes, stateOfOutcomes } from "../service/monitoring/put-outcomes.js";
+import { accepted, etagOf } from "./accepted.js";
 import { readFile } from "./body.js";
 import { json, type Call } from "./route.js";
 
 export async function put(call: Call<unknown>): Promise<HttpResponseInit> {
   const { request, params, app } = call;
-  const state = await putOutcomes(await app(), params.project, params.name, (await readFile(call)).bytes);
-  const { origin, pathname } = new URL(request.url);
-  return json(state, 202, { location: origin + pathname });
+  const opened = await app();
+  const state = await putOutcomes(opened, params.project, params.name, (await readFile(call)).bytes);
+  return accepted(request, state, "status", { etag: await etagOf(opened.stores.outcomes, state.input) });
 }
 
 export async function get({ params, app }: Call<unknown>): Promise<HttpResponseInit> {

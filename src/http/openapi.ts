@@ -5,7 +5,9 @@ import { errorAnswer } from "./schemas.js";
 
 type JsonSchema = z.core.JSONSchema.BaseSchema;
 
-const SECURITY_SCHEMES = {
+const CSV = { "text/csv": z.string() };
+
+export const SECURITY_SCHEMES = {
   keyHeader: { type: "apiKey", in: "header", name: "x-functions-key" },
   keyQuery: { type: "apiKey", in: "query", name: "code" },
 };
@@ -35,16 +37,18 @@ function spellingsOf({ name, path }: Route): { path: string; operationId: string
   return short.path === path ? [full] : [full, short];
 }
 
-function operationOf({ summary, authLevel, query, accepts, answer }: Route, path: string): object {
+function operationOf({ summary, authLevel, query, accepts, answer, offersCsv, isPolled }: Route, path: string): object {
   const inPath = Array.from(path.matchAll(/\{(\w+)\}/g), ([, name]) => ({
     name,
     in: "path",
     required: true,
     schema: { type: "string" },
   }));
-  const inQuery = Object.entries((query && jsonSchemaOf(query).properties) ?? {}).map(([name, schema]) => ({
+  const { properties = {}, required = [] } = query ? jsonSchemaOf(query) : {};
+  const inQuery = Object.entries(properties).map(([name, schema]) => ({
     name,
     in: "query",
+    required: required.includes(name),
     schema,
   }));
   const { status, description, schema, mediaType = "application/json" } = answer;
@@ -54,7 +58,8 @@ function operationOf({ summary, authLevel, query, accepts, answer }: Route, path
     parameters: [...inPath, ...inQuery],
     requestBody: accepts && { required: true, content: contentOf(accepts) },
     responses: {
-      [status]: { description, content: contentOf({ [mediaType]: schema }) },
+      [status]: { description, content: contentOf({ [mediaType]: schema, ...(offersCsv && CSV) }) },
+      ...(isPolled && { 202: { description: "The work goes on. Ask again after the seconds in Retry-After." } }),
       default: { description: "What went wrong.", content: contentOf({ "application/json": errorAnswer }) },
     },
   };
@@ -65,6 +70,6 @@ function contentOf(schemas: Record<string, z.ZodType>): object {
 }
 
 /** A query's values are described as what they become, such as a boolean. Custom checks carry their own types. */
-function jsonSchemaOf(schema: z.ZodType): JsonSchema {
+export function jsonSchemaOf(schema: z.ZodType): JsonSchema {
   return { ...z.toJSONSchema(schema, { unrepresentable: "any" }), $schema: undefined };
 }

@@ -28,6 +28,10 @@ export interface Route<Query = unknown> {
   /** The body's schema for each media type. */
   accepts?: Record<string, z.ZodType>;
   answer: { status: number; description: string; schema: z.ZodType; mediaType?: string };
+  /** Set if `Accept: text/csv` gives the answer as CSV. */
+  offersCsv?: true;
+  /** Set on a status address, which answers 202 until its work has ended. */
+  isPolled?: true;
   handle(call: Call<Query>): HttpResponseInit | Promise<HttpResponseInit>;
 }
 

@@ -6,6 +6,7 @@ import { MONITORING_ROUTES } from "./monitoring-routes.js";
 import { json, route, type Route } from "./route.js";
 import * as schemas from "./schemas.js";
 import { SCORE_BODIES } from "./score-body.js";
+import { STATUS_ROUTES } from "./status-routes.js";
 
 // Each handler imports its code when first called, so an instance that only scores never loads the rest.
 // Importing a loaded module still costs more than scoring a row does.
@@ -24,6 +25,7 @@ export const ROUTES: Route[] = [
     query: schemas.scoreQuery,
     accepts: SCORE_BODIES,
     answer: { status: 200, description: "One prediction for each row, in order.", schema: schemas.scoreAnswer },
+    offersCsv: true,
     handle: async (call) => (await scoring()).score(call),
   }),
   route({
@@ -35,6 +37,15 @@ export const ROUTES: Route[] = [
     query: schemas.pageQuery,
     answer: { status: 200, description: "The project's tasks.", schema: schemas.modelsAnswer },
     handle: async (call) => (await models()).listModels(call),
+  }),
+  route({
+    name: "getSwagger",
+    method: "GET",
+    path: "models/{project}/swagger.json",
+    authLevel: "function",
+    summary: "Describe the project's champions and their columns, for a Power Platform connector",
+    answer: { status: 200, description: "An OpenAPI 2.0 document.", schema: z.looseObject({ swagger: z.string() }) },
+    handle: async (call) => (await import("./swagger.js")).getSwagger(call),
   }),
   route({
     name: "setChampion",
@@ -123,6 +134,7 @@ export const ROUTES: Route[] = [
   ...FILE_ROUTES,
   ...FORECAST_ROUTES,
   ...MONITORING_ROUTES,
+  ...STATUS_ROUTES,
   route({
     name: "listProjects",
     method: "GET",

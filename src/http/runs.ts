@@ -3,6 +3,7 @@ import { DropfitError } from "../errors.js";
 import { reportPath } from "../registry/paths.js";
 import { isFinished } from "../registry/run-record.js";
 import { pageOfRuns, readRun, type ListOptions } from "../registry/runs.js";
+import { accepted } from "./accepted.js";
 import { readJson } from "./body.js";
 import { json, type Call } from "./route.js";
 import { startRunBody } from "./schemas.js";
@@ -23,8 +24,7 @@ export async function start(call: Call<unknown>): Promise<HttpResponseInit> {
   if (wanted.recipe instanceof Object) (await import("../recipe/document.js")).readDocument(wanted.recipe);
   const { startRun } = await import("../service/start-run.js");
   const run = await startRun(await app(), { project: params.project, ...wanted });
-  const { origin, pathname } = new URL(request.url);
-  return json(run, 202, { location: `${origin}${pathname.replace(/\/$/, "")}/${run.version}` });
+  return accepted(request, run, `${run.version}/status`);
 }
 
 export async function list({ params, query, app }: Call<ListOptions>): Promise<HttpResponseInit> {

@@ -173,7 +173,7 @@ export const scoreAnswer = modelId.extend({
   warnings: z.array(warning),
 }) satisfies z.ZodType<ScoreAnswer>;
 
-const runSummary = z.looseObject({
+export const runSummary = z.looseObject({
   version,
   status: z.enum(["queued", "running", "succeeded", "failed"]),
   createdAt: z.string(),
@@ -238,7 +238,7 @@ export const datasetQuery = startRunBody
 
 export const datasetAnswer = z.object({
   project: z.string(),
-  version: version.optional().describe("Of the run that it starts. That is 404 until it has been queued."),
+  version: version.optional().describe("The version of the run that it starts, if it starts one."),
   location: z.string(),
 });
 

@@ -30,10 +30,18 @@ const split = z
 /** The keys that may hold the rows: ours, MLflow's and Azure ML's. Each takes either records or a split table. */
 const ENVELOPES = ["rows", "dataframe_records", "dataframe_split", "instances", "input_data"];
 
+/** OData and Power Platform list their rows under this key. It is a common name of a column too, so only a list counts. */
+export const ODATA_ROWS = "value";
+
 const batch = z.union([records, split]);
 
 export const SCORE_BODIES = {
-  "application/json": z.union([batch, ...ENVELOPES.map((key) => z.object({ [key]: batch })), row]),
+  "application/json": z.union([
+    batch,
+    ...ENVELOPES.map((key) => z.object({ [key]: batch })),
+    z.object({ [ODATA_ROWS]: records }),
+    row,
+  ]),
   "text/csv": z.string().describe("A header, then one line for each row."),
   "text/tab-separated-values": z.string(),
 };
@@ -60,9 +68,15 @@ export function rowsOf({ bytes, contentType, charset }: Body): RequestBody {
   throw new DropfitError("BadRequest", `The body is one line, and not a JSON object or list. ${FORMS} ${hint}`);
 }
 
+/** A cell is never a list or an object, so a column that happens to be called "rows" is not taken for an envelope. */
+function envelopeKeyOf(body: Row): string | undefined {
+  const listed = body[ODATA_ROWS];
+  const isOData = Array.isArray(listed) && listed.every((item) => item === null || isRow(item));
+  return ENVELOPES.find((name) => body[name] instanceof Object) ?? (isOData ? ODATA_ROWS : undefined);
+}
+
 function rowsOfJson(body: unknown): RequestBody {
-  // A cell is never a list or an object, so a column that happens to be called "rows" is not taken for an envelope.
-  const key = isRow(body) ? ENVELOPES.find((name) => body[name] instanceof Object) : undefined;
+  const key = isRow(body) ? envelopeKeyOf(body) : undefined;
   const content = key === undefined ? body : (body as Row)[key];
   const what = key === undefined ? "The body" : `"${key}"`;
   const envelope = key === undefined ? undefined : (body as Row);

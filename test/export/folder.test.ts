@@ -50,6 +50,7 @@ test("the command writes an MLflow model whose files agree with each other", asy
   expect(parse(textIn(out, python.env.conda)).dependencies.at(-1).pip).toEqual(
     textIn(out, "requirements.txt").trim().split("\n"),
   );
+  expect(textIn(out, "requirements.txt")).toMatch(/^azureml-ai-monitoring\nazureml-inference-server-http\b/m);
   const ports = (types) => Object.entries(types).map(([name, type]) => ({ name, type }));
   expect(signatureIn(out)).toEqual({
     inputs: ports({ size: "double", kind: "string", items: "double" }),

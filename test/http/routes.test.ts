@@ -1,9 +1,10 @@
-import { setTimeout as sleep } from "node:timers/promises";
+import { Validator } from "@seriousme/openapi-schema-validator";
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { ROUTES } from "../../src/http/routes.js";
 import { eventually } from "../support/app.js";
 import { spawnDev, useAzurite } from "../support/azurite.js";
 import { startFaultyProxy } from "../support/faulty-proxy.js";
+import { pollToEnd } from "../support/poller.js";
 import { readTestRows, recordsOfCsv } from "../support/test-rows.js";
 import { copyStore, csvText, orders, TASKS, useModels } from "../support/trained.js";
 
@@ -66,6 +67,32 @@ it("opens only the scoring route to a key that can only score", async () => {
     const { status } = await fetch(`${dev.url}/api/${path.replace(/\{.*?\}/g, "x")}?code=only-scores`, { method });
     expect(status === 401, name).toBe(name !== "score");
   }
+});
+
+it("follows a Location with the key that came as ?code=, and never repeats one that came in a header", async () => {
+  const put = { method: "PUT", body: "size,kind,items\n4,CSH,2\n" };
+  const ended = await pollToEnd(await fetch(`${dev.url}/api/batches/cold/a%231.csv?code=${KEY}`, put));
+  expect([ended.status, (await ended.json()).output]).toEqual([200, "cold/a#1.csv"]);
+  expect((await send("PUT", "batches/cold/b.csv", put.body)).headers.get("location")).not.toContain(KEY);
+});
+
+it("tells a key that can only score no other project's name", async () => {
+  for (const path of [
+    "colt",
+    "nobody",
+    "colt/price",
+    `colt?version=${first}`,
+    "colt?model=linear",
+    "cold%20",
+    ".cold",
+  ]) {
+    const init = { method: "POST", body: JSON.stringify(row), headers: { "x-functions-key": "only-scores" } };
+    const response = await fetch(`${dev.url}/api/score/${path}`, init);
+    expect(response.ok, path).toBe(false);
+    expect((await response.text()).replace(decodeURIComponent(path), ""), path).not.toMatch(/cold|café/);
+  }
+  for (const method of ["GET", "POST"]) expect(await (await send(method, "forecast/colt")).text()).not.toMatch(/cold/);
+  expect(await (await send("GET", "models/colt")).text()).toContain("cold");
 });
 
 it("scores with the champion, a named version, or explanations", async () => {
@@ -166,17 +193,18 @@ it("starts a run that can be followed at its Location, or cancelled", async () =
     send("POST", `runs/${encodeURIComponent("née")}`, { data: "wasb:///_by-request/orders.csv", recipe });
   const started = await start(TASKS.price);
   expect(started.status).toBe(202);
-  const location = started.headers.get("location");
-  while (["queued", "running"].includes((await call("getRun", location)).status)) await sleep(100);
-  expect((await call("getRun", location)).status).toBe("succeeded");
-  expect(await refusal("POST", `${location}/cancel`)).toEqual([409, "RunFinished"]);
+  const { version } = await (await pollToEnd(started, { "x-functions-key": KEY })).json();
+  const run = `runs/${encodeURIComponent("née")}/`;
+  expect((await call("getRun", run + version)).status).toBe("succeeded");
+  expect(await refusal("POST", `${run}${version}/cancel`)).toEqual([409, "RunFinished"]);
 
   const slow = await start({
     ...TASKS.price,
     models: { slow: { type: "gbt", grid: { maxDepth: [2, 3, 4, 5, 6, 7] } } },
     validation: { folds: 10 },
   });
-  expect((await call("cancelRun", `${slow.headers.get("location")}/cancel`)).error.code).toBe("Cancelled");
+  expect((await call("cancelRun", `${run}${(await slow.json()).version}/cancel`)).error.code).toBe("Cancelled");
+  expect(await refusal("GET", slow.headers.get("location"))).toEqual([422, "Cancelled"]);
 });
 
 it("takes a recipe and a table as bodies, and scores a file with what they train", async () => {
@@ -283,7 +311,9 @@ it.each([
 });
 
 it("describes every route, and the bodies that it checks, in openapi.json", async () => {
-  const { paths } = await call("openapi", "openapi.json");
+  const document = await call("openapi", "openapi.json");
+  expect(await new Validator().validate(structuredClone(document))).toEqual({ valid: true });
+  const { paths } = document;
   for (const { name, method, path } of ROUTES) {
     expect(paths[`/${path.replace("?", "")}`][method.toLowerCase()].operationId).toBe(name);
   }

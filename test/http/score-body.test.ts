@@ -1,6 +1,6 @@
+import { HttpRequest } from "@azure/functions";
 import { setImmediate } from "node:timers/promises";
 import { brotliCompressSync, deflateSync, gzipSync } from "node:zlib";
-import { HttpRequest } from "@azure/functions";
 import { beforeAll, expect, it, onTestFinished, vi } from "vitest";
 import { reserve } from "../../src/http/admission.js";
 import { respond } from "../../src/http/respond.js";
@@ -50,6 +50,7 @@ it.each([
   ["input_data as a table", json({ input_data: { ...split, index: [0, 1] }, params: {} })],
   ["input_data as records", json({ input_data: rows })],
   ["instances", json({ instances: rows })],
+  ["OData's value", json({ "@odata.context": "x", value: rows.map((row) => ({ "@odata.etag": "", ...row })) })],
   ["a bare split table", json(split)],
   ["one object on each line", `${rows.map((row) => json(row)).join("\r\n")}\n`],
   ["Python's NaN", json(rows).replace("null", "NaN")],
