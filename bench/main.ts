@@ -19,6 +19,7 @@ import { scaling } from "./benchmarks/scaling.js";
 import { largeRequest, scoringFiles } from "./benchmarks/scoring.js";
 import { serving } from "./benchmarks/serving.js";
 import { storageCalls } from "./benchmarks/storage-calls.js";
+import { manyClasses, text } from "./benchmarks/text.js";
 import { againstSpark, manyRows, walkthrough, wholeProcess } from "./benchmarks/training.js";
 import { holdContest } from "./contest.js";
 
@@ -42,6 +43,8 @@ const BENCHMARKS: Record<string, Benchmark> = {
   oversized,
   related,
   "related-large": relatedLarge,
+  text,
+  "many-classes": manyClasses,
   "series-models": seriesModels,
   "many-series": manySeries,
   "storage-calls": storageCalls,
@@ -56,13 +59,22 @@ const command = new Command("npm run bench --")
   .option("--threads <count>", "threads for each contender", Number, availableParallelism())
   .option("--data <location>", "a table to use in place of the usual workloads")
   .option("--target <column>", "the column of --data to predict")
-  .option("--rows <count>", "for oversized, related-large and many-series; default: 50, 1 and 20 million", Number)
+  .option(
+    "--rows <count>",
+    "for oversized, related-large and many-series (default: 50, 1 and 20 million), and many-classes (20,000)",
+    Number,
+  )
   .option(
     "--memory <MB>",
     "for oversized, related-large and many-series: what each host may use; default: 2048",
     Number,
   )
-  .addOption(new Option("--efforts <efforts...>", "for accuracy and oversized; default: all").choices(EFFORTS))
+  .addOption(
+    new Option(
+      "--efforts <efforts...>",
+      "for accuracy, oversized, text and many-classes; default: all, or quick and normal for the last two",
+    ).choices(EFFORTS),
+  )
   .option("--tables <names...>", "for accuracy; default: all")
   .option("--folds <count>", "for accuracy: how many of the five to run", Number, 5)
   .option("--release <folder>", "for accuracy: a built checkout of another release, to run beside this one")

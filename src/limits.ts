@@ -25,7 +25,7 @@ export const LIMITS = {
   deltaLogBytes: 1024 * MiB,
   deltaDataFiles: 200_000,
   categories: 1_000,
-  classes: 100,
+  classes: 1_000,
   horizon: 1_000,
   gridPoints: 1_000,
   recipeBytes: MiB / 4,
@@ -36,6 +36,9 @@ export const LIMITS = {
   modelCacheBytes: 256 * MiB,
   indexCacheBytes: 128 * MiB,
 } as const;
+
+/** A column with more values than this is seldom meant as classes, and most learners would be slow on it. */
+export const USUAL_CLASSES = 100;
 
 export type Limit = keyof typeof LIMITS;
 

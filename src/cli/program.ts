@@ -77,6 +77,11 @@ program
   .option(...RELATED)
   .option("--threshold <probability>", "for two classes, flag the rows above this, such as 0.2", numberOfOption)
   .option("--top <share>", "for two classes, flag this share of the rows, such as 0.05", numberOfOption)
+  .option(
+    "--top-classes <count>",
+    "give this many of the likeliest classes, in place of a column for each",
+    numberOfOption,
+  )
   .option("--reasons <count>", "add each row's main reasons, in words", numberOfOption)
   .option("--explain", "add each feature's contribution")
   .option("--interval <share>", "for a regression, add bounds that hold this share of true values, such as 0.9", Number)

@@ -6,9 +6,16 @@ import { cappedCodes } from "./features.js";
 import { doubles, type GraphBuilder, type Value } from "./graph-builder.js";
 
 /** Raw outputs: [row, output]. */
-export function linearOutputs(g: GraphBuilder, { intercepts, terms }: LinearPredictor, features: Value[]): Value {
+export function linearOutputs(
+  g: GraphBuilder,
+  { intercepts, terms, classScores = [] }: LinearPredictor,
+  features: Value[],
+): Value {
   const start = g.repeat(doubles(intercepts), features[0]);
-  const raw = g.fold("Add", [start, ...terms.map((term) => termOutputs(g, term, features))]);
+  const texts = classScores.map(({ first, slope }) =>
+    g.op("Mul", [slope, g.matrix(features.slice(first, first + intercepts.length))]),
+  );
+  const raw = g.fold("Add", [start, ...terms.map((term) => termOutputs(g, term, features)), ...texts]);
   // Terms that overflow both ways are taken to cancel.
   return g.op("Clip", [g.op("Where", [g.op("IsNaN", [raw]), 0, raw]), -Number.MAX_VALUE, Number.MAX_VALUE]);
 }

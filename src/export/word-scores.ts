@@ -1,6 +1,6 @@
 // The scores of free text stay outside the graph. The folder holds their tables, and says how to use them.
 
-import { MOST_CHARACTERS, MOST_WORDS, WORD } from "../features/keys.js";
+import { MOST_CHARACTERS, MOST_WORDS, WORD } from "../features/text/terms.js";
 import type { Model } from "../model/model.js";
 import type { Input } from "./signature.js";
 
@@ -8,13 +8,15 @@ export const WORDS_FILE = "words.json";
 
 /** Returns the JSON file of word tables, or undefined if no input is a word score. */
 export function wordTables({ encoding }: Model, inputs: Input[]): string | undefined {
-  const tables = inputs
-    .filter(({ content }) => content === "words")
-    .map(({ name, features: [feature] }) => {
-      // A lookup table with no keys shares those of the previous feature.
-      const keyed = encoding.slice(0, encoding.indexOf(feature) + 1).findLast(({ lookup }) => lookup?.keys);
-      return [name, { keys: keyed?.lookup?.keys?.map((key) => key >>> 0), weights: feature.lookup?.values }] as const;
-    });
+  const scores = inputs.filter(({ content }) => content === "words");
+  const tables = scores.map(({ name, column, features: [feature] }) => {
+    const [{ keys = [], grams = false } = {}] = encoding.flatMap((own) =>
+      own.column === column && own.lookup?.by === "words" ? own.lookup : [],
+    );
+    const { places, values } = feature.lookup ?? {};
+    const own = places?.map((place) => keys[place]) ?? keys;
+    return [name, { column, grams, keys: own.map((key) => key >>> 0), weights: values }] as const;
+  });
   return tables.length > 0 ? JSON.stringify({ pattern: WORD.source, inputs: Object.fromEntries(tables) }) : undefined;
 }
 
@@ -27,4 +29,7 @@ export const WORDS_METHOD = `\`${WORDS_FILE}\` has \`keys\` and their \`weights\
 4. Each two neighbouring words, with the keys \`a\` and \`b\`, give one more key:
    \`(a XOR (a >> 15)) * 0x85ebca6b + b + 1\`, modulo 2^32.
 5. Take each different key once. Add the weights of those that are in \`keys\`, and divide by the square root of how
-   many different keys the text has, listed or not. With none, the score is 0.`;
+   many different keys the text has, listed or not. With none, the score is 0.
+6. If the score has \`grams: true\`, join the words with spaces, and put a space at each end. Each run of 3 or 4 code
+   units in that line gives a key: the hash of step 3, of \`#\` followed by the run. Do step 5 with these keys alone, and
+   add the result to the score.`;

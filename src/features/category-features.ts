@@ -32,9 +32,8 @@ const MOST_PAIRED_COLUMNS = 8;
 export const ROWS_TO_CHOOSE_PAIRS = 40_000;
 
 /** `head` covers only the first rows, which are the sample on which the pairs are chosen. */
-export function categoryFeatures(categories: ManyLevels[], all: Supervision, head: Supervision): LearntFeature[] {
-  const [whole, sample] = [all, head].map((own) => ({ ...own, outcomes: own.outcomes.slice(0, MOST_ENCODED_CLASSES) }));
-  const pairs = choosePairs(categories, sample).slice(0, Math.ceil(MOST_PAIRS / whole.outcomes.length));
+export function categoryFeatures(categories: ManyLevels[], whole: Supervision, head: Supervision): LearntFeature[] {
+  const pairs = choosePairs(categories, head).slice(0, Math.ceil(MOST_PAIRS / whole.outcomes.length));
   const tables = categories.length + pairs.length;
   const limit = Math.min(MOST_KEYS, Math.floor(MOST_NUMBERS / tables / (whole.outcomes.length + 2)));
   return [

@@ -170,10 +170,19 @@ function lengthEncoder({ name }: FeatureEncoding): FeatureEncoder {
   };
 }
 
+/** Returns the feature at `start`, and those after it that share its keys. */
+export function sharingKeys(encoding: Encoding, start: number): Encoding {
+  const end = encoding.findIndex(({ lookup }, at) => at > start && (!lookup || lookup.keys));
+  return encoding.slice(start, end < 0 ? undefined : end);
+}
+
+export function lookupFeature({ name, column, lookup }: FeatureEncoding, values: Float32Array): Feature {
+  return { kind: "numeric", name, values, ...(lookup?.by === "words" && { scoreOf: column }) };
+}
+
 /** Encodes the feature at `start`, and those after it that share its keys. */
 function tableEncoder(encoding: Encoding, start: number): (frame: Frame, unseen: UnseenRows[]) => Feature[] {
-  const end = encoding.findIndex(({ lookup }, at) => at > start && (!lookup || lookup.keys));
-  const sharing = encoding.slice(start, end < 0 ? undefined : end);
+  const sharing = sharingKeys(encoding, start);
   const lookups = sharing.flatMap(({ lookup }) => lookup ?? []);
   const [name, partner] = columnsBehind(encoding[start]);
   const { by } = lookups[0];
@@ -183,7 +192,7 @@ function tableEncoder(encoding: Encoding, start: number): (frame: Frame, unseen:
     if (by === "level" && places?.includes(-1)) {
       tellOf(textsOf(column), (row) => places[row] < 0, { name, pooled: true }, unseen);
     }
-    return features.map((values, at) => ({ kind: "numeric", name: sharing[at].name, values }));
+    return features.map((values, at) => lookupFeature(sharing[at], values));
   };
 }
 

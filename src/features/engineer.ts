@@ -5,7 +5,15 @@ import { sliceRows, type Frame } from "../table/frame.js";
 import { keysOf } from "../table/split/keyed-split.js";
 import { categoryFeatures, MOST_ENCODED_CLASSES, ROWS_TO_CHOOSE_PAIRS } from "./category-features.js";
 import { passesOf } from "./cross-fitting.js";
-import { columnOf, columnsBehind, compileEncoding, sourceOf, type Encoding, type FeatureEncoding } from "./encoding.js";
+import {
+  columnOf,
+  columnsBehind,
+  compileEncoding,
+  lookupFeature,
+  sourceOf,
+  type Encoding,
+  type FeatureEncoding,
+} from "./encoding.js";
 import { fitFence } from "./fence.js";
 import { withLevels } from "./fit-encoding.js";
 import { levelKeys } from "./keys.js";
@@ -13,7 +21,7 @@ import { categoriesOf } from "./levels.js";
 import { textsOf } from "./lookup.js";
 import type { FeatureMatrix } from "./matrix.js";
 import { outcomesOf, relativeWeights, type LearntFeature, type Supervision } from "./outcomes.js";
-import { wordFeatures } from "./word-features.js";
+import { wordFeatures } from "./text/word-features.js";
 
 interface TrainingRows {
   frame: Frame;
@@ -49,7 +57,7 @@ export function engineerFeatures(
   );
   const features = [
     ...compileEncoding(kept)(frame).matrix.features,
-    ...learnt.map(({ encoding: { name }, values }) => ({ kind: "numeric" as const, name, values })),
+    ...learnt.map(({ encoding, values }) => lookupFeature(encoding, values)),
   ];
   return {
     encoding: [...kept, ...learnt.map(({ encoding }) => encoding)],
@@ -76,12 +84,12 @@ function learnFeatures(plain: Encoding, rows: TrainingRows, task: Task): LearntF
       isPooled: pooled !== undefined,
     }));
   if (texts.length + categories.length === 0) return [];
-  // Every class gets a word score, since text may be all that tells it from the others.
-  const all = supervisionOf(rows, task, frame.rowCount, texts.length > 0 ? Infinity : MOST_ENCODED_CLASSES);
+  const all = supervisionOf(rows, task, frame.rowCount);
+  const ofTexts = { ...all, labels: rows.labels, classes: task.classes };
   const head = frame.rowCount > ROWS_TO_CHOOSE_PAIRS ? supervisionOf(rows, task, ROWS_TO_CHOOSE_PAIRS) : all;
   return [
     ...categoryFeatures(categories, all, head),
-    ...texts.flatMap(({ column }) => wordFeatures(column, textsOf(columnOf(frame, column)), all)),
+    ...texts.flatMap(({ column }) => wordFeatures(column, textsOf(columnOf(frame, column)), ofTexts, texts.length)),
   ];
 }
 
@@ -90,10 +98,9 @@ function supervisionOf(
   { frame, labels, weights }: TrainingRows,
   { classes, seed }: Task,
   rowCount: number,
-  mostClasses = MOST_ENCODED_CLASSES,
 ): Supervision {
   return {
-    outcomes: outcomesOf(labels.subarray(0, rowCount), classes, mostClasses),
+    outcomes: outcomesOf(labels.subarray(0, rowCount), classes, MOST_ENCODED_CLASSES),
     weights: relativeWeights(rowCount, weights?.subarray(0, rowCount)),
     passes: passesOf(rowCount, keysOf(sliceRows(frame, 0, rowCount)), seed),
   };

@@ -2,8 +2,9 @@
 
 import type { Column } from "../table/frame.js";
 import { KeyIndex } from "./key-index.js";
-import { levelKeys, pairKeys, wordKeys } from "./keys.js";
+import { levelKeys, pairKeys } from "./keys.js";
 import { categoriesOf, type Categories } from "./levels.js";
+import { scoreTexts, wordTableOf } from "./text/word-table.js";
 
 export interface Lookup {
   by: "level" | "pair" | "words";
@@ -11,7 +12,11 @@ export interface Lookup {
   partner?: string;
   /** Absent if the keys are shared with the previous feature, which reads the same columns. */
   keys?: number[];
-  /** One value per key. An unknown key gives 0. */
+  /** Set beside a text's keys if they include its character n-grams. */
+  grams?: true;
+  /** Set if only some of a text's keys have a value. It holds their indexes, in ascending order. */
+  places?: number[];
+  /** One value per key, or per place. An unknown key gives 0. */
   values: number[];
 }
 
@@ -35,31 +40,10 @@ export function textsOf(column: Column): Categories {
   return column.type === "text" ? column : categoriesOf(column);
 }
 
-/** A bag of words: a text's known words, and their weight, which is smaller in a long text. */
-export interface Bag {
-  places: number[];
-  scale: number;
-}
-
-export function bagOf(words: Int32Array, known: KeyIndex): Bag {
-  const places: number[] = [];
-  for (let at = 0; at < words.length; at++) {
-    const place = known.find(words[at]);
-    if (place >= 0) places.push(place);
-  }
-  return { places, scale: 1 / Math.sqrt(words.length || 1) };
-}
-
-export function scoreOf({ places, scale }: Bag, values: ArrayLike<number>): number {
-  let total = 0;
-  for (let at = 0; at < places.length; at++) total += values[places[at]];
-  return total * scale;
-}
-
 export function lookUp(lookups: Lookup[], column: Column, partner?: Column): LookedUp {
   const [{ by, keys = [] }] = lookups;
+  if (by === "words") return { features: scoreTexts(textsOf(column), wordTableOf(lookups)) };
   const index = indexOf(keys);
-  if (by === "words") return { features: scoreTexts(textsOf(column), index, lookups) };
   const own = levelKeys(categoriesOf(column));
   const places = (partner ? pairKeys(own, levelKeys(categoriesOf(partner))) : own).map((key) => index.find(key));
   const features = lookups.map(({ values }) => {
@@ -68,14 +52,4 @@ export function lookUp(lookups: Lookup[], column: Column, partner?: Column): Loo
     return feature;
   });
   return { features, places };
-}
-
-function scoreTexts({ codes, levels }: Categories, known: KeyIndex, lookups: Lookup[]): Float32Array[] {
-  const features = lookups.map(() => new Float32Array(codes.length));
-  codes.forEach((code, row) => {
-    if (code < 0) return;
-    const bag = bagOf(wordKeys(levels[code]), known);
-    lookups.forEach(({ values }, at) => (features[at][row] = scoreOf(bag, values)));
-  });
-  return features;
 }

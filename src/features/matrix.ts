@@ -2,7 +2,8 @@ import { takeValues, type Numbers } from "../table/frame.js";
 
 /** A missing value is NaN, or the code -1. So is a category that training never saw. */
 export type Feature =
-  | { kind: "numeric"; name: string; values: Numbers }
+  /** `scoreOf` names the text column, if the feature is a score of its words. */
+  | { kind: "numeric"; name: string; values: Numbers; scoreOf?: string }
   /** Codes index `levels`, the most frequent in training first. */
   | { kind: "categorical"; name: string; codes: Int32Array; levels: string[] };
 

@@ -41,14 +41,19 @@ export function outcomesOf(labels: Float64Array, classes?: Label[], most = Infin
     const amounts = (fence ? clip(labels, fence) : labels).map((label, _, all) => label - all[0]);
     return [{ suffix: "", values: new Float32Array(clip(amounts, [-LARGEST_AMOUNT, LARGEST_AMOUNT])) }];
   }
-  const isOf = (wanted: number) => new Float32Array(labels).map((label) => Number(label === wanted));
-  if (classes.length === 2) return [{ suffix: "", values: isOf(1) }];
+  if (classes.length === 2) return [{ suffix: "", values: indicatorOf(labels, 1) }];
   const sizes = classes.map(() => 0);
   for (const label of labels) sizes[label]++;
   return [...classes.keys()]
     .sort((a, b) => sizes[b] - sizes[a])
     .slice(0, most)
-    .map((label) => ({ suffix: `(${String(classes[label])})`, values: isOf(label) }));
+    .map((label) => ({ suffix: `(${String(classes[label])})`, values: indicatorOf(labels, label) }));
+}
+
+export function indicatorOf(labels: Float64Array, wanted: number): Float32Array {
+  const values = new Float32Array(labels.length);
+  for (let row = 0; row < labels.length; row++) if (labels[row] === wanted) values[row] = 1;
+  return values;
 }
 
 export function relativeWeights(rowCount: number, weights?: Float64Array): Float32Array {

@@ -6,6 +6,7 @@ import { logisticRegression } from "./linear/logistic.js";
 import { linearRegression } from "./linear/regression.js";
 import { linearRegressionWithSGD } from "./linear/sgd.js";
 import { neuralNet } from "./network/neural-net.js";
+import { textLinear } from "./text/text-linear.js";
 import { boosting } from "./trees/boosting/boosting.js";
 import { gbt } from "./trees/boosting/gbt.js";
 import { extraTrees } from "./trees/forests/extra-trees.js";
@@ -23,6 +24,7 @@ export const LEARNERS: ReadonlyMap<string, Learner> = new Map(
     extraTrees,
     neuralNet,
     gaussianProcess,
+    textLinear,
   }),
 );
 

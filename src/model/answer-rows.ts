@@ -6,6 +6,7 @@ import { sharedArray, type Frame } from "../table/frame.js";
 import { compileIntervals, type Bounds } from "./intervals.js";
 import type { Model } from "./model.js";
 import { compileModel, type CompiledModel, type Explanations, type Predictions } from "./predict.js";
+import { compileWords, wordColumnsOf, type RowWords } from "./words.js";
 
 /** What a caller may ask for beside each prediction. */
 export interface Extras {
@@ -24,17 +25,21 @@ export interface ServedModel extends CompiledModel {
 export interface RowAnswers extends Predictions {
   bounds?: Bounds;
   explanations?: Explanations;
+  /** Set beside `explanations` if the model reads free text. */
+  words?: RowWords[];
 }
 
 /** Fails at once if the model cannot give what is asked. */
 export function compileAnswers(served: ServedModel, { explain, interval }: Extras): (frame: Frame) => RowAnswers {
   const boundsOf = interval === undefined ? undefined : compileIntervals(served.model, interval);
+  const wordsOf = explain && wordColumnsOf(served.model).length > 0 ? compileWords(served.model) : undefined;
   return (frame) => {
     const predictions = served.predict(frame);
     return {
       ...predictions,
       bounds: boundsOf?.(frame, predictions.values),
       explanations: explain ? served.explain(frame) : undefined,
+      words: wordsOf?.(frame, predictions.values),
     };
   };
 }

@@ -7,7 +7,7 @@ import { sum } from "../numbers.js";
 import type { Label } from "../recipe/recipe.js";
 import { linearImportances } from "./linear.js";
 import type { FittedModel } from "./model.js";
-import { explainPredictor } from "./predict.js";
+import { explainPredictor, MOST_CONTRIBUTIONS } from "./predict.js";
 import { treeImportances, treesAsText } from "./trees/describe.js";
 
 export interface Description {
@@ -36,8 +36,9 @@ export function describeModel(model: FittedModel & { predictor: LearntPredictor 
 }
 
 /** Each feature's mean absolute contribution, on rows spread evenly through these. */
-function meanContributions(predictor: LearntPredictor, matrix: FeatureMatrix): number[] {
-  const count = Math.min(matrix.rowCount, ROWS_FOR_IMPORTANCES);
+function meanContributions(predictor: Exclude<LearntPredictor, LinearPredictor>, matrix: FeatureMatrix): number[] {
+  const affordable = Math.ceil(MOST_CONTRIBUTIONS / matrix.features.length / predictor.base.length);
+  const count = Math.min(matrix.rowCount, ROWS_FOR_IMPORTANCES, affordable);
   const rows = Uint32Array.from({ length: count }, (_, at) => (at * matrix.rowCount) / count);
   const { values } = explainPredictor(predictor, takeMatrixRows(matrix, rows));
   const importances = matrix.features.map(() => 0);

@@ -15,9 +15,12 @@ const lookup = z
       .array(z.int32())
       .refine((keys) => new Set(keys).size === keys.length, "A key is repeated")
       .optional(),
+    grams: z.literal(true).optional(),
+    places: z.array(z.int().min(0)).optional(),
     values: z.array(z.number().min(-LARGEST_VALUE).max(LARGEST_VALUE)),
   })
-  .refine(({ by, partner }) => (by === "pair") === (partner !== undefined), "A pair, and only a pair, has a partner");
+  .refine(({ by, partner }) => (by === "pair") === (partner !== undefined), "A pair, and only a pair, has a partner")
+  .refine(({ by, grams, places }) => by === "words" || !(grams ?? places), "Only words have n-grams or places");
 
 const feature = z
   .object({
@@ -41,14 +44,18 @@ const feature = z
   .refine(({ fence }) => !fence || fence[0] <= fence[1], "The fence is upside down")
   .refine(({ levels, length, lookup }) => !levels || !(length ?? lookup), "Only a category has levels");
 
-export const encodingSchema = z
-  .array(feature)
-  .min(1)
-  .refine((features) => features.every(hasKeys), "A table's values do not match its keys");
+export const encodingSchema = z.array(feature).min(1).refine(hasKeys, "A table's values do not match its keys");
 
-function hasKeys({ column, lookup }: FeatureEncoding, at: number, features: FeatureEncoding[]): boolean {
-  if (!lookup) return true;
-  if (lookup.keys) return lookup.keys.length === lookup.values.length;
-  const before = at > 0 && features[at - 1].column === column ? features[at - 1].lookup : undefined;
-  return before?.by === lookup.by && before.partner === lookup.partner && before.values.length === lookup.values.length;
+/** A table with no keys of its own shares those of the feature before it, which must read the same columns. */
+function hasKeys(features: FeatureEncoding[]): boolean {
+  let keyCount = 0;
+  return features.every(({ column, lookup }, at) => {
+    if (!lookup) return true;
+    const before = at > 0 && features[at - 1].column === column ? features[at - 1].lookup : undefined;
+    if (lookup.keys) keyCount = lookup.keys.length;
+    else if (before?.by !== lookup.by || before.partner !== lookup.partner) return false;
+    const { places, values } = lookup;
+    if (!places) return values.length === keyCount;
+    return places.length === values.length && places.every((place, own) => place < (places.at(own + 1) ?? keyCount));
+  });
 }

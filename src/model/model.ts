@@ -7,7 +7,7 @@ import type { FeaturePlan } from "../table/schema.js";
 import type { Recalibration } from "./recalibration.js";
 import type { Target } from "./target.js";
 
-export const MODEL_FORMAT_VERSION = 3;
+export const MODEL_FORMAT_VERSION = 4;
 
 /**
  * Conformal prediction. A row's interval is its prediction, give or take its expected error times a quantile of

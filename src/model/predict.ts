@@ -6,9 +6,10 @@ import {
   type UnseenCounts,
   type UnseenRows,
 } from "../features/encoding.js";
-import type { FeatureMatrix } from "../features/matrix.js";
+import { takeMatrixRows, type FeatureMatrix } from "../features/matrix.js";
 import type { Predictor } from "../learners/learner.js";
 import type { Contributions, Link } from "../learners/link.js";
+import { sum } from "../numbers.js";
 import type { Frame } from "../table/frame.js";
 import type { Warning } from "../warnings.js";
 import { modelAnswers, type Answers } from "./answers.js";
@@ -47,6 +48,9 @@ export interface Explanations {
   contributions: Float64Array;
 }
 
+/** A predictor explains each row by every output and feature, so it is asked for about this many numbers at a time. */
+export const MOST_CONTRIBUTIONS = 2_000_000;
+
 export interface CompiledModel {
   /**
    * To count unseen levels across batches, pass the same `counts` with each. The last batch's warnings cover them all.
@@ -63,6 +67,13 @@ export function compileModel(fitted: FittedModel): CompiledModel {
   const isEstimate = recalibration !== undefined || (predictor.kind !== "linear" && predictor.kind !== "trees");
   const columnIndexes = encoding.map((feature) => columnsBehind(feature).map((column) => columns.indexOf(column)));
 
+  function explainRows(matrix: FeatureMatrix) {
+    const outputs = rawOutputs(matrix);
+    const own = { link: predictor.link, raw: outputs, ...explainPredictor(predictor, matrix, outputs) };
+    const { values, ...totals } = recalibration ? explainRecalibrated(recalibration, own) : own;
+    return { ...totals, contributions: keepFinite(sumByColumn(values, columnIndexes, columns.length)) };
+  }
+
   return {
     predict(frame, counts) {
       const { matrix, unseen } = encode(frame);
@@ -71,21 +82,26 @@ export function compileModel(fitted: FittedModel): CompiledModel {
     },
     explain(frame) {
       const { matrix } = encode(frame);
-      const outputs = rawOutputs(matrix);
-      const own = { link: predictor.link, raw: outputs, ...explainPredictor(predictor, matrix, outputs) };
-      const { link, raw, base, values } = recalibration ? explainRecalibrated(recalibration, own) : own;
-      const contributions = keepFinite(sumByColumn(values, columnIndexes, columns.length));
-      return {
-        rowCount: frame.rowCount,
-        link,
-        isEstimate,
-        columns,
-        base,
-        raw,
-        contributions,
-      };
+      const { rowCount } = matrix;
+      const step = Math.ceil(MOST_CONTRIBUTIONS / encoding.length / (fitted.target.classes?.length ?? 1));
+      const parts = Array.from({ length: Math.ceil(rowCount / step) || 1 }, (_, part) => {
+        const rows = new Uint32Array(Math.min(step, rowCount - part * step)).map((_, at) => part * step + at);
+        return explainRows(rows.length === rowCount ? matrix : takeMatrixRows(matrix, rows));
+      });
+      const [{ link, base }] = parts;
+      const [raw, contributions] = (["raw", "contributions"] as const).map((key) =>
+        joined(parts.map((own) => own[key])),
+      );
+      return { rowCount, link, isEstimate, columns, base, raw, contributions };
     },
   };
+}
+
+function joined(parts: Float64Array[]): Float64Array {
+  if (parts.length === 1) return parts[0];
+  const whole = new Float64Array(sum(parts.map(({ length }) => length)));
+  parts.reduce((start, part) => (whole.set(part, start), start + part.length), 0);
+  return whole;
 }
 
 /** Gives raw outputs: [row][output], flat. */
@@ -160,6 +176,7 @@ function sumByColumn(byFeature: Float64Array, columnIndexes: number[][], columnC
   for (let line = 0; line < lines; line++) {
     for (let feature = 0; feature < featureCount; feature++) {
       const share = byFeature[line * featureCount + feature] / columnIndexes[feature].length;
+      if (share === 0) continue;
       for (const column of columnIndexes[feature]) sums[line * columnCount + column] += share;
     }
   }

@@ -71,6 +71,7 @@ const linear = z.object({
   terms: z.array(
     z.object({ factors: z.array(factor).min(1), weights: z.array(z.array(z.number())), means: z.array(z.number()) }),
   ),
+  classScores: z.array(z.object({ first: index, slope: z.number(), means: z.array(z.number()) })).optional(),
 });
 
 const blend = z.object({
@@ -189,7 +190,11 @@ function checkLinear(predictor: LinearPredictor, encoding: Encoding): LinearPred
       weights.length === outputs &&
       weights.every((own) => own.length === widthOf(factors)),
   );
-  if (!isSound) throw new Error("its weights do not match its features");
+  const hasScores = (predictor.classScores ?? []).every(
+    ({ first, means }) =>
+      means.length === outputs && means.every((_, output) => encoding.at(first + output)?.lookup?.by === "words"),
+  );
+  if (!isSound || !hasScores) throw new Error("its weights do not match its features");
   return predictor;
 }
 

@@ -1,14 +1,17 @@
 // Names and fills the columns that scoring adds to a file.
 
+import type { WordShare } from "../features/text/word-shares.js";
 import type { RowAnswers } from "../model/answer-rows.js";
 import type { Bounds } from "../model/intervals.js";
 import { columnsOf, type Model } from "../model/model.js";
 import type { Explanations, Predictions } from "../model/predict.js";
+import { wordColumnsOf } from "../model/words.js";
 import { sum } from "../numbers.js";
 import type { Label } from "../recipe/recipe.js";
 import { explanationOf } from "./explanation.js";
 import type { ScoringOptions } from "./options.js";
 import type { Reason } from "./reasons.js";
+import { likeliest } from "./top-classes.js";
 import { unlikeMarks, type UnlikeRows } from "./unlike-marks.js";
 
 /** A column that scoring adds. It holds numbers, or else indexes into `labels`. */
@@ -30,22 +33,34 @@ type Slice = RowAnswers & { unlike: UnlikeRows[]; reasons?: Reason[][] };
 
 export function addedColumns(
   model: Model,
-  { explain, interval, reasons = 0 }: ScoringOptions = {},
+  { explain, interval, reasons = 0, topClasses }: ScoringOptions = {},
 ): { columns: AddedColumn[]; cellsOf: (slices: Slice[]) => AddedBatch } {
   const { classes } = model.target;
   const marks = unlikeMarks();
   const named = (names: string[]) => names.map((name) => ({ name }));
+  const ranks = topClasses && Math.min(topClasses, classes?.length ?? 0);
   const answers = [
     { name: "prediction", labels: classes },
     ...named(interval === undefined ? [] : ["prediction_lower", "prediction_upper"]),
-    ...named(classes?.map((label) => `probability_${String(label)}`) ?? []),
+    ...(ranks
+      ? Array.from({ length: ranks }, (_, rank) => [
+          { name: `top_class_${rank + 1}`, labels: classes },
+          { name: `top_probability_${rank + 1}` },
+        ]).flat()
+      : named(classes?.map((label) => `probability_${String(label)}`) ?? [])),
   ];
   const terms = ["raw_prediction", "base_value", ...columnsOf(model).map((name) => `contribution_${name}`)];
-  const columnsFor = (rows: Reason[][]): AddedColumn[] => [
+  const texts = explain ? wordColumnsOf(model) : [];
+  const columnsFor = (slices: Slice[]): AddedColumn[] => [
     ...answers,
     ...Array.from({ length: reasons }, (_, rank) => ({
       name: `reason_${rank + 1}`,
-      labels: rows.map((own) => own.at(rank)?.text ?? ""),
+      labels: slices.flatMap((rows) => rows.reasons?.map((own) => own.at(rank)?.text ?? "") ?? []),
+      isFreeText: true,
+    })),
+    ...texts.map((column) => ({
+      name: `words_${column}`,
+      labels: slices.flatMap((rows) => rows.words?.map((own) => wordsText(own.get(column))) ?? []),
       isFreeText: true,
     })),
     ...named(explain ? terms : []),
@@ -59,24 +74,37 @@ export function addedColumns(
     let end = 0;
     for (const rows of slices) {
       const lines = values.subarray(end, (end += rows.rowCount * width));
-      fillAnswers(lines, width, rows);
+      fillAnswers(lines, width, rows, ranks);
       if (rows.bounds) fillBounds(lines, width, rows.bounds);
       if (rows.explanations) fillExplanations(lines, width, rows.explanations, rows.values);
       for (const [row, label] of marks.of(rows.unlike)) lines[(row + 1) * width - 1] = label;
     }
-    if (reasons === 0) return { columns, values };
-    return { columns: columnsFor(slices.flatMap((rows) => rows.reasons ?? [])), values };
+    return { columns: reasons + texts.length > 0 ? columnsFor(slices) : columns, values };
   }
 
   return { columns, cellsOf };
 }
 
-function fillAnswers(lines: Float64Array, width: number, { values, probabilities, rowCount }: Predictions): void {
+function wordsText(shares: WordShare[] = []): string {
+  return shares
+    .map(({ word, weight }) => `${word} (${weight > 0 ? "+" : ""}${Number(weight.toPrecision(2))})`)
+    .join(", ");
+}
+
+/** With `ranks`, that many classes each get two cells. Otherwise every class gets one. */
+function fillAnswers(lines: Float64Array, width: number, rows: Predictions, ranks?: number): void {
+  const { values, probabilities, rowCount } = rows;
   for (let row = 0; row < rowCount; row++) lines[row * width] = values[row];
   if (!probabilities) return;
   const classCount = probabilities.length / rowCount;
   for (let row = 0, from = 0; row < rowCount; row++) {
-    for (let label = 1; label <= classCount; label++) lines[row * width + label] = probabilities[from++];
+    if (ranks) {
+      const own = probabilities.subarray(row * classCount, (row + 1) * classCount);
+      lines.set(
+        likeliest(own, ranks).flatMap((label) => [label, own[label]]),
+        row * width + 1,
+      );
+    } else for (let label = 1; label <= classCount; label++) lines[row * width + label] = probabilities[from++];
   }
 }
 

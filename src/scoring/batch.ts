@@ -17,6 +17,7 @@ import { monitorDrift } from "./drift.js";
 import type { RowsPlace } from "./input-columns.js";
 import { besideAnswers, loggedColumns, type LoggedColumns } from "./logged-columns.js";
 import { ofTask, scoringLoop, type Answered, type LoopOptions } from "./loop.js";
+import type { DecisionOptions, ScoringOptions } from "./options.js";
 
 /** The summary of one model's scoring of a whole input. It has metrics if the input holds the target. */
 export interface BatchSummary extends ModelId, DriftSummary, Partial<Measured> {
@@ -39,7 +40,8 @@ export interface BatchScorer {
   summary(): BatchSummary;
 }
 
-export interface BatchOptions extends Pick<LoopOptions, "explain" | "interval" | "reasons" | "cutoff" | "helpers"> {
+export interface BatchOptions
+  extends Omit<ScoringOptions, keyof DecisionOptions>, Pick<LoopOptions, "cutoff" | "helpers"> {
   /** Reads which rows trained a model, to keep them out of its metrics. It is called only if the input has targets. */
   knownRows?: (model: Model) => Promise<KnownRows | undefined>;
   /** Is called as a model's pass begins, and gives what takes that pass's answers, in order. */

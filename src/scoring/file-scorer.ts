@@ -18,15 +18,18 @@ import { checkOptionsFor, type DecisionOptions } from "./options.js";
 export interface FileScorerOptions extends Omit<BatchOptions, "cutoff">, DecisionOptions {
   /** The tasks that `threshold` and `top` are not meant for. */
   undecided?: string[];
+  /** The tasks that `topClasses` is not meant for. */
+  classless?: string[];
 }
 
 export async function fileScorer(
   ws: Workspace,
   served: ServedModel,
   files: SourceFile[],
-  { undecided = [], threshold, top, ...options }: FileScorerOptions,
+  { undecided = [], classless = [], threshold, top, ...given }: FileScorerOptions,
 ): Promise<BatchScorer> {
   const { model } = served;
+  const options = classless.includes(model.task) ? { ...given, topClasses: undefined } : given;
   const asked: DecisionOptions = undecided.includes(model.task) ? {} : { threshold, top };
   checkOptionsFor(model.target, { ...options, ...asked });
   if (asked.threshold !== undefined) return batchScorer(served, { ...options, cutoff: { threshold: asked.threshold } });

@@ -45,7 +45,7 @@ export interface Truth {
   weights?: Float64Array;
 }
 
-export interface LoopOptions extends Omit<ScoringOptions, keyof DecisionOptions> {
+export interface LoopOptions extends Omit<ScoringOptions, keyof DecisionOptions | "topClasses"> {
   /** Decides a binary task's rows, in place of the model's own threshold. */
   cutoff?: Cutoff;
   /** Each observer sees every row once, in order. */

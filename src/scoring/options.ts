@@ -14,6 +14,8 @@ export interface DecisionOptions {
 export interface ScoringOptions extends Extras, DecisionOptions {
   /** Adds this many of each row's main reasons, in words. */
   reasons?: number;
+  /** For classes: gives this many of the likeliest, in place of a probability for each class. */
+  topClasses?: number;
 }
 
 export const MOST_REASONS = 20;
@@ -24,7 +26,7 @@ export function numberOfOption(text: string): number {
 }
 
 /** Fails if the options suit no model at all. */
-export function checkOptions({ threshold, top, reasons }: ScoringOptions): void {
+export function checkOptions({ threshold, top, reasons, topClasses }: ScoringOptions): void {
   const refuse = (message: string) => new DropfitError("BadOption", message);
   if (threshold !== undefined && top !== undefined) {
     throw refuse("`threshold` and `top` each decide which rows are flagged. Give only one of them.");
@@ -38,11 +40,20 @@ export function checkOptions({ threshold, top, reasons }: ScoringOptions): void 
   if (reasons !== undefined && !(Number.isInteger(reasons) && reasons >= 1 && reasons <= MOST_REASONS)) {
     throw refuse(`\`reasons\` is how many to give for each row. Give a whole number from 1 to ${MOST_REASONS}.`);
   }
+  if (topClasses !== undefined && !(Number.isInteger(topClasses) && topClasses >= 1)) {
+    throw refuse(
+      "`topClasses` is how many of the likeliest classes to give for each row. Give a whole number such as 3.",
+    );
+  }
 }
 
 /** Fails if the options do not suit a model of this target. */
 export function checkOptionsFor(target: Target, options: ScoringOptions): void {
   checkOptions(options);
+  if (options.topClasses !== undefined && !target.classes) {
+    const cause = `\`topClasses\` lists the likeliest classes, and "${target.name}" is a number.`;
+    throw new DropfitError("BadOption", `${cause} Leave \`topClasses\` out.`);
+  }
   const given = (["threshold", "top"] as const).find((name) => options[name] !== undefined);
   if (given === undefined || problemOf(target) === "binary") return;
   const kind = byKind(target, {

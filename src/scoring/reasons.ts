@@ -1,7 +1,8 @@
 // Picks each row's main reasons, and puts them in words.
 
 import { columnOf } from "../features/encoding.js";
-import type { Answers } from "../model/answers.js";
+import type { WordShare } from "../features/text/word-shares.js";
+import type { RowAnswers } from "../model/answer-rows.js";
 import type { Model } from "../model/model.js";
 import type { Explanations } from "../model/predict.js";
 import { formatCount } from "../numbers.js";
@@ -17,16 +18,19 @@ export interface Reason {
    * class of two, or of the predicted class of more.
    */
   effect: number;
+  /** For free text, the words that did most to move the answer that way, the strongest first. */
+  words?: string[];
   text: string;
 }
 
 const LONGEST_VALUE = 60;
+const MOST_WORDS = 3;
 
 /** Gives up to `count` reasons for each row. A column with no effect is no reason. */
 export function reasonsOf(
   model: Model,
   count: number,
-  rows: Answers & { features: Frame },
+  rows: Pick<RowAnswers, "values" | "probabilities" | "words"> & { features: Frame },
   explanations: Explanations,
 ): Reason[][] {
   const { name, classes } = model.target;
@@ -40,8 +44,11 @@ export function reasonsOf(
     return strongest(effects, favoured, count).map((at) => {
       const [column, value, effect] = [explanations.columns[at], valueAt(columns[at], row), effects[at]];
       const size = classes ? pointsText(Math.abs(effect)) : amountText(Math.abs(effect));
-      const text = `${column} is ${valueText(value)}, which ${effect > 0 ? "raises" : "lowers"} ${subject} by ${size}`;
-      return { column, value, effect, text };
+      const words = wordsBehind(effect, rows.words?.[row].get(column));
+      const ending = words.length > 1 ? "" : "s";
+      const outcome = `which ${effect > 0 ? "raise" : "lower"}${ending} ${subject} by ${size}`;
+      if (words.length === 0) return { column, value, effect, text: `${column} is ${valueText(value)}, ${outcome}` };
+      return { column, value, effect, words, text: `${column} has ${wordsText(words)}, ${outcome}` };
     });
   });
 }
@@ -53,6 +60,15 @@ function strongest(effects: Float64Array, favoured: number, count: number): numb
     .filter((at) => Math.abs(effects[at]) > 0)
     .sort((a, b) => isFor(b) - isFor(a) || Math.abs(effects[b]) - Math.abs(effects[a]))
     .slice(0, count);
+}
+
+function wordsBehind(effect: number, shares: WordShare[] = []): string[] {
+  return shares.flatMap(({ word, weight }) => (weight * effect > 0 ? word : [])).slice(0, MOST_WORDS);
+}
+
+function wordsText(words: string[]): string {
+  const [last, ...others] = words.map((word) => `"${valueText(word)}"`).reverse();
+  return others.length === 0 ? `the word ${last}` : `the words ${others.reverse().join(", ")} and ${last}`;
 }
 
 function valueAt(column: Column, row: number): Cell {

@@ -1,6 +1,7 @@
 // Scores the rows of a request.
 
 import { setImmediate } from "node:timers/promises";
+import type { WordShare } from "../features/text/word-shares.js";
 import { BATCH_ROWS } from "../formats/rows/parse-rows.js";
 import type { Link } from "../learners/link.js";
 import type { ServedModel } from "../model/answer-rows.js";
@@ -19,6 +20,7 @@ import { ofTask, scoringLoop, type Answered, type ScoringLoop } from "./loop.js"
 import { checkOptionsFor, type ScoringOptions } from "./options.js";
 import type { Reason } from "./reasons.js";
 import { fromRecords, type RequestBody, type Row } from "./request-rows.js";
+import { likeliest } from "./top-classes.js";
 
 /** `base` plus the contributions is `raw`. */
 export interface Explanation {
@@ -32,6 +34,8 @@ export interface Explanation {
   raw: number;
   /** Each feature's contribution, by its name. */
   contributions: Record<string, number>;
+  /** For each column of free text, the words that moved its score most. A positive weight raises the score. */
+  words?: Record<string, WordShare[]>;
 }
 
 export interface Prediction {
@@ -43,6 +47,8 @@ export interface Prediction {
   upper?: number;
   /** Each class's probability, by its label. */
   probabilities?: Record<string, number>;
+  /** The likeliest classes, the likeliest first. If they were asked for, they replace `probabilities`. */
+  topClasses?: { class: Label; probability: number }[];
   /** The row's main reasons, if they were asked for. Those that speak for a predicted class come first. */
   reasons?: Reason[];
   explanation?: Explanation;
@@ -84,7 +90,8 @@ export async function scoreRows(
   await answerEach(loop, batches, async (slices, frame) => {
     const first = predictions.length;
     for (const answered of slices)
-      for (let row = 0; row < answered.rowCount; row++) predictions.push(predictionOf(model, answered, row));
+      for (let row = 0; row < answered.rowCount; row++)
+        predictions.push(predictionOf(model, answered, row, options.topClasses));
     if (!model.id) return;
     const columns = await loggedColumns(model, frame);
     columns.ids.forEach((id, row) => {
@@ -126,11 +133,15 @@ async function rank(served: ServedModel, given: Batches, top: number, abortSigna
   return { batches, cutoff: rowCount > 0 ? await cutoffOfTop(top, rowCount, () => scores) : undefined };
 }
 
-function predictionOf(model: Model, answers: Answered, row: number) {
+function predictionOf(model: Model, answers: Answered, row: number, topClasses?: number) {
   const { classes } = model.target;
   const { values, probabilities, bounds, explanations: explained } = answers;
   const prediction: Prediction = { prediction: classes ? classes[values[row]] : values[row] };
-  if (classes && probabilities) prediction.probabilities = byName(classes, probabilities, row * classes.length);
+  if (classes && probabilities) {
+    const own = probabilities.subarray(row * classes.length, (row + 1) * classes.length);
+    if (topClasses === undefined) prediction.probabilities = byName(classes, own);
+    else prediction.topClasses = likeliest(own, topClasses).map((at) => ({ class: classes[at], probability: own[at] }));
+  }
   if (answers.reasons) prediction.reasons = answers.reasons[row];
   if (explained) {
     const { contributions, ...totals } = explanationOf(explained, row, values[row]);
@@ -139,12 +150,13 @@ function predictionOf(model: Model, answers: Answered, row: number) {
       link: explained.link,
       ...(explained.isEstimate && { estimated: true }),
       ...totals,
-      contributions: byName(explained.columns, contributions, 0),
+      contributions: byName(explained.columns, contributions),
+      ...(answers.words && { words: Object.fromEntries(answers.words[row]) }),
     };
   }
   return bounds ? { ...prediction, lower: bounds.lower[row], upper: bounds.upper[row] } : prediction;
 }
 
-function byName(names: Label[], values: Float64Array, first: number): Record<string, number> {
-  return Object.fromEntries(names.map((name, index) => [String(name), values[first + index]]));
+function byName(names: Label[], values: Float64Array): Record<string, number> {
+  return Object.fromEntries(names.map((name, index) => [String(name), values[index]]));
 }

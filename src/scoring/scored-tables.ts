@@ -103,10 +103,12 @@ export async function scoredTables(
   const names = uniqueNames([...header, ...usual.map(({ name }) => name)]);
   const types = [...header.map(() => "text" as const), ...usual.map(typeOf)];
   const columns = names.map((name, index) => ({ name, type: types[index] }));
-  // Reasons are picked from contributions, which are held meanwhile.
-  const hidden = extras.reasons
-    ? models.map((model) => columnsOf(model).length * (classCountOf(model.target) || 1))
-    : [];
+  // Reasons are picked from contributions, and top classes from probabilities, which are held meanwhile.
+  const hidden = models.map(
+    (model) =>
+      ((extras.reasons || extras.explain ? columnsOf(model).length : 0) + (extras.topClasses ? 1 : 0)) *
+      (classCountOf(model.target) || 1),
+  );
   const mostRows = Math.min(Math.ceil(mostAddedCells / (usual.length + sum(hidden))), ROW_GROUP_ROWS);
   const warnings = renamings(usual, names.slice(header.length));
   // Each batch passes over the related tables' indexes, so large batches are quicker.

@@ -73,7 +73,7 @@ export function resolveColumns(task: TaskRecipe, names: string[]): TaskColumns {
       ...listOf(weight),
       ...listOf(id),
     ],
-    readsText: !task.models,
+    readsText: !task.models || task.models.some(({ type }) => type === "textLinear"),
     weight,
     id,
     segments: find(task.segments),

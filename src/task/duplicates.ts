@@ -3,7 +3,7 @@
 
 import { setImmediate } from "node:timers/promises";
 import { columnOf } from "../features/encoding.js";
-import { LIMITS } from "../limits.js";
+import { USUAL_CLASSES } from "../limits.js";
 import { sum } from "../numbers.js";
 import type { Frame } from "../table/frame.js";
 import { previousCopies } from "../table/hashing/copies.js";
@@ -80,7 +80,7 @@ export async function findCountedCells(
   const outcomes = new Set(hashColumns([frame], targets)).size;
   const repeats = repeatsIn(await firstAlike(hashColumns([frame], targets, hashes)));
   const isCounted =
-    outcomes <= LIMITS.classes && 2 * outcomes <= frame.rowCount && repeats <= COUNTED.mostRepeats * count;
+    outcomes <= USUAL_CLASSES && 2 * outcomes <= frame.rowCount && repeats <= COUNTED.mostRepeats * count;
   return isCounted ? { originals, count } : undefined;
 }
 
@@ -91,7 +91,7 @@ async function chanceRepeats(frames: Frame[], features: string[], targets: strin
   for (const name of [...features, ...targets]) {
     const values = countAlike(hashColumns(frames, [name]), distinct, alike);
     // A class may be determined by the features, so it does not count as an independent column.
-    if (targets.includes(name) && values <= LIMITS.classes) continue;
+    if (targets.includes(name) && values <= USUAL_CLASSES) continue;
     for (let at = 0; at < matches.length; at++) matches[at] *= (alike[at] - 1) / (distinct.length - 1 || 1);
     if (sum(matches) < 1 / BEYOND_CHANCE ** 2) break;
     await setImmediate();

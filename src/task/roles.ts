@@ -4,8 +4,8 @@
 import { passesOf } from "../features/cross-fitting.js";
 import { columnOf } from "../features/encoding.js";
 import { textsOf } from "../features/lookup.js";
-import { outcomesOf, relativeWeights } from "../features/outcomes.js";
-import { wordFeatures } from "../features/word-features.js";
+import { relativeWeights } from "../features/outcomes.js";
+import { wordFeatures } from "../features/text/word-features.js";
 import { classCountOf } from "../model/target.js";
 import { arrayOf, takeRows, takeValues, type Frame } from "../table/frame.js";
 import type { ColumnProfile } from "../table/profile/column-profile.js";
@@ -39,8 +39,6 @@ export interface Doubts {
 
 /** The sample is limited in the cells of the numbers that are judged, and in those of all the features. */
 const SAMPLE = { rows: 20_000, judgedCells: 1_000_000, cells: 4_000_000, texts: 3000 };
-/** Words are tried on this many of the commonest classes. */
-const MOST_OUTCOMES = 20;
 /** With fewer values, trees can separate them as numbers anyway. */
 const FEWEST_LEVELS = 12;
 const FEWEST_ROWS_PER_LEVEL = 3;
@@ -117,7 +115,8 @@ function wordsPredict(name: string, { target, seed }: TaskSetup, train: Labelled
   const rows = oneOfEach(sample, train.frame, [name]).subarray(0, SAMPLE.texts);
   const { codes, levels } = textsOf(columnOf(train.frame, name));
   const supervision = {
-    outcomes: outcomesOf(takeValues(train.labels, rows), target.classes, MOST_OUTCOMES),
+    labels: takeValues(train.labels, rows),
+    classes: target.classes,
     weights: relativeWeights(rows.length),
     passes: passesOf(rows.length, {}, seed),
   };

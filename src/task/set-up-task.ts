@@ -82,7 +82,7 @@ export function setUpTask(
   if (usable.features.length + usable.doubtful.length === 0) throw noFeatures(target, usable.leftOut);
 
   const { categorical, weight, monotone } = columns;
-  const engineered = task.models ? undefined : { freeText: [...usable.freeText] };
+  const engineered = columns.readsText ? { freeText: [...usable.freeText] } : undefined;
   const choice = { columns: usable.features, categorical, maxCategories: task.maxCategories, engineered };
   const setup: TaskSetup = { target, features: choice, seed, weight, monotone, strays, costs: task.costs };
   const isAmount = target.kind === "regression";

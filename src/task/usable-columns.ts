@@ -2,7 +2,7 @@
 
 import { DropfitError } from "../errors.js";
 import { areClockTimes } from "../features/clock.js";
-import { unspacedShare } from "../features/keys.js";
+import { unspacedShare } from "../features/text/terms.js";
 import type { Target } from "../model/target.js";
 import { sum } from "../numbers.js";
 import type { ColumnProfile } from "../table/profile/column-profile.js";

@@ -51,6 +51,7 @@ const TASKS = {
   }),
   big: task("big", { ...forests, logisticRegression: {}, gbt: { params: few } }, { threshold: 0.3 }),
   band: task("band", { ...forests, logisticRegression: {} }, { kind: "classification" }),
+  words: task("mood", { textLinear: {} }, { features: ["size", "grade", "note"] }),
   descent: task(
     "amount",
     { linearRegressionWithSGD: { params: { step: 0.01 } } },
@@ -121,7 +122,10 @@ async function expectToMatch(project, taskName, model, { only } = {}) {
 beforeAll(async () => {
   runs.named = await train("named", sales(200, 1), {
     read: { alsoMissing: ["-999"] },
-    derive: { half: "size / 2" },
+    derive: {
+      half: "size / 2",
+      mood: "CASE WHEN note LIKE '%glad%' THEN 'glad' WHEN size > 5 THEN 'sorry' ELSE 'calm' END",
+    },
     tasks: TASKS,
   });
   const features = ["size", "kind", "town", "shop", "member", "placed", "note"];
@@ -141,6 +145,11 @@ describe("a recipe's models answer in ONNX Runtime as they do here", () => {
   });
 
   const names = Object.entries(TASKS).flatMap(([name, { models }]) => Object.keys(models).map((own) => [name, own]));
+  test("one of them has a score of words and n-grams for each class", () => {
+    const { encoding, predictor } = savedModel("named", "words", "textLinear");
+    expect(encoding[predictor.classScores[0].first].lookup.grams).toBe(true);
+  });
+
   test.each(names)("%s by %s", (taskName, model) => expectToMatch("named", taskName, model));
 });
 

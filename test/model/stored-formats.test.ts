@@ -48,6 +48,25 @@ describe.each([
   });
 });
 
+describe("format 3, on generated tickets with free text", () => {
+  const options = { store: join(import.meta.dirname, "../fixtures/format-3-text"), settings: {} };
+  const { rows, predictions } = JSON.parse(readFileSync(join(options.store, "expected.json"), "utf8"));
+
+  test.each(Object.keys(predictions))("%s scores as it did when it was saved", async (name) => {
+    const [task, model] = name.split("/");
+    const interval = task === "hours" ? 0.8 : undefined;
+    const answer = await (await openScorer(options)).score(`tickets/${task}`, rows, { model, interval });
+    expect(answer.predictions).toEqual(predictions[name]);
+  });
+
+  test("its reasons name words too", async () => {
+    const row = { message: "please help my parcel is with the courier", age: 40 };
+    const { predictions } = await (await openScorer(options)).score("tickets/desk", [row], { reasons: 1 });
+    expect(predictions[0].prediction).toBe("delivery");
+    expect(predictions[0].reasons[0].words.slice(0, 2).sort()).toEqual(["courier", "parcel"]);
+  });
+});
+
 test("a format-1 model's levels are respelt as cells are now read", () => {
   const folder = join(import.meta.dirname, "../fixtures/format-1");
   const name = readdirSync(folder, { recursive: true }).find((path) => path.endsWith("big/boosting.json"));

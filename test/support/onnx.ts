@@ -46,7 +46,7 @@ export function runFolder(folder, rows) {
   const path = join(folder, "words.json");
   const words = existsSync(path) ? JSON.parse(readFileSync(path, "utf8")) : { inputs: {} };
   const cellOf = (row, name) =>
-    name in words.inputs ? scoreOfWords(row[name.split(".words")[0]], words.pattern, words.inputs[name]) : row[name];
+    name in words.inputs ? scoreOfWords(row[words.inputs[name].column], words.pattern, words.inputs[name]) : row[name];
   const feeds = signatureIn(folder).inputs.map(({ name, type, "tensor-spec": spec }) => [
     name,
     tensorOf(
@@ -58,17 +58,23 @@ export function runFolder(folder, rows) {
 }
 
 /** Step by step, as the folder's README says. */
-function scoreOfWords(text, pattern, { keys, weights }) {
+function scoreOfWords(text, pattern, { keys, weights, grams }) {
   const start = (text ?? "").trim().slice(0, 2000).normalize("NFKC").toLowerCase();
-  const hashes = (start.match(new RegExp(pattern, "gu")) ?? [])
-    .slice(0, 200)
-    .map((word) =>
-      word.split("").reduce((key, unit) => ((key ^ BigInt(unit.charCodeAt(0))) * 0x01000193n) % 2n ** 32n, 0x811c9dc5n),
-    );
+  const words = (start.match(new RegExp(pattern, "gu")) ?? []).slice(0, 200);
+  const hashOf = (word) =>
+    word.split("").reduce((key, unit) => ((key ^ BigInt(unit.charCodeAt(0))) * 0x01000193n) % 2n ** 32n, 0x811c9dc5n);
+  const hashes = words.map(hashOf);
   const pairs = hashes.slice(1).map((b, at) => ((hashes[at] ^ (hashes[at] >> 15n)) * 0x85ebca6bn + b + 1n) % 2n ** 32n);
-  const different = [...new Set([...hashes, ...pairs].map(Number))];
-  const total = different.reduce((sum, key) => sum + (weights[keys.indexOf(key)] ?? 0), 0);
-  return different.length === 0 ? 0 : total / Math.sqrt(different.length);
+  const line = ` ${words.join(" ")} `;
+  const runs = [3, 4].flatMap((size) =>
+    Array.from({ length: line.length - size + 1 }, (_, at) => hashOf(`#${line.slice(at, at + size)}`)),
+  );
+  const scoreOf = (own) => {
+    const different = [...new Set(own.map(Number))];
+    const total = different.reduce((sum, key) => sum + (weights[keys.indexOf(key)] ?? 0), 0);
+    return different.length === 0 ? 0 : total / Math.sqrt(different.length);
+  };
+  return scoreOf([...hashes, ...pairs]) + (grams ? scoreOf(runs) : 0);
 }
 
 /** Classes are the same, and numbers within 1e-6. */

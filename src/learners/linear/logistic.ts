@@ -2,10 +2,17 @@ import * as z from "zod";
 import { DropfitError } from "../../errors.js";
 import { sum } from "../../numbers.js";
 import { logShares } from "../class-sizes.js";
-import type { Learner, TrainingSet } from "../learner.js";
+import type { Fit, Learner, TrainingSet } from "../learner.js";
 import { designOf } from "./design.js";
-import { codingOf, elasticNetParams, fitByQuasiNewton, pathKey, penalise } from "./elastic-net.js";
-import { binomialLoss, lossOverRows, multinomialLoss } from "./losses.js";
+import {
+  codingOf,
+  elasticNetParams,
+  fitByQuasiNewton,
+  pathKey,
+  penalise,
+  type ElasticNetParams,
+} from "./elastic-net.js";
+import { binomialLoss, lossOverRows, multinomialLoss, type ChunkLoss } from "./losses.js";
 import { sampleCorrection, unitVarianceFactors } from "./scaling.js";
 import { signsOf } from "./signs.js";
 
@@ -32,29 +39,25 @@ export const logisticRegression: Learner<Params> = {
   groupKey: pathKey,
   fit(data, points) {
     checkClassCount(points[0], data);
-    const coding = codingOf(data, points[0]);
-    const { fitIntercept } = coding;
-    const design = designOf(data, coding);
-    const factors = unitVarianceFactors(design, sampleCorrection(design));
-    const scaling = { factors, centre: fitIntercept, fitIntercept, labelUnit: 1 };
-    const [link, chunkLoss] =
-      data.problem === "binary" ? (["logistic", binomialLoss] as const) : (["softmax", multinomialLoss] as const);
-    const penalties = penalise(scaling, points[0], priorIntercepts(data));
-    const problem = {
-      design,
-      scaling,
-      link,
-      loss: lossOverRows(design, chunkLoss),
-      signs: signsOf(data, design),
-      ...penalties,
-    };
     const { threshold } = points[0];
-    const fits = fitByQuasiNewton(problem, points);
+    const fits = fitLogistic(data, points, data.problem === "binary" ? binomialLoss : multinomialLoss);
     return Promise.resolve(
       threshold === 0.5 ? fits : fits.map((fit) => ({ ...fit, predictor: { ...fit.predictor, threshold } })),
     );
   },
 };
+
+export function fitLogistic(data: TrainingSet, points: ElasticNetParams[], chunkLoss: ChunkLoss): Fit[] {
+  const coding = codingOf(data, points[0]);
+  const { fitIntercept } = coding;
+  const design = designOf(data, coding);
+  const factors = unitVarianceFactors(design, sampleCorrection(design));
+  const scaling = { factors, centre: fitIntercept, fitIntercept, labelUnit: 1 };
+  const link = data.problem === "binary" ? "logistic" : "softmax";
+  const loss = lossOverRows(design, chunkLoss);
+  const penalties = penalise(scaling, points[0], priorIntercepts(data));
+  return fitByQuasiNewton({ design, scaling, link, loss, signs: signsOf(data, design), ...penalties }, points);
+}
 
 function checkClassCount({ threshold, family }: Params, { classCount }: TrainingSet): void {
   const misfit = (setting: string) =>

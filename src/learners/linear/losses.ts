@@ -9,9 +9,14 @@ import { labelMomentsOf, momentsOf } from "./moments.js";
 
 /**
  * Returns a chunk's total loss, and replaces each margin ([output][row]) with the loss's derivative by it.
- * The total is weighted; the derivatives are not.
+ * The total is weighted; the derivatives are not. `from` is the chunk's first row.
  */
-export type ChunkLoss = (margins: Float64Array[], labels: Float64Array, rowWeights?: Float64Array) => number;
+export type ChunkLoss = (
+  margins: Float64Array[],
+  labels: Float64Array,
+  rowWeights: Float64Array | undefined,
+  from: number,
+) => number;
 
 /** Up to this width the Gram matrix costs less than the passes over the rows that it saves. */
 const WIDEST_FOR_MOMENTS = 300;
@@ -39,6 +44,7 @@ export function lossOverRows(design: Design, chunkLoss: ChunkLoss): Objective {
         margins,
         labels.subarray(from, from + CHUNK_ROWS),
         rowWeights?.subarray(from, from + CHUNK_ROWS),
+        from,
       );
       margins.forEach((residuals, output) => {
         weigh(residuals, rowWeights, from);

@@ -18,12 +18,22 @@ export interface LinearTerm {
   means: number[];
 }
 
+/** A text's score for each class, which adds to that class's output alone. */
+export interface ClassScores {
+  /** The feature that holds the first class's score. The others follow it in order. */
+  first: number;
+  slope: number;
+  /** [output] Each score's mean over the training rows. */
+  means: number[];
+}
+
 export interface LinearPredictor {
   kind: "linear";
   link: Link;
   /** [output] */
   intercepts: number[];
   terms: LinearTerm[];
+  classScores?: ClassScores[];
   /** A binary model's decision threshold, if it is not 0.5. */
   threshold?: number;
 }

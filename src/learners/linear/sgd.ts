@@ -89,12 +89,12 @@ function descend(loss: Objective, start: Float64Array, params: Params, signs?: I
 function miniBatchLoss(design: Design, fraction: number, seed: number): Objective {
   const random = seededRandom(seed);
   let drawn = 0;
-  const overAllRows = lossOverRows(design, (margins, labels, rowWeights) => {
+  const overAllRows = lossOverRows(design, (margins, labels, rowWeights, from) => {
     for (let at = 0; at < labels.length; at++) {
       if (random() < fraction) drawn += rowWeights ? rowWeights[at] : 1;
       else margins[0][at] = labels[at];
     }
-    return squaredLoss(margins, labels, rowWeights);
+    return squaredLoss(margins, labels, rowWeights, from);
   });
   return (weights) => {
     drawn = 0;

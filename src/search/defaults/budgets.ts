@@ -138,9 +138,12 @@ function shortened(tier: Tier, { leastStepSize, mostRounds, mostTrees }: TreeLim
   return { ...tier, stepSize: Math.max(tier.stepSize, leastStepSize), rounds, trees: Math.min(tier.trees, mostTrees) };
 }
 
-function workPerRow({ target: { classes = [] } }: TaskSetup, columns: ColumnProfile[]): number {
-  const features = sum(columns.map(({ type }) => (type === "timestamp" ? TIME_PARTS.length : 1)));
-  return (features + WORK_BESIDE_FEATURES) * (classes.length > 2 ? classes.length : 1);
+function workPerRow({ target: { classes = [] }, features }: TaskSetup, columns: ColumnProfile[]): number {
+  const outputs = classes.length > 2 ? classes.length : 1;
+  const widths = columns.map(({ name, type }) =>
+    type === "timestamp" ? TIME_PARTS.length : features.engineered?.freeText.includes(name) ? outputs : 1,
+  );
+  return (sum(widths) + WORK_BESIDE_FEATURES) * outputs;
 }
 
 /** The fewest rows in a boosted leaf. */

@@ -9,6 +9,7 @@ import type { ColumnProfile } from "../../table/profile/column-profile.js";
 import type { TaskSetup } from "../../task/setup.js";
 import { budgetFor, leafRows, SPENDING, TIERS, type Budget } from "./budgets.js";
 import { AMOUNT_LOSSES, otherMembers } from "./default-members.js";
+import { hasManyClasses, hasText, manyClassSearch } from "./many-classes.js";
 
 export interface Search {
   models: ModelRecipe[];
@@ -29,6 +30,11 @@ const WIDEST_WORTH_NORMAL = 300;
 const SKEWED = 1.5;
 
 export function defaultSearch(task: TaskRecipe, setup: TaskSetup, profile: ColumnProfile[], rowCount: number): Search {
+  if (hasManyClasses(setup))
+    return manyClassSearch(task, setup, rowCount, {
+      linear: linear(setup, profile, false),
+      width: widthOf(setup, profile),
+    });
   const loss: Params = task.metric === "mae" ? { lossType: "absolute" } : {};
   if (task.validation === "none") {
     const params = { minInstancesPerNode: leafRows(rowCount), ...loss };
@@ -90,24 +96,28 @@ function boosting(
   return { name: "boosting", type: "boosting", params, grid: { ...scales, maxLeaves: tier.leaves, maxIter } };
 }
 
-function linear({ target, features }: TaskSetup, profile: ColumnProfile[], isHuge: boolean): ModelRecipe {
+function linear(setup: TaskSetup, profile: ColumnProfile[], isHuge: boolean): ModelRecipe {
+  const { target } = setup;
+  const text = hasText(setup) && { name: "text", type: "textLinear" };
   if (target.kind === "classification") {
     const params = { tol: 0.001, maxIter: isHuge ? 30 : 100 };
-    return { name: "logistic", type: "logisticRegression", params, grid: { regParam: [0.0001, 0.001, 0.01, 0.1] } };
+    const grid = { regParam: [0.0001, 0.001, 0.01, 0.1] };
+    return { name: "logistic", type: "logisticRegression", ...text, params, grid };
   }
   // MLlib divides the penalty by the target's standard deviation, so the grid is multiplied by it.
   const deviation = profile.find(({ name }) => name === target.name)?.std ?? 1;
+  const regParam = [0.0001, 0.01, 0.1, 1].map((strength) => Number((strength * deviation).toPrecision(1)));
+  if (text) return { ...text, params: {}, grid: { regParam } };
+  const solver = widthOf(setup, profile) > WIDEST_WORTH_NORMAL ? "l-bfgs" : "auto";
+  return { name: "linear", type: "linearRegression", params: { solver }, grid: { regParam } };
+}
+
+/** About how many columns a linear model has, with one for each level of a category. */
+function widthOf({ features }: TaskSetup, profile: ColumnProfile[]): number {
   const columns = profile.filter(({ name }) => features.columns.includes(name));
-  const width = sum(
+  return sum(
     columns.map(({ name, type, distinct }) =>
       type === "text" || features.categorical.includes(name) ? Math.min(distinct, LIMITS.categories) : 1,
     ),
   );
-  const regParam = [0.0001, 0.01, 0.1, 1].map((strength) => Number((strength * deviation).toPrecision(1)));
-  return {
-    name: "linear",
-    type: "linearRegression",
-    params: { solver: width > WIDEST_WORTH_NORMAL ? "l-bfgs" : "auto" },
-    grid: { regParam },
-  };
 }

@@ -4,7 +4,7 @@ import { inferSchema } from "../../formats/inference/infer-schema.js";
 import { surveySlice } from "../../formats/inference/survey.js";
 import { layOut } from "../../formats/layout.js";
 import { readSlice } from "../../formats/read-slice.js";
-import { LIMITS } from "../../limits.js";
+import { USUAL_CLASSES } from "../../limits.js";
 import { formatCount } from "../../numbers.js";
 import type { SourceFile } from "../../storage/store.js";
 import type { ColumnProfile } from "../../table/profile/column-profile.js";
@@ -68,7 +68,7 @@ export function suggestRecipe(profile: ColumnProfile[]): string {
 function couldBeTarget({ type, distinct, distinctIsEstimate, rows, missing, integer }: ColumnProfile): boolean {
   const isUnique = distinctIsEstimate ?? distinct === rows - missing;
   if (distinct < 2 || type === "timestamp") return false;
-  return type === "text" ? distinct <= LIMITS.classes && !isUnique : !(integer && isUnique);
+  return type === "text" ? distinct <= USUAL_CLASSES && !isUnique : !(integer && isUnique);
 }
 
 function targetLine({ name, type, distinct }: ColumnProfile): string {
