@@ -1,3 +1,4 @@
+import type { ErrorCode } from "./error-codes.js";
 import type { Remedies } from "./warnings.js";
 
 /** Where in the data a problem is. Each part is there only where it is known. */
@@ -13,19 +14,22 @@ export interface DataPlace {
  * remedy, and `code` is stable. Trying again cannot help, so these are never retried. Any other error is a fault
  * of ours or of the platform.
  */
-export class DropfitError extends Error {
+export class DropfitError<Code extends string = string> extends Error {
   override readonly name = "DropfitError";
+  readonly code: string;
   readonly place: DataPlace;
   /** They reach logs and notices, so they never quote a cell. */
   readonly remedies: Remedies;
 
+  /** A code that is written out must be in the table of codes. One from a stored failure may be any string. */
   constructor(
-    readonly code: string,
+    code: Code & (string extends Code ? unknown : ErrorCode),
     message: string,
     options?: ErrorOptions & DataPlace & Remedies,
   ) {
     super(message, options);
     const { remedy, alternatives } = options ?? {};
+    this.code = code;
     this.place = placeOf(options ?? {});
     this.remedies = { ...(remedy && { remedy }), ...(alternatives && { alternatives }) };
   }

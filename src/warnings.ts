@@ -5,7 +5,7 @@ export const SEVERITIES = ["serious", "note"] as const;
 /** A serious warning needs a person. A note says what was done, and how to have it otherwise. */
 export type Severity = (typeof SEVERITIES)[number];
 
-/** Every warning's code. docs/warnings.md explains each. */
+/** Every warning's code. warning-codes.ts explains each. */
 const SEVERITY_OF = {
   // Reading.
   CellsPassedOver: "note",

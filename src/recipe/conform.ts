@@ -5,31 +5,37 @@
 import * as z from "zod";
 import { looseName, suggestName } from "../names.js";
 import { formatCount } from "../numbers.js";
+import { adviceForKey } from "./unknown-key.js";
 
 type Schema = z.core.$ZodType;
 type Entries = [string, unknown][];
+
+interface Check {
+  root: Schema;
+  problems: string[];
+}
 
 const TRUTHS = new Map(Object.entries({ true: true, yes: true, on: true, false: false, no: false, off: false }));
 const LONGEST_SHOWN = 60;
 
 /** The parts of `value` that fit. Each part that does not is left out, and described in `problems`. */
 export function conform<Of extends z.ZodType>(value: unknown, schema: Of, problems: string[]): z.input<Of> | undefined {
-  return fit(value, schema, "", problems) as z.input<Of> | undefined;
+  return fit(value, schema, "", { root: schema, problems }) as z.input<Of> | undefined;
 }
 
 export function isMapping(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
-function fit(value: unknown, schema: Schema, place: string, problems: string[]): unknown {
+function fit(value: unknown, schema: Schema, place: string, check: Check): unknown {
   const choices = choicesOf(schema);
   if (isMapping(value)) {
     const choice = choices.find((option) => option instanceof z.ZodObject || option instanceof z.ZodRecord);
-    if (choice instanceof z.ZodObject) return fitKeys(value, choice, place, problems);
-    if (choice) return Object.fromEntries(fitEach(Object.entries(value), choice.valueType, place, problems));
+    if (choice instanceof z.ZodObject) return fitKeys(value, choice, place, check);
+    if (choice) return Object.fromEntries(fitEach(Object.entries(value), choice.valueType, place, check));
   } else if (Array.isArray(value)) {
     const list = choices.find((option) => option instanceof z.ZodArray);
-    if (list) return fitList(value, list, place, problems);
+    if (list) return fitList(value, list, place, check);
   } else if (value != null) {
     if (typeof value !== "string" && z.safeParse(schema, value).success) return value;
     for (const choice of choices) {
@@ -37,7 +43,7 @@ function fit(value: unknown, schema: Schema, place: string, problems: string[]):
       if (z.safeParse(choice, reading).success) return reading;
     }
   }
-  problems.push(`${place}: ${complaintAbout(value, choices)}`);
+  check.problems.push(`${place}: ${complaintAbout(value, choices)}`);
   return undefined;
 }
 
@@ -46,33 +52,34 @@ function choicesOf(schema: Schema): Schema[] {
   return schema instanceof z.ZodUnion ? schema.options.flatMap(choicesOf) : [schema];
 }
 
-function fitKeys(value: object, { shape }: z.ZodObject<z.ZodRawShape>, place: string, problems: string[]): unknown {
+function fitKeys(value: object, { shape }: z.ZodObject<z.ZodRawShape>, place: string, check: Check): unknown {
   const keys = Object.keys(shape);
   const within = (key: string) => (place ? `${place}.${key}` : key);
   const fitted = new Map<string, unknown>();
   for (const [written, part] of Object.entries(value) as Entries) {
     const key = sameWord(written, keys);
-    if (key === undefined) problems.push(`${within(written)}: There is no such key. ${suggestName(written, keys)}`);
-    else if (fitted.has(key)) problems.push(`${within(key)}: It is given twice. Remove one.`);
-    else if (part != null) fitted.set(key, fit(part, shape[key], within(key), problems));
+    if (key === undefined)
+      check.problems.push(`${within(written)}: There is no such key. ${adviceForKey(written, keys, check.root)}`);
+    else if (fitted.has(key)) check.problems.push(`${within(key)}: It is given twice. Remove one.`);
+    else if (part != null) fitted.set(key, fit(part, shape[key], within(key), check));
   }
   const lacking = keys.filter((key) => shape[key] instanceof z.ZodNonOptional && fitted.get(key) === undefined);
-  for (const key of lacking) if (!fitted.has(key)) problems.push(`${place}: It needs \`${key}\`.`);
+  for (const key of lacking) if (!fitted.has(key)) check.problems.push(`${place}: It needs \`${key}\`.`);
   return lacking.length > 0 ? undefined : Object.fromEntries([...fitted].filter(([, part]) => part !== undefined));
 }
 
-function fitEach(entries: Entries, schema: Schema, place: string, problems: string[]): Entries {
+function fitEach(entries: Entries, schema: Schema, place: string, check: Check): Entries {
   const empty = schema instanceof z.ZodObject ? {} : null;
   return entries
-    .map(([key, part]): Entries[number] => [key, fit(part ?? empty, schema, `${place}.${key}`, problems)])
+    .map(([key, part]): Entries[number] => [key, fit(part ?? empty, schema, `${place}.${key}`, check)])
     .filter(([, part]) => part !== undefined);
 }
 
-function fitList(items: unknown[], list: z.ZodArray, place: string, problems: string[]): unknown {
+function fitList(items: unknown[], list: z.ZodArray, place: string, check: Check): unknown {
   const issue = list.safeParse(items).error?.issues.find(({ path }) => path.length === 0);
-  if (issue) return void problems.push(`${place}: ${issue.message}`);
+  if (issue) return void check.problems.push(`${place}: ${issue.message}`);
   const numbered = items.map((item, index): Entries[number] => [String(index + 1), item]);
-  return fitEach(numbered, list.element, place, problems).map(([, item]) => item);
+  return fitEach(numbered, list.element, place, check).map(([, item]) => item);
 }
 
 /** Converts a scalar's text to the type that the schema expects. */

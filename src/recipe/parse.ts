@@ -106,7 +106,7 @@ function expand(input: RecipeInput, tasks: TaskRecipe[], problems: string[]): Re
     ...(input.asOf && { asOf: input.asOf }),
     ...relatedTablesOf(input, problems),
     ...(input.keep && { keep: input.keep }),
-    read: readOptionsOf(input.read),
+    read: { ...readOptionsOf(input.read), ...(input.dialect === "spark" && { forSpark: true }) },
     ...dialect,
     derive: derivationsOf(input.derive, problems),
     where: listOf(input.where),

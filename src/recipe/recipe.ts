@@ -51,6 +51,8 @@ export interface ReadOptions {
   totals?: "skip" | "keep";
   types?: Record<string, ColumnType>;
   onBadRow?: "fail" | "skip";
+  /** No key of a recipe: `dialect: spark` sets it. Columns then get their types in Spark, and times stay in UTC. */
+  forSpark?: boolean;
 }
 
 export type SqlDialect = "duckdb" | "spark";

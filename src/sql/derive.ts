@@ -6,7 +6,7 @@ import { quoteName } from "../table/duckdb/sql-text.js";
 import { findColumns } from "../table/find-columns.js";
 import type { ColumnSchema, FeaturePlan } from "../table/schema.js";
 import { startingColumns } from "../table/schema.js";
-import { compileExpression, type Binding, type Expression } from "./expression.js";
+import { compileExpression, type Binding, type Expression, type Rules } from "./expression.js";
 import { sparkHint } from "./spark/differences.js";
 
 interface Step {
@@ -22,7 +22,7 @@ export interface DerivePlan {
   /** The columns afterwards: the raw ones that were not replaced, then the derived ones. */
   scope: Binding[];
   problems: string[];
-  dialect: SqlDialect;
+  rules: Rules;
 }
 
 const LONGEST_CHAIN = 100;
@@ -31,16 +31,22 @@ export async function planDerive(
   db: Database,
   columns: ColumnSchema[],
   derive: Derivation[],
-  dialect: SqlDialect = "duckdb",
+  rules: Rules = "duckdb",
 ): Promise<DerivePlan> {
   const raw = columns.map((column) => ({ ...column, sqlName: column.name }));
-  const plan: DerivePlan = { raw, steps: [], scope: raw, problems: [], dialect };
+  const plan: DerivePlan = { raw, steps: [], scope: raw, problems: [], rules };
   for (const [index, derivation] of derive.entries()) {
     const { name, sql } = derivation;
     const expression = await compileIn(db, plan, `derive.${name}`, sql);
     // A failed derivation still gives a column, or each use of it would be reported as another mistake.
-    const { type = "number", labels } = expression ?? {};
-    const result = { name, type, ...(labels && { labels }), sqlName: `${HIDDEN}_derived_${index}` };
+    const { type = "number", labels, spark } = expression ?? {};
+    const result = {
+      name,
+      type,
+      ...(labels && { labels }),
+      ...(spark && { spark }),
+      sqlName: `${HIDDEN}_derived_${index}`,
+    };
     if (expression) plan.steps.push({ derivation, expression, result });
     const names = plan.scope.map((column) => column.name);
     const replaced = matchName(name, names);
@@ -54,7 +60,8 @@ export async function planDerive(
 
 /** Checks a saved plan's SQL again, since a model's file may have been edited. */
 export async function checkFeaturePlan(db: Database, saved: FeaturePlan): Promise<DerivePlan> {
-  const plan = await planDerive(db, startingColumns(saved), saved.derive, saved.dialect);
+  const rules = saved.dialect === "spark" && !saved.sparkRules ? "firstSpark" : saved.dialect;
+  const plan = await planDerive(db, startingColumns(saved), saved.derive, rules);
   requireSound(plan);
   return plan;
 }
@@ -67,10 +74,10 @@ export async function compileIn(
   sql: string,
 ): Promise<Expression | undefined> {
   try {
-    return await compileExpression(db, sql, plan.scope, plan.dialect);
+    return await compileExpression(db, sql, plan.scope, plan.rules);
   } catch (error) {
     if (!(error instanceof DropfitError && error.code === "BadSql")) throw error;
-    const hint = plan.dialect === "duckdb" ? await sparkHint(compileExpression(db, sql, plan.scope, "spark")) : "";
+    const hint = plan.rules === "duckdb" ? await sparkHint(compileExpression(db, sql, plan.scope, "spark")) : "";
     plan.problems.push(`${place}: ${error.message}${hint}`);
     return undefined;
   }
@@ -124,7 +131,7 @@ export interface LineageGraph {
   dialect?: SqlDialect;
 }
 
-export function lineageGraphOf({ raw, steps, scope, dialect }: DerivePlan, read: ReadOptions): LineageGraph {
+export function lineageGraphOf({ raw, steps, scope, rules }: DerivePlan, read: ReadOptions): LineageGraph {
   const nodes = new Map([...raw, ...steps.map(({ result }) => result)].map((column, node) => [column, node]));
   // A derivation that failed has no step, and so no node.
   const nodeOf = (column: Binding) => nodes.get(column) ?? -1;
@@ -133,7 +140,7 @@ export function lineageGraphOf({ raw, steps, scope, dialect }: DerivePlan, read:
     raw: raw.map(schemaOf),
     steps: steps.map(({ derivation, expression }) => ({ derivation, uses: expression.uses.map(nodeOf) })),
     scope: scope.map((column) => ({ name: column.name, node: nodeOf(column) })),
-    dialect,
+    dialect: rules === "duckdb" ? rules : "spark",
   };
 }
 
@@ -144,7 +151,8 @@ export function featurePlanOf({ read, raw, steps, scope, dialect }: LineageGraph
     if (needed.has(raw.length + step)) for (const node of steps[step].uses) needed.add(node);
   }
   const derive = steps.filter((_, step) => needed.has(raw.length + step)).map(({ derivation }) => derivation);
-  return { read, columns: raw.filter((_, node) => needed.has(node)), derive, ...(derive.length > 0 && { dialect }) };
+  const rules = derive.length > 0 && { dialect, ...(dialect === "spark" && { sparkRules: 2 }) };
+  return { read, columns: raw.filter((_, node) => needed.has(node)), derive, ...rules };
 }
 
 export function schemaOf(binding: Binding): ColumnSchema {

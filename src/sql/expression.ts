@@ -3,12 +3,14 @@ import type { SqlDialect } from "../recipe/recipe.js";
 import { columnTypeOf } from "../table/duckdb/column-types.js";
 import type { Database } from "../table/duckdb/database.js";
 import { emptyTableSql, SQL_TYPES } from "../table/duckdb/sql-text.js";
-import type { ColumnSchema } from "../table/schema.js";
+import type { ColumnSchema, SparkColumnType } from "../table/schema.js";
 import type { Types, ValueType } from "./coerce.js";
 import { guardExpression } from "./missing.js";
 import { rewrite } from "./rewrite.js";
 import { checkExpression, NOT_ROW_WISE } from "./sandbox.js";
-import { fromSparkSyntax } from "./spark/syntax.js";
+import { fromSparkSyntax, parsableSpark } from "./spark/syntax.js";
+import { translateSpark } from "./spark/translate.js";
+import { isNumeric, isTime } from "./spark/values.js";
 import {
   badSql,
   explainSqlError,
@@ -25,7 +27,10 @@ export interface Binding extends ColumnSchema {
   sqlName: string;
 }
 
-export interface Expression extends ValueType {
+/** "firstSpark" is Spark's SQL in a model that was saved with no `sparkRules`. */
+export type Rules = SqlDialect | "firstSpark";
+
+export interface Expression extends ValueType, Pick<ColumnSchema, "spark"> {
   /** This SQL is safe to run and has one of our four column types. It gives NULL where it cannot be computed. */
   sql: string;
   uses: Binding[];
@@ -33,23 +38,27 @@ export interface Expression extends ValueType {
   differences: string[];
 }
 
+const RESPELL = { duckdb: (sql: string) => sql, spark: parsableSpark, firstSpark: fromSparkSyntax };
+
 /** Checks one row-wise expression against the columns in `scope`, reading no row. Fails with `BadSql`. */
 export async function compileExpression(
   db: Database,
   source: string,
   scope: Binding[],
-  dialect: SqlDialect = "duckdb",
+  rules: Rules = "duckdb",
 ): Promise<Expression> {
   try {
-    const { select, expression } = await parseExpression(db, dialect === "spark" ? fromSparkSyntax(source) : source);
+    const { select, expression } = await parseExpression(db, RESPELL[rules](source));
     const bindings = resolveColumns(expression, scope, source);
     const types: Types = new Map(bindings);
-    const differences = await rewrite(db, expression, types, dialect);
+    const spark = rules === "spark" ? await translateSpark(db, expression, scope) : undefined;
+    const differences = rules === "spark" ? [] : await rewrite(db, expression, types, rules);
     for (const node of new Set(nodesOf(expression))) {
       const binding = node.column_names && scope.find(({ name }) => name === node.column_names?.[0]);
       if (binding) node.column_names = [binding.sqlName];
     }
-    guardExpression(expression, types);
+    // Spark's translations give NULL and NaN just where Spark does, so they need no guards.
+    if (!spark) guardExpression(expression, types);
     const printed = (await printSelect(db, select)).replace(/^SELECT /, "");
     // The printed SQL is checked again, in case printing turned a name or a constant into something else.
     await parseExpression(db, printed);
@@ -60,6 +69,7 @@ export async function compileExpression(
       type,
       differences,
       uses,
+      ...(spark && (isNumeric(spark) || isTime(spark)) && { spark: spark as SparkColumnType }),
       labels: type === "boolean" ? types.get(expression)?.labels : undefined,
     };
   } catch (error) {

@@ -27,7 +27,7 @@ export async function skipPartitions<File extends { name: string }>(
   // Key types are not known until the files are read, so a file is kept if it passes as text or as the likely type.
   const typings = [
     keys.map((name): ColumnSchema => ({ name, type: "text" })),
-    keys.map((name) => ({ name, type: likelyType(partitions.map((partition) => partition.get(name))) })),
+    keys.map((name) => ({ name, ...likelyType(partitions.map((partition) => partition.get(name))) })),
   ];
   const folders = ws.newName("folders");
   const rows = partitions.map((partition, file) => {
@@ -49,11 +49,13 @@ export async function skipPartitions<File extends { name: string }>(
   return files.filter((_, file) => !skipped.has(file));
 }
 
-function likelyType(values: (string | null | undefined)[]): ColumnSchema["type"] {
+function likelyType(values: (string | null | undefined)[]): Pick<ColumnSchema, "type" | "spark"> {
   const present = values.filter((value) => value != null);
-  if (present.every((value) => Number.isFinite(Number(value)))) return "number";
-  if (present.every((value) => /^(true|false)$/i.test(value))) return "boolean";
-  return present.every((value) => /^\d{4}-\d\d-\d\d/.test(value)) ? "timestamp" : "text";
+  if (present.every((value) => /^-?\d+$/.test(value))) return { type: "number", spark: { name: "whole", bits: 64 } };
+  if (present.every((value) => Number.isFinite(Number(value)))) return { type: "number", spark: { name: "double" } };
+  if (present.every((value) => /^(true|false)$/i.test(value))) return { type: "boolean" };
+  if (!present.every((value) => /^\d{4}-\d\d-\d\d/.test(value))) return { type: "text" };
+  return { type: "timestamp", spark: { name: present.some((value) => value.includes(":")) ? "timestamp" : "date" } };
 }
 
 /** Returns the indexes of the files that fail the condition, or undefined if the keys alone cannot decide it. */

@@ -12,7 +12,8 @@ import { guardValues } from "./missing.js";
 import { rewrite } from "./rewrite.js";
 import { checkQuery } from "./sandbox.js";
 import { dialectWarnings, sparkHint } from "./spark/differences.js";
-import { fromSparkSyntax } from "./spark/syntax.js";
+import { parsableSpark } from "./spark/syntax.js";
+import { translateSpark } from "./spark/translate.js";
 import { badSql, explainSqlError, nodesOf, parseSelect, printSelect, type SqlNode } from "./syntax-tree.js";
 
 const DATA = `${HIDDEN}_query_0`;
@@ -55,15 +56,16 @@ export async function compileQuery(
   columns: ColumnSchema[],
   dialect: SqlDialect = "duckdb",
 ): Promise<{ sql: string; differences: string[] }> {
-  const query = await parseSelect(ws, dialect === "spark" ? fromSparkSyntax(sql) : sql);
+  const query = await parseSelect(ws, dialect === "spark" ? parsableSpark(sql) : sql);
   const nodes = nodesOf(query);
   const tables = tableNamesFor(nodes);
   checkQuery(query, new Set(tables.keys()));
   await nameResults(ws, query);
   renameTables(nodes, tables);
   const types = resolveColumns(nodes, columns);
-  const differences = await rewrite(ws, query, types, dialect);
-  guardValues(query, types);
+  const differences = dialect === "spark" ? [] : await rewrite(ws, query, types, dialect);
+  if (dialect === "spark") await translateSpark(ws, query, columns);
+  else guardValues(query, types);
   const printed = await printSelect(ws, query);
   // The printed SQL is checked again, in case printing turned a name or a constant into something else.
   checkQuery(await parseSelect(ws, printed), new Set(tables.values()));

@@ -1,21 +1,25 @@
 // Rewrites the syntax tree of a user's SQL into DuckDB SQL with the intended meaning.
 
-import type { SqlDialect } from "../recipe/recipe.js";
 import type { Database } from "../table/duckdb/database.js";
 import { coerce, type Types } from "./coerce.js";
 import { translateDatePatterns } from "./spark/date-patterns.js";
 import { differenceInSpark } from "./spark/differences.js";
-import { translateSpark } from "./spark/translate.js";
+import { translateByFirstRules } from "./spark/first-rules/translate.js";
 import { nodesOf, type SqlNode } from "./syntax-tree.js";
 import { shieldTry } from "./try.js";
 
-/** Rewrites the tree in place. Unless the dialect is Spark, it returns how Spark's result would differ. */
-export async function rewrite(db: Database, tree: SqlNode, types: Types, dialect: SqlDialect): Promise<string[]> {
+/** Rewrites the tree in place. For DuckDB's dialect, it returns how Spark's result would differ. */
+export async function rewrite(
+  db: Database,
+  tree: SqlNode,
+  types: Types,
+  dialect: "duckdb" | "firstSpark",
+): Promise<string[]> {
   const differences = new Set<string>();
   for (const node of nodesOf(tree)) {
-    const difference = dialect === "spark" ? undefined : differenceInSpark(node, types);
+    const difference = dialect === "firstSpark" ? undefined : differenceInSpark(node, types);
     if (difference) differences.add(difference);
-    if (dialect === "spark" && (await translateSpark(db, node, types))) continue;
+    if (dialect === "firstSpark" && (await translateByFirstRules(db, node, types))) continue;
     translateDatePatterns(node, types);
     coerce(node, types);
     shieldTry(node);

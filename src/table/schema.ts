@@ -31,7 +31,16 @@ export interface ColumnSchema {
   defaultsToNow?: boolean;
   /** Set on a column that is not read, but computed from a related table. */
   related?: Aggregation;
+  /** The type that a column of numbers or timestamps has in Spark. It is set only for Spark's dialect. */
+  spark?: SparkColumnType;
 }
+
+export type SparkColumnType =
+  /** `range` bounds the values. `mayBeWider` is set where the file does not say whether they are INT or BIGINT. */
+  | { name: "whole"; bits: 8 | 16 | 32 | 64; range?: [number, number]; mayBeWider?: boolean }
+  | { name: "decimal"; precision: number; scale: number }
+  /** With `isUnknown`, the column may have another type in Spark, so nobody knows how it prints there. */
+  | { name: "float" | "double" | "date" | "timestamp"; isUnknown?: boolean };
 
 /** Types that hold for every row of a table. In SQL they are DOUBLE, BOOLEAN, TIMESTAMP and VARCHAR. */
 export interface Schema {
@@ -54,6 +63,8 @@ export interface FeaturePlan {
   /** The SQL expressions to apply to those columns, in order. They are written in `dialect`. */
   derive: Derivation[];
   dialect?: SqlDialect;
+  /** Which edition of the rules for Spark's SQL trained the model. A model of the first has none. */
+  sparkRules?: number;
   /** The tables whose features join `columns` before anything is derived. */
   related?: RelatedTable[];
 }

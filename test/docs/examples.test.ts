@@ -3,7 +3,6 @@ import { basename, dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { LIMITS } from "../../src/index.js";
 import { parseRecipe } from "../../src/recipe/parse.js";
-import { severityOf, WARNING_CODES } from "../../src/warnings.js";
 import { blocksIn, PAGES, ROOT, textOf } from "../support/docs.js";
 
 test.each(blocksIn("yaml"))("the recipe of %s has no mistake", (_, text) => {
@@ -34,10 +33,4 @@ test.each(PAGES)("the links of %s lead somewhere", (page) => {
 
 test("every limit is documented", () => {
   expect([...textOf("docs/limits.md").matchAll(/^\| `(\w+)`/gm)].map(([, name]) => name)).toEqual(Object.keys(LIMITS));
-});
-
-test("every warning is documented, under its severity", () => {
-  const [serious, notes] = textOf("docs/warnings.md").split("## Notes from training");
-  const isListed = (code) => (severityOf(code) === "serious" ? serious : notes).includes(`\`${code}\``);
-  expect(WARNING_CODES.filter((code) => !isListed(code))).toEqual([]);
 });

@@ -12,7 +12,11 @@ const field = z.object({
   name: z.string(),
   type: z.unknown(),
   metadata: z
-    .object({ "delta.columnMapping.id": z.int(), "delta.columnMapping.physicalName": z.string() })
+    .object({
+      "delta.columnMapping.id": z.int(),
+      "delta.columnMapping.physicalName": z.string(),
+      "delta.typeChanges": z.array(z.object({ fromType: z.string(), toType: z.string() })),
+    })
     .partial()
     .nullish(),
 });
@@ -24,6 +28,9 @@ const dataType = z.union([
   z.object({ type: z.literal("map"), keyType: z.unknown(), valueType: z.unknown() }),
   z.object({ type: z.literal("udt"), sqlType: z.unknown() }),
 ]);
+
+/** This stands in for the type of a variant, whose encoding is not read. */
+const VARIANT = "\0";
 
 const SQL_OF_PRIMITIVE = new Map<string, [string, ParquetType]>([
   ["string", ["VARCHAR", "text"]],
@@ -39,6 +46,7 @@ const SQL_OF_PRIMITIVE = new Map<string, [string, ParquetType]>([
   ["timestamp", ["TIMESTAMPTZ", "timestamp"]],
   ["timestamp_ntz", ["TIMESTAMP", "timestamp"]],
   ["void", ["VARCHAR", "null"]],
+  ["variant", [VARIANT, "other"]],
 ]);
 
 export function columnsOfTable(
@@ -54,6 +62,7 @@ export function columnsOfTable(
     checkDepth(table, depth);
     const { data } = dataType.safeParse(value);
     if (data === undefined) throw brokenTable(table, "its schema cannot be read");
+    if (typeof data !== "string" && data.type === "struct") checkTypeChanges(table, data.fields);
     return data;
   }
 
@@ -65,8 +74,12 @@ export function columnsOfTable(
     if (type.type === "array") return `${inner(type.elementType)}[]`;
     if (type.type === "map") return `MAP(${inner(type.keyType)}, ${inner(type.valueType)})`;
     if (type.type === "udt") return inner(type.sqlType);
-    if (mode !== "none" || type.fields.length === 0) return "VARCHAR";
-    return `STRUCT(${type.fields.map(({ name, type }) => `${quoteName(name.replaceAll("\0", " "))} ${inner(type)}`).join()})`;
+    const members = type.fields
+      .map(({ name, type }) => `${quoteName(name.replaceAll("\0", " "))} ${inner(type)}`)
+      .join();
+    if (members.includes(VARIANT)) return VARIANT;
+    if (mode !== "none" || members === "") return "VARCHAR";
+    return `STRUCT(${members})`;
   }
 
   function flatten(value: unknown, column: Pick<DeclaredColumn, "path" | "stored">): DeclaredColumn[] {
@@ -75,6 +88,7 @@ export function columnsOfTable(
     if (typeof type === "string" || type.type !== "struct") {
       const [sql, ours] =
         typeof type === "string" ? primitive(table, type) : [sqlOf(type, path.length), "other" as const];
+      if (sql.includes(VARIANT)) return [{ path, stored: [], sql: "VARCHAR", type: ours, isPartition: false }];
       return [{ ...column, sql, type: ours, isPartition: path.length === 1 && partitions.has(path[0].toLowerCase()) }];
     }
     return type.fields.flatMap(({ name, type, metadata }) => {
@@ -88,6 +102,32 @@ export function columnsOfTable(
   if (!columns.some(({ path }) => path.length > 0)) throw brokenTable(table, "its schema has no columns");
   checkColumnCount(table, columns.length);
   return columns;
+}
+
+/** The protocol has a reader refuse a table in which a column's type was changed in a way that it does not know. */
+function checkTypeChanges(table: string, fields: z.infer<typeof field>[]): void {
+  for (const { name, metadata } of fields) {
+    const change = metadata?.["delta.typeChanges"]?.find(({ fromType, toType }) => !isWidening(fromType, toType));
+    if (!change) continue;
+    const [column, from, to] = [name, change.fromType, change.toType].map((text) => showCell(text));
+    throw unsupportedTable(table, `a change of the column ${column} from ${from} to ${to}`);
+  }
+}
+
+const WIDER_TYPES = new Map([
+  ["byte", ["short", "integer", "long", "double"]],
+  ["short", ["integer", "long", "double"]],
+  ["integer", ["long", "double"]],
+  ["float", ["double"]],
+  ["date", ["timestamp_ntz"]],
+]);
+
+function isWidening(from: string, to: string): boolean {
+  const asDecimal = from === "long" ? "decimal(20,0)" : from.replace(/^(byte|short|integer)$/, "decimal(10,0)");
+  const [before, after] = [asDecimal, to].map((type) => /^decimal\((\d+), ?(\d+)\)$/.exec(type)?.slice(1).map(Number));
+  if (!before || !after) return WIDER_TYPES.get(from)?.includes(to) ?? false;
+  // A decimal may lose no digit on either side of its point.
+  return after[1] >= before[1] && after[0] - after[1] >= before[0] - before[1];
 }
 
 function primitive(table: string, type: string): [string, ParquetType] {

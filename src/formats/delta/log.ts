@@ -25,7 +25,10 @@ export interface TableFolder {
 }
 
 const READER_VERSION = 3;
-const READER_FEATURES = ["columnMapping", "deletionVectors", "timestampNtz", "v2Checkpoint", "vacuumProtocolCheck"];
+const READER_FEATURES = [
+  ...["columnMapping", "deletionVectors", "timestampNtz", "v2Checkpoint", "vacuumProtocolCheck"],
+  ...["typeWidening", "variantType", "variantShredding"].flatMap((feature) => [feature, `${feature}-preview`]),
+];
 const COMMITS_AT_ONCE = 16;
 
 export async function replayLog(table: TableFolder, version: number): Promise<Snapshot> {

@@ -3,6 +3,7 @@
 import type { Shape } from "./cell-shapes.js";
 import type { ColumnHead } from "./column-head.js";
 import type { DateFields } from "./short-dates.js";
+import type { SparkEvidence } from "./spark-types.js";
 import type { StrayWord } from "./stray-words.js";
 
 export interface Example {
@@ -34,6 +35,8 @@ export interface ColumnSurvey {
   /** The zones and offsets that times are written with. `offset` is the first timestamp whose zone is not UTC. */
   zones?: string[];
   offset?: string;
+  /** This is gathered only for Spark's dialect. */
+  spark?: SparkEvidence;
 }
 
 export const WORDS_BEFORE_JUDGING = 16;

@@ -11,6 +11,7 @@ import { shapeFinder, type Shape } from "./cell-shapes.js";
 import { joinHeads } from "./column-head.js";
 import type { ColumnSurvey, Example } from "./column-survey.js";
 import { joinFields } from "./short-dates.js";
+import { evidenceOfCell, evidenceOfStored, joinEvidence } from "./spark-types.js";
 import { joinStrays } from "./stray-words.js";
 import type { PieceSurvey, Survey } from "./survey.js";
 
@@ -41,8 +42,10 @@ export function fileSurveys(layout: Layout, surveys: Survey[]): FileSurvey[] {
   for (const piece of surveys.flatMap(({ pieces }) => pieces)) piecesOfFile[piece.file].push(piece);
   const shapeOf = shapeFinder(layout.read);
   // Spark reads month=01 as a number.
-  const folderSurvey = (value: string | null) =>
-    surveyOfOne(shapeOf(value?.replace(/^0(?=\d$)/, "") ?? ""), value ?? "");
+  const folderSurvey = (value: string | null) => {
+    const cell = value?.replace(/^0(?=\d$)/, "") ?? "";
+    return { ...surveyOfOne(shapeOf(cell), value ?? ""), spark: shapeOf(cell) && evidenceOfCell(cell) };
+  };
 
   return layout.files.map(({ name }, file) => {
     const format = formatOf(layout, file);
@@ -72,10 +75,15 @@ function joinParquet({ types, fields }: ParquetFormat, pieces: PieceSurvey[]) {
   };
 }
 
-function parquetSurvey(type: ParquetType, { unit, zone }: ParquetField): ColumnSurvey | undefined {
+function parquetSurvey(type: ParquetType, { unit, zone, sqlType }: ParquetField): ColumnSurvey | undefined {
   if (type === "other") return undefined;
   const head = { isVaried: true, areAnswers: true, widths: [], unit };
-  return { ...surveyOfOne(SHAPE_OF_TYPE[type], ""), head, zones: zone === undefined ? undefined : [zone] };
+  return {
+    ...surveyOfOne(SHAPE_OF_TYPE[type], ""),
+    head,
+    spark: evidenceOfStored(sqlType),
+    zones: zone === undefined ? undefined : [zone],
+  };
 }
 
 function surveyOfOne(shape: Shape | undefined, text: string): ColumnSurvey {
@@ -121,5 +129,6 @@ function joinTwo(a: ColumnSurvey, b: ColumnSurvey): ColumnSurvey {
     shortDates: joinFields(a.shortDates, b.shortDates),
     zones: (a.zones ?? b.zones) && [...new Set([...(a.zones ?? []), ...(b.zones ?? [])])],
     offset: a.offset ?? b.offset,
+    spark: joinEvidence(a.spark, b.spark),
   };
 }

@@ -16,6 +16,7 @@ import { fileSurveys, joinSurveys, type FileSurvey } from "./file-survey.js";
 import { notationWarnings } from "./notation-warnings.js";
 import { withNotation, type NotationHints, type Seen } from "./notation.js";
 import { latestYearOf } from "./short-dates.js";
+import { sparkTypeOf } from "./spark-types.js";
 import type { Survey } from "./survey.js";
 import { centuryWarnings, columnWarnings, headerWarnings, strayWordWarnings } from "./warnings.js";
 
@@ -112,7 +113,9 @@ function inferColumns(layout: Layout, files: FileSurvey[], warnings: Warning[]):
     if (column.type === "boolean" && isSpeltByPart(parts)) column.flag = true;
     if (column.type === "number" && unitOf(all)) column.unit = unitOf(all);
     if (column.type === "timestamp" && all.zones) column.zoned = true;
-    if (column.type === "timestamp" && localZones(all.zones)) column.zones = localZones(all.zones);
+    if (column.type === "timestamp" && !layout.read.forSpark && localZones(all.zones))
+      column.zones = localZones(all.zones);
+    if (layout.read.forSpark && sparkTypeOf(column.type, all.spark)) column.spark = sparkTypeOf(column.type, all.spark);
     if (!declared.has(name) && (column.type === "number" || column.type === "timestamp") && hasStrays(all))
       column.hasStrays = true;
     warnings.push(...columnWarnings(column, declared.has(name), place, files, layout.read));
@@ -136,7 +139,7 @@ function layoutWarnings(layout: Layout, unreadable: string[]): Warning[] {
   const warnings: Warning[] = [];
   warnings.push(...headerWarnings(layout));
   if (unreadable.length > 0) {
-    const message = `Lists, maps and binary columns are not read: ${unreadable.map(showCell).join(", ")}.`;
+    const message = `Lists, maps, variants and binary columns are not read: ${unreadable.map(showCell).join(", ")}.`;
     warnings.push(warning("ColumnUnreadable", message, { columns: unreadable }));
   }
   return warnings;

@@ -13,6 +13,7 @@ import { MISSING_TEXT } from "../values/cells.js";
 import { BOOLEAN_SHAPES } from "./cell-shapes.js";
 import { holdsLetterCodes, WORDS_BEFORE_JUDGING, type ColumnSurvey } from "./column-survey.js";
 import { DATE_LIKE, TIME_OF_DAY } from "./date-like.js";
+import { newEvidence } from "./spark-types.js";
 
 // This matches only days 1 to 28, which every month has. A row with a later day is parsed in full.
 const DAY = String.raw`(?:0?[1-9]|1\d|2[0-8])`;
@@ -31,6 +32,12 @@ export const awaitsNa = ({ shapes }: ColumnSurvey) => shapes.region && !shapes.n
 
 /** Builds a pattern for cells that add no new evidence. Any non-plain shape in it has already cleared `allPlain`. */
 export function nothingNew(survey: ColumnSurvey, delimiter: string, allPlain: boolean): CellPattern {
+  const cells = knownShapes(survey, delimiter, allPlain);
+  const news = survey.spark && !survey.wordy && newEvidence(survey.spark);
+  return news ? { ...cells, except: news } : cells;
+}
+
+function knownShapes(survey: ColumnSurvey, delimiter: string, allPlain: boolean): CellPattern {
   const { shapes, wordy } = survey;
   if (survey.dateLike && (wordy || !shapes.word)) {
     return { value: DATE_LIKE[survey.dateLike].source + (shapes.point ? TIME_OF_DAY : "") + (shapes.na ? "|NA" : "") };

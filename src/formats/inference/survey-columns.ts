@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import type { ReadOptions } from "../../recipe/recipe.js";
 import type { RowSink } from "../rows/row-filter.js";
 import { DIGITS, FRACTION, ISO_TIMESTAMP, rowMatcher, type CellPattern } from "../text/row-pattern.js";
@@ -11,6 +12,7 @@ import { amountIn, HEAD_VALUES, headOf } from "./column-head.js";
 import { hasAny, WORDS_BEFORE_JUDGING, type ColumnSurvey } from "./column-survey.js";
 import { dateLikeFormat } from "./date-like.js";
 import { awaitsNa, nothingNew, PLAIN_TEXT } from "./known-cells.js";
+import { evidenceOfCell, joinEvidence } from "./spark-types.js";
 import { countStray } from "./stray-words.js";
 
 export interface SurveySink extends RowSink {
@@ -47,6 +49,7 @@ export function surveyColumns(width: number, read: ReadOptions, delimiter = ""):
 
   function note(column: ColumnSurvey, cell: StoredCell, line: number) {
     const isStoredNumber = typeof cell === "number" && Number.isFinite(cell);
+    if (read.forSpark) noteForSpark(column, textOfCell(cell).trim());
     if (
       isStoredNumber &&
       column.shapes.whole &&
@@ -74,6 +77,13 @@ export function surveyColumns(width: number, read: ReadOptions, delimiter = ""):
     if (column.words * 5 > sink.rows || !hasAny(column, [...NUMBER_SHAPES, ...DATE_SHAPES])) {
       column.wordy = learnt = true;
     }
+  }
+
+  function noteForSpark(column: ColumnSurvey, text: string) {
+    if (column.wordy || isMissing(text, read)) return;
+    const joined = joinEvidence(column.spark, evidenceOfCell(text));
+    learnt ||= !isDeepStrictEqual(joined, column.spark);
+    column.spark = joined;
   }
 
   function amountShape(amount: string | number): Shape | undefined {

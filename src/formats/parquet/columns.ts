@@ -19,6 +19,8 @@ export interface ParquetField {
   partition?: string;
   /** The SQL type that the Delta schema declares. */
   cast?: string;
+  /** The SQL type of a number or a time, as the Delta schema or else the file declares it. */
+  sqlType?: string;
   /** This is set if casting to a double changes the printed value, as a FLOAT 0.1 becomes 0.10000000149. */
   inexact?: "float" | "decimal";
   /** The unit of a duration. */
@@ -41,7 +43,10 @@ export interface ParquetFormat {
 /** A column as a table's log declares it. */
 export interface DeclaredColumn {
   path: string[];
-  /** The physical name and field id at each level of the path. Files are matched by id first, then by name. */
+  /**
+   * The physical name and field id at each level of the path. Files are matched by id first, then by name.
+   * It is empty for a column that is not read at all.
+   */
   stored: { name: string; id?: number }[];
   sql: string;
   type: ParquetType;
@@ -86,7 +91,7 @@ export function formatOfSchema(
     path: node.path,
     // A hundred days in nanoseconds are beyond a double's whole numbers, yet they are an amount and no id.
     type: annotated(node).unit ? "number" : typeOf(node, chunksAt.get(node.path.join("\0")) ?? []),
-    field: { places, inexact: inexactness(node.element), ...annotated(node) },
+    field: { places, sqlType: sqlTypeOf(node.element), inexact: inexactness(node.element), ...annotated(node) },
   });
 
   function flatten(node: SchemaTree, places: number[]): Column[] {
@@ -96,10 +101,11 @@ export function formatOfSchema(
   }
 
   function declaredColumn({ path, stored, sql, type, isPartition }: DeclaredColumn): Column {
-    const found = isPartition ? undefined : findStored(root, stored);
+    const found = isPartition || stored.length === 0 ? undefined : findStored(root, stored);
     const field: ParquetField = {
       places: found?.places ?? [],
       cast: sql,
+      sqlType: sql,
       inexact: sql === "FLOAT" ? "float" : undefined,
     };
     if (isPartition) {
@@ -161,6 +167,17 @@ function typeOf({ element, children }: SchemaTree, chunks: ColumnMetaData[]): Pa
   if (element.type === "FIXED_LEN_BYTE_ARRAY") return "other";
   if (element.type === "INT64") return longType(element, chunks);
   return element.type === "BOOLEAN" ? "boolean" : "number";
+}
+
+function sqlTypeOf(element: SchemaElement): string | undefined {
+  const annotation = annotationOf(element);
+  if (annotation === "DECIMAL") return `DECIMAL(${element.precision},${element.scale ?? 0})`;
+  if (/^(DATE|TIMESTAMP)/.test(annotation)) return annotation === "DATE" ? "DATE" : "TIMESTAMP";
+  const narrow = { INT_8: "TINYINT", INT_16: "SMALLINT", UINT_32: "BIGINT" }[String(element.converted_type)];
+  return (
+    narrow ??
+    { INT32: "INTEGER", INT64: "BIGINT", INT96: "TIMESTAMP", FLOAT: "FLOAT", DOUBLE: "DOUBLE" }[String(element.type)]
+  );
 }
 
 function inexactness({ type, scale = 0, precision = 0 }: SchemaElement): ParquetField["inexact"] {

@@ -4,7 +4,14 @@
  */
 import { looseName } from "../../names.js";
 import type { ReadOptions } from "../../recipe/recipe.js";
-import { isWord, shapeFinder } from "../inference/cell-shapes.js";
+import {
+  BOOLEAN_SHAPES,
+  DATE_SHAPES,
+  isWord,
+  NUMBER_SHAPES,
+  shapeFinder,
+  type Shape,
+} from "../inference/cell-shapes.js";
 import {
   areSame,
   couldBeRow,
@@ -103,12 +110,34 @@ function judge(head: HeadRow[], read: ReadOptions): { rows: JudgedRow[]; width: 
     const cells = sample.map((row) => row.cells[column]);
     return count(cells, "value") >= Math.max(1, count(cells, "word"));
   });
+  const wordsIn = typed.map((column) =>
+    count(
+      sample.map((row) => row.cells[column]),
+      "word",
+    ),
+  );
+  /** Names are never values of several kinds that each fit their column, such as a date above dates and 2.5 above numbers. */
+  const kindsFitting = (cells: string[]) => {
+    const kinds = cells.map((cell, at) => {
+      const kind = valueKind(shapeOf(cell ?? ""));
+      return sample.every((row) => [kind, undefined].includes(valueKind(shapeOf(row.cells[typed[at]]))))
+        ? kind
+        : undefined;
+    });
+    return new Set(kinds.filter(Boolean)).size;
+  };
   const usuallyFilled = commonest(body.map(({ filled }) => filled));
   const rows = unruled.slice(0, MOST_ROWS_ABOVE).map((row) => {
     const cells = typed.map((column) => row.cells[column]);
     const isFull = row.cells.length >= width && row.filled * 2 > usuallyFilled && !isComment(row);
     if (valuesAreNames(row, body, shapeOf)) return { ...row, isFull, words: typed.length, values: 0 };
-    return { ...row, isFull, words: count(cells, "word"), values: count(cells, "value") };
+    const [words, values] = [count(cells, "word"), count(cells, "value")];
+    // Among values, a word is no sign of a header in a column that has many words of its own.
+    const hasOddWord = cells.some(
+      (cell, at) => kindOf(cell) === "word" && wordsIn[at] < Math.max(2, sample.length / 4),
+    );
+    const isData = words > 0 && values > words && (!hasOddWord || kindsFitting(cells) > 1);
+    return { ...row, isFull, words: isData ? 0 : words, values };
   });
   return { rows, width, typed: typed.length };
 }
@@ -173,6 +202,8 @@ function startBelow(header: HeadRow, rows: JudgedRow[], head: HeadRow[]): TableS
   return { ...startAt(isUnits || isDashes ? next : header, head), header, titleLines: header.line - 1 };
 }
 
+const valueKind = (shape?: Shape) =>
+  [NUMBER_SHAPES, DATE_SHAPES, BOOLEAN_SHAPES].find((kind) => kind.some((own) => own === shape));
 const isComment = ({ cells }: HeadRow) => /^#[ #]/.test(cells[0]);
 const fullestFirst = (a: HeadRow, b: HeadRow) => b.filled - a.filled;
 

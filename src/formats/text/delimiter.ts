@@ -36,21 +36,27 @@ export function headRows(head: string, splitting: Splitting, most = ROWS_SNIFFED
  * breaks. With `fromModel`, `read.escape` describes the training file, so it only breaks a tie.
  */
 export function sampleWith(head: string, delimiter: string, read: ReadOptions, fromModel: boolean): Sample {
-  const backslashes = read.escape && !fromModel ? read.escape === "\\" : hasEscapes(head, delimiter, read);
+  const backslashes = escapesIn(head, delimiter, read, fromModel);
   const splitting = backslashes ? { delimiter, backslashes } : { delimiter };
   return { splitting, rows: headRows(head, splitting) };
 }
 
-function hasEscapes(head: string, delimiter: string, read: ReadOptions): boolean {
-  if (!read.escape && !head.includes('\\"') && !head.includes(`\\${delimiter}`)) return false;
+function escapesIn(head: string, delimiter: string, { escape }: ReadOptions, fromModel: boolean) {
+  const isStated = escape !== undefined && !fromModel;
+  if (isStated ? escape === '"' : !escape && !head.includes('\\"') && !head.includes(`\\${delimiter}`)) return false;
   const start = `${head.split("\n", LINES_FOR_ESCAPES).join("\n")}\n`;
-  const [plain, escaped] = [false, true].map((backslashes) => {
+  const [plain, inQuotes, anywhere] = ([false, "inQuotes", true] as const).map((backslashes) => {
     const rows = headRows(start, { delimiter, backslashes }, Infinity).filter(({ filled }) => filled > 0);
     const closed = rows.filter(({ unclosed }) => !unclosed);
-    return rows.length - agreement(closed, 1);
+    return { backslashes, broken: rows.length - agreement(closed, 1), text: rows.flatMap(({ cells }) => cells).join() };
   });
-  const winsTie = read.escape ? read.escape === "\\" : start.includes('\\"');
-  return escaped < plain || (escaped === plain && winsTie);
+  // Spark quotes every cell that has a quote, so an escaped quote outside quotes is another writer's.
+  const quotesEscaped = ({ text }: { text: string }) => text.split('\\"').length;
+  const isAnywhere = escape === "\\" || quotesEscaped(anywhere) < quotesEscaped(inQuotes);
+  const escaped = isAnywhere ? [anywhere, inQuotes] : [inQuotes, anywhere];
+  const winsTie = escape ? escape === "\\" : start.includes('\\"');
+  const preferred = isStated ? escaped : winsTie ? [...escaped, plain] : [plain, ...escaped];
+  return preferred.sort((a, b) => a.broken - b.broken)[0].backslashes;
 }
 
 /** Picks the delimiter that gives the most rows the same width. Commas lose a tie, since cells often contain them. */

@@ -75,7 +75,7 @@ export function textSource(file: SourceFile, format: TextFormat, range?: ByteRan
       const stream = await (copy === undefined ? file.open(range) : localFile(copy, end - start).open());
       for await (const text of textOf(format.gzip ? gunzip(name, stream) : stream, decoder)) {
         const hasLongLine = text.length >= SCAN_BYTES / 4 && !text.includes("\n");
-        result.isIrregular ||= format.backslashes || hasLongLine || hasOtherLineEnds(text, format.crlf);
+        result.isIrregular ||= Boolean(format.backslashes) || hasLongLine || hasOtherLineEnds(text, format.crlf);
         result.encoding = decoder.encoding;
         yield splitter.push(withUnixLineEnds(text));
       }

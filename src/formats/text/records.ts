@@ -17,8 +17,8 @@ interface QuotedCell {
 /** How a line is cut into cells. */
 export interface Splitting {
   delimiter: string;
-  /** A backslash makes text of the quote, delimiter or backslash after it. */
-  backslashes?: boolean;
+  /** A backslash makes text of the quote, delimiter or backslash after it. Spark writes such escapes only in quotes. */
+  backslashes?: boolean | "inQuotes";
   /** Any run of spaces is one delimiter. */
   spaced?: boolean;
   /** Where each column starts, if they have fixed widths. */
@@ -68,7 +68,7 @@ function cutAt(line: string, starts: number[]): string[] {
 }
 
 function readUnquoted(text: string, start: number, lineEnd: number, splitting: Splitting): QuotedCell {
-  const { delimiter, backslashes } = splitting;
+  const [{ delimiter }, backslashes] = [splitting, splitting.backslashes === true];
   const rest = text.slice(start, lineEnd);
   const found = backslashes ? indexUnescaped(rest, delimiter, 0, rest.length) : rest.indexOf(delimiter);
   const cell = found < 0 ? rest : rest.slice(0, found);

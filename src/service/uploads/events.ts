@@ -1,8 +1,8 @@
 import { inBatches } from "../../batches.js";
 import { DropfitError, failureOf, type Failure } from "../../errors.js";
-import { isWithinTable } from "../../storage/delta-log.js";
+import { isDeltaTable, isWithinTable } from "../../storage/delta-log.js";
 import { checkNoTrailingDot } from "../../storage/paths.js";
-import type { Entry } from "../../storage/store.js";
+import type { Entry, Store } from "../../storage/store.js";
 import type { App } from "../app.js";
 import { digest } from "../digest.js";
 import { notify } from "../notices/notify.js";
@@ -51,7 +51,7 @@ async function start(app: App, container: WatchedContainer, entry: Entry): Promi
   const { path, etag } = entry;
   // Only the emulator keeps such a name, and nothing could be written under it.
   checkNoTrailingDot(path);
-  if (await isWithinTable(app.stores[container], path)) return undefined;
+  if (await isPartOfTable(app.stores[container], path)) return undefined;
   const drop = container === "datasets" && dropOf(entry);
   if (drop) return trainOrFail(app, drop);
   const reason = whyPassedOver(entry);
@@ -61,6 +61,12 @@ async function start(app: App, container: WatchedContainer, entry: Entry): Promi
     );
   } else if (reason) await notify(app, { event: "upload.skipped", project: projectOf(path), path, etag, ...reason });
   return undefined;
+}
+
+/** UniForm keeps Iceberg's view of a Delta table in the table's own `metadata` folder. */
+async function isPartOfTable(store: Store, path: string): Promise<boolean> {
+  const table = /^(.+?\/)metadata\/[^/]+$/s.exec(path)?.[1];
+  return (table !== undefined && (await isDeltaTable(store, table))) || isWithinTable(store, path);
 }
 
 function trainOrFail(app: App, drop: Drop): Promise<Delay> {

@@ -1,9 +1,9 @@
-// Translates Spark's date_format and unix_timestamp to strftime, strptime and epoch. They work in both dialects.
+// Translates Spark's date_format and unix_timestamp to strftime, strptime and epoch, for DuckDB's dialect.
 
 import { toText, type Types } from "../coerce.js";
 import { badSql, call, cast, replace, text, textOf, type SqlNode } from "../syntax-tree.js";
 
-const DIRECTIVES = new Map(
+export const DIRECTIVES = new Map(
   Object.entries({
     ...{ yyyy: "%Y", y: "%Y", yy: "%y", MMMM: "%B", MMM: "%b", MM: "%m", M: "%-m", dd: "%d", d: "%-d" },
     ...{ DDD: "%j", D: "%-j", EEEE: "%A", EEE: "%a", EE: "%a", E: "%a", u: "%u" },

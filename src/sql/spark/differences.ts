@@ -3,7 +3,7 @@
 import { warning, type Warning } from "../../warnings.js";
 import type { Types } from "../coerce.js";
 import { numberOf, textOf, type SqlNode } from "../syntax-tree.js";
-import { WHOLE_TYPES } from "./casts.js";
+import { WHOLE_TYPES } from "./first-rules/casts.js";
 
 /** Each key is a function's name and argument count, as in "log/1", or its name alone. */
 const FUNCTIONS = new Map(

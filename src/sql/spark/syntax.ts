@@ -2,7 +2,8 @@
 
 import { quoteName, quoteText } from "../../table/duckdb/sql-text.js";
 import { tokensOf } from "../tokens.js";
-import { CAST_FUNCTIONS } from "./functions.js";
+import { CAST_FUNCTIONS } from "./first-rules/functions.js";
+import { notAvailable } from "./values.js";
 
 const ESCAPES = new Map(
   Object.entries({ 0: "\0", b: "\b", n: "\n", r: "\r", t: "\t", Z: "\x1A", "%": "\\%", _: "\\_" }),
@@ -11,6 +12,51 @@ const TYPES = new Map(Object.entries({ byte: "tinyint", timestamp_ntz: "timestam
 const TAKES_UNIT = /^(date_?(add|diff)|timestamp(add|diff))$/;
 const BEFORE_OPERAND =
   /^([^\p{L}\p{N}_'"`)\]]+|select|distinct|where|having|by|on|and|or|not|case|when|then|else|as|)$/u;
+
+const SUFFIXES = new Map(Object.entries({ l: "BIGINT", s: "SMALLINT", y: "TINYINT" }));
+
+/** Each of these operators binds more or less tightly in DuckDB than in Spark, beside the operators listed for it. */
+const CLASHES = new Map(
+  Object.entries({
+    "^": "+ - * / % div & | ||",
+    "||": "+ - & | rlike regexp",
+    "&": "| rlike regexp",
+    "|": "rlike regexp",
+  }),
+);
+const ENDS_OPERAND = /^([,=<>]|<=>|and|or|when|then|else|as|in|is|like|between|from|where|by|having|on)$/;
+
+/** Works like `fromSparkSyntax`, but keeps the types of literals and refuses what DuckDB's parser would misread. */
+export function parsableSpark(sql: string): string {
+  const tokens = tokensOf(sql, "spark");
+  checkPrecedence(tokens.map(({ text }) => text.toLowerCase()));
+  const typed = tokens.map(({ text, index }, at) => {
+    const before = tokens[at - 1] ?? { text: "", index: 0 };
+    const gap = sql.slice(before.index + before.text.length, index);
+    const [, digits, suffix] = /^(\d+)([lsyd])$/.exec(text.toLowerCase()) ?? [];
+    if (suffix) return gap + (suffix === "d" ? `${digits}e0` : `CAST(${digits} AS ${SUFFIXES.get(suffix)})`);
+    const isBareDecimal = /^(decimal|dec|numeric)$/i.test(text) && tokens[at + 1]?.text !== "(";
+    const isType = before.text === ":" || (/^as$/i.test(before.text) && tokens[at + 1]?.text === ")");
+    return gap + (isBareDecimal && isType ? "decimal(10, 0)" : text);
+  });
+  return fromSparkSyntax(typed.join(""));
+}
+
+function checkPrecedence(words: string[]): void {
+  const open = [new Set<string>()];
+  words.forEach((word, at) => {
+    if (word === "(" || word === "[") return void open.push(new Set());
+    if (word === ")" || word === "]") return void (open.length > 1 && open.pop());
+    const seen = open[open.length - 1];
+    if (ENDS_OPERAND.test(word)) return seen.clear();
+    if (word === "|" && words[at - 1] === "|") return;
+    seen.add(word === "|" && words[at + 1] === "|" ? "||" : word);
+    for (const [operator, others] of CLASHES) {
+      const other = seen.has(operator) && others.split(" ").find((own) => seen.has(own));
+      if (other) throw notAvailable(`"${operator}" beside "${other}"`, "Put parentheses around one of them.");
+    }
+  });
+}
 
 export function fromSparkSyntax(sql: string): string {
   const tokens = tokensOf(sql, "spark").filter(({ text }) => !/^(--|\/\*)/.test(text));

@@ -1,137 +1,223 @@
-// Rewrites one node of Spark's SQL as DuckDB's.
+// Rewrites a tree of Spark's SQL as DuckDB's. Each value's type in Spark is worked out, and whatever is not known to
+// give Spark's result for those types is refused.
 
 import { messageOf } from "../../errors.js";
+import { noSuchColumn } from "../../names.js";
 import type { Database } from "../../table/duckdb/database.js";
-import { quoteText } from "../../table/duckdb/sql-text.js";
-import { toText, type Types, type ValueType } from "../coerce.js";
+import { quoteName, quoteText } from "../../table/duckdb/sql-text.js";
+import type { ColumnSchema } from "../../table/schema.js";
 import {
   badSql,
-  call,
-  cast,
   explainSqlError,
   nodesOf,
+  numberOf,
   parseSelect,
   replace,
-  text,
   textOf,
   type SqlNode,
 } from "../syntax-tree.js";
-import { castTemplate } from "./casts.js";
-import { strftimePattern } from "./date-patterns.js";
-import { CAST_FUNCTIONS, RENAMED, TRANSLATIONS, UNTRANSLATED, type Parameter, type Translation } from "./functions.js";
+import { AGGREGATES } from "./aggregates.js";
+import { castTo, unified } from "./casts.js";
+import { callFunction } from "./functions.js";
+import { castTypeOf, constantOf, intervalOf } from "./literals.js";
+import { compared } from "./operators.js";
+import {
+  BOOLEAN,
+  computed,
+  DOUBLE,
+  notAvailable,
+  NULL,
+  STRING,
+  TIMESTAMP,
+  type SparkType,
+  type Value,
+} from "./values.js";
 
-const UNITS = new Map(Object.entries({ yyyy: "year", yy: "year", mon: "month", mm: "month", dd: "day" }));
-const ARITHMETIC = ["+", "-", "*", "/", "%", "//"];
+/** A column, or an item of a select list. `labels` are the words that a boolean column has in its file. */
+type Named = Pick<ColumnSchema, "labels"> & { type: SparkType };
 
-/** The tree's size is limited because a template may repeat an argument, so nested calls grow exponentially. */
-const MOST_NODES = 20_000;
+/** What each name stands for. The keys are in lower case. */
+type Scope = Map<string, Named>;
 
-const templates = new Map<string, string>();
+const COMPARISONS = new Map(
+  Object.entries({
+    ...{ COMPARE_EQUAL: "=", COMPARE_NOTEQUAL: "<>", COMPARE_LESSTHAN: "<", COMPARE_GREATERTHAN: ">" },
+    ...{ COMPARE_LESSTHANOREQUALTO: "<=", COMPARE_GREATERTHANOREQUALTO: ">=" },
+    ...{ COMPARE_DISTINCT_FROM: "IS DISTINCT FROM", COMPARE_NOT_DISTINCT_FROM: "IS NOT DISTINCT FROM" },
+  }),
+);
 
-/** Returns true if the node was fully translated. Otherwise it keeps DuckDB's meaning, though operands may be cast. */
-export async function translateSpark(db: Database, node: SqlNode, types: Types): Promise<boolean> {
-  if (node.null_order === "ORDER_DEFAULT" && node.type !== "DESCENDING") node.null_order = "NULLS FIRST";
-  const written = node.type === "ARRAY_EXTRACT" ? "[]" : (node.function_name?.toLowerCase() ?? "");
-  if (UNTRANSLATED.includes(written)) throw badSql(`Spark's ${written}() is not available here.`);
-  if (RENAMED.has(written)) node.function_name = RENAMED.get(written);
-  const castTo = node.children?.length === 1 ? CAST_FUNCTIONS.get(written) : undefined;
-  if (castTo) replace(node, ({ children = [] }) => cast(children[0], castTo));
-  if (node.class === "CAST") return translateCast(db, node, types);
-
-  const [name, values] = normalized(written, node.children ?? [], types);
-  if (name === "concat" && values.length > 0) {
-    for (const value of values) toText(value, types);
-    replace(node, () => values.reduce((left, right) => call("||", left, right)));
-    types.set(node, { type: "text" });
-    return true;
-  }
-  if (ARITHMETIC.includes(name)) for (const value of values) await convert(db, value, "number", types);
-  const translation = TRANSLATIONS.get(`${name}/${values.length}`);
-  if (!translation) return false;
-  const { parameters, gives, sql } = translation;
-  for (const [at, value] of values.entries()) await convert(db, value, parameters[at], types);
-  const type = resultType(gives, values[0], types);
-  await fill(db, node, sql, values);
-  if (type) types.set(node, type);
-  return true;
-}
-
-function resultType(gives: Translation["gives"], first: SqlNode, types: Types): ValueType | undefined {
-  if (gives === "first") return types.get(first);
-  if (gives === "item") return /split|regexp/.test(first.function_name ?? "") ? { type: "text" } : undefined;
-  return gives === "any" ? undefined : { type: gives };
-}
-
-/** Returns the name and arguments to look up, where the arguments affect the choice. "" leaves the node to DuckDB. */
-function normalized(name: string, values: SqlNode[], types: Types): [string, SqlNode[]] {
-  const [first, second] = values;
-  if (name === "date_part" && /^(dow|dayofweek)$/i.test(textOf(first) ?? "")) return ["dayofweek", [second]];
-  // A column that was a string in Spark may have been read as a timestamp here, and then it needs no pattern.
-  if (/^(try_)?to_(date|timestamp)$/.test(name) && types.get(first)?.type === "timestamp") return [name, [first]];
-  const isKey = name === "[]" && textOf(second) !== undefined;
-  const isPlainLike = name.endsWith("~~") && textOf(second)?.includes("\\") === false;
-  return [isKey || isPlainLike ? "" : name, values];
-}
-
-async function translateCast(db: Database, node: SqlNode, types: Types): Promise<boolean> {
-  const { child, cast_type: { id } = { id: "" } } = node;
-  const sql = child && castTemplate(typeOf(child, types), id);
-  if (!sql) return false;
-  await fill(db, node, sql, [child]);
-  types.set(node, { type: id === "TIMESTAMP" ? "timestamp" : "number" });
-  return true;
-}
-
-const typeOf = (node: SqlNode, types: Types) => (textOf(node) === undefined ? types.get(node)?.type : "text");
-
-/** Spark converts an argument to the type that its function takes. */
-async function convert(db: Database, value: SqlNode, to: Parameter, types: Types): Promise<void> {
-  const [type, constant] = [typeOf(value, types), textOf(value)];
-  const castAs = async (id: string) => {
-    replace(value, (old) => {
-      if (type) types.set(old, { type });
-      return cast(old, id);
-    });
-    await translateCast(db, value, types);
-  };
-  if (to === "text") toText(value, types);
-  else if (to === "regex") await checkRegex(db, constant);
-  else if (to === "number" && type === "text") await castAs("DOUBLE");
-  else if (to === "whole" && (value.class !== "CONSTANT" || type === "text")) await castAs("INTEGER");
-  else if (to === "time" && type !== "timestamp") await castAs("TIMESTAMP");
-  else if (to === "pattern") replace(value, strftimePattern);
-  else if (to === "unit" && constant) replace(value, () => text(UNITS.get(constant.toLowerCase()) ?? constant));
-  else if (to === "replacement") {
-    if (constant !== undefined) replace(value, () => text(replacementOf(constant)));
-    else await fill(db, value, String.raw`regexp_replace($1::VARCHAR, '\$(\d)', '\\\1', 'g')`, [{ ...value }]);
-  }
-}
-
-/** Refuses a Java regex that DuckDB cannot run, such as a lookahead. It would otherwise silently match nothing. */
-async function checkRegex(db: Database, regex: string | undefined): Promise<void> {
-  if (regex === undefined) return;
-  await db.run(`SELECT regexp_matches('', ${quoteText(regex)})`).catch((error: unknown) => {
-    const remedy = "Write it without lookarounds, back-references or possessive counts.";
-    throw badSql(`The regular expression '${regex}' cannot run here (${messageOf(explainSqlError(error))}). ${remedy}`);
-  });
-}
-
-/** Converts a Java regex replacement to DuckDB's: $1 becomes \1, and a backslash makes the next character literal. */
-function replacementOf(java: string): string {
-  return java.replace(/\$(\d)|\\(.)/gs, (_, group?: string, plain?: string) =>
-    group === undefined && plain !== "\\" ? (plain ?? "") : `\\${group ?? plain}`,
+/** Rewrites an expression or a query in place. Returns the type of an expression. */
+export async function translateSpark(db: Database, tree: SqlNode, columns: ColumnSchema[]): Promise<SparkType> {
+  const scope: Scope = new Map(
+    columns.map((column) => [column.name.toLowerCase(), { labels: column.labels, type: sparkTypeOf(column) }]),
   );
+  const translator = translation();
+  const [{ type } = { type: NULL }] = translator.visit(tree, scope);
+  for (const [node, sql] of translator.rewrites) {
+    const [parsed] = (await parseSelect(db, `SELECT ${sql}`)).select_list as SqlNode[];
+    for (const part of nodesOf(parsed)) {
+      if (part.class === "PARAMETER") replace(part, () => translator.kept[Number(part.identifier) - 1]);
+    }
+    replace(node, () => parsed);
+  }
+  for (const node of nodesOf(tree))
+    if (/^(regexp_|string_split_regex)/.test(node.function_name ?? "")) await checkRegex(db, node);
+  return type;
 }
 
-/** Puts `template` in the node's place, with `values` for $1, $2 and so on. */
-async function fill(db: Database, node: SqlNode, template: string, values: SqlNode[]): Promise<void> {
-  if (!templates.has(template)) {
-    const select = await parseSelect(db, `SELECT ${template}`);
-    templates.set(template, JSON.stringify((select.select_list as SqlNode[])[0]));
+function sparkTypeOf({ type, spark }: ColumnSchema): SparkType {
+  if (type === "text" || type === "boolean") return type === "text" ? STRING : BOOLEAN;
+  return spark ?? { ...(type === "number" ? DOUBLE : TIMESTAMP), isUnknown: true };
+}
+
+const soundRegexes = new Set<string>();
+const MOST_REGEXES_REMEMBERED = 1000;
+
+/** A regular expression that DuckDB cannot compile would otherwise make every row missing in silence. */
+async function checkRegex(db: Database, { children = [] }: SqlNode): Promise<void> {
+  const regex = textOf(children[1]);
+  if (regex === undefined || soundRegexes.has(regex)) return;
+  await db.run(`SELECT regexp_matches('', ${quoteText(regex)})`).catch((error: unknown) => {
+    throw badSql(`The regular expression '${regex}' cannot run here (${messageOf(explainSqlError(error))}). Mend it.`);
+  });
+  if (soundRegexes.size < MOST_REGEXES_REMEMBERED) soundRegexes.add(regex);
+}
+
+function translation() {
+  /** The SQL to put in each node's place, innermost first. */
+  const rewrites: [SqlNode, string][] = [];
+  /** Aggregates, windows and subqueries keep their nodes. The SQL around them calls them $1, $2 and so on. */
+  const kept: SqlNode[] = [];
+  const keep = (node: SqlNode, type: SparkType): Value => ({ sql: `$${kept.push({ ...node, alias: "" })}`, type });
+
+  function rewrite(node: SqlNode, scope: Scope, convert?: (value: Value) => Value): Named {
+    if (node.class === "STAR" && !node.columns && nodesOf(node).filter((part) => part.class).length === 1)
+      return { type: NULL };
+    // These stay as they are, since in ORDER BY and GROUP BY they name an item of the select list.
+    if (!convert && node.class === "CONSTANT") return constantOf(node);
+    if (!convert && node.class === "COLUMN_REF") return find(node, scope) ?? { type: NULL };
+    const value = convert ? convert(translate(node, scope)) : translate(node, scope);
+    rewrites.push([node, value.sql]);
+    return { type: value.type };
   }
-  const filled = JSON.parse(templates.get(template) ?? "", (_, part: SqlNode | null) =>
-    part?.class === "PARAMETER" ? values[Number(part.identifier) - 1] : part,
-  ) as SqlNode;
-  if (nodesOf(filled).length > MOST_NODES) throw badSql("The SQL nests too deeply. Derive a part of it first.");
-  replace(node, () => filled);
+
+  const find = (node: SqlNode, scope: Scope) => scope.get(node.column_names?.at(-1)?.toLowerCase() ?? "");
+
+  /** Rewrites every expression in a part of a query, and adds the names that the part gives to `scope`. */
+  function visit(part: unknown, scope: Scope): Named[] {
+    if (typeof part !== "object" || part === null) return [];
+    const node = part as SqlNode;
+    if (node.class) return [rewrite(node, scope)];
+    if (node.null_order === "ORDER_DEFAULT" && node.type !== "DESCENDING") node.null_order = "NULLS FIRST";
+    const { cte_map, from_table, select_list, modifiers, ...clauses } = node;
+    visit(cte_map, scope);
+    const inner = select_list ? new Map(scope) : scope;
+    visit(from_table, inner);
+    const items = ((select_list ?? []) as SqlNode[]).map((item) => {
+      const name = (item.alias || item.column_names?.at(-1))?.toLowerCase() ?? "";
+      const named = rewrite(item, inner);
+      if (!inner.has(name)) inner.set(name, named);
+      return [name, named] as const;
+    });
+    const nested = Object.values(clauses).flatMap((clause) => visit(clause, inner));
+    for (const [name, named] of [...inner, ...items]) scope.set(name, named);
+    visit(modifiers, scope);
+    return select_list ? items.map(([, named]) => named) : nested;
+  }
+
+  function translate(node: SqlNode, scope: Scope): Value {
+    const of = (child: unknown) => translate(child as SqlNode, scope);
+    const children = () => (node.children ?? []).map(of);
+    const condition = (child: unknown) => castTo(of(child), BOOLEAN).sql;
+    const name = node.function_name?.toLowerCase() ?? "";
+    const literal = intervalOf(node);
+    if (literal) return literal;
+    if (AGGREGATES.has(name)) return aggregate(node, name, scope);
+    switch (node.class === "OPERATOR" || node.class === "CONJUNCTION" ? node.type : node.class) {
+      case "CONSTANT":
+        return constantOf(node);
+      case "COLUMN_REF":
+        return column(node, scope);
+      case "CAST":
+        return castTo(of(node.child), castTypeOf(node), node.try_cast === true);
+      case "FUNCTION":
+        return callFunction(name, children());
+      case "OPERATOR_COALESCE":
+        return callFunction("coalesce", children());
+      case "ARRAY_EXTRACT":
+        return callFunction("[]", children());
+      case "OPERATOR_IS_NULL":
+        return callFunction("isnull", children());
+      case "OPERATOR_IS_NOT_NULL":
+        return callFunction("isnotnull", children());
+      case "OPERATOR_NOT":
+        return computed(`NOT ${condition(node.children?.[0])}`, BOOLEAN);
+      case "CONJUNCTION_AND":
+      case "CONJUNCTION_OR":
+        return computed(
+          (node.children ?? []).map(condition).join(node.type === "CONJUNCTION_OR" ? " OR " : " AND "),
+          BOOLEAN,
+        );
+      case "COMPARISON":
+        return compared(COMPARISONS.get(node.type ?? "") ?? "", of(node.left), of(node.right));
+      case "BETWEEN": {
+        const input = of(node.input);
+        return computed(
+          `${compared(">=", input, of(node.lower)).sql} AND ${compared("<=", input, of(node.upper)).sql}`,
+          BOOLEAN,
+        );
+      }
+      case "COMPARE_IN":
+      case "COMPARE_NOT_IN": {
+        const [input, ...list] = unified(children()).map(({ sql }) => sql);
+        return computed(`${input} ${node.type === "COMPARE_IN" ? "IN" : "NOT IN"} (${list.join(", ")})`, BOOLEAN);
+      }
+      case "CASE": {
+        const checks = node.case_checks as { when_expr: SqlNode; then_expr: SqlNode }[];
+        const [otherwise, ...results] = unified([node.else_expr, ...checks.map(({ then_expr }) => then_expr)].map(of));
+        const cases = checks.map(({ when_expr }, at) => `WHEN ${condition(when_expr)} THEN ${results[at].sql}`);
+        return computed(`CASE ${cases.join(" ")} ELSE ${otherwise.sql} END`, otherwise.type);
+      }
+      case "SUBQUERY": {
+        const [first] = visit(node.subquery, new Map(scope));
+        const sought = node.child && rewrite(node.child, scope);
+        if (sought && (sought.type.name === "string") !== (first.type.name === "string"))
+          throw notAvailable("IN with text on only one side of a subquery", "Cast one of them.");
+        return keep(node, node.subquery_type === "SCALAR" ? first.type : BOOLEAN);
+      }
+      default:
+        throw notAvailable(name ? `${name}()` : `SQL of the kind ${node.type?.toLowerCase().replaceAll("_", " ")}`);
+    }
+  }
+
+  function column(node: SqlNode, scope: Scope): Value {
+    const { type, labels } = find(node, scope) ?? {};
+    const path = node.column_names ?? [];
+    const sql = path.map(quoteName).join(".");
+    if (!type) throw badSql(noSuchColumn(path.join("."), [...scope.keys()]));
+    // A column of Yes and No is text in Spark.
+    const [no, yes] = labels?.map((label) => quoteText(String(label))) ?? [];
+    if (labels) return computed(`CASE ${sql} WHEN true THEN ${yes} WHEN false THEN ${no} END`, STRING);
+    return type.name === "date" || type.name === "float"
+      ? computed(`CAST(${sql} AS ${type.name})`, type)
+      : { sql, type };
+  }
+
+  function aggregate(node: SqlNode, written: string, scope: Scope): Value {
+    const {
+      name = written,
+      convert = (value: Value) => value,
+      gives,
+    } = AGGREGATES.get(written) ?? { gives: () => NULL };
+    const { children = [], ...clauses } = node;
+    const [first] = children.map((child, at) =>
+      rewrite(child, scope, child.class === "STAR" || (at > 0 && numberOf(child) !== undefined) ? undefined : convert),
+    );
+    visit(Object.values(clauses), scope);
+    const value = keep({ ...node, function_name: name }, gives(first?.type ?? NULL));
+    return value.type.name === "decimal" ? computed(`round(${value.sql}, ${value.type.scale})`, value.type) : value;
+  }
+
+  return { rewrites, kept, visit };
 }

@@ -1,6 +1,6 @@
+import fc from "fast-check";
 import { existsSync, readdirSync } from "node:fs";
 import { pathToFileURL } from "node:url";
-import fc from "fast-check";
 import { beforeAll, describe, expect, it } from "vitest";
 import { replayLog } from "../../../src/formats/delta/log.js";
 import { LIMITS } from "../../../src/limits.js";
@@ -28,6 +28,46 @@ let data;
 
 beforeAll(async () => {
   data = { "a.parquet": await part("SELECT range AS id FROM range(3)"), "b c.parquet": await part("SELECT 7 AS id") };
+});
+
+describe("a column whose type has changed", () => {
+  const changed = (fromType, toType) => {
+    const column = { name: "v", type: toType, metadata: { "delta.typeChanges": [{ fromType, toType }] } };
+    return logOf([...created([column], { features: ["typeWidening"] }), add("new.parquet"), add("old.parquet")]);
+  };
+
+  it.each([
+    ["integer", "long", "7::INTEGER", "5000000000", [5e9, 7]],
+    ["short", "double", "7::SMALLINT", "0.25::DOUBLE", [0.25, 7]],
+    ["long", "decimal(22,2)", "7::BIGINT", "1.25::DECIMAL(22,2)", [1.25, 7]],
+    ["decimal(4,1)", "decimal(6,2)", "7.5::DECIMAL(4,1)", "1.25::DECIMAL(6,2)", [1.25, 7.5]],
+    ["date", "timestamp_ntz", "DATE '1970-01-02'", "TIMESTAMP '1970-01-01 00:01'", [60, 86_400]],
+  ])("from %s to the wider %s is read from old and new files", async (from, to, before, after, values) => {
+    const files = { "old.parquet": await part(`SELECT ${before} v`), "new.parquet": await part(`SELECT ${after} v`) };
+    expect(await idsOf({ ...files, ...changed(from, to) })).toEqual(values);
+  });
+
+  it.each([
+    ["long", "integer"],
+    ["long", "double"],
+    ["integer", "string"],
+    ["integer", "decimal(11,2)"],
+    ["decimal(6,2)", "decimal(6,3)"],
+    ["date", "timestamp"],
+  ])("from %s to %s is refused", async (from, to) => {
+    await expect(readTable(changed(from, to))).rejects.toThrow(`"v" from "${from}" to "${to}"`);
+  });
+});
+
+it("leaves out variant columns with a warning", async () => {
+  const variant = "{value: 'a'::BLOB, metadata: 'b'::BLOB}";
+  const columns = { id: "long", v: "variant", list: { type: "array", elementType: "variant" } };
+  const { rows, warnings } = await readTable({
+    "a.parquet": await part(`SELECT 4 AS id, ${variant} AS v, [${variant}] AS list`),
+    ...logOf([...created(columns, { features: ["variantType"] }), add("a.parquet")]),
+  });
+  expect(rows).toEqual([[4]]);
+  expect(JSON.stringify(warnings)).toMatch(/variants .* not read: .*v.*list/);
 });
 
 describe("the log", () => {
@@ -109,11 +149,11 @@ describe("the log", () => {
     ["no rows", logOf(IDS), "EmptyFile", "no rows at version 0"],
     [
       "a feature",
-      logOf(created({ id: "long" }, { features: ["timestampNtz", "typeWidening"] })),
+      logOf(created({ id: "long" }, { features: ["timestampNtz", "catalogManaged"] })),
       "UnsupportedFormat",
-      'feature "typeWidening",',
+      'feature "catalogManaged",',
     ],
-    ["a type", logOf(created({ id: "variant" })), "UnsupportedFormat", '"variant"'],
+    ["a type", logOf(created({ id: "geometry" })), "UnsupportedFormat", '"geometry"'],
     ["a path that climbs", logOf([...IDS, add("x/%2E%2E/%2E%2E/a.parquet")]), "BadName", '".."'],
     ["another cloud", logOf([...IDS, add("s3://bucket/a.parquet")]), "BadLocation", "s3://"],
   ])("refuses %s by name", async (_, log, code, text) => {

@@ -170,6 +170,13 @@ describe("columns with no usual delimiter", () => {
   });
 });
 
+it.each([
+  ["its column has many words", ["1,2.5,e", "2,3.5,007", "3,1.5,a", "4,0.5,007", "5,0.5,b"]],
+  ["its other cells are a date and a number", ["2024-01-05,2.5,e", "2024-01-06,3.5,007", "2024-01-07,1.5,008"]],
+])("a first row with one word is data if %s", async (_, rows) => {
+  expect((await read(lines(...rows))).rows).toHaveLength(rows.length);
+});
+
 describe("backslashes", () => {
   const texts = fc.string({ unit: fc.constantFrom(...'a,"\\\n N'), maxLength: 6 }).map((text) => `w${text}w`);
   const escaped = (text) => `"${text.replace(/["\\]/g, "\\$&")}"`;
@@ -202,5 +209,17 @@ describe("backslashes", () => {
     expect(notesOf(await read(saved(cells, escaped), adviceIn(message)))).toEqual(cells);
   });
 
-  it("stay doubled for a format-1 model, in a file that it could read", async () => {});
+  it("are escapes only inside quotes in a file that Spark wrote", async () => {
+    const asSpark = (text) => (/[",\n]/.test(text) ? escaped(text) : text);
+    const endings = fc.string({ unit: fc.constantFrom(...'a,"\\\n'), maxLength: 5 }).map((text) => `w${text}`);
+    const property = fc.asyncProperty(fc.array(endings, { maxLength: 20 }), async (some) => {
+      const cells = ['a "b", c', String.raw`\\host\share`, ...some.map((text) => text.trim())];
+      expect(notesOf(await read(saved(cells, asSpark)))).toEqual(cells);
+    });
+    await fc.assert(property, runs);
+  });
+
+  it("escape a quote outside quotes", async () => {
+    expect(notesOf(await read(saved([String.raw`say \"hi\"`, "c"], String)))).toEqual(['say "hi"', "c"]);
+  });
 });

@@ -29,12 +29,14 @@ async function twoVersions() {
   };
 }
 
-test("a Delta table's newest commit starts one run, across steps, and its data files start none", async () => {
+test("a Delta table's newest commit starts one run, across steps, and its other files start none", async () => {
   const { drop, settle, runs } = appOn(azurite, { ...FAN_OUT, DROPFIT_SMALL_RUN_WORK: undefined });
   await drop("lake/recipe.yaml", RECIPE);
   for (const [path, bytes] of Object.entries(await twoVersions())) await drop(`lake/t/${path}`, bytes);
   expect((await settle()).filter(({ stage }) => stage === "prepare")).toHaveLength(2);
   await drop("lake/t/c.parquet", await part(40));
+  // UniForm writes these beside each commit.
+  for (const name of ["v1.metadata.json", "snap-1.avro", "version-hint.text"]) await drop(`lake/t/metadata/${name}`, "{}");
   await settle();
   expect(outcomes(await runs("lake"))).toEqual([[1, 1697]]);
   await drop(`lake/t/${logPath(2)}`, jsonLines([remove("a.parquet"), added("c.parquet", "a")]));

@@ -2,9 +2,13 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { builtinRecipe } from "../../../src/recipe/builtins.js";
 import { skipPartitions } from "../../../src/sql/partition-pruning.js";
+import { applyFeaturePlan } from "../../../src/sql/plan-on-table.js";
 import { queryTable } from "../../../src/sql/query.js";
 import { checkSelection, selectRows } from "../../../src/sql/selection.js";
+import { AGGREGATES } from "../../../src/sql/spark/aggregates.js";
+import { FUNCTION_NAMES } from "../../../src/sql/spark/functions.js";
 import { derivedValue } from "../../support/deriving.js";
+import { textOf } from "../../support/docs.js";
 import { secondsOf } from "../../support/reading.js";
 import { cellsOfTable, columnsOf, selectionOf, tableOf, useWorkspace } from "../../support/tables.js";
 
@@ -91,16 +95,16 @@ test("follows Spark's rules on a table's columns", () =>
     ["string(to_date(t))", "2023-10-01"],
     ["round(1.005D * 1, 2)", 1.01],
     ["round(x * 1e30, 1) > 0", 1],
-    ["7L div k", 3],
+    ["7L div int(k)", 3],
     ["split(code, '-')[0]", "p"],
     ["split(code, '-')[k] + 0", 7],
     ["split(code, '-')[-1]", null],
     ["size(split(code, '-'))", 3],
     ["regexp_replace(code, '([a-z])', '<$1>')", "<p>-<q>-7"],
     [String.raw`regexp_replace(code, '-', '\\$')`, "p$q$7"],
-    ["regexp_replace(code, '(-)', concat('$1', k))", "p-2q-27"],
+
     ["regexp_extract(code, '-(.)')", "q"],
-    ["concat(code, '/', k)", "p-q-7/2"],
+    ["concat(code, '/', int(k))", "p-q-7/2"],
     ["concat(code, none)", null],
     ["substr(code, 0, 3)", "p-q"],
     ["left(code, -1) || '.'", "."],
@@ -131,6 +135,24 @@ test.each([
   expect(await derivedValue(ws, types, row, sql, "spark")).toBe(expected);
 });
 
+test("a model that was saved under the first rules keeps its answers", async () => {
+  const table = await tableOf(ws, types, [row]);
+  const derive = Object.entries({
+    a: "strftime(t, '%Y')",
+    b: "concat(k, '')",
+    c: "coalesce(sqrt(-x), 0)",
+    d: "log(x)",
+  });
+  const saved = {
+    read: {},
+    columns: table.columns,
+    derive: derive.map(([name, sql]) => ({ name, sql })),
+    dialect: "spark",
+  };
+  const cells = await cellsOfTable(ws, await applyFeaturePlan(ws, table, saved));
+  expect(cells).toMatchObject({ a: ["2023"], b: ["2"], c: [0], d: [Math.log(2.7)] });
+});
+
 test("reads any text back from its literal", async () => {
   const texts = fc.sample(fc.string({ unit: fc.constantFrom(..."a'\"\\`- /*,(") }), { seed: 1, numRuns: 30 });
   const literals = texts.map((text, index) => {
@@ -156,9 +178,22 @@ test("conditions, folders and queries are in the dialect too", async () => {
   });
 });
 
+test("a query's aliases, aggregates and windows keep their types in Spark", async () => {
+  const table = await tableOf(ws, types, [row, [-1, "9", null, null, 3]]);
+  const sql = `WITH inner_rows AS (SELECT *, int(k) AS x2, k / 2 AS half FROM data)
+    SELECT concat(x2, ' ', half, ' ', sum(x2) OVER (), ' ', count(*) OVER ()) AS c FROM inner_rows ORDER BY t`;
+  expect((await cellsOfTable(ws, await queryTable(ws, table, sql, "spark"))).c).toEqual(["3 1.5 5 2", "2 1.0 5 2"]);
+  await expect(queryTable(ws, table, "SELECT mode(x) FROM data", "spark")).rejects.toThrow("mode() is not available");
+});
+
 test.each([
   ["hash(code)", /hash\(\) is not available/],
-  ["regexp_replace(code, '(?<=p)-', '')", /without lookarounds/],
+  ["regexp_replace(code, '(?<=p)-', '')", /"\(\?<=" in the regular expression/],
+  ["regexp_replace(code, '(', '')", /regular expression '\('/],
+  ["regexp_extract(code, '(a')", /cannot run here/],
+  ["regexp_replace(code, '-', concat('$1', none))", /A replacement that is computed/],
+  ["strftime(t, '%Y')", /strftime\(\) is not available/],
+  ["concat(code, k)", /type in Spark is not known/],
   [`${"months_between(t, date_add(t, ".repeat(12)}1${"))".repeat(12)}`, /nests too deeply/],
 ])("refuses what it cannot compute as Spark does (%#)", async (sql, reason) => {
   const { problems } = await checkSelection(
@@ -215,4 +250,11 @@ describe("without a dialect", () => {
     const checked = await checkSelection(ws, columns, { ...builtinRecipe("nyc-tlc-yellow"), where: [] });
     expect(checked).toMatchObject({ problems: [], warnings: [] });
   });
+});
+
+test("the manual lists just the functions that are allowed", () => {
+  const [, functions, aggregates] = textOf("docs/sql.md").split(/these functions:|window functions:|Some arguments/);
+  const namesIn = (text) => Array.from(text.matchAll(/`(\w+)`/g), ([, name]) => name);
+  expect(namesIn(functions)).toEqual(FUNCTION_NAMES);
+  expect([...namesIn(aggregates), "count_star"].sort()).toEqual([...AGGREGATES.keys()].sort());
 });
