@@ -36,7 +36,8 @@ test("a Delta table's newest commit starts one run, across steps, and its other 
   expect((await settle()).filter(({ stage }) => stage === "prepare")).toHaveLength(2);
   await drop("lake/t/c.parquet", await part(40));
   // UniForm writes these beside each commit.
-  for (const name of ["v1.metadata.json", "snap-1.avro", "version-hint.text"]) await drop(`lake/t/metadata/${name}`, "{}");
+  for (const name of ["v1.metadata.json", "snap-1.avro", "version-hint.text"])
+    await drop(`lake/t/metadata/${name}`, "{}");
   await settle();
   expect(outcomes(await runs("lake"))).toEqual([[1, 1697]]);
   await drop(`lake/t/${logPath(2)}`, jsonLines([remove("a.parquet"), added("c.parquet", "a")]));
