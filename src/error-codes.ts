@@ -208,6 +208,10 @@ export const ERROR_GROUPS = {
       "Check the pipeline that uploads it.",
     ],
     NoProject: ["The file is in no project's folder.", "Upload it as `<project>/<file>`."],
+    NoRun: [
+      "An upload whose status you asked for started no run.",
+      "The message says why. Upload it again once that is mended.",
+    ],
     NoSuccessFile: ["A folder of parts has no `_SUCCESS` file.", "Upload one once all the parts are there."],
     NotATable: ["The file's name is neither a table's nor `recipe.yaml`.", "Rename it, if it is a table."],
     NotInData: ["The file does not match the recipe's `data`.", "Rename it, or change the recipe."],

@@ -4,7 +4,7 @@ import { NEEDS_PERSON } from "../../src/service/notices/notice.js";
 import { WARNINGS } from "../../src/warning-codes.js";
 import { severityOf } from "../../src/warnings.js";
 
-function tableOf(explanations, isListed = (_) => true) {
+function tableOf(explanations, isListed: (code: string) => boolean = () => true) {
   const rows = Object.keys(explanations)
     .filter(isListed)
     .sort((a, b) => a.localeCompare(b, "en"))

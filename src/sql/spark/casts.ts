@@ -22,6 +22,7 @@ import {
 const WHOLE_SQL = { 8: "TINYINT", 16: "SMALLINT", 32: "INTEGER", 64: "BIGINT" };
 const DIGITS_OF_WHOLE = { 8: 3, 16: 5, 32: 10, 64: 20 };
 export const MOST_DIGITS = 38;
+const MOST_PLACES_PRINTED = 6;
 
 const DECIMAL = String.raw`[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?`;
 const DAY = String.raw`\d{4,6}-\d\d?-\d\d?`;
@@ -155,6 +156,12 @@ function asText({ sql, type }: Value): string | undefined {
     throw notAvailable("Text made from a value whose type in Spark is not known", advice);
   }
   if (type.name === "whole") return `CAST(TRY_CAST(${sql} AS BIGINT) AS VARCHAR)`;
+  // With more places, Spark prints digits that a double does not hold, and prints small values with an exponent.
+  if (type.name === "decimal" && type.scale > MOST_PLACES_PRINTED)
+    throw notAvailable(
+      `Text made from a DECIMAL of ${type.scale} places`,
+      `Round it to ${MOST_PLACES_PRINTED} or fewer.`,
+    );
   if (type.name === "decimal") return `printf('%.${type.scale}f', ${sql} + 0e0)`;
   if (type.name === "float" || type.name === "double") return javaNumber(sql);
   return isTime(type) || type.name === "boolean" ? `CAST(${sql} AS VARCHAR)` : undefined;

@@ -48,7 +48,9 @@ export function arithmetic(operator: Operator, left: Value, right: Value): Value
 
   const range = rangeOf(operator, operands[0].type, operands[1].type);
   const type = { ...a.type, range };
-  const fits = range && range[0] >= -(2 ** (type.bits - 1)) && range[1] < 2 ** (type.bits - 1);
+  // A column is a DOUBLE in DuckDB, so a result beyond 2⁵³ needs integers even where it cannot overflow.
+  const bound = 2 ** Math.min(type.bits - 1, 53);
+  const fits = range && range[0] >= -bound && range[1] < bound;
   if (type.mayBeWider && range && !fits) {
     const advice = "It overflows if the column is an INT there. Cast the column to BIGINT or DOUBLE first.";
     throw notAvailable(`"${operator}" on whole numbers of this size`, advice);

@@ -88,6 +88,7 @@ test("follows Spark's rules on a table's columns", () =>
     ["cast('9007199254740993' as long) % 10", 3],
     ["nvl(cast(code as int), -1)", -1],
     ["cast(x > 1 as int)", 1],
+    ["string(bigint(k) * 4000000000000000001)", "8000000000000000002"],
     ["cast(t as long)", at("2023-10-01T22:15")],
     ["cast(t + interval 1 minute as double)", at("2023-10-01T22:16")],
     ["cast(t - date_trunc('hour', t) as long)", 900],
@@ -193,6 +194,7 @@ test.each([
   ["regexp_extract(code, '(a')", /cannot run here/],
   ["regexp_replace(code, '-', concat('$1', none))", /A replacement that is computed/],
   ["strftime(t, '%Y')", /strftime\(\) is not available/],
+  ["string(cast(x as decimal(38, 18)))", /DECIMAL of 18 places/],
   ["concat(code, k)", /type in Spark is not known/],
   [`${"months_between(t, date_add(t, ".repeat(12)}1${"))".repeat(12)}`, /nests too deeply/],
 ])("refuses what it cannot compute as Spark does (%#)", async (sql, reason) => {
