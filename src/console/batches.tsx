@@ -12,7 +12,7 @@ import { ActionButton, DropZone, LoadProblem, Problem, ShowOlder, Table, Time } 
 import type { Changing } from "./runs.js";
 
 const POLL_MS = 500;
-const REASONS = ["1", "2", "3", "5", "10"];
+const COUNTS = ["1", "2", "3", "5", "10"];
 
 /** How a file that this page sent is doing. */
 interface Sent {
@@ -20,7 +20,7 @@ interface Sent {
   problem?: string;
 }
 
-type Choices = Partial<Record<"task" | "threshold" | "top" | "reasons", string>>;
+type Choices = Partial<Record<"task" | "threshold" | "top" | "reasons" | "topClasses", string>>;
 
 type BatchesProps = Changing & { tasks: Map<string, TaskOverview>; stamp?: string };
 
@@ -35,13 +35,15 @@ export function Batches({ project, tasks, stamp, onChange }: BatchesProps) {
   });
   const batches = pages.answer?.flatMap((page) => page.batches) ?? [];
   const served = [...tasks].flatMap(([name, { champion }]) => (champion ? name : []));
-  const isBinary = (choices.task ? [choices.task] : served).some((task) => tasks.get(task)?.classes?.length === 2);
+  const classCounts = (choices.task ? [choices.task] : served).map((task) => tasks.get(task)?.classes?.length ?? 0);
+  const [isBinary, isMulticlass] = [classCounts.includes(2), classCounts.some((classes) => classes > 2)];
   const choose = (key: keyof Choices) => (value?: string) => setChoices((last) => ({ ...last, [key]: value }));
 
   async function score(file: File): Promise<string> {
     const route = path`batches/${project}/${file.name}`;
+    const { threshold, top, topClasses, ...always } = choices;
     let batch = await call<Batch>(
-      route + query(isBinary ? choices : { task: choices.task, reasons: choices.reasons }),
+      route + query({ ...always, ...(isBinary && { threshold, top }), ...(isMulticlass && { topClasses }) }),
       { method: "PUT", content: file },
     );
     pages.reload();
@@ -96,10 +98,19 @@ export function Batches({ project, tasks, stamp, onChange }: BatchesProps) {
             </Entry>
           </>
         )}
+        {isMulticlass && (
+          <Choice
+            label="Likeliest classes to list"
+            value={choices.topClasses ?? ""}
+            options={COUNTS}
+            unset="Every class"
+            onChoose={choose("topClasses")}
+          />
+        )}
         <Choice
           label="Reasons for each row"
           value={choices.reasons ?? ""}
-          options={REASONS}
+          options={COUNTS}
           unset="None"
           onChoose={choose("reasons")}
         />

@@ -4,7 +4,9 @@ import type { HttpRequest, HttpResponseInit } from "@azure/functions";
 import Negotiator from "negotiator";
 import { csvLine, neutralize } from "../formats/text/csv-line.js";
 import { columnsOf, type Model } from "../model/model.js";
+import { wordColumnsOf } from "../model/words.js";
 import type { Label } from "../recipe/recipe.js";
+import { wordsText } from "../scoring/added-columns.js";
 import type { ScoringOptions } from "../scoring/options.js";
 import type { Prediction } from "../scoring/rows.js";
 import type { Warning } from "../warnings.js";
@@ -27,7 +29,8 @@ export function wantsCsv({ headers }: HttpRequest): boolean {
 
 /** The columns have the names and the order that they have in a scored file. */
 export function predictionColumns(model: Model, options: ScoringOptions): AnswerColumn<Prediction>[] {
-  const { interval, reasons = 0, explain } = options;
+  const { interval, reasons = 0, explain, topClasses } = options;
+  const classes = model.target.classes?.map(String) ?? [];
   const columns: AnswerColumn<Prediction>[] = [];
   const add = (name: string, of: (row: Prediction) => Cell) => columns.push({ name, of });
   if (model.id) add("id", (row) => row.id);
@@ -36,10 +39,14 @@ export function predictionColumns(model: Model, options: ScoringOptions): Answer
     add("prediction_lower", (row) => row.lower);
     add("prediction_upper", (row) => row.upper);
   }
-  for (const label of model.target.classes?.map(String) ?? [])
-    add(`probability_${label}`, (row) => row.probabilities?.[label]);
+  for (let rank = 0; rank < Math.min(topClasses ?? 0, classes.length); rank++) {
+    add(`top_class_${rank + 1}`, (row) => row.topClasses?.[rank].class);
+    add(`top_probability_${rank + 1}`, (row) => row.topClasses?.[rank].probability);
+  }
+  for (const label of topClasses ? [] : classes) add(`probability_${label}`, (row) => row.probabilities?.[label]);
   for (let rank = 0; rank < reasons; rank++) add(`reason_${rank + 1}`, (row) => row.reasons?.at(rank)?.text);
   if (explain) {
+    for (const name of wordColumnsOf(model)) add(`words_${name}`, (row) => wordsText(row.explanation?.words?.[name]));
     add("raw_prediction", (row) => row.explanation?.raw);
     add("base_value", (row) => row.explanation?.base);
     for (const name of columnsOf(model)) add(`contribution_${name}`, (row) => row.explanation?.contributions[name]);

@@ -43,6 +43,9 @@ const decisionQuery = {
   top: optionNumber({ exclusiveMinimum: 0, exclusiveMaximum: 1 }).describe(
     "For two classes: flags this share of the rows that are sent, such as 0.05.",
   ),
+  topClasses: optionNumber({ type: "integer", minimum: 1 }).describe(
+    "Gives this many of the likeliest classes, in place of a probability for each class.",
+  ),
   reasons: optionNumber({ type: "integer", minimum: 1, maximum: MOST_REASONS }).describe(
     "Adds this many of each row's main reasons, in words.",
   ),
@@ -147,12 +150,17 @@ export const scoreAnswer = modelId.extend({
       lower: z.number().optional().describe("With `interval`."),
       upper: z.number().optional(),
       probabilities: numbers.optional().describe("By class."),
+      topClasses: z
+        .array(z.object({ class: label, probability: z.number() }))
+        .optional()
+        .describe("With `topClasses`, in place of `probabilities`. The likeliest comes first."),
       reasons: z
         .array(
           z.object({
             column: z.string(),
             value: label.nullable(),
             effect: z.number().describe("How far it moves the prediction, or the probability, from an average row's."),
+            words: z.array(z.string()).optional().describe("For free text, the words that did most to move it."),
             text: z.string(),
           }),
         )
@@ -166,6 +174,10 @@ export const scoreAnswer = modelId.extend({
           base: z.number(),
           raw: z.number(),
           contributions: numbers.describe("By feature. With base, they sum to raw."),
+          words: z
+            .record(z.string(), z.array(z.object({ word: z.string(), weight: z.number() })))
+            .optional()
+            .describe("By column of free text, the words that moved its score most."),
         })
         .optional(),
     }),

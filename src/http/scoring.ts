@@ -18,6 +18,7 @@ import { serialize } from "./serialize.js";
 const MEMORY_PER_ANSWER_CELL = 100;
 /** A reason has four properties, of which one is a sentence. */
 const CELLS_PER_REASON = 6;
+const CELLS_PER_TOP_CLASS = 3;
 
 export async function score(call: Call<z.infer<typeof scoreQuery>>): Promise<HttpResponseInit> {
   const { request, params, query, app, reservation, abortSignal } = call;
@@ -28,7 +29,9 @@ export async function score(call: Call<z.infer<typeof scoreQuery>>): Promise<Htt
   const admitted: RequestBody<Model> = async (model) => {
     const grid = await rows(model);
     const terms = query.explain || query.reasons ? columnsOf(model).length : 0;
-    const width = 2 + classCountOf(model.target) + terms + CELLS_PER_REASON * (query.reasons ?? 0);
+    const classCount = classCountOf(model.target);
+    const chances = query.topClasses ? CELLS_PER_TOP_CLASS * Math.min(query.topClasses, classCount) : classCount;
+    const width = 2 + chances + terms + CELLS_PER_REASON * (query.reasons ?? 0);
     reservation.add(grid.rowCount * width * MEMORY_PER_ANSWER_CELL);
     if (isCsv) columns = predictionColumns(model, query);
     return grid;

@@ -62,10 +62,15 @@ function scoreOperation(model: Model, id: string): object {
     classification: ({ classes }) => ({
       prediction: label,
       probabilities: objectOf(Object.fromEntries(classes.map((name) => [String(name), NUMBER]))),
+      ...(!isBinary && { topClasses: listOf(objectOf({ class: label, probability: NUMBER })) }),
     }),
   });
   const reasons = listOf(objectOf({ column: TEXT, effect: NUMBER, text: TEXT }));
-  const options = ["version", "reasons", ...(isBinary ? ["threshold", "top"] : target.classes ? [] : ["interval"])];
+  const options = [
+    "version",
+    "reasons",
+    ...(isBinary ? ["threshold", "top"] : target.classes ? ["topClasses"] : ["interval"]),
+  ];
   return {
     operationId: `Score_${id}`,
     summary: `Predict ${task}`,

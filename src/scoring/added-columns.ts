@@ -85,7 +85,7 @@ export function addedColumns(
   return { columns, cellsOf };
 }
 
-function wordsText(shares: WordShare[] = []): string {
+export function wordsText(shares: WordShare[] = []): string {
   return shares
     .map(({ word, weight }) => `${word} (${weight > 0 ? "+" : ""}${Number(weight.toPrecision(2))})`)
     .join(", ");

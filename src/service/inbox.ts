@@ -4,7 +4,7 @@ import { DropfitError, failureOf, type Failure } from "../errors.js";
 import { filesOfInput } from "../formats/input.js";
 import { contentTypeOf, encodeTables, type OutputRows } from "../formats/write-tables.js";
 import type { ServedModel } from "../model/answer-rows.js";
-import { problemOf } from "../model/target.js";
+import { problemOf, type Target } from "../model/target.js";
 import { openBatchLogs } from "../monitoring/batch-log.js";
 import type { BatchSummary } from "../scoring/batch.js";
 import { openCatalog, type Catalog, type ModelRef } from "../scoring/catalog.js";
@@ -161,7 +161,8 @@ async function score(app: InboxApp, entry: Entry) {
     prefixed,
     logFor: logs.logFor,
     knownRows: catalog.knownRows,
-    undecided: undecidedTasks(champions),
+    undecided: tasksOtherThan(champions, (target) => problemOf(target) === "binary"),
+    classless: tasksOtherThan(champions, ({ classes }) => classes !== undefined),
   };
 
   let output = "";
@@ -206,15 +207,17 @@ async function score(app: InboxApp, entry: Entry) {
 }
 
 function optionsOf(metadata: Partial<Entry["metadata"]>): ScoringOptions {
-  const [threshold, top, reasons] = [metadata.threshold, metadata.top, metadata.reasons].map((text) =>
+  // Blob storage gives the keys of metadata in lower case.
+  const texts = [metadata.threshold, metadata.top, metadata.reasons, metadata.topclasses ?? metadata.topClasses];
+  const [threshold, top, reasons, topClasses] = texts.map((text) =>
     text === undefined ? undefined : numberOfOption(text),
   );
-  return { explain: metadata.explain?.toLowerCase() === "true", threshold, top, reasons };
+  return { explain: metadata.explain?.toLowerCase() === "true", threshold, top, reasons, topClasses };
 }
 
-/** A threshold is meant for the binary tasks. If there is none, it is left to fail. */
-function undecidedTasks(champions: ServedModel[]): string[] {
-  const others = champions.filter(({ model }) => problemOf(model.target) !== "binary");
+/** An option is meant for the tasks that it `suits`. If there is none, it is left to fail. */
+function tasksOtherThan(champions: ServedModel[], suits: (target: Target) => boolean): string[] {
+  const others = champions.filter(({ model }) => !suits(model.target));
   return others.length < champions.length ? others.map(({ model }) => model.task) : [];
 }
 

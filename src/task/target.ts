@@ -6,12 +6,12 @@ import { showCell } from "../formats/values/cells.js";
 import { parseNumber } from "../formats/values/numbers.js";
 import { classSizes } from "../learners/class-sizes.js";
 import { LEARNERS } from "../learners/table.js";
-import { limitExceeded, LIMITS } from "../limits.js";
+import { limitExceeded, LIMITS, USUAL_CLASSES } from "../limits.js";
 import { metricsFor } from "../metrics/metrics.js";
 import { findClass, labelsOf, UNKNOWN_CLASS, yesAndNo } from "../model/labels.js";
 import type { Target } from "../model/target.js";
 import { matchName } from "../names.js";
-import { sum } from "../numbers.js";
+import { formatCount, sum } from "../numbers.js";
 import type { Label, ModelRecipe, TaskKind, TaskRecipe } from "../recipe/recipe.js";
 import { arrayOf, type Column } from "../table/frame.js";
 import type { ColumnSchema } from "../table/schema.js";
@@ -23,6 +23,8 @@ import { strayWarning } from "./odd-targets.js";
 /** A few whole numbers that each occur many times are more often codes or grades than quantities. */
 const MOST_NUMBERED_CLASSES = 10;
 const FEWEST_ROWS_PER_NUMBERED_CLASS = 10;
+/** Hundreds of values that hardly repeat are more likely ids or free text than classes. */
+const FEWEST_ROWS_PER_CLASS = 2;
 const WIDEST_SPACING_OF_COUNTS = 4;
 /** At most this share of a numeric target's rows may be stray words. */
 const MOST_STRAYS = 0.02;
@@ -82,6 +84,8 @@ export function inferTarget(
     throw limitExceeded("classes", `"${name}" has too many distinct values to be classes.`, remedy);
   }
   const sizes = classSizes(labelsOf(column, { name, kind, classes: values }), values.length);
+  if (values.length > USUAL_CLASSES && sum(sizes) < FEWEST_ROWS_PER_CLASS * values.length)
+    throw hardlyClasses(name, sizes);
   const strays = task.outliers === "keep" ? [] : strayLabels(values, sizes, champion?.classes);
   const usual = values.filter((value) => !strays.includes(value));
   const classes = orderClasses(task, { name, column, values: answersAmong(usual) }, champion?.classes);
@@ -95,6 +99,15 @@ export function inferTarget(
       ...(isGuess ? [guessedKind(name, classes, kind)] : similarClasses(name, classes.map(String))),
     ],
   };
+}
+
+function hardlyClasses(name: string, sizes: number[]): DropfitError {
+  return new DropfitError(
+    "LimitExceeded",
+    `"${name}" has ${formatCount(sizes.length)} different values in ${formatCount(sum(sizes))} rows, which is too few rows ` +
+      "to learn that many classes. Group its values under `derive`, add rows, or choose another target.",
+    { column: name },
+  );
 }
 
 /** The labels that only a row or two have, where every other class has many more. A champion's class is never one. */

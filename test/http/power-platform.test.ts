@@ -105,6 +105,20 @@ it("gives the same predictions as CSV, in which no class runs as a formula", asy
   );
 });
 
+it("gives the top classes as JSON and as CSV", async () => {
+  const address = `score/${PROJECT}/band?topClasses=2`;
+  const { predictions } = await (await send("POST", address, ROWS)).json();
+  expect(recordsOfCsv(await (await send("POST", address, ROWS, CSV)).text())).toEqual(
+    predictions.map(({ prediction, topClasses: [first, second] }) => ({
+      prediction: `'${prediction}`,
+      top_class_1: `'${first.class}`,
+      top_probability_1: String(first.probability),
+      top_class_2: expect.stringContaining(second.class),
+      top_probability_2: String(second.probability),
+    })),
+  );
+});
+
 it("gives CSV a header even with no rows, and bounds where they are asked for", async () => {
   const textOf = async (path, rows) => (await send("POST", `score/${path}`, rows, CSV)).text();
   expect(await textOf("named", [])).toBe("id,prediction,probability_No,probability_Yes\n");

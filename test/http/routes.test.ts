@@ -114,7 +114,7 @@ it("flags by the threshold that a request gives, and gives its reasons", async (
     threshold: 0,
     predictions: [{ prediction: "Yes", reasons: [{ text: expect.stringContaining("the chance that big is Yes") }] }],
   });
-  for (const query of ["threshold=", "threshold=2", "threshold=0.2&top=0.1", "reasons=some"]) {
+  for (const query of ["threshold=", "threshold=2", "threshold=0.2&top=0.1", "reasons=some", "topClasses=0"]) {
     expect(await refusal("POST", `score/${project}?${query}`, row)).toEqual([400, "BadOption"]);
     expect(await refusal("PUT", `batches/${project}/a.csv?${query}`, "size\n4\n")).toEqual([400, "BadOption"]);
   }
@@ -122,10 +122,12 @@ it("flags by the threshold that a request gives, and gives its reasons", async (
 
 it("flags a share of a batch, with reasons", async () => {
   const path = `batches/${project}/top.csv`;
-  await call("putBatch", `${path}?top=0.1&reasons=2`, csvText(orders(50, 2)));
+  await call("putBatch", `${path}?top=0.1&reasons=2&topClasses=1`, csvText(orders(50, 2)));
   await eventually(async () => (await call("getBatch", path)).status === "succeeded");
   expect((await call("getBatch", path)).tasks.big).toMatchObject({ top: 0.1, flagged: 5 });
-  expect(await (await send("GET", `${path}/predictions`)).text()).toContain(",reason_1,reason_2,");
+  expect(await (await send("GET", `${path}/predictions`)).text()).toContain(
+    ",prediction,top_class_1,top_probability_1,reason_1,reason_2,",
+  );
 });
 
 it("asks for the length of a body that comes in chunks, as it must in Azure", async () => {
@@ -325,6 +327,7 @@ it("describes every route, and the bodies that it checks, in openapi.json", asyn
     "explain",
     "threshold",
     "top",
+    "topClasses",
     "reasons",
   ]);
   expect(paths["/runs/{project}"].post.requestBody.content["application/json"].schema.required).toEqual(["data"]);

@@ -70,6 +70,15 @@ it("flags and gives reasons as the metadata asks, and spares the tasks that have
   expect(await headerOf("pair/a.tsv")).toEqual(expect.arrayContaining(["big_reason_1", "price_reason_1"]));
 });
 
+it("lists the top classes as the metadata asks, and spares the tasks that have no classes", async () => {
+  await drop("pair/a.tsv", good, { topClasses: "1" });
+  expect(await note("pair/a.tsv.summary.json")).toMatchObject({ status: "succeeded" });
+  expect((await headerOf("pair/a.tsv")).filter((name) => /top_|probability/.test(name))).toEqual([
+    "big_top_class_1",
+    "big_top_probability_1",
+  ]);
+});
+
 it.each([
   ["a.xlsx", "a.xlsx"],
   ["a.xlsm", "a.xlsm.xlsx"],

@@ -17,22 +17,23 @@ const NETWORK_WORK = { hidden: 40e-6, perClass: 0.25e-6 };
 interface Spending {
   /** Up to this many rows times classes, cross-validation replaces a single holdout. */
   foldsUpTo: number;
+  /** Each class has only its share of the loss, so these are divided by the number of classes. */
   penalties: number[];
   maxIter: number;
   network: { epochs: number; mostWork: number; numNets: number };
 }
 
 const SPENDING: Record<Effort, Spending> = {
-  quick: { foldsUpTo: 200_000, penalties: [0.001], maxIter: 20, network: { epochs: 10, mostWork: 20, numNets: 1 } },
+  quick: { foldsUpTo: 200_000, penalties: [0.01], maxIter: 20, network: { epochs: 10, mostWork: 20, numNets: 1 } },
   normal: {
     foldsUpTo: 1_000_000,
-    penalties: [0.0001, 0.01],
+    penalties: [0.001, 0.1],
     maxIter: 30,
     network: { epochs: 60, mostWork: 150, numNets: 2 },
   },
   best: {
     foldsUpTo: 4_000_000,
-    penalties: [0.0001, 0.001, 0.01],
+    penalties: [0.001, 0.03, 1],
     maxIter: 60,
     network: { epochs: 200, mostWork: 600, numNets: 4 },
   },
@@ -57,9 +58,10 @@ export function manyClassSearch(
   const { foldsUpTo, penalties, maxIter, network } = SPENDING[effort];
   const work = network.epochs * rowCount * (NETWORK_WORK.hidden + NETWORK_WORK.perClass * classCount);
   const params = { maxWork: Math.min(Math.ceil(work), network.mostWork), numNets: network.numNets };
+  const regParam = penalties.map((penalty) => Number((penalty / classCount).toPrecision(1)));
   const models: ModelRecipe[] = [];
   if (hasText(setup) || width * classCount <= MOST_COEFFICIENTS)
-    models.push({ ...linear, params: { ...linear.params, maxIter }, grid: { regParam: penalties } });
+    models.push({ ...linear, params: { ...linear.params, maxIter }, grid: { regParam } });
   // With a score for each of hundreds of classes, a network would have more weights than its rows can teach.
   if (!hasText(setup) || classCount <= USUAL_CLASSES)
     models.push({ name: "neuralNet", type: "neuralNet", params, grid: {} });

@@ -22,6 +22,7 @@ import { divideRows, type Source } from "../split/divide-rows.js";
 import type { HonestSplit } from "../split/honest-split.js";
 import { hasSplitKeys } from "../split/split-keys.js";
 import { spillTestRows } from "../split/test-rows.js";
+import { requireMemoryForClasses } from "./class-memory.js";
 import { withScales } from "./column-scales.js";
 import { planWithChampion, type RowsToPlanOn } from "./plan-task.js";
 import { describedColumns, privateColumns } from "./private-columns.js";
@@ -101,12 +102,13 @@ export function recordCounts(record: RunRecord, { plan, table, testFile }: Omit<
 }
 
 async function planTasks(
-  { record }: Run,
+  run: Run,
   ws: Workspace,
   source: Source,
   rows: RowsToPlanOn & Pick<HonestSplit, "optimism">,
   champions: Champions,
 ): Promise<Pick<TrainingData, "tasks" | "charts" | "chartedRows">> {
+  const { record } = run;
   const { table, testFile } = source;
   const { recipe, schema, selection, sampling } = source.plan;
   const { profile, frames } = rows;
@@ -118,6 +120,7 @@ async function planTasks(
       throw withPlaceOfStray(error, task.target, schema.warnings);
     });
     const { plan } = planned;
+    requireMemoryForClasses(run, plan.target, frames.train.rowCount + frames.test.rowCount, recipe.sample.fraction);
     if (testFile) checkTestRows(plan, frames.test);
     plan.optimism = rows.optimism.get(task.name);
     plan.warnings = await withLinesOfOddTargets(source, plan);
