@@ -180,13 +180,17 @@ function javaNumber(sql: string): string {
 }
 
 /** Spark rounds the digits that a number prints as, so 1.005 goes up. It has no negative zero to give. */
-export function roundedSql(double: string, scale: number, isHalfEven = false): string {
+export function roundedSql(sql: string, scale: number, isHalfEven = false): string {
+  const double = `(${sql})`;
   const exact = `TRY_CAST(CAST(${double} AS VARCHAR) AS DECIMAL(38, 18))`;
   const step = (times: number) => `CAST('${times}e${-scale}' AS DECIMAL(38, 18))`;
   const isTieAboveEven = `abs(${exact}) % ${step(2)} = ${step(0.5)}`;
   const up = `round(${exact}, ${scale})`;
   const rounded = isHalfEven ? `CASE WHEN ${isTieAboveEven} THEN trunc(${exact}, ${scale}) ELSE ${up} END` : up;
-  return `coalesce(CAST(CAST(${rounded} AS VARCHAR) AS DOUBLE), ${double})`;
+  // Going through the digits is slow, and changes the result only near a tie.
+  const scaled = `abs(${double}) * 1e${scale}`;
+  return `CASE WHEN ${scaled} < 1e13 AND abs(${scaled} % 1 - 0.5) > 0.01 THEN round(${double}, ${scale}) + 0
+    ELSE coalesce(CAST(CAST(${rounded} AS VARCHAR) AS DOUBLE), ${double}) END`;
 }
 
 /** The decimal type that a whole number takes beside a decimal. A literal takes only the digits that it has. */
