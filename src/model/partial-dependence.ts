@@ -1,19 +1,21 @@
 // How a model's mean answer moves with one feature, while the others stay as they are in a sample of rows.
 
 import { columnOf } from "../features/encoding.js";
+import { textsOf } from "../features/lookup.js";
 import { sum } from "../numbers.js";
 import type { Label } from "../recipe/recipe.js";
-import { arrayOf, sliceRows, takeRows, type Column, type Frame } from "../table/frame.js";
+import { arrayOf, columnOfCells, sliceRows, takeRows, type Column, type Frame } from "../table/frame.js";
 import { FEWEST_ROWS_SHOWN } from "../table/profile/shown.js";
 import type { Description } from "./describe.js";
 import type { FittedModel } from "./model.js";
 import { compileModel } from "./predict.js";
+import { compileWords, wordColumnsOf } from "./words.js";
 
 export interface PartialDependence {
   feature: string;
-  /** Whether the values are levels, amounts or times. */
-  scale: "levels" | "number" | "timestamp";
-  /** Numbers and times in ascending order, or the commonest levels. */
+  /** Whether the values are levels, amounts, times, or words that are added to a free text. */
+  scale: "levels" | "words" | "number" | "timestamp";
+  /** Numbers and times in ascending order, the commonest levels, or the words that matter most. */
   values: Label[];
   /** The mean prediction, or the mean probability of the class `label`. */
   means: number[];
@@ -27,6 +29,8 @@ const MOST_VALUES = 10;
 /** This is enough for the months of a year, or the hours of a day. */
 export const MOST_LEVELS = 24;
 const ROWS_FOR_VALUES = 2000;
+const ROWS_FOR_WORDS = 500;
+const MOST_WORDS = 12;
 
 /** In multiclass, each feature is shown for the class that it affects most. The rows must be in random order. */
 export function partialDependence(
@@ -40,27 +44,21 @@ export function partialDependence(
   const sampleRows = Math.min(frame.rowCount, SAMPLE_ROWS);
   const main = importances.slice(0, MOST_FEATURES).filter(({ importance }) => importance >= LEAST_IMPORTANCE);
   return main.flatMap(({ feature }): PartialDependence | [] => {
-    const column = columnOf(head, feature);
-    const isCategory = model.encoding.some((own) => own.name === feature && own.levels);
-    const scale = isCategory || column.type === "text" || column.type === "boolean" ? "levels" : column.type;
-    const donors = typicalRows(column, scale === "levels");
-    if (donors.length < 2) return [];
-    const length = donors.length * sampleRows;
+    const isText = model.encoding.some((own) => own.column === feature && own.length);
+    const { scale, tried, column } = (isText ? wordsToTry : valuesToTry)(model, head, feature, sampleRows);
+    if (tried.length < 2) return [];
+    const length = tried.length * sampleRows;
     const grid = takeRows(
       head,
       Uint32Array.from({ length }, (_, at) => at % sampleRows),
     );
-    const set = takeRows(
-      { ...head, columns: new Map([[feature, column]]) },
-      Uint32Array.from({ length }, (_, at) => donors[Math.floor(at / sampleRows)]),
-    );
     const { values, probabilities = values } = compiled.predict({
       ...grid,
-      columns: new Map([...grid.columns, ...set.columns]),
+      columns: new Map(grid.columns).set(feature, column),
     });
     const width = classes?.length ?? 1;
     const curves = Array.from({ length: width }, (_, label) =>
-      donors.map((_, at) =>
+      tried.map((_, at) =>
         Number(
           (
             sum(
@@ -75,11 +73,50 @@ export function partialDependence(
     return {
       feature,
       scale,
-      values: donors.map((row) => labelAt(column, row)),
+      values: tried,
       means: curves[shown],
       label: classes?.[shown],
     };
   });
+}
+
+/** The values to try, and the feature's column for them: the sample's rows with the first, then with the second, and so on. */
+interface Trial {
+  scale: PartialDependence["scale"];
+  tried: Label[];
+  column: Column;
+}
+
+function valuesToTry({ encoding }: FittedModel, head: Frame, feature: string, sampleRows: number): Trial {
+  const column = columnOf(head, feature);
+  const isCategory = encoding.some((own) => own.name === feature && own.levels);
+  const scale = isCategory || column.type === "text" || column.type === "boolean" ? "levels" : column.type;
+  const donors = typicalRows(column, scale === "levels");
+  const rows = Uint32Array.from({ length: donors.length * sampleRows }, (_, at) => donors[Math.floor(at / sampleRows)]);
+  const set = takeRows({ ...head, columns: new Map([[feature, column]]) }, rows);
+  return { scale, tried: donors.map((row) => labelAt(column, row)), column: columnOf(set, feature) };
+}
+
+/** Puts each of the words that matter most before the sample's own texts. A word of only a few rows is never shown. */
+function wordsToTry(model: FittedModel, head: Frame, feature: string, sampleRows: number): Trial {
+  const rows = sliceRows(head, 0, wordColumnsOf(model).includes(feature) ? Math.min(head.rowCount, ROWS_FOR_WORDS) : 0);
+  const weights = new Map<string, number[]>();
+  for (const words of compileWords(model)(rows, compileModel(model).predict(rows).values)) {
+    for (const { word, weight } of words.get(feature) ?? [])
+      weights.set(word, [...(weights.get(word) ?? []), Math.abs(weight)]);
+  }
+  const tried = [...weights]
+    .filter(([, own]) => own.length >= FEWEST_ROWS_SHOWN)
+    // The root of the count keeps words that are merely common from crowding out the telling ones.
+    .map(([word, own]) => ({ word, size: sum(own) / Math.sqrt(own.length) }))
+    .sort((a, b) => b.size - a.size)
+    .slice(0, MOST_WORDS)
+    .map(({ word }) => word);
+  const { codes, levels } = textsOf(columnOf(head, feature));
+  const texts = tried.flatMap((word) =>
+    Array.from(codes.subarray(0, sampleRows), (code) => `${word} ${levels[code] ?? ""}`),
+  );
+  return { scale: "words", tried, column: columnOfCells({ type: "text" }, texts) };
 }
 
 /** A row for each of the commonest levels, or for values at evenly spaced quantiles. */

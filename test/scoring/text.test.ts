@@ -95,6 +95,14 @@ describe("the words that mattered", () => {
     expect(explanation.base + sum(Object.values(explanation.contributions))).toBeCloseTo(explanation.raw, 9);
   });
 
+  it("are charted in the report, by what adding each one does", () => {
+    const { scale, values, means } = run.tasks.hours.models.textLinear.partialDependence[0];
+    const lowest = values.toSorted((a, b) => means[values.indexOf(a)] - means[values.indexOf(b)]).slice(0, 3);
+    expect(scale).toBe("words");
+    expect(times(5, topicOf)).toEqual(expect.arrayContaining(lowest));
+    expect(readFileSync(join(store, "tickets", run.version, "report.html"), "utf8")).toContain("lowest with the word");
+  });
+
   it("are none for a missing text", async () => {
     const { reasons, explanation } = await answerTo(
       "hours",

@@ -37,7 +37,7 @@ function dependenceFigure(
       ? "prediction"
       : `probability of ${distinctLabels(classes, LONGEST_CLASS)[classes.indexOf(label)]}`;
   const color = label === undefined ? ACCENT : colorOf(target, label);
-  if (scale === "levels") {
+  if (scale === "levels" || scale === "words") {
     const order = naturalOrder(values);
     const chart = barChart(
       { name: "", labels: order.map((level) => String(values[level])) },
@@ -48,7 +48,9 @@ function dependenceFigure(
     return figure(
       name(feature),
       chart,
-      values.length === MOST_LEVELS && `At most the ${MOST_LEVELS} commonest categories.`,
+      scale === "words"
+        ? "The words that matter most, each added to the rows' own text."
+        : values.length === MOST_LEVELS && `At most the ${MOST_LEVELS} commonest categories.`,
     );
   }
   const x = values.map(Number);

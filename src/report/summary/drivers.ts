@@ -44,7 +44,8 @@ function effectOf({ scale, values, means }: PartialDependence, answer: string): 
   if (!(greatest > least)) return undefined;
   const extremes = (link: string, labels: string[]) =>
     `The ${answer} is highest ${link} ${labels[means.indexOf(greatest)]}, and lowest ${link} ${labels[means.indexOf(least)]}.`;
-  if (scale === "levels") return extremes("for", distinctLabels(values, LONGEST_LEVEL).map(quoted));
+  if (scale === "levels" || scale === "words")
+    return extremes(scale === "words" ? "with the word" : "for", distinctLabels(values, LONGEST_LEVEL).map(quoted));
   const isTime = scale === "timestamp";
   const travel = sum(means.slice(1).map((mean, at) => Math.abs(mean - means[at])));
   if (travel > RAGGED * (greatest - least))

@@ -7,9 +7,9 @@ import { classCountOf, type Target } from "../../model/target.js";
 import { formatBytes, formatCount } from "../../numbers.js";
 import type { Machine } from "../machine.js";
 
-/** These are from the peak memory of runs on generated tables of 1,000 classes. */
-const FIXED_BYTES = 640 * 1024 ** 2;
-const BYTES_PER_ROW_AND_CLASS = 30;
+/** These are a little above the peak memory of runs on generated tables of 1,000 classes. */
+const FIXED_BYTES = 900 * 1024 ** 2;
+const BYTES_PER_ROW_AND_CLASS = 20;
 
 /** `fraction` is the recipe's `sample`, which has already been applied to these rows. */
 export function requireMemoryForClasses(machine: Machine, target: Target, rowCount: number, fraction: number): void {
