@@ -2,12 +2,13 @@
 
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { listProjects, splitName } from "../library/runs.js";
 import { DEFAULT_DEV_DIR, findDev } from "../local/connection.js";
 import { findConnection } from "../storage/connection.js";
 
-/** Says how to reach this folder's other models, if a command without `--store` passes some over. */
-export async function hintAtOtherStore(): Promise<string | undefined> {
-  if (findConnection(process.env)) return undefined;
+/** Says how to reach this folder's other models, if those in use lack the project of `name`. */
+export async function hintAtOtherStore(name: string): Promise<string | undefined> {
+  if (findConnection(process.env) || (await listProjects()).includes(splitName(name).project)) return undefined;
   if (await findDev()) {
     return existsSync("models")
       ? "While `dropfit dev` runs, commands use its models. For those in ./models, add `--store models`."

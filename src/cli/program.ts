@@ -241,8 +241,9 @@ function lazily<Given extends unknown[]>(load: () => Promise<(...given: Given) =
       )(...given);
     } catch (error) {
       const usesDefaultStore = this.options.some(({ flags }) => flags === STORE[0]) && !this.getOptionValue("store");
-      if (usesDefaultStore && isCoded(error) && error.code === "NotFound") {
-        const hint = await (await import("./other-store.js")).hintAtOtherStore();
+      const namesProject = this.registeredArguments.at(0)?.name().startsWith("project");
+      if (usesDefaultStore && namesProject && isCoded(error) && error.code === "NotFound") {
+        const hint = await (await import("./other-store.js")).hintAtOtherStore(this.args.at(0) ?? "");
         if (hint) error.message += `\n${hint}`;
       }
       throw error;

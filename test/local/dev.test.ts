@@ -62,4 +62,5 @@ it("says where the other models are when a project is not among those in use", a
   await dev.stop();
   expect(await missing()).toContain("start it again");
   expect(await missing("--store", "models")).not.toContain("dropfit dev");
+  expect((await dropfit(["train", "absent.csv"], { cwd })).stderr).toMatch(/^NotFound: [^\n]*\n$/);
 });

@@ -15,9 +15,9 @@ import { tempFolder } from "./temp-folder.js";
 
 const VERSION = /\d{8}T\d{6}Z-\w{6}/g;
 const HOST = /127\.0\.0\.1:\d+/g;
-const DATA_LANGUAGES = ["", "yaml", "json", "csv"];
+const DATA_LANGUAGES = ["", "yaml", "json", "csv", "text"];
 const USES_APP = /127\.0\.0\.1|dropfit (dev|upload|outcomes|performance|cancel)\b/;
-const REMOTE = /\b(https?|wasbs?|abfss?):\/\/(?!127\.0\.0\.1:7071|\/)|\b(az|azd|func|npm) /;
+const REMOTE = /\b(https?|wasbs?|abfss?):\/\/(?!127\.0\.0\.1:7071|\/)|\b(az|azd|dotnet|func|npm) /;
 
 /** What a block needs that a test does not have, as its first line says. */
 export const needsOf = ({ text }: Block) => /^(?:#|\/\/|--) Needs (.*)/.exec(text)?.[1];
@@ -28,12 +28,18 @@ export const fileOf = ({ text }: Block) => /^# ([\w./-]+\.\w+)\n/.exec(text)?.[1
 export const isCode = ({ language }: Block) => !DATA_LANGUAGES.includes(language);
 export const isRun = (block: Block) => isCode(block) && needsOf(block) === undefined;
 
-/** A shell in which `dropfit` is the built command line, and an HTTP error or any failed command stops the block. */
-const PRELUDE = `
-  set -eo pipefail
+/**
+ * Gives a block a shell in which `dropfit` is the built command line, and an HTTP error or any failed command stops it.
+ * Its variables are kept for the next block.
+ */
+const scriptOf = (text: string) => `
+  set -aeo pipefail
+  if [ -f .variables ]; then . ./.variables; fi
   dropfit() { "$NODE" "$DROPFIT" "$@"; }
   npx() { [ "$1" = dropfit ] && "$@"; }
   curl() { command curl --disable --silent --show-error --fail-with-body "$@"; }
+  ${text}
+  export -p > .variables
 `;
 
 type Context = Pick<TestContext, "onTestFinished">;
@@ -86,13 +92,13 @@ function runnerIn(cwd: string, { onTestFinished }: Context, dev?: DevProcess) {
   }
 
   return async (block: Block): Promise<string> => {
-    // A page's version stands for the run before the latest, or else the only one.
+    // A page's first run is dated the 20th, its second the 21st, and so on.
     const text = block.text
       .replace(HOST, dev ? new URL(dev.url).host : "")
-      .replace(VERSION, versions.at(-2) ?? versions[0]);
-    if (/^(npx )?dropfit dev *(#.*)?\n$/.test(text)) return dev?.output() ?? "";
+      .replace(VERSION, (version) => versions[Number(version.slice(6, 8)) - 20]);
+    if (/^(npx )?dropfit dev *(#.*)?\n$/.test(text)) return "";
     const { code, printed } = await (block.language === "sh"
-      ? execute("bash", "-c", PRELUDE + text)
+      ? execute("bash", "-c", scriptOf(text))
       : execute(process.execPath, compile(cwd, { ...block, text })));
     const failure = /# fails with (\w+)/.exec(text)?.[1];
     const isAsShown = failure ? code !== 0 && printed.includes(failure) : code === 0;
