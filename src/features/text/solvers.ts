@@ -15,11 +15,13 @@ export interface Example {
   weight: number;
 }
 
-const PENALTY = 1;
 /** A term with this squared z-score is penalised twice as much as a clearly predictive term. */
 const DOUBTFUL = 10;
+const RIDGE_PENALTY = 1;
 const RIDGE_EPOCHS = 4;
 
+/** A mislabelled text pushes on several rivals at once, so this is stronger than the ridge's. */
+const MARGIN_PENALTY = 2;
 const MARGIN_EPOCHS = 3;
 /** A text has at most this many rivals, and gains at most so many in an epoch. */
 const MOST_RIVALS = 8;
@@ -46,7 +48,7 @@ export function fitRidge(examples: Example[], weights: Float32Array): void {
     const { label, weight, places, scales } = examples[at];
     let error = label - mean;
     for (let term = 0; term < places.length; term++) error -= scales[term] * weights[places[term]];
-    const step = (weight * error - PENALTY * duals[at]) / (weight * norms[at] + PENALTY);
+    const step = (weight * error - RIDGE_PENALTY * duals[at]) / (weight * norms[at] + RIDGE_PENALTY);
     duals[at] += step;
     for (let term = 0; term < places.length; term++)
       weights[places[term]] += step * scales[term] * freedoms[places[term]];
@@ -78,7 +80,7 @@ export function fitMargins(examples: Example[], weights: Float32Array, classCoun
     for (let slot = 0; slot < MOST_RIVALS; slot++) {
       if (rivals[slot] < 0) continue;
       const shortfall = 1 - (scores[label] + steps[0] * norms[at] - scores[rivals[slot]]);
-      const wanted = (weight * shortfall - PENALTY * duals[slot]) / (2 * weight * norms[at] + PENALTY);
+      const wanted = (weight * shortfall - MARGIN_PENALTY * duals[slot]) / (2 * weight * norms[at] + MARGIN_PENALTY);
       const step = Math.max(wanted, -duals[slot]);
       duals[slot] += step;
       steps[0] += step;

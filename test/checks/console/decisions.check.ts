@@ -84,3 +84,19 @@ describe("with a yes or no to decide, a person", () => {
     expect((await visit.finishedRun("shop", 3)).tasks.big.decision.top).toBe(0.1);
   });
 });
+
+describe("with several classes, a person", () => {
+  const visit = useVisit();
+
+  it("scores a file for only the likeliest classes", async () => {
+    const recipe = "target: band\nfeatures: [size, kind]\nmodels: logisticRegression\n";
+    await visit.train("bands", csvText(orders(200)), { recipe });
+    await visit.open("bands");
+    await visit.field("Likeliest classes to list").selectOption("1");
+    await visit.dragIn("Drop files here", {
+      "few.csv": csvText(orders(5, 2).map(({ size, kind }) => ({ size, kind }))),
+    });
+    const [header] = await visit.downloaded("scored-few.csv");
+    expect(header).toBe("size,kind,prediction,top_class_1,top_probability_1,unlike_training");
+  });
+});
