@@ -4,18 +4,14 @@ import type { Column } from "../table/frame.js";
 import { KeyIndex } from "./key-index.js";
 import { levelKeys, pairKeys } from "./keys.js";
 import { categoriesOf, type Categories } from "./levels.js";
-import { scoreTexts, wordTableOf } from "./text/word-table.js";
+import { scoreTexts, wordTableOf, type StoredWeights } from "./text/word-table.js";
 
-export interface Lookup {
+export interface Lookup extends Pick<StoredWeights, "grams" | "places"> {
   by: "level" | "pair" | "words";
   /** The other column of a pair. */
   partner?: string;
   /** Absent if the keys are shared with the previous feature, which reads the same columns. */
   keys?: number[];
-  /** Set beside a text's keys if they include its character n-grams. */
-  grams?: true;
-  /** Set if only some of a text's keys have a value. It holds their indexes, in ascending order. */
-  places?: number[];
   /** One value per key, or per place. An unknown key gives 0. */
   values: number[];
 }

@@ -25,6 +25,8 @@ export interface Reason {
 
 const LONGEST_VALUE = 60;
 const MOST_WORDS = 3;
+/** A reason names a word only if its weight is at least this share of the first word's. */
+const LEAST_SHARE = 0.3;
 
 /** Gives up to `count` reasons for each row. A column with no effect is no reason. */
 export function reasonsOf(
@@ -63,7 +65,8 @@ function strongest(effects: Float64Array, favoured: number, count: number): numb
 }
 
 function wordsBehind(effect: number, shares: WordShare[] = []): string[] {
-  return shares.flatMap(({ word, weight }) => (weight * effect > 0 ? word : [])).slice(0, MOST_WORDS);
+  const alike = shares.filter(({ weight }) => weight * effect > 0).slice(0, MOST_WORDS);
+  return alike.filter(({ weight }) => weight / alike[0].weight >= LEAST_SHARE).map(({ word }) => word);
 }
 
 function wordsText(words: string[]): string {

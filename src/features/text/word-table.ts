@@ -3,8 +3,18 @@
 import type { Label } from "../../recipe/recipe.js";
 import { KeyIndex } from "../key-index.js";
 import type { Categories } from "../levels.js";
-import type { Lookup } from "../lookup.js";
 import { bagOf, termsOf, type Bag } from "./terms.js";
+
+/** One score's weights, as a model stores them. */
+export interface StoredWeights {
+  /** Only a column's first score has the keys, and the others share them. */
+  keys?: number[];
+  /** Set beside the keys if they include character n-grams. */
+  grams?: true;
+  /** Set if only some of the keys have a weight. It holds their indexes, in ascending order. */
+  places?: number[];
+  values: number[];
+}
 
 /** The weights in sparse rows: those of the term at `place` lie from `starts[place]` up to `starts[place + 1]`. */
 export interface SparseWeights {
@@ -25,16 +35,16 @@ export function scoreName(column: string, label?: Label): string {
   return `${column}.words${label === undefined ? "" : `(${String(label)})`}`;
 }
 
-const tables = new WeakMap<Lookup, WordTable>();
+const tables = new WeakMap<StoredWeights, WordTable>();
 
-/** `lookups` are one column's scores, of which the first has the keys. */
-export function wordTableOf(lookups: Lookup[]): WordTable {
+/** `lookups` are one column's scores, in order. */
+export function wordTableOf(lookups: StoredWeights[]): WordTable {
   const table = tables.get(lookups[0]) ?? buildTable(lookups);
   tables.set(lookups[0], table);
   return table;
 }
 
-function buildTable(lookups: Lookup[]): WordTable {
+function buildTable(lookups: StoredWeights[]): WordTable {
   const [{ keys = [], grams }] = lookups;
   const starts = new Int32Array(keys.length + 1);
   for (const { places, values } of lookups) values.forEach((_, at) => starts[(places?.[at] ?? at) + 1]++);
