@@ -1,6 +1,6 @@
 // The default models' error on tables of the AutoML Benchmark, beside AutoGluon's published one. Row i is in fold i mod 5.
 
-import { readFile, rm, writeFile } from "node:fs/promises";
+import { readFile, rm, stat, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { sum } from "../../src/numbers.js";
 import { EFFORTS, type Effort } from "../../src/recipe/recipe.js";
@@ -14,7 +14,9 @@ interface Table {
   name: string;
   target: string;
   metric: "auc" | "logloss" | "rmse";
-  autogluon: number;
+  /** Absent where AutoGluon has published no score. */
+  autogluon?: number;
+  folder: string;
 }
 
 export interface AccuracyOptions {
@@ -34,15 +36,17 @@ interface Entrant {
 interface Outcome {
   error: number;
   seconds: number;
+  megabytes: number;
 }
 
 const FOLDS = 5;
+const FOLDERS = ["automl", "automl-more"];
 const METRICS = { auc: "areaUnderROC", logloss: "logLoss", rmse: "rmse" } as const;
 
-/** Two Markdown tables: the error over AutoGluon's, and the seconds of a whole `dropfit train`. */
+/** Markdown tables of the error, of the seconds of a whole `dropfit train`, and of the best model's size. */
 export async function accuracy(settings: Settings, options: AccuracyOptions): Promise<string> {
   const { efforts = [...EFFORTS], folds, release } = options;
-  const all = JSON.parse(await readFile(join(SHARED_DATA, "automl/index.json"), "utf8")) as Table[];
+  const all = (await Promise.all(FOLDERS.map(tablesIn))).flat();
   const tables = all.filter(({ name }) => options.tables?.includes(name) ?? true);
   const entrants: Entrant[] = [
     ...(release ? [{ name: "release", checkout: release, flags: [] }] : []),
@@ -57,25 +61,32 @@ export async function accuracy(settings: Settings, options: AccuracyOptions): Pr
 
   const section = (title: string, digits: number, valueOf: (own: Outcome, table: number) => number) => {
     const values = outcomes.map((row, table) => row.map((own) => valueOf(own, table)));
-    const medians = entrants.map((_, entrant) => median(values.map((row) => row[entrant])));
+    const medians = entrants.map((_, entrant) => median(values.map((row) => row[entrant]).filter(Number.isFinite)));
     const rows = [...values, medians].map((row, at) => [
       tables.at(at)?.name ?? "Median",
-      ...row.map((value) => value.toFixed(digits)),
+      ...row.map((value) => (Number.isFinite(value) ? value.toFixed(digits) : "")),
     ]);
     return `### ${title}\n\n${tableOf([["Table", ...entrants.map(({ name }) => name)], ...rows])}`;
   };
   return [
     section(`Error over AutoGluon's, ${folds} of ${FOLDS} folds`, 3, ({ error }, table) => {
-      return error / errorOf(tables[table], tables[table].autogluon);
+      return error / errorOf(tables[table], tables[table].autogluon ?? NaN);
     }),
+    section("Error", 4, ({ error }) => error),
     section("Median seconds", 1, ({ seconds }) => seconds),
+    section("Most megabytes", 1, ({ megabytes }) => megabytes),
     ...(release ? [section("Time over the release's", 2, (own, at) => own.seconds / outcomes[at][0].seconds)] : []),
   ].join("\n\n");
 }
 
+async function tablesIn(folder: string): Promise<Table[]> {
+  const tables = JSON.parse(await readFile(join(SHARED_DATA, folder, "index.json"), "utf8")) as Table[];
+  return tables.map((table) => ({ ...table, folder }));
+}
+
 /** Each entrant's mean error and median time. They take turns on each fold. */
 async function runTable(settings: Settings, table: Table, folds: number, entrants: Entrant[]): Promise<Outcome[]> {
-  const text = await readFile(join(SHARED_DATA, `automl/${table.name}.csv`), "utf8");
+  const text = await readFile(join(SHARED_DATA, table.folder, `${table.name}.csv`), "utf8");
   const [header, ...lines] = text.trimEnd().split("\n");
   const runs = entrants.map((): Outcome[] => []);
   for (let fold = 0; fold < folds; fold++) {
@@ -88,6 +99,7 @@ async function runTable(settings: Settings, table: Table, folds: number, entrant
   return runs.map((own) => ({
     error: sum(own.map(({ error }) => error)) / folds,
     seconds: median(own.map(({ seconds }) => seconds)),
+    megabytes: Math.max(...own.map(({ megabytes }) => megabytes)),
   }));
 }
 
@@ -101,9 +113,11 @@ async function runFold({ scratch, threads }: Settings, table: Table, { checkout,
     { maxBuffer: Infinity },
   );
   const seconds = (performance.now() - start) / 1000;
+  const { project, version, tasks } = JSON.parse(stdout) as RunRecord;
+  const [[task, { best, models }]] = Object.entries(tasks);
+  const { size } = await stat(join(store, project, version, task, `${best}.json`));
   await rm(store, { recursive: true });
-  const [{ best, models }] = Object.values((JSON.parse(stdout) as RunRecord).tasks);
-  return { error: errorOf(table, models[best].metrics[METRICS[table.metric]] ?? NaN), seconds };
+  return { error: errorOf(table, models[best].metrics[METRICS[table.metric]] ?? NaN), seconds, megabytes: size / 1e6 };
 }
 
 function errorOf({ metric }: Table, figure: number): number {

@@ -68,11 +68,15 @@ function rawOutputs(g: GraphBuilder, predictor: Predictor, features: Value[], en
   }
 }
 
-function blendOutputs(g: GraphBuilder, { members, power }: Blend, answersFrom: (member: Predictor) => Value): Value {
+function blendOutputs(
+  g: GraphBuilder,
+  { members, power, temperature = 1 }: Blend,
+  answersFrom: (member: Predictor) => Value,
+): Value {
   const raised = (value: Value) => (power === undefined ? value : g.op("Pow", [g.op("Max", [value, 0]), power]));
   const terms = members.map(({ weight, predictor }) => g.op("Mul", [weight, raised(answersFrom(predictor))]));
   if (power === undefined) return g.fold("Add", terms);
-  const roots = g.op("Pow", [g.fold("Add", terms), 1 / power]);
+  const roots = g.op("Pow", [g.fold("Add", terms), 1 / power / temperature]);
   return g.op("Div", [roots, g.op("ReduceSum", [roots, ints([1])], { keepdims: 1 })]);
 }
 

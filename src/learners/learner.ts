@@ -38,15 +38,21 @@ export type LearntPredictor = LinearPredictor | TreeEnsemble | NetworkPredictor 
 export type Predictor = LearntPredictor | Blend;
 
 /** A weighted mean of other predictors' answers: of their values, or of their probabilities. They share one encoding. */
-export interface Blend {
+export interface Blend extends Sharpening {
   kind: "blend";
   link: "identity" | "probability";
   /** The number of classes, or 0 for regression. */
   classCount: number;
   /** The weights sum to 1. */
   members: { name: string; weight: number; predictor: Predictor }[];
-  /** In multiclass, probabilities are averaged at this power. The mean's roots are then normalised to sum to 1. */
+}
+
+/** How a multiclass blend departs from the plain mean. */
+export interface Sharpening {
+  /** Probabilities are averaged at this power. The mean's roots are then normalised to sum to 1. */
   power?: number;
+  /** The mean's log-probabilities are divided by this. It is set only together with `power`. */
+  temperature?: number;
 }
 
 export interface Fit {

@@ -23,3 +23,9 @@ export function addScaled(target: Float64Array, factor: number, vector: Float64A
 export function difference(a: Float64Array, b: Float64Array): Float64Array {
   return addScaled(a.slice(), -1, b);
 }
+
+export function squaredDistance(a: Float64Array, b: Float64Array): number {
+  let total = 0;
+  for (let at = 0; at < a.length; at++) total += (a[at] - b[at]) * (a[at] - b[at]);
+  return total;
+}

@@ -34,7 +34,11 @@ export async function remove(name: string, options: RemoveOptions = {}): Promise
     const versions = await removal.removeTask(models, project, task, version);
     if (!isApps) return versions;
     const { forgetRemovedTasks } = await import("../monitoring/retention.js");
-    await forgetRemovedTasks((await connectToApp(access)).stores, project);
+    const { requestIndexing } = await import("../service/uploads/index-steps.js");
+    const app = await connectToApp(access);
+    await forgetRemovedTasks(app.stores, project);
+    // The step removes the indexes that no champion reads any more.
+    await requestIndexing(app, project);
     return versions;
   }
   if (version !== undefined) return removal.removeVersion(models, project, version).then(() => [version]);

@@ -1,5 +1,4 @@
-import type { Effort, ForecastFlags, SplitKeys } from "../recipe/recipe.js";
-import type { ColumnFlags } from "../recipe/recipe.js";
+import type { ColumnFlags, Effort, ForecastFlags, SplitKeys } from "../recipe/recipe.js";
 import type { RelatedLocations } from "../recipe/related-files.js";
 import type { RecipeInput } from "../recipe/schema.js";
 import type { Progress, RunRecord } from "../registry/run-record.js";
@@ -7,7 +6,7 @@ import { describeData, lastModified, newRecord } from "../registry/runs.js";
 import { newVersion } from "../registry/version.js";
 import { apiUrlFrom, numberSetting, SETTINGS } from "../settings.js";
 import { locateFiles } from "../storage/locate.js";
-import { checkName } from "../storage/paths.js";
+import { checkName, checkNoTrailingDot } from "../storage/paths.js";
 import type { SourceFile } from "../storage/store.js";
 import { machineFrom } from "../training/machine.js";
 import { accessFor, containerAt, filesIn, modelsAt, type StoreOptions } from "./connect.js";
@@ -61,6 +60,7 @@ export async function train(data: string, options: TrainOptions = {}): Promise<R
     options.test === undefined ? undefined : await filesIn(await locateFiles(options.test, access), access);
   const project = options.project ?? located.name;
   checkName("project", project);
+  checkNoTrailingDot(project);
 
   const machine = machineFrom(settings);
   const threads = options.threads ?? machine.threads;

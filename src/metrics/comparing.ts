@@ -33,13 +33,16 @@ export function bestOf<Item>(items: Item[], metric: Metric, standingOf: (item: I
     .reduce((best, item) => (lossOf(item) < lossOf(best) ? item : best), top);
 }
 
-/** Whether `a` leads `b` by two standard errors, paired by fold. With a single fold, any lead counts. */
+/** A few folds estimate a standard error poorly, and `a` is often the best of several, so the bar is high. */
+const CLEAR_LEAD = 4;
+
+/** Whether `a` clearly leads `b`, paired by fold. With a single fold, any lead counts. */
 export function leadsOnFolds(metric: Metric, a: number[], b: number[]): boolean {
   if (a.length !== b.length) return false;
   const leads = a.map((own, fold) => (isLoss(metric) ? b[fold] - own : own - b[fold]));
   const mean = sum(leads) / leads.length;
   const variance = sum(leads.map((lead) => (lead - mean) ** 2)) / (leads.length - 1 || 1);
-  return mean > 2 * Math.sqrt(variance / leads.length);
+  return mean > CLEAR_LEAD * Math.sqrt(variance / leads.length);
 }
 
 /** Whether `a` is worse than `b` by a margin that is both large and statistically significant. */

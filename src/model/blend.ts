@@ -2,6 +2,7 @@
 
 import type { FeatureMatrix } from "../features/matrix.js";
 import type { Blend, Predictor } from "../learners/learner.js";
+import type { Sharpening } from "../learners/learner.js";
 import type { Contributions, Link } from "../learners/link.js";
 import { addScaled } from "../learners/vectors.js";
 import { sum } from "../numbers.js";
@@ -21,7 +22,7 @@ export function compileBlend(blend: Blend, compile: (member: Predictor) => Outpu
 export function meanOfAnswers(
   weights: number[],
   answersFrom: (member: number) => Float64Array,
-  { classCount, power }: Pick<Blend, "classCount" | "power">,
+  { classCount, power, temperature = 1 }: Pick<Blend, "classCount"> & Sharpening,
 ): Float64Array {
   let sums = new Float64Array(0);
   weights.forEach((weight, member) => {
@@ -33,7 +34,7 @@ export function meanOfAnswers(
   if (power === undefined) return sums;
   for (let first = 0; first < sums.length; first += classCount) {
     let total = 0;
-    for (let at = first; at < first + classCount; at++) total += sums[at] **= 1 / power;
+    for (let at = first; at < first + classCount; at++) total += sums[at] **= 1 / power / temperature;
     for (let at = first; at < first + classCount; at++) sums[at] /= total;
   }
   return sums;

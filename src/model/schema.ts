@@ -88,6 +88,7 @@ const blend = z.object({
     )
     .min(1),
   power: z.number().min(0.1).max(1).optional(),
+  temperature: z.number().min(0.25).max(4).optional(),
 });
 
 const intervals = z.object({

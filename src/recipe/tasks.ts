@@ -1,10 +1,9 @@
 import { messageOf } from "../errors.js";
 import { isSameColumn, looseName, matchName, taskNameOf } from "../names.js";
-import { checkName } from "../storage/paths.js";
+import { checkName, checkNoTrailingDot } from "../storage/paths.js";
 import { forecastOf, isForecastMetric, namesOf, withForecastFlags } from "./forecast.js";
 import { targetOfFormula } from "./formula.js";
-import type { ModelRecipe, RecipeOverrides, SplitKeys, TaskRecipe, Validation } from "./recipe.js";
-import type { ColumnFlags } from "./recipe.js";
+import type { ColumnFlags, ModelRecipe, RecipeOverrides, SplitKeys, TaskRecipe, Validation } from "./recipe.js";
 import { TASK_KEYS, type RecipeInput, type TaskInput } from "./schema.js";
 
 /**
@@ -149,6 +148,7 @@ function checkNames(kind: string, names: string[], place: string, problems: stri
   for (const name of names) {
     try {
       checkName(kind, name);
+      if (kind === "task") checkNoTrailingDot(name);
     } catch (error) {
       problems.push(`${place}: ${messageOf(error)}`);
     }

@@ -41,8 +41,6 @@ export interface TaskPlan extends Omit<SetUpTask, "rows" | "withoutTarget"> {
   metric: Metric;
   models: ModelPlan[];
   hasEnsemble?: boolean;
-  /** Whether the ensemble's weights are bagged, and it is the best model unless another clearly beats it. */
-  favoursEnsemble?: boolean;
   /** How many of each model's groups of grid points continue after the first fold. Default: all. */
   survivors?: number;
   optimism?: SplitOptimism[];
@@ -81,7 +79,6 @@ export function planTask(
     metric,
     models: search.models.map((model) => planModel(model, { ...task, threshold }, search, rowCount)),
     hasEnsemble: search.hasEnsemble,
-    favoursEnsemble: search.favoursEnsemble,
     survivors: search.survivors,
     rows: { train: rowCount, withoutTarget },
   };

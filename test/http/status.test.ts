@@ -106,6 +106,14 @@ it("ends at once for a table that waits for a related one, whose upload then fol
   expect(await put("datasets/shop/orders.csv", csvText(orders))).toMatchObject({ code: 200, status: "stored" });
 });
 
+it("follows a recipe that trains on a partitioned table", async () => {
+  const { put, drop, settle } = pipeline();
+  await drop("parts/day=1/a.csv", TABLE);
+  await settle();
+  const recipe = `${QUICK_RECIPE}data: "*/*.csv"`;
+  expect(await put("datasets/parts/recipe.yaml", recipe)).toMatchObject({ code: 200, status: "succeeded" });
+});
+
 it("follows batches and outcomes to their own end", async () => {
   const { app, send, look, follow, put } = pipeline();
   const rows = orders(100).map((row, at) => ({ order: `A${at}`, ...row }));

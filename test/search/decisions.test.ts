@@ -118,7 +118,7 @@ describe("the default models of an amount", () => {
 
   it("all keep to `monotone`", async () => {
     const { models } = await learn({ monotone: { a: "down" } }, claims(1), claims(2));
-    expect(Object.keys(models)).toEqual(["linear", "boosting", "boostingSparse", "boostingRandom", "ensemble"]);
+    expect(Object.keys(models)).toEqual(["linear", "boosting", "boostingRandom", "ensemble"]);
     for (const model of Object.values(models)) {
       const { values } = compileModel(model).predict(frameOf({ a: times(60, (at) => at / 10 - 3) }));
       expect([...values]).toEqual([...values].sort((a, b) => b - a));

@@ -172,12 +172,11 @@ describe("the default models", () => {
     expect(Object.keys(models)).toEqual([
       problem === "regression" ? "linear" : "logistic",
       "boosting",
-      "forest",
       "extraTrees",
       "neuralNet",
-      "boostingSparse",
       "boostingRandom",
       "neuralNetSmooth",
+      "gaussianProcessLog",
       "ensemble",
     ]);
     expect(models.boosting.validation.grid.length).toBeGreaterThan(1);
@@ -190,18 +189,17 @@ describe("the default models", () => {
     const addedAt = (effort, rows) =>
       defaultSearch({ ...taskOf(), effort }, planOf(table).setup, profile, rows)
         .models.map(({ name }) => name)
-        .slice(6);
-    expect(addedAt("normal", 1000)).toEqual(["boostingRandom", "neuralNetSmooth"]);
-    expect(addedAt("normal", 50_000)).toEqual([]);
+        .slice(4);
+    expect(addedAt("normal", 1000)).toEqual(["boostingRandom", "neuralNetSmooth", "gaussianProcessLog"]);
+    expect(addedAt("normal", 50_000)).toEqual(["boostingSparse"]);
     expect(addedAt("best", 1000)).toEqual([
       "boostingRandom",
-      "boostingSlow",
+      "extraTreesSmooth",
       "neuralNetSmooth",
-      "neuralNetSlow",
-      "gaussianProcess",
       "gaussianProcessLog",
+      "gaussianProcess",
     ]);
-    expect(addedAt("best", 50_000)).toEqual(["boostingRandom", "neuralNetWide"]);
+    expect(addedAt("best", 50_000)).toEqual(["boostingSparse", "neuralNetWide"]);
   });
 
   it("validate a quick search on three folds, and on one split once the rows are many", () => {

@@ -50,6 +50,17 @@ test("steps that are shared by key, and each done twice, save the models of one 
   expect(await pathsIn(app.stores.datasets, "shared/")).toEqual(uploaded.filter((path) => !isIndex(path)));
 });
 
+test("an index goes with the last task that reads it", async () => {
+  const { app, drop, drain, settle } = appOn(azurite);
+  const files = { "recipe.yaml": RECIPE, "orders.csv": ORDERS, "customers.csv": CUSTOMERS };
+  for (const [name, text] of Object.entries(files)) await drop(`single/${name}`, text);
+  await settle();
+  expect(await pathsIn(app.stores.datasets, "single/_dropfit_index/")).toHaveLength(1);
+  await remove("single/spend", { settings: azurite.settings });
+  await drain();
+  expect(await pathsIn(app.stores.datasets, "single/_dropfit_index/")).toEqual([]);
+});
+
 test("a burst gives one run, and a later related file reaches requests and the inbox without another", async () => {
   const { app, drop, settle, runs, told } = appOn(azurite, { DROPFIT_QUIET_SECONDS: "600" });
   const [{ send }, delayed] = [app.queues.events, []];

@@ -56,3 +56,13 @@ test("a project that is named after a file loses the dot, and one that is stored
   await promote(models, { project: "Old Inc.", task: "price", version, pin: true });
   expect((await openCatalog(models).resolve({ project: "Old Inc." })).model).toMatchObject({ task: "price", version });
 });
+
+test("a project or task with such a name is refused before any training", async () => {
+  const [data, store] = [join(tempFolder(), "a.csv"), tempFolder()];
+  writeFileSync(data, DATA);
+  const [options, task] = [{ store, settings: {} }, { tasks: { "Amt.": { target: "price" } } }];
+  await expect(train(data, { ...options, project: "Acme Inc.", target: "price" })).rejects.toMatchObject(
+    refusal("Acme Inc"),
+  );
+  await expect(train(data, { ...options, recipe: task })).rejects.toThrow('Use "Amt" instead.');
+});

@@ -24,15 +24,16 @@ export interface Observations {
 }
 
 /** Jitter on the diagonal keeps the matrix positive definite when rows repeat and the target has no noise. */
-const JITTER = 1e-4;
+export const JITTER = 1e-4;
 
 /** Sets the lower triangle of `out` to the distances between `centres`. `room` is scratch space for a copy of them. */
 export function writeDistances(out: Matrix, centres: ArrayLike<number>[], room: Matrix): void {
   centres.forEach((centre, row) => room.rows[row].set(centre));
-  out.rows.forEach((line, row) => line.fill(0, 0, row + 1));
+  const lines = out.rows.slice(0, room.rows.length);
+  lines.forEach((line, row) => line.fill(0, 0, row + 1));
   addGram(out, 1, room);
-  const squares = out.rows.map((line, row) => line[row]);
-  out.rows.forEach((line, row) => {
+  const squares = lines.map((line, row) => line[row]);
+  lines.forEach((line, row) => {
     for (let other = 0; other <= row; other++)
       line[other] = distanceOf(Math.max(squares[row] + squares[other] - 2 * line[other], 0));
   });

@@ -1,4 +1,4 @@
-// A Gaussian process with a linear trend. It is exact, so its work grows with the cube of the rows that it uses.
+// A sparse Gaussian process with a linear trend. Its work grows with the rows times the square of its inducing points.
 
 import * as z from "zod";
 import { sum } from "../../numbers.js";
@@ -7,20 +7,22 @@ import type { Fit, Learner, TrainingSet } from "../learner.js";
 import { lossOf } from "../network/loss.js";
 import { networkParams } from "../network/params.js";
 import { packWeights } from "../network/predictor.js";
-import { addScaled, dot } from "../vectors.js";
+import { dot } from "../vectors.js";
 import { rowWeightsOf } from "../weights.js";
 import { fitKernelInputs, fitProjection } from "./fit-projection.js";
 import { learnHyperparameters } from "./hyperparameters.js";
-import { posteriorWeights } from "./posterior.js";
+import { inducingPoints } from "./inducing-points.js";
+import { posteriorOf } from "./posterior.js";
 import { centredColumns, featuresOfColumns, pointOf } from "./projection.js";
 
 const params = z.strictObject({
-  maxRows: z
+  maxRows: z.int().min(2).max(10_000).default(5000).describe("The most rows that it learns from, drawn at random."),
+  maxCentres: z
     .int()
-    .min(2)
-    .max(10_000)
-    .default(5000)
-    .describe("The most rows that it learns from, drawn at random. The saved model holds their scaled features."),
+    .min(1)
+    .max(2000)
+    .default(1000)
+    .describe("The most inducing points. Each is the mean of five or more similar rows, and is saved in the model."),
   maxIter: z.int().min(0).max(1000).default(50).describe("The steps taken to learn the length scales and the noise."),
   whitening: networkParams.shape.whitening,
   logInputs: networkParams.shape.logInputs,
@@ -29,8 +31,8 @@ const params = z.strictObject({
 
 type Params = z.output<typeof params>;
 
-/** The model holds a value for each of its rows and columns, so a wide table gets fewer rows. */
-const MOST_CELLS = 2_000_000;
+/** The model holds a value for each inducing point and column, so a wide table gets fewer points. */
+const MOST_CELLS = 300_000;
 
 export const gaussianProcess: Learner<Params> = {
   problems: ["regression", "binary", "multiclass"],
@@ -40,12 +42,12 @@ export const gaussianProcess: Learner<Params> = {
     Promise.resolve(points.map((point) => fitProcess(data, point, seededRandom(mixSeed(seed, point.seed))))),
 };
 
-function fitProcess(data: TrainingSet, { maxRows, maxIter, whitening, logInputs }: Params, random: () => number): Fit {
+function fitProcess(data: TrainingSet, settings: Params, random: () => number): Fit {
+  const { maxRows, maxCentres, maxIter, whitening, logInputs } = settings;
   const { matrix, classCount } = data;
-  const order = shuffledRows(matrix.rowCount, random);
-  const inputs = fitKernelInputs(matrix, order.subarray(0, maxRows), logInputs);
+  const rows = shuffledRows(matrix.rowCount, random).subarray(0, maxRows);
+  const inputs = fitKernelInputs(matrix, rows, logInputs);
   const features = featuresOfColumns(inputs);
-  const rows = order.subarray(0, Math.min(maxRows, Math.ceil(MOST_CELLS / (features.length + classCount))));
   const projection = fitProjection(matrix, rows, inputs, whitening);
   const { link, base, unit } = lossOf(data);
   const labels = Float64Array.from(rows, (row) => data.labels[row]);
@@ -57,33 +59,22 @@ function fitProcess(data: TrainingSet, { maxRows, maxIter, whitening, logInputs 
     weights: Float64Array.from(rows, (row) => given?.[row] ?? 1),
   };
   const prior = learnHyperparameters(observations, features, maxIter, random);
-  const { relevances, smoothness, kernelVariance, trendVariance } = prior;
-
-  const packed = new Float32Array(rows.length * features.length);
-  const centres = observations.points.map((point, row) => {
-    const centre = packed.subarray(row * features.length, (row + 1) * features.length);
-    centre.set(point.map((value, at) => value * relevances[at]));
-    return centre;
-  });
-  const weights = posteriorWeights(observations, centres, prior, classCount > 0 ? { labels, base } : undefined);
-  const slopes = weights.map((own) =>
-    observations.points.reduce(
-      (sums, point, row) => addScaled(sums, own[row], point),
-      relevances.map(() => 0),
-    ),
-  );
+  const { relevances, smoothness } = prior;
+  const scaled = observations.points.map((point) => point.map((value, at) => value * relevances[at]));
+  const centres = inducingPoints(scaled, Math.min(maxCentres, Math.ceil(MOST_CELLS / (features.length + classCount))));
+  const posteriors = posteriorOf(observations, scaled, centres, prior, classCount > 0 ? { labels, base } : undefined);
   return {
     predictor: {
       kind: "kernel",
       link,
-      base: base.map((own, output) => own + unit * sum(weights[output])),
+      base: base.map((own, output) => own + unit * posteriors[output].constant),
       unit,
       ...projection,
       scales: projection.scales.map((scale, at) => scale * relevances[at]),
       smoothness,
-      centres: packWeights(packed),
-      weights: weights.map((own) => Array.from(own, (weight) => kernelVariance * weight + 0)),
-      slopes: slopes.map((own) => Array.from(own, (slope, at) => (trendVariance * slope) / relevances[at] + 0)),
+      centres: packWeights(Float32Array.from(centres.flatMap((centre) => [...centre]))),
+      weights: posteriors.map(({ weights }) => weights),
+      slopes: posteriors.map(({ slopes }) => slopes),
     },
     iterations: maxIter,
     warnings: [],

@@ -65,16 +65,16 @@ function addBlock(out: Matrix, factor: number, left: Matrix, right: Matrix, rows
   );
 }
 
-/** Sets `out` to `left` × `right`ᵀ. The zeros of a triangular `left`, and the rows of `right` from `count`, are skipped. */
+/** Sets `out` to `left` × `right`ᵀ. The zeros of an upper triangular `left`, and the rows of `right` from `count`, are skipped. */
 export function multiply(
   out: Matrix,
   left: Matrix,
   right: Matrix,
-  { triangle, count = right.rows.length }: { triangle?: "lower" | "upper"; count?: number } = {},
+  { isUpper = false, count = right.rows.length }: { isUpper?: boolean; count?: number } = {},
 ): void {
   out.values.fill(0);
   for (let row = 0; row < left.rows.length; row += BLOCK) {
-    const depth: Span = [triangle === "upper" ? row : 0, triangle === "lower" ? row + BLOCK : left.width];
+    const depth: Span = [isUpper ? row : 0, left.width];
     addBlock(out, 1, left, right, [row, row + BLOCK], [0, roundUp(count, 2)], depth);
   }
 }
@@ -110,7 +110,13 @@ export function invert(out: Matrix, lower: Matrix, upper: Matrix): void {
     for (let column = first; column < lower.width; column += BLOCK)
       solveBlock(upper, lower, [first, first + BLOCK], column, first);
   }
-  multiply(out, upper, upper, { triangle: "upper" });
+  multiply(out, upper, upper, { isUpper: true });
+}
+
+/** Replaces each row b of `unknowns` by the x for which L × x = b. Beyond its first `size` rows, L is the identity. */
+export function solveRows(unknowns: Matrix, lower: Matrix, size: number): void {
+  for (let first = 0; first < unknowns.rows.length; first += BLOCK)
+    for (let column = 0; column < size; column += BLOCK) solveBlock(unknowns, lower, [first, first + BLOCK], column, 0);
 }
 
 /** Forward substitution for one block of `unknowns`, whose earlier columns are solved, and are 0 before `start`. */

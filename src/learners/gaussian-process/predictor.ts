@@ -28,7 +28,7 @@ export interface KernelPredictor extends Projection {
   base: number[];
   unit: number;
   smoothness: number;
-  /** The training rows' points, [centre][column]: little-endian single precision, in base 64. */
+  /** The inducing points, [centre][column]: little-endian single precision, in base 64. */
   centres: string;
   /** [output][centre] */
   weights: number[][];

@@ -2,7 +2,7 @@ import type { FeatureMatrix } from "../../features/matrix.js";
 import { distanceOf, kernelAt, type KernelPredictor } from "../../learners/gaussian-process/predictor.js";
 import { centredColumns, pointOf } from "../../learners/gaussian-process/projection.js";
 import { unpackWeights } from "../../learners/network/predictor.js";
-import { dot } from "../../learners/vectors.js";
+import { dot, squaredDistance } from "../../learners/vectors.js";
 
 /** [centre][column] */
 export function centresOf({ centres, weights, scales: { length } }: KernelPredictor): Float64Array[] {
@@ -29,10 +29,4 @@ export function compileKernel(predictor: KernelPredictor): (matrix: FeatureMatri
     }
     return raw;
   };
-}
-
-function squaredDistance(a: Float64Array, b: Float64Array): number {
-  let total = 0;
-  for (let at = 0; at < a.length; at++) total += (a[at] - b[at]) * (a[at] - b[at]);
-  return total;
 }

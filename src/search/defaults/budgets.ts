@@ -1,6 +1,7 @@
 // Sets the default search's budget. It counts work rather than time, so a table gets the same models on every machine.
 
 import { TIME_PARTS } from "../../features/time-parts.js";
+import { classCountOf } from "../../model/target.js";
 import { sum } from "../../numbers.js";
 import type { Effort, TaskRecipe, Validation } from "../../recipe/recipe.js";
 import type { ColumnProfile } from "../../table/profile/column-profile.js";
@@ -9,13 +10,12 @@ import { foldCount } from "../folds.js";
 
 /** How thorough a search is. */
 interface Tier {
-  /** A quick search uses this tier up to this much work, in the units of `workPerRow`. */
+  /** A quick search uses this tier up to this much work, as rows times features times outputs. */
   upTo: number;
   validation: Exclude<Validation, "none">;
   stepSize: number;
   rounds: number[];
   leaves: number[];
-  trees: number;
   /** A network's `maxWork` in a quick search. */
   networkWork: number;
 }
@@ -27,7 +27,6 @@ export const TIERS: Tier[] = [
     stepSize: 0.04,
     rounds: [50, 100, 200, 400, 800],
     leaves: [3, 8, 24],
-    trees: 100,
     networkWork: 1.2,
   },
   {
@@ -36,7 +35,6 @@ export const TIERS: Tier[] = [
     stepSize: 0.05,
     rounds: [50, 100, 200, 400, 600],
     leaves: [4, 12, 32],
-    trees: 50,
     networkWork: 2,
   },
   {
@@ -45,7 +43,6 @@ export const TIERS: Tier[] = [
     stepSize: 0.08,
     rounds: [50, 100, 170, 300],
     leaves: [10, 32],
-    trees: 25,
     networkWork: 3,
   },
   {
@@ -54,7 +51,6 @@ export const TIERS: Tier[] = [
     stepSize: 0.1,
     rounds: [50, 100, 200],
     leaves: [16, 64],
-    trees: 20,
     networkWork: 4,
   },
 ];
@@ -69,14 +65,16 @@ interface Spending {
   /** Multiplies the tier's `networkWork`. */
   networkTimes: number;
   numNets: number;
-  /** Limits the tier's trees, to pay for a neural network, which adds more to an ensemble. */
+  mostTrees: number;
+  /** The most work for the extra trees, as trees times rows times depth times the features tried in a node. */
+  forestWork: number;
+  /** Limits the tier's boosting, to pay for a neural network, which adds more to an ensemble. */
   treeLimits?: TreeLimits;
 }
 
 interface TreeLimits {
   leastStepSize: number;
   mostRounds: number;
-  mostTrees: number;
 }
 
 export const SPENDING: Record<Effort, Spending> = {
@@ -87,10 +85,30 @@ export const SPENDING: Record<Effort, Spending> = {
     survivors: 1,
     networkTimes: 1,
     numNets: 2,
-    treeLimits: { leastStepSize: 0.07, mostRounds: 400, mostTrees: 25 },
+    mostTrees: 25,
+    forestWork: 4e6,
+    treeLimits: { leastStepSize: 0.07, mostRounds: 400 },
   },
-  normal: { reach: 1, mostFolds: 5, holdsOutFrom: Infinity, survivors: 1, networkTimes: 10, numNets: 8 },
-  best: { reach: 8, mostFolds: 5, holdsOutFrom: Infinity, survivors: 2, networkTimes: 40, numNets: 16 },
+  normal: {
+    reach: 1,
+    mostFolds: 5,
+    holdsOutFrom: Infinity,
+    survivors: 1,
+    networkTimes: 10,
+    numNets: 8,
+    mostTrees: 150,
+    forestWork: 3e7,
+  },
+  best: {
+    reach: 8,
+    mostFolds: 5,
+    holdsOutFrom: Infinity,
+    survivors: 2,
+    networkTimes: 40,
+    numNets: 16,
+    mostTrees: 300,
+    forestWork: 1e8,
+  },
 };
 
 /** A boosting round has a fixed cost per row that is about equal to this many features. */
@@ -100,6 +118,7 @@ const WORK_BESIDE_FEATURES = 10;
 const ROWS_BESIDE_DATA = 1000;
 
 const FEWEST_SAMPLED_ROWS = 2000;
+const LEVELS_OF_A_LARGE_TABLE = 200;
 
 export interface Budget {
   effort: Effort;
@@ -107,6 +126,9 @@ export interface Budget {
   /** The validation to use if the recipe names none. */
   validation: Tier["validation"];
   rowCount: number;
+  featureCount: number;
+  /** Whether the model will hold large lookup tables, of words or of a category's many levels. */
+  hasTables: boolean;
   work: number;
   rowLimit: number;
   /** Whether validation uses only a sample of the rows. */
@@ -116,9 +138,13 @@ export interface Budget {
 export function budgetFor(task: TaskRecipe, setup: TaskSetup, profile: ColumnProfile[], rowCount: number): Budget {
   const { effort = "normal" } = task;
   const { reach, mostFolds, holdsOutFrom, treeLimits } = SPENDING[effort];
-  const work = workPerRow(
-    setup,
-    profile.filter(({ name }) => setup.features.columns.includes(name)),
+  const columns = profile.filter(({ name }) => setup.features.columns.includes(name));
+  const outputs = classCountOf(setup.target) > 2 ? classCountOf(setup.target) : 1;
+  const featureCount = countFeatures(setup, columns, outputs);
+  const work = (featureCount + WORK_BESIDE_FEATURES) * outputs;
+  const hasTables = columns.some(
+    ({ name, type, distinct }) =>
+      (type === "text" || setup.features.categorical.includes(name)) && distinct > LEVELS_OF_A_LARGE_TABLE,
   );
   const last = TIERS[TIERS.length - 1];
   const afforded = TIERS.find(({ upTo }) => (rowCount + ROWS_BESIDE_DATA) * work <= upTo * reach) ?? last;
@@ -130,20 +156,29 @@ export function budgetFor(task: TaskRecipe, setup: TaskSetup, profile: ColumnPro
   const rowLimit = Math.max(Math.ceil(affordable / work / extraFolds), FEWEST_SAMPLED_ROWS);
   const folded = foldCount(tier.validation) > mostFolds ? { folds: mostFolds } : tier.validation;
   const validation = rowCount >= holdsOutFrom ? last.validation : folded;
-  return { rowLimit, effort, tier, validation, rowCount, work, isSampled: rowCount > rowLimit };
+  return {
+    rowLimit,
+    effort,
+    tier,
+    validation,
+    rowCount,
+    featureCount,
+    hasTables,
+    work,
+    isSampled: rowCount > rowLimit,
+  };
 }
 
-function shortened(tier: Tier, { leastStepSize, mostRounds, mostTrees }: TreeLimits): Tier {
+function shortened(tier: Tier, { leastStepSize, mostRounds }: TreeLimits): Tier {
   const rounds = tier.rounds.filter((count) => count <= mostRounds);
-  return { ...tier, stepSize: Math.max(tier.stepSize, leastStepSize), rounds, trees: Math.min(tier.trees, mostTrees) };
+  return { ...tier, stepSize: Math.max(tier.stepSize, leastStepSize), rounds };
 }
 
-function workPerRow({ target: { classes = [] }, features }: TaskSetup, columns: ColumnProfile[]): number {
-  const outputs = classes.length > 2 ? classes.length : 1;
+function countFeatures({ features }: TaskSetup, columns: ColumnProfile[], outputs: number): number {
   const widths = columns.map(({ name, type }) =>
     type === "timestamp" ? TIME_PARTS.length : features.engineered?.freeText.includes(name) ? outputs : 1,
   );
-  return (sum(widths) + WORK_BESIDE_FEATURES) * outputs;
+  return Math.max(sum(widths), 1);
 }
 
 /** The fewest rows in a boosted leaf. */

@@ -17,7 +17,6 @@ export interface Search {
   validation: Validation;
   rowLimit?: number;
   hasEnsemble?: boolean;
-  favoursEnsemble?: boolean;
   /** How many of each model's groups of grid points continue after the first fold. */
   survivors?: number;
 }
@@ -56,7 +55,6 @@ export function defaultSearch(task: TaskRecipe, setup: TaskSetup, profile: Colum
     validation,
     rowLimit,
     hasEnsemble: !isLean,
-    favoursEnsemble: effort === "best",
     survivors: SPENDING[effort].survivors,
   };
 }

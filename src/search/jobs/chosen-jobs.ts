@@ -52,7 +52,7 @@ export function resultsOf<Job extends ChosenJob>(
 /** Returns undefined if there is no ensemble, or if a member diverged in its refit. */
 export function ensembleJob(plan: TaskPlan, chosen: Chosen, results: JobResult<ChosenJob>[]): EnsembleJob | undefined {
   if (!chosen.ensemble) return undefined;
-  const { weights, power, tuning } = chosen.ensemble;
+  const { weights, sharpening, tuning } = chosen.ensemble;
   const members = resultsOf<RefitJob>("refit", refitJobs(plan, chosen), results).flatMap(([name, refit]) =>
     Object.hasOwn(weights, name) && "model" in refit
       ? [
@@ -75,7 +75,7 @@ export function ensembleJob(plan: TaskPlan, chosen: Chosen, results: JobResult<C
     top: topOf(plan.models[0]),
     isBest: chosen.best === ENSEMBLE,
   };
-  return { kind: "ensemble", ...job, params: weights, power, tuning, members };
+  return { kind: "ensemble", ...job, params: weights, sharpening, tuning, members };
 }
 
 function topOf({ threshold }: ModelPlan): number | undefined {

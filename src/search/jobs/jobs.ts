@@ -3,6 +3,7 @@
 import type { Failure } from "../../errors.js";
 import type { Encoding, Unseen } from "../../features/encoding.js";
 import type { Predictor } from "../../learners/learner.js";
+import type { Sharpening } from "../../learners/learner.js";
 import type { Factor } from "../../learners/linear/predictor.js";
 import type { Sums } from "../../learners/linear/sums.js";
 import type { MetricValues } from "../../metrics/metrics.js";
@@ -57,7 +58,7 @@ export interface FinalJob extends Job {
 /** Tests the ensemble of models that have been refitted. */
 export interface EnsembleJob extends Job, Pick<RefitJob, "params" | "tuning" | "top" | "isBest" | "metric"> {
   kind: "ensemble";
-  power?: number;
+  sharpening: Sharpening;
   members: (Pick<Refitted, "heldOutPredictor"> & {
     name: string;
     predictor: Predictor;

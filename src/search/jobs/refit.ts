@@ -43,9 +43,9 @@ export async function refit(job: RefitJob, data: Frames, context: JobContext): P
 }
 
 export function testEnsemble(job: EnsembleJob, data: Frames): Promise<Refitted> {
-  const { members, params, power, setup } = job;
+  const { members, params, sharpening, setup } = job;
   const blendBy = (key: "predictor" | "heldOutPredictor") =>
-    blendOf(params, setup.target, (name) => members.find((member) => member.name === name)?.[key], power);
+    blendOf(params, setup.target, (name) => members.find((member) => member.name === name)?.[key], sharpening);
   const shares = new Map<string, number>();
   for (const { name, importances } of members) {
     for (const { feature, importance } of importances)
@@ -140,7 +140,7 @@ function describeTestRows(encoded: EncodedFold, baseline: MetricValues): Refitte
 }
 
 /** This many rows are enough to show overfitting, and cost little beside the fit. */
-const MOST_ROWS = 10_000;
+const MOST_ROWS = 2000;
 
 /** Measures the model on an evenly spaced sample of its training rows. */
 function trainingMetricsOf(

@@ -4,6 +4,7 @@ import { DropfitError, failureOf } from "../../errors.js";
 import { compileEncoding, type Encoding } from "../../features/encoding.js";
 import type { FeatureMatrix } from "../../features/matrix.js";
 import type { Predictor } from "../../learners/learner.js";
+import type { Sharpening } from "../../learners/learner.js";
 import { fitFromSums, linearRegression } from "../../learners/linear/regression.js";
 import { sumsOf } from "../../learners/linear/sums.js";
 import { measureAll } from "../../metrics/metrics.js";
@@ -82,7 +83,7 @@ export async function joinShards({ model, members, setup, isTested }: JoinJob, {
       joined.push({ name: `${name} ${at + 1}`, weight: weight / predictors.length, predictor });
   }
   const classCount = classCountOf(setup.target);
-  const power = model.predictor.kind === "blend" ? model.predictor.power : undefined;
+  const { power, temperature }: Sharpening = model.predictor.kind === "blend" ? model.predictor : {};
   const predictor: Predictor =
     joined.length === 1
       ? joined[0].predictor
@@ -92,6 +93,7 @@ export async function joinShards({ model, members, setup, isTested }: JoinJob, {
           classCount,
           members: joined,
           ...(power && { power }),
+          ...(temperature && { temperature }),
         };
   if (!isTested) return { predictor };
   const all = withLabels(test, setup);

@@ -120,7 +120,7 @@ function servedModel(
   const blend = twin.predictor.kind === "blend" ? twin.predictor : undefined;
   const weights = blend && Object.fromEntries(blend.members.map(({ name, weight }) => [name, weight]));
   const predictor = weights
-    ? blendOf(weights, twin.target, (member) => fitted.get(member)?.predictor, blend.power)
+    ? blendOf(weights, twin.target, (member) => fitted.get(member)?.predictor, blend)
     : fitted.get(name)?.predictor;
   const [final] = fitted.values();
   return predictor && { ...twin, encoding: final.encoding, predictor };

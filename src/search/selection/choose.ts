@@ -1,5 +1,6 @@
 // Picks each model's best grid point, and the best model, from their validation scores.
 
+import type { FoldPredictions } from "./ensemble-weights.js";
 import type { Failure } from "../../errors.js";
 import { bestOf, leadsOnFolds } from "../../metrics/comparing.js";
 import { unpackNumbers } from "../../packed-numbers.js";
@@ -9,7 +10,7 @@ import type { JobResult, Validated, ValidateJob } from "../jobs/jobs.js";
 import { survivorJobs, validationJobs } from "../jobs/validation-jobs.js";
 import type { ModelPlan, TaskPlan } from "../plan.js";
 import { ENSEMBLE, gridScore, type ValidationResult } from "../results/result.js";
-import { chooseEnsemble, type EnsembleChoice, type FoldPredictions } from "./ensemble.js";
+import { chooseEnsemble, type EnsembleChoice } from "./ensemble.js";
 import type { ProbabilityHistogram } from "./probability-histogram.js";
 import { thresholdFor, tuneThreshold, type Tuning } from "./thresholds.js";
 
@@ -78,8 +79,8 @@ export function choose(plan: TaskPlan, validated: JobResult<ValidateJob>[]): Cho
     .map(({ model, validation }) => [model.name, validation] as const);
   if (!ensemble || !hasMembers(ensemble)) return { jobs, choices, ensemble, best: bestModel(standings, plan.metric) };
   // The best of many models has an optimistic score from being selected, but the ensemble's score has no such bias.
-  const rivals = standings.filter(
-    ([, own]) => !plan.favoursEnsemble || leadsOnFolds(plan.metric, own?.scores ?? [], ensemble.validation.scores),
+  const rivals = standings.filter(([, own]) =>
+    leadsOnFolds(plan.metric, own?.scores ?? [], ensemble.validation.scores),
   );
   return { jobs, choices, ensemble, best: bestModel([...rivals, [ENSEMBLE, ensemble.validation]], plan.metric) };
 }
@@ -95,9 +96,9 @@ export function bestModel(
   }))[0];
 }
 
-/** An ensemble of one model is that model. */
-function hasMembers({ weights }: EnsembleChoice): boolean {
-  return Object.keys(weights).length > 1;
+/** An ensemble of one model is that model, unless a temperature corrects it. */
+function hasMembers({ weights, sharpening }: EnsembleChoice): boolean {
+  return Object.keys(weights).length > 1 || sharpening.temperature !== undefined;
 }
 
 function ensembleOf(plan: TaskPlan, choices: Choice[]): EnsembleChoice | undefined {

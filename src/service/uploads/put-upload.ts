@@ -87,8 +87,9 @@ async function putRecipe(app: App, path: string, bytes: Buffer, options: Dataset
   const metadata = { ...marksFor(options).metadata, ...(isEdit && { [SUPERSEDES]: table.entry.etag }) };
   await datasets.write(path, bytes, { metadata });
   const selection = selectionOf(source);
-  const hasData = selection ? (await selectedEntries(datasets, projectOf(path), selection)).length > 0 : true;
-  return table && hasData ? versionFor(app, table.entry) : undefined;
+  // The files that `data` takes may all be parts, so that none of them is a table by itself.
+  const data = selection ? (await selectedEntries(datasets, projectOf(path), selection)).at(-1) : table?.entry;
+  return data && versionFor(app, data);
 }
 
 async function putTable(app: App, path: string, bytes: Buffer, options: DatasetOptions) {

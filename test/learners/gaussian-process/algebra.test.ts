@@ -4,9 +4,9 @@ import { CholeskyDecomposition, inverse, Matrix } from "ml-matrix";
 import { describe, expect, it } from "vitest";
 import { likelihoodGradient } from "../../../src/learners/gaussian-process/likelihood.js";
 import { factorise, invert, openMatrices } from "../../../src/learners/gaussian-process/matrices.js";
-import { posteriorWeights } from "../../../src/learners/gaussian-process/posterior.js";
+import { posteriorOf } from "../../../src/learners/gaussian-process/posterior.js";
 import { distanceOf, kernelAt } from "../../../src/learners/gaussian-process/predictor.js";
-import { dot } from "../../../src/learners/vectors.js";
+import { dot, squaredDistance } from "../../../src/learners/vectors.js";
 import { sum } from "../../../src/numbers.js";
 import { draws, times } from "../../support/draws.js";
 import { largestGap } from "../../support/tasks.js";
@@ -46,6 +46,20 @@ function plainLikelihood(data, prior) {
 const centresOf = ({ points }) =>
   points.map((point) => Float32Array.from(point, (own, at) => own * PRIOR.relevances[at]));
 
+function posteriorAtRows(data, classes) {
+  const centres = centresOf(data);
+  const scaled = centres.map((centre) => Float64Array.from(centre));
+  return posteriorOf(data, scaled, centres, PRIOR, classes)[0];
+}
+
+function scoresOf(data, { weights, slopes, constant }) {
+  const centres = centresOf(data);
+  const kernelOf = (a, b) => kernelAt(distanceOf(squaredDistance(a, b)), PRIOR.smoothness);
+  return centres.map(
+    (point) => constant + dot(slopes, point) + sum(centres.map((centre, at) => weights[at] * kernelOf(point, centre))),
+  );
+}
+
 describe.each([1, 16, 37])("on %i rows", (size) => {
   it("inverts a matrix, again and again in the same room", () => {
     const given = plainCovariance(observationsOf(size, 0), PRIOR);
@@ -84,25 +98,20 @@ describe.each([1, 16, 37])("on %i rows", (size) => {
     );
   });
 
-  it("solves for a regression's weights", () => {
+  it("gives the exact process's predictions when every row is an inducing point", () => {
     const data = observationsOf(size, 1);
-    const expected = inverse(plainCovariance(data, PRIOR)).mmul(Matrix.columnVector([...data.targets[0]]));
-    expect(largestGap(posteriorWeights(data, centresOf(data), PRIOR)[0], expected.to1DArray())).toBeLessThan(1e-9);
+    const weights = inverse(plainCovariance(data, PRIOR)).mmul(Matrix.columnVector([...data.targets[0]]));
+    const expected = plainCovariance(data, { ...PRIOR, noiseVariance: 0 }).mmul(weights);
+    expect(largestGap(scoresOf(data, posteriorAtRows(data)), expected.to1DArray())).toBeLessThan(1e-3);
   });
 
   it("finds the mode for two classes, where each row's weight balances its residual", () => {
     const data = observationsOf(size, 1);
     const labels = data.targets[0].map((value) => Number(value > 0));
-    const [weights] = posteriorWeights(data, centresOf(data), PRIOR, { labels, base: [0.2] });
-    const scores = plainCovariance(data, { ...PRIOR, noiseVariance: 0 }).mmul(Matrix.columnVector([...weights]));
-    const residuals = labels.map(
-      (label, row) => data.weights[row] * (label - 1 / (1 + Math.exp(-0.2 - scores.get(row, 0)))),
-    );
-    expect(
-      largestGap(
-        weights.map((own) => (own * PRIOR.noiseVariance) / 4),
-        residuals,
-      ),
-    ).toBeLessThan(0.01);
+    const posterior = posteriorAtRows(data, { labels, base: [0.2] });
+    const scores = scoresOf(data, posterior);
+    const residuals = labels.map((label, row) => data.weights[row] * (label - 1 / (1 + Math.exp(-0.2 - scores[row]))));
+    const balances = posterior.weights.map((own) => ((own / PRIOR.kernelVariance) * PRIOR.noiseVariance) / 4);
+    expect(largestGap(balances, residuals)).toBeLessThan(0.01);
   });
 });

@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { gaussianProcess } from "../../../src/learners/gaussian-process/gaussian-process.js";
+import { inducingPoints } from "../../../src/learners/gaussian-process/inducing-points.js";
 import { checkKernel } from "../../../src/model/gaussian-process/validate.js";
 import { compilePredictor, explainPredictor } from "../../../src/model/predict.js";
 import { sum } from "../../../src/numbers.js";
@@ -77,8 +78,16 @@ describe("gaussianProcess", () => {
     expect(rmse((await fitOne(gaussianProcess, data)).predictor, data)).toBeCloseTo(0.5, 6);
   });
 
-  it("holds no more rows than `maxRows`, and is refused if their weights are cut short", async () => {
-    const { predictor } = await fitOne(gaussianProcess, wave(200, 1), { maxRows: 30, maxIter: 2 });
+  it("saves means of five or more rows, and so none of the rows", () => {
+    // Each row is the only one with a 1 in its own column, so a mean shows exactly which rows it is of.
+    const points = column(53, (row) => Float64Array.from(column(53, (at) => Number(at === row))));
+    const groups = inducingPoints(points, 100).map((centre) => [...centre.keys()].filter((row) => centre[row] > 0));
+    expect(groups.map(({ length }) => length).sort()).toEqual([5, 5, 5, 5, 5, 5, 5, 6, 6, 6]);
+    expect(new Set(groups.flat()).size).toBe(53);
+  });
+
+  it("has no more inducing points than `maxCentres`, and is refused if their weights are cut short", async () => {
+    const { predictor } = await fitOne(gaussianProcess, wave(200, 1), { maxCentres: 30, maxIter: 2 });
     const encoding = ["a", "b", "c"].map((name) => ({ name, column: name }));
     expect(checkKernel(predictor, encoding).weights[0]).toHaveLength(30);
     for (const part of [{ weights: [[1]] }, { scales: [1] }, { slopes: [] }, { whitening: [[1]] }, { centres: "" }])

@@ -39,18 +39,27 @@ it("weighs independent errors by their precision, and gives a useless model noth
   expect(validation.mean).toBeCloseTo(Math.sqrt(0.8), 1);
 });
 
-it("spreads its votes over models that few rows cannot tell apart, where it is favoured", () => {
-  const folds = foldsOf(
-    times(8, () => 1),
-    2,
-    6,
-  );
-  const weightsWith = (more) =>
-    Object.values(chooseEnsemble({ ...planFor(2), ...more }, times(8, String), folds).weights);
-  const [plain, bagged] = [weightsWith({}), weightsWith({ favoursEnsemble: true, setup: { seed: 1 } })];
-  const concentration = (weights) => sum(weights.map((weight) => weight ** 2));
-  expect(sum(bagged)).toBeCloseTo(1, 12);
-  expect(concentration(bagged)).toBeLessThan(concentration(plain));
+it("keeps its weights near equal on few rows, and follows the evidence on many", () => {
+  const largestWeight = (rows) =>
+    Math.max(...Object.values(chooseEnsemble(planFor(2), ["a", "b"], foldsOf([1, 2], 2, rows)).weights));
+  expect(largestWeight(6)).toBeLessThanOrEqual(0.6);
+  expect(largestWeight(3000)).toBe(0.8);
+});
+
+it("has a temperature only where its members are clearly too unsure", () => {
+  // The first class is right in eight rows of ten.
+  const labels = Float64Array.from(times(600, (row) => (row % 10 < 8 ? 0 : (row % 10) - 7)));
+  const plan = { ...planFor(2), metric: "logLoss", target: { name: "y", kind: "classification", classes: [0, 1, 2] } };
+  const temperatureOf = (probabilities) => {
+    const answers = times(2, () => Float64Array.from(times(1800, (at) => probabilities[at % 3])));
+    return chooseEnsemble(
+      plan,
+      ["a", "b"],
+      times(2, () => ({ labels, answers })),
+    ).sharpening.temperature;
+  };
+  expect(temperatureOf([0.8, 0.1, 0.1])).toBeUndefined();
+  expect(temperatureOf([0.6, 0.2, 0.2])).toBe(0.5);
 });
 
 it("counts a model's lead over it only if the folds agree", () => {
@@ -89,14 +98,14 @@ it("raises the probabilities of many classes to a power only where that lowers t
       plan,
       ["a", "b"],
       times(2, () => ({ labels, answers })),
-    ).power;
+    ).sharpening.power;
   };
   // The true class comes first. Here each model rules out another wrong one, and below each is at times sure and wrong.
   expect(powerOf((model, row) => ((model + row) % 2 ? [0.6, 0.4, 0] : [0.5, 0, 0.5]))).toBe(0.25);
-  expect(powerOf((model, row) => ((model + row) % 2 ? [0.5, 0.25, 0.25] : [0.001, 0.5, 0.499]))).toBeUndefined();
+  expect(powerOf((model, row) => ((model + row) % 2 ? [0.5, 0.25, 0.25] : [0.001, 0.5, 0.499])) ?? 1).toBe(1);
 });
 
-it("is a power mean of its members where it has a power, and its shares still sum to its answer", async () => {
+it("is a power mean of its members where it has a power and a temperature, and its shares still sum to its answer", async () => {
   const { features, targets } = generatedVisits(200);
   const table = { ...features, y: targets.multiclass };
   const { models } = await learn({ validation: "none", models: [modelOf("boosting"), modelOf("randomForest")] }, table);
@@ -104,7 +113,7 @@ it("is a power mean of its members where it has a power, and its shares still su
     { boosting: 0.7, randomForest: 0.3 },
     models.boosting.target,
     (name) => models[name].predictor,
-    0.25,
+    { power: 0.25, temperature: 0.8 },
   );
   const saved = compileModel(
     parseModel(serializeModel(savedModelOf({ ...models.boosting, predictor })), "ensemble.json"),
@@ -113,7 +122,7 @@ it("is a power mean of its members where it has a power, and its shares still su
   const [boosted, forest] = [models.boosting, models.randomForest].map(
     (own) => compileModel(own).predict(frame).probabilities,
   );
-  const roots = boosted.map((own, at) => (0.7 * own ** 0.25 + 0.3 * forest[at] ** 0.25) ** 4);
+  const roots = boosted.map((own, at) => (0.7 * own ** 0.25 + 0.3 * forest[at] ** 0.25) ** 5);
   const { base, raw, contributions, columns } = saved.explain(frame);
   const totalAt = (at) => sum(roots.subarray(at - (at % base.length)).subarray(0, base.length));
   expect(

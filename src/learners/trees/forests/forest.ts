@@ -37,7 +37,7 @@ type GrowingParams = Omit<ForestParams, "engine">;
 
 export const randomForest: Learner<ForestParams> = forestLearner(forestParams, growRandomForest);
 
-export function forestLearner<Params extends GrowingParams>(
+export function forestLearner<Params extends Pick<ForestParams, "numTrees" | "impurity">>(
   params: Learner<Params>["params"],
   grow: (data: TrainingSet, point: Params, context: FitContext) => Promise<GrownTree[]>,
 ): Learner<Params> {
