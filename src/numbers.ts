@@ -31,3 +31,6 @@ export function asPrinted(float: number): number {
   }
   return Number(float.toPrecision(9));
 }
+
+export const DAY_SECONDS = 86_400;
+export const DAY_MS = 1000 * DAY_SECONDS;

@@ -57,7 +57,7 @@ export function meanMase(all: number[][], forecasts: number[][], { horizon, seas
   return mean(scaled.filter(Number.isFinite));
 }
 
-export async function forecastSet(
+async function forecastSet(
   { scratch, threads }: Pick<Settings, "scratch" | "threads">,
   set: CompetitionSet,
 ): Promise<SetResult> {

@@ -1,3 +1,4 @@
+import { DAY_SECONDS } from "../numbers.js";
 // A frequency numbers the times of a history, so that consecutive periods have consecutive whole numbers.
 
 /** Times are seconds since 1970, except for the kind `number`, whose times are the column's own numbers. */
@@ -8,8 +9,7 @@ export type Frequency =
   /** A period falls on `day`, or on the last day of a shorter month. `clock` is its time of day. */
   | { kind: "months"; step: number; offset: number; day: number; clock: number };
 
-export const DAY = 86_400;
-export const WEEK = 7 * DAY;
+export const WEEK = 7 * DAY_SECONDS;
 /** A weekday or an hour must have been absent for this many weeks to count as closed. */
 const WEEKS_TO_SHOW_CLOSED = 3;
 /** If a smaller share of the distances between times is one step, the step is an accident of arithmetic. */
@@ -57,7 +57,7 @@ export function labelOf(frequency: Frequency, period: number): string | number {
 export function labelOfTime(frequency: Frequency, time: number): string | number | null {
   if (!Number.isFinite(time)) return null;
   if (frequency.kind === "number") return time;
-  const isDate = time % DAY === 0 && (frequency.kind === "months" || frequency.step % DAY === 0);
+  const isDate = time % DAY_SECONDS === 0 && (frequency.kind === "months" || frequency.step % DAY_SECONDS === 0);
   return new Date(1000 * time).toISOString().slice(0, isDate ? 10 : 19);
 }
 
@@ -68,8 +68,8 @@ export function calendarSeasons(frequency: Frequency): number[] {
   if (frequency.kind === "months") return whole([12 / frequency.step]);
   const { step, offset, open } = frequency;
   const week = open?.length ?? WEEK / step;
-  if (step >= DAY) return whole([week, 52 * week]);
-  const days = open ? new Set(open.map((slot) => Math.floor((slot * step + offset) / DAY))).size : 7;
+  if (step >= DAY_SECONDS) return whole([week, 52 * week]);
+  const days = open ? new Set(open.map((slot) => Math.floor((slot * step + offset) / DAY_SECONDS))).size : 7;
   return whole([week / days, week]);
 }
 
@@ -79,7 +79,7 @@ export function describeFrequency(frequency: Frequency): string {
   const { step } = frequency;
   if (frequency.kind === "number") return String(step);
   if (frequency.kind === "months") return step % 12 === 0 ? count(step / 12, "year") : count(step, "month");
-  const units = Object.entries({ week: WEEK, day: DAY, hour: 3600, minute: 60 });
+  const units = Object.entries({ week: WEEK, day: DAY_SECONDS, hour: 3600, minute: 60 });
   const [unit, size] = units.find(([, own]) => step % own === 0) ?? ["second", 1];
   return count(step / size, unit) + (frequency.open ? `, ${frequency.open.length} a week` : "");
 }
@@ -87,17 +87,19 @@ export function describeFrequency(frequency: Frequency): string {
 /** Times that are about a month or more apart are months, whichever day stands for each. */
 function monthly(times: number[]): Frequency | undefined {
   const distances = distancesOf(times);
-  if (distances.some((distance) => distance < LEAST_DAYS_A_MONTH_APART * DAY)) return undefined;
+  if (distances.some((distance) => distance < LEAST_DAYS_A_MONTH_APART * DAY_SECONDS)) return undefined;
   const months = times.map(monthOf);
   const step = distancesOf(months).includes(0) ? undefined : stepOf(months);
   const days = times.map((time) => new Date(1000 * time).getUTCDate());
-  const day = times.every((time) => monthOf(time + DAY) > monthOf(time)) ? 31 : days.reduce((a, b) => Math.max(a, b));
+  const day = times.every((time) => monthOf(time + DAY_SECONDS) > monthOf(time))
+    ? 31
+    : days.reduce((a, b) => Math.max(a, b));
   // Four-week periods drift through the month, and so do not keep near one day as a last working day does.
   const isNearOneDay = days.every((own) => Math.min(day, 28) - own < 7);
   const isFourWeekly = distances.length > 2 && distances.every((distance) => distance === 4 * WEEK);
   if (step === undefined || !isNearOneDay || isFourWeekly) return undefined;
   const isFirstWorkingDay = day < 8 && days.includes(1);
-  const clock = modulo(times[times.length - 1], DAY);
+  const clock = modulo(times[times.length - 1], DAY_SECONDS);
   return { kind: "months", step, offset: modulo(months[0], step), day: isFirstWorkingDay ? 1 : day, clock };
 }
 

@@ -1,5 +1,6 @@
 import { DropfitError } from "../errors.js";
-import { DAY, timeOf, type Frequency } from "./frequency.js";
+import { DAY_SECONDS } from "../numbers.js";
+import { timeOf, type Frequency } from "./frequency.js";
 
 /** The library is slow for each year, and its rules say little of older ones. */
 const MOST_YEARS = 60;
@@ -31,7 +32,8 @@ export async function publicHolidays(
   const days = new Map<string, number[]>();
   for (let year = Math.max(first - 1, last - MOST_YEARS); year <= last + 1; year++) {
     for (const { date, type, name } of calendar.getHolidays(year))
-      if (type === "public") days.set(name, [...(days.get(name) ?? []), Date.parse(date.slice(0, 10)) / 1000 / DAY]);
+      if (type === "public")
+        days.set(name, [...(days.get(name) ?? []), Date.parse(date.slice(0, 10)) / 1000 / DAY_SECONDS]);
   }
   return [...days.values()];
 }

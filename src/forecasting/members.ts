@@ -11,7 +11,7 @@ import { isIntermittent, naiveErrors, withoutGaps, type Series } from "./series.
 import { mainSeason, wantsMedian, type ForecastSetup } from "./setup.js";
 import type { Shape } from "./shape.js";
 
-export const MEMBERS = ["seasonalNaive", "ets", "theta", "intermittent", "regression", "boosting"] as const;
+const MEMBERS = ["seasonalNaive", "ets", "theta", "intermittent", "regression", "boosting"] as const;
 export type Member = (typeof MEMBERS)[number];
 
 export interface MemberForecasts extends Shape {

@@ -1,15 +1,10 @@
 import * as z from "zod";
 import { DropfitError, messageOf } from "../errors.js";
-import { migrateModel } from "./migrate.js";
 import { MODEL_FORMAT_VERSION, type Model } from "./model.js";
 
 /** JSON writes each number with the digits that read back as the same bits. */
 export function serializeModel(model: Model): string {
   return JSON.stringify(model);
-}
-
-export function parseModel(bytes: Uint8Array | string, sourceName: string): Model {
-  return parseStored(bytes, sourceName, migrateModel);
 }
 
 /** `check` is given a value of a format that this release knows, and throws if it is not usable. */

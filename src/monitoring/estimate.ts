@@ -19,7 +19,7 @@ const MOST_CELLS = 2_000_000;
 const FEWEST_ROWS = 30;
 
 /** Each row counts once for every class, with that class's probability as its weight. */
-export function estimateFigures(scored: Scored, recalibration?: Recalibration): Estimated | undefined {
+function estimateFigures(scored: Scored, recalibration?: Recalibration): Estimated | undefined {
   const { classCount, values, probabilities } = scored;
   const rows = Math.min(values.length, Math.ceil(MOST_CELLS / classCount ** 2));
   if (!probabilities || rows < Math.min(FEWEST_ROWS, MOST_CELLS / classCount ** 2)) return undefined;

@@ -18,7 +18,7 @@ import { mostRows, readScored, type ReadRows } from "./read-scored.js";
 // Measures the matched outcomes: for the days, weeks and versions that have changed, and over all.
 
 /** A figure is from at most this many of the latest outcomes, so that it takes no longer as they pile up. */
-export const MOST_MEASURED = 100_000;
+const MOST_MEASURED = 100_000;
 
 /** Returns a query for the latest matched outcomes that meet a condition. Those of one batch are in random order. */
 export function latestSql(condition: string, rows: number): string {

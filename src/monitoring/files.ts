@@ -27,7 +27,7 @@ export interface Update {
 }
 
 /** An id is the same with leading zeros or a trailing ".0", which spreadsheets drop and add. */
-export const KEY_SQL = String.raw`if(id LIKE '0%' OR id LIKE '%.0', regexp_replace(id, '^0*(\d+)(\.0)?$', '\1'), id)`;
+const KEY_SQL = String.raw`if(id LIKE '0%' OR id LIKE '%.0', regexp_replace(id, '^0*(\d+)(\.0)?$', '\1'), id)`;
 /** Unlike DuckDB's own hash, this one is the same in every release. */
 export const HASH_SQL = `md5_number_lower(${KEY_SQL})`;
 

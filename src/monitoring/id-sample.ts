@@ -1,3 +1,4 @@
+import { DAY_MS } from "../numbers.js";
 import { sortNumbers } from "../sort.js";
 
 // Counts the distinct ids in the log without keeping them all. It keeps the smallest hashes, which are a random sample.
@@ -26,7 +27,7 @@ export function updateSample(
   added: [day: string, hashes: BigUint64Array][],
   since: string,
 ): IdSample {
-  const numberOf = (day: string) => Date.parse(day) / 86_400_000;
+  const numberOf = (day: string) => Date.parse(day) / DAY_MS;
   const lastDays = new Map(Array.from(sample.hashes, (hash, at) => [hash, sample.days[at]]));
   let { below } = sample;
   const trim = () => {

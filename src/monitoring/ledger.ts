@@ -1,6 +1,7 @@
 import type { Evaluation } from "../metrics/evaluation.js";
 import type { MetricValues } from "../metrics/metrics.js";
 import type { Segment } from "../metrics/segment.js";
+import { DAY_MS } from "../numbers.js";
 import type { DriftSummary } from "../scoring/drift-summary.js";
 import type { DriftCounts } from "../scoring/drift.js";
 import type { Store } from "../storage/store.js";
@@ -97,7 +98,7 @@ export function weekIn(ledger: Ledger, week: string): Week {
 
 /** A week is kept until its last day is older than `keptDays`. */
 export function hasExpired(week: string, keptDays: number, now: number): boolean {
-  return Date.parse(daysAfter(week, 7)) + keptDays * 86_400_000 <= now;
+  return Date.parse(daysAfter(week, 7)) + keptDays * DAY_MS <= now;
 }
 
 export function filesOf({ weeks, idSample, latest }: Ledger): string[] {

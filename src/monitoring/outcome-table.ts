@@ -21,7 +21,7 @@ import { NO_ID } from "./log-rows.js";
 export const OUTCOMES = "outcomes";
 
 /** `came` is when the id's first outcome arrived, and `corrected` when its present one did. */
-export const OUTCOME_COLUMNS = `${LOG_COLUMNS}, outcome VARCHAR, came TIMESTAMP, corrected TIMESTAMP`;
+const OUTCOME_COLUMNS = `${LOG_COLUMNS}, outcome VARCHAR, came TIMESTAMP, corrected TIMESTAMP`;
 
 const WEEK_SQL = "strftime(date_trunc('week', coalesce(day::DATE, came::DATE)), '%Y-%m-%d')";
 

@@ -1,3 +1,4 @@
+import { DAY_MS } from "../numbers.js";
 import { projectFolder } from "../registry/paths.js";
 import { checkName } from "../storage/paths.js";
 
@@ -7,8 +8,6 @@ export interface TaskId {
   project: string;
   task: string;
 }
-
-const DAY_MS = 86_400_000;
 
 /** Returns the UTC date of a time in milliseconds, as in 2027-01-31. */
 export function dayOf(time: number): string {

@@ -116,7 +116,7 @@ function outcomePlan({ outcome, target }: ModelInterface, header: string[]): Fea
   return { read: outcome.read, columns: [{ name: target.name, type: target.classes ? "text" : "number" }], derive: [] };
 }
 
-export function noIdInRecipe({ project, task }: TaskId): DropfitError {
+function noIdInRecipe({ project, task }: TaskId): DropfitError {
   const cause = `The champion of ${project}/${task} has no id, so no prediction of it is logged for an outcome to match.`;
   return new DropfitError("NoId", `${cause} Name the column under \`id\` in the recipe, and train again.`);
 }

@@ -111,7 +111,7 @@ export async function requireOneRowEach(ws: Workspace, table: RelatedTable, rows
   if (keys > 0) throw multipliesRows(table, `at least ${formatCount(keys)} of its keys`);
 }
 
-export function multipliesRows({ name, key }: RelatedTable, which: string): DropfitError {
+function multipliesRows({ name, key }: RelatedTable, which: string): DropfitError {
   const columns = key.map(({ theirs }) => `"${theirs.name}"`).join(" and ");
   return new DropfitError(
     "JoinMultipliesRows",

@@ -4,9 +4,10 @@
 // whichever shape is quickest for the rows at hand, and give the same bits.
 
 import { HIDDEN } from "../names.js";
+import { DAY_SECONDS } from "../numbers.js";
 import { quoteName, quoteText } from "../table/duckdb/sql-text.js";
 import type { Aggregation, RelatedTable } from "../table/schema.js";
-import { DAY, KEY, MOMENT, ROW, TIME } from "./matching.js";
+import { KEY, MOMENT, ROW, TIME } from "./matching.js";
 
 /**
  * `single` is for one main row, numbered 0, and the rows of its key. `paired` joins each main row to the related rows
@@ -36,7 +37,7 @@ export function shapeFor(mainRows: number, relatedRows: number, pairs: number): 
  * and the features, for every main row, in any order.
  */
 export function featuresSql(table: Featured, main: string, related: string, shape: QueryShape): string {
-  const moment = table.isDaily ? `floor(${MOMENT} / ${DAY}) * ${DAY}` : MOMENT;
+  const moment = table.isDaily ? `floor(${MOMENT} / ${DAY_SECONDS}) * ${DAY_SECONDS}` : MOMENT;
   const rows = `(SELECT ${ROW}, ${KEY}, ${moment} AS ${MOMENT} FROM ${main})`;
   if (shape === "running") return runningSql(table, rows, related);
   const items = itemsOf(table, (aggregate, value, window) => {
@@ -95,7 +96,8 @@ function featureSql({ kind, column = "", window, level, scale = 1 }: Aggregation
   const whole = `TRY_CAST(${value} * ${doubleSql(scale)} AS HUGEINT)`;
   const count = (counted: string) => `${over("count", counted, window)}::DOUBLE`;
   const total = () => `${over("sum", whole, window)}::DOUBLE / ${doubleSql(scale)}`;
-  const since = (end: Aggregate) => `(max(${MOMENT}) - ${over(end, TIME)}) / ${time?.own.type === "number" ? 1 : DAY}`;
+  const since = (end: Aggregate) =>
+    `(max(${MOMENT}) - ${over(end, TIME)}) / ${time?.own.type === "number" ? 1 : DAY_SECONDS}`;
   switch (kind) {
     case "count":
       return count(TIME);

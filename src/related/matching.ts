@@ -12,8 +12,6 @@ export const KEY = `${HIDDEN}_key`;
 export const MOMENT = `${HIDDEN}_moment`;
 export const TIME = `${HIDDEN}_time`;
 
-export const DAY = 86_400;
-
 /** All that it takes to match two tables' rows. */
 export type Matching = Pick<RelatedTable, "key" | "hasExactKeys" | "time" | "isDaily" | "columns">;
 

@@ -1,7 +1,7 @@
 // Warns of values unlike any in training. They are scored all the same, but no test row vouches for their predictions.
 
 import type { Model } from "../model/model.js";
-import { formatCount } from "../numbers.js";
+import { DAY_SECONDS, formatCount } from "../numbers.js";
 import type { Column, Frame } from "../table/frame.js";
 import type { ColumnProfile } from "../table/profile/column-profile.js";
 import { warning, type Warning } from "../warnings.js";
@@ -29,7 +29,7 @@ interface Watch {
 /** New values may go this many tail lengths past an extreme. A tail spans the outer 5% of the training rows. */
 const TAIL_LENGTHS = 5;
 /** Dates may lie at least a year outside the training range, however short it was, since new data is later. */
-const LEAST_SECONDS_BEYOND = 366 * 86_400;
+const LEAST_SECONDS_BEYOND = 366 * DAY_SECONDS;
 /** Training may have held a column in single precision. */
 const ROUNDING = 1e-6;
 

@@ -2,6 +2,7 @@
 
 import { areClockTimes } from "../features/clock.js";
 import { HIDDEN } from "../names.js";
+import { DAY_SECONDS } from "../numbers.js";
 import type { ColumnProfile } from "../table/profile/column-profile.js";
 import type { ColumnSchema } from "../table/schema.js";
 import {
@@ -27,7 +28,7 @@ const MOST_MISSING_TIMES = 0.05;
 const YEARS = { first: 1900, last: 2100 };
 /** Dates that spread over more years than this are of births or buildings, unless they are plainly called the date. */
 const LONGEST_HISTORY = 20;
-const SECONDS_PER_YEAR = 365.25 * 86_400;
+const SECONDS_PER_YEAR = 365.25 * DAY_SECONDS;
 const MOST_PERSONAL_FIRST: (Identity | undefined)[] = ["person", "id", "category"];
 
 /** The frame's column that holds a suspect's times, or hashes of its values. */

@@ -2,7 +2,7 @@ import { describe, expect, it } from "vitest";
 import { compileEncoding } from "../../src/features/encoding.js";
 import { measure } from "../../src/metrics/metrics.js";
 import { compileModel, compilePredictor } from "../../src/model/predict.js";
-import { parseModel, serializeModel } from "../../src/model/serialize.js";
+import { serializeModel } from "../../src/model/serialize.js";
 import { encodeFold } from "../../src/search/jobs/encoded-folds.js";
 import { fitPoints, scoredOf } from "../../src/search/jobs/fit-fold.js";
 import { sliceRows } from "../../src/table/frame.js";
@@ -10,6 +10,7 @@ import { GROUP_KEY, TIME_KEY } from "../../src/table/split/keyed-split.js";
 import { withLabels } from "../../src/task/labelled-rows.js";
 import { findLeaks } from "../../src/task/leaks.js";
 import { byColumn, draws, times } from "../support/draws.js";
+import { parseModel } from "../support/saved-model.js";
 import { frameOf, largestGap, savedModelOf } from "../support/tasks.js";
 
 const { normal, random, whole } = draws(7);

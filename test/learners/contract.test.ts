@@ -2,10 +2,11 @@ import { beforeAll, describe, expect, it } from "vitest";
 import { z } from "zod";
 import { LEARNERS } from "../../src/learners/table.js";
 import { compileModel } from "../../src/model/predict.js";
-import { parseModel, serializeModel } from "../../src/model/serialize.js";
+import { serializeModel } from "../../src/model/serialize.js";
 import { sum } from "../../src/numbers.js";
 import { takeRows } from "../../src/table/frame.js";
 import { fitOne, mixedTable } from "../support/generated-tables.js";
+import { parseModel } from "../support/saved-model.js";
 import { frameOf, generatedVisits, largestGap, learn, learnOne, modelOf, savedModelOf } from "../support/tasks.js";
 
 const CLASS_COUNTS = { regression: 0, binary: 2, multiclass: 3 };

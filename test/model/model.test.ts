@@ -2,7 +2,8 @@ import { expect, it } from "vitest";
 import { answersOf } from "../../src/model/answers.js";
 import { labelsOf, UNKNOWN_CLASS } from "../../src/model/labels.js";
 import { compileModel } from "../../src/model/predict.js";
-import { parseModel, serializeModel } from "../../src/model/serialize.js";
+import { serializeModel } from "../../src/model/serialize.js";
+import { parseModel } from "../support/saved-model.js";
 import { frameOf, learnOne, savedModelOf } from "../support/tasks.js";
 
 const { model } = await learnOne("linearRegression", {}, { x: [1, 2, 3], kind: ["a", "b", "a"], y: [2, 5, 6] });

@@ -5,10 +5,10 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { getRun, openScorer } from "../../src/index.js";
-import { parseModel } from "../../src/model/serialize.js";
 import { readAliases } from "../../src/registry/aliases.js";
 import { folderStore } from "../../src/storage/folder.js";
 import { severityOf } from "../../src/warnings.js";
+import { parseModel } from "../support/saved-model.js";
 
 describe.each([
   { format: 1, pinned: undefined },

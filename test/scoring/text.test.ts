@@ -6,9 +6,9 @@ import { PassThrough } from "node:stream";
 import { text } from "node:stream/consumers";
 import { beforeAll, describe, expect, it } from "vitest";
 import { openScorer, train as trainFile } from "../../src/index.js";
-import { parseModel } from "../../src/model/serialize.js";
 import { sum } from "../../src/numbers.js";
 import { draws, times } from "../support/draws.js";
+import { parseModel } from "../support/saved-model.js";
 import { tempFolder } from "../support/temp-folder.js";
 import { csvText, useModels } from "../support/trained.js";
 

@@ -1,7 +1,8 @@
 import { expect, it } from "vitest";
 import { compileModel } from "../../src/model/predict.js";
-import { parseModel, serializeModel } from "../../src/model/serialize.js";
+import { serializeModel } from "../../src/model/serialize.js";
 import { checkTask } from "../../src/search/recipe-problems.js";
+import { parseModel } from "../support/saved-model.js";
 import { frameOf, generatedVisits, learnOne, modelOf, savedModelOf, taskOf } from "../support/tasks.js";
 
 const { features, targets } = generatedVisits(200);

@@ -4,7 +4,7 @@ import type { AddressInfo } from "node:net";
 import { seededRandom } from "../../src/random.js";
 
 /** The last two let the request take effect, and then lose all or half of the answer. */
-export const FAULTS = ["500", "503", "cutRequest", "cutAnswer", "cutBody"] as const;
+const FAULTS = ["500", "503", "cutRequest", "cutAnswer", "cutBody"] as const;
 /** "403" is what Azure answers to an identity that lacks a role. */
 export type Fault = (typeof FAULTS)[number] | "403";
 

@@ -1,9 +1,9 @@
 // Generated taxi trips in the 27 columns of the 2013 walkthrough. No row is a real trip.
 
+import { DAY_SECONDS } from "../../numbers.js";
 import { seededRandom } from "../../random.js";
 
 const MONTH_START = Date.UTC(2013, 0, 1) / 1000;
-const DAY_SECONDS = 86_400;
 const MILES_PER_DEGREE = 69;
 const AIRPORT_FARE = 52;
 

@@ -1,4 +1,5 @@
 import { DropfitError } from "../../errors.js";
+import { DAY_SECONDS } from "../../numbers.js";
 import { escapeRegExp } from "../text/row-pattern.js";
 import { localClock, type LocalClock } from "./zones.js";
 
@@ -130,7 +131,7 @@ export function shortDateFields(text: string): number[] | undefined {
 /** Excel counts days, and its day 25,569 is the first of 1970. */
 function parseSerial(text: string): number | undefined {
   if (!/^\d{3,5}(?:[.,]\d+)?$/.test(text)) return undefined;
-  return Math.round((Number(text.replace(",", ".")) - 25_569) * 86_400);
+  return Math.round((Number(text.replace(",", ".")) - 25_569) * DAY_SECONDS);
 }
 
 function compilePattern(pattern: string): Form {
@@ -181,7 +182,7 @@ function parseAs(
 }
 
 // Date.UTC reads year 13 as 1913, so dates are shifted by 400 years, after which the calendar repeats.
-const CYCLE_SECONDS = 146_097 * 86_400;
+const CYCLE_SECONDS = 146_097 * DAY_SECONDS;
 
 function fullYear(digits: string, latestYear: number): number {
   return digits.length > 2 ? Number(digits) : latestYear - ((latestYear - Number(digits)) % 100);

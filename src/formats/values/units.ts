@@ -1,5 +1,6 @@
 // Reads amounts that are written with a unit, such as "92 hp", and durations, such as "1 days 19:59:30".
 
+import { DAY_SECONDS } from "../../numbers.js";
 import { parseNumber, withPlainCharacters, type DecimalMark } from "./numbers.js";
 
 export interface Quantity {
@@ -7,8 +8,6 @@ export interface Quantity {
   amount: string | number;
   unit: string;
 }
-
-const DAY = 86_400;
 
 /** Each unit's size in the smallest of its kind, and then its other spellings. Any other unit matches only itself. */
 const KINDS: Record<string, [size: number, ...spellings: string[]]>[] = [
@@ -19,8 +18,8 @@ const KINDS: Record<string, [size: number, ...spellings: string[]]>[] = [
     s: [1e9, "sec", "secs", "second", "seconds"],
     min: [60e9, "mins", "minute", "minutes"],
     h: [3600e9, "hr", "hrs", "hour", "hours"],
-    days: [DAY * 1e9, "d", "day"],
-    weeks: [7 * DAY * 1e9, "week"],
+    days: [DAY_SECONDS * 1e9, "d", "day"],
+    weeks: [7 * DAY_SECONDS * 1e9, "week"],
   },
   { mm: [1], cm: [10], m: [1e3], km: [1e6, "kms"], mi: [1_609_344, "mile", "miles"] },
   { mg: [1], g: [1e3], kg: [1e6, "kgs"], lb: [453_592.37, "lbs"] },
@@ -52,7 +51,8 @@ export function quantityOf(cell: string): Quantity | undefined {
         .exec(text)
         ?.slice(1)
         .map((part) => Number(part ?? 0)) ?? [];
-    if (days !== undefined) return { amount: days + (3600 * hours + 60 * minutes + seconds) / DAY, unit: "days" };
+    if (days !== undefined)
+      return { amount: days + (3600 * hours + 60 * minutes + seconds) / DAY_SECONDS, unit: "days" };
   }
   const [, amount, written] = AMOUNT_AND_UNIT.exec(text) ?? [];
   if (written === undefined) return undefined;

@@ -2,6 +2,7 @@
 
 import { DropfitError } from "../../errors.js";
 import { matchName } from "../../names.js";
+import { DAY_MS } from "../../numbers.js";
 import type { ColumnSchema, Schema } from "../../table/schema.js";
 import { typeOf } from "../inference/column-type.js";
 import { fileSurveys } from "../inference/file-survey.js";
@@ -27,7 +28,6 @@ const ISO_CLOCK = /^([01]\d|2[0-3])(:[0-5]\d){2}(\.\d+)?$/;
 const DAY_ZERO = "1899-12-30";
 /** A sheet has no dates before 1900, and miscounts those before this. */
 const FIRST_DATE = Date.UTC(1900, 2, 1);
-const DAY_MS = 86_400_000;
 
 export function numberOrText(cell: StoredCell, decimal: DecimalMark = "."): SheetValue {
   const text = textOfCell(cell).trim();

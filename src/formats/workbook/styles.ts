@@ -1,5 +1,6 @@
 // A workbook stores dates, times and padded codes as plain numbers. Only a cell's number format says which it is.
 
+import { DAY_MS } from "../../numbers.js";
 import type { SourceFile } from "../../storage/store.js";
 import { readXml, unescapeXml } from "./xml.js";
 
@@ -8,7 +9,6 @@ export type DateStyle = "date" | "time";
 /** `digits` is a pattern of zeros and hyphens, such as 00000-0000. */
 export type Style = DateStyle | "duration" | { digits: string };
 
-const DAY_MS = 86_400_000;
 const LAST_DAY = Date.UTC(10_000, 0);
 
 /** The built-in formats of ECMA-376, with those of East Asian and Thai locales. */

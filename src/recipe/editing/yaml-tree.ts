@@ -67,7 +67,7 @@ export function mapUnder({ document }: Tree, parent: YAMLMap, key: string): YAML
   return map;
 }
 
-export function setNode(map: YAMLMap, key: string, node: Node): void {
+function setNode(map: YAMLMap, key: string, node: Node): void {
   const pair = findPair(map, key);
   if (!pair) return void map.items.push(new Pair(nodeOf(key), node));
   if (isNode(pair.value)) {

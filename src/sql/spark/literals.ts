@@ -1,5 +1,6 @@
 // The constants, intervals and type names in a syntax tree, as Spark understands them.
 
+import { DAY_SECONDS } from "../../numbers.js";
 import { quoteText } from "../../table/duckdb/sql-text.js";
 import { nodesOf, numberOf, textOf, type SqlNode } from "../syntax-tree.js";
 import {
@@ -55,7 +56,7 @@ export function constantOf(node: SqlNode): Value {
   return { sql, type: { ...type, precision: Math.max(value["#"].replace("-", "").length, type.scale) } };
 }
 
-const SECONDS = new Map(Object.entries({ day: 86_400, hour: 3600, minute: 60, second: 1 }));
+const SECONDS = new Map(Object.entries({ day: DAY_SECONDS, hour: 3600, minute: 60, second: 1 }));
 
 /** Reads INTERVAL 2 HOURS, which DuckDB's parser turns into a call of to_hours, and INTERVAL '2 hours'. */
 export function intervalOf(node: SqlNode): Value | undefined {

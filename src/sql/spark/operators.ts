@@ -1,5 +1,6 @@
 // Spark's arithmetic and comparisons, whose results depend on the types of both sides.
 
+import { DAY_SECONDS } from "../../numbers.js";
 import { badSql } from "../syntax-tree.js";
 import { asDecimalType, castTo, MOST_DIGITS, roundedSql, spanOf, unified, wrapped } from "./casts.js";
 import {
@@ -21,7 +22,6 @@ import {
 
 export type Operator = "+" | "-" | "*" | "/" | "%";
 
-const DAY_SECONDS = 86_400;
 const LEAST_SCALE = 6;
 
 /** In arithmetic, Spark reads text as a DOUBLE. */

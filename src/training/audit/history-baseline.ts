@@ -3,6 +3,7 @@ import { isBetter, measure, measureAll, metricName } from "../../metrics/metrics
 import type { Scored } from "../../metrics/scored.js";
 import { dependsOnThreshold } from "../../metrics/threshold.js";
 import { HIDDEN } from "../../names.js";
+import { DAY_SECONDS } from "../../numbers.js";
 import type { Metric } from "../../recipe/recipe.js";
 import type { HistoryBaseline, TaskResult } from "../../search/results/result.js";
 import { constantAnswers } from "../../search/selection/baseline.js";
@@ -35,7 +36,6 @@ interface Series extends Pick<LabelledRows, "labels" | "weights"> {
 
 type Rule = HistoryBaseline["rule"];
 
-const DAY_SECONDS = 86_400;
 /** A year of 52 weeks keeps the weekday. The slack lets monthly dates match too. */
 const SEASONS = {
   lastYear: { length: 364 * DAY_SECONDS, slack: 4 * DAY_SECONDS },

@@ -1,5 +1,6 @@
 import { categoriesOf, countLevels, distinctNumbers, type Categories } from "../../features/levels.js";
 import type { Segment } from "../../metrics/segment.js";
+import { DAY_SECONDS } from "../../numbers.js";
 import { countUpTo, sortNumbers } from "../../sort.js";
 import type { Column, Numbers } from "../../table/frame.js";
 
@@ -20,7 +21,6 @@ const MOST_NUMBERS = 12;
 const BANDS = 5;
 /** A rarer level may be one person's, so it is pooled and its text is not shown. */
 const FEWEST_ROWS = 5;
-const DAY_SECONDS = 86_400;
 /** How much of an ISO date names a year, a month and a day. */
 const PERIOD_LENGTHS = [4, 7, 10];
 

@@ -1,9 +1,9 @@
 // The errors of a history whose times are not one row for each series and period.
 
 import { DropfitError } from "../../errors.js";
-import { DAY, distancesOf, WEEK } from "../../forecasting/frequency.js";
+import { distancesOf, WEEK } from "../../forecasting/frequency.js";
 import { dateLikeFormat } from "../../formats/inference/date-like.js";
-import { formatCount } from "../../numbers.js";
+import { DAY_SECONDS, formatCount } from "../../numbers.js";
 import type { ForecastRecipe } from "../../recipe/recipe.js";
 import { quoteName } from "../../table/duckdb/sql-text.js";
 import type { ColumnSchema } from "../../table/schema.js";
@@ -12,7 +12,7 @@ import type { RecipePiece } from "../../warnings.js";
 import type { ForecastColumns } from "./columns.js";
 
 const MOST_KEYS_TRIED = 20;
-const UNITS = Object.entries({ minute: 60, hour: 3600, day: DAY, week: WEEK, month: 28 * DAY });
+const UNITS = Object.entries({ minute: 60, hour: 3600, day: DAY_SECONDS, week: WEEK, month: 28 * DAY_SECONDS });
 
 /** A forecast may have come from flags, so a remedy states all that makes one. */
 export function forecastRemedy({ time, horizon, series }: ForecastRecipe, changes: RecipePiece): RecipePiece {

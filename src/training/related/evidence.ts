@@ -1,8 +1,9 @@
 // Measures how two tables match, and what the related rows hold, on a sample of the keys.
 
 import { HIDDEN } from "../../names.js";
+import { DAY_SECONDS } from "../../numbers.js";
 import type { Label } from "../../recipe/recipe.js";
-import { DAY, KEY, MOMENT, TIME, type Matching } from "../../related/matching.js";
+import { KEY, MOMENT, TIME, type Matching } from "../../related/matching.js";
 import { quoteName } from "../../table/duckdb/sql-text.js";
 import { createTable, dropTable } from "../../table/duckdb/stored-tables.js";
 import { FEWEST_ROWS_SHOWN } from "../../table/profile/shown.js";
@@ -118,7 +119,7 @@ export async function historyEvidence(ws: Workspace, source: Matching, own: stri
     ws,
     `SELECT sum(size) AS rows, count(*) AS keys, count_if(size > 1) AS "keysWithSeveral", sum(timed) AS timed,
       quantile_disc(age, 0.5) AS latest
-    FROM (SELECT count(*) AS size, count_if(${TIME} % ${DAY} <> 0) AS timed, min(${AGE}) AS age FROM ${seen} GROUP BY ${KEY})`,
+    FROM (SELECT count(*) AS size, count_if(${TIME} % ${DAY_SECONDS} <> 0) AS timed, min(${AGE}) AS age FROM ${seen} GROUP BY ${KEY})`,
   );
   // Rows are drawn by their content, so the sample does not depend on their order.
   const oneIn = Math.ceil((sizes.rows * (source.columns.length + 1)) / MOST_CELLS_DESCRIBED) || 1;

@@ -33,7 +33,7 @@ export async function layOutRelated(recipe: Recipe, files: RelatedFiles | undefi
   return layouts;
 }
 
-export function noRelatedFile({ name, data }: RelatedRecipe): DropfitError {
+function noRelatedFile({ name, data }: RelatedRecipe): DropfitError {
   const remedy = `Put it beside the main table, or give it with \`--related ${name}=<file>\`.`;
   return new DropfitError("NoRelatedTable", `No file matches "${data.files}", the related table "${name}". ${remedy}`);
 }

@@ -9,7 +9,7 @@ import { aggregateStage, linkStage, partitionStage } from "./relating.js";
 import type { Stage, StageContext } from "./stage.js";
 
 /** Saves the models, decides on promotion and writes the report. Its outcome is the run's final record. */
-export const finishStage: Stage<RunRecord> = {
+const finishStage: Stage<RunRecord> = {
   name: "finish",
   async merge(context) {
     const [training, summaries] = [await context.outcomeOf(assembleStage), await context.outcomeOf(shardStage)];

@@ -1,11 +1,12 @@
 import { describe, expect, it } from "vitest";
 import { boosting } from "../../../src/learners/trees/boosting/boosting.js";
 import { compileModel } from "../../../src/model/predict.js";
-import { parseModel, serializeModel } from "../../../src/model/serialize.js";
+import { serializeModel } from "../../../src/model/serialize.js";
 import { compileTrees } from "../../../src/model/trees/predict.js";
 import { sum } from "../../../src/numbers.js";
 import { seededRandom } from "../../../src/random.js";
 import { fitOne, holdingOut, numeric, trainingSet } from "../../support/generated-tables.js";
+import { parseModel } from "../../support/saved-model.js";
 import { frameOf, largestGap, learnOne, savedModelOf } from "../../support/tasks.js";
 
 const GROUPS = 8;

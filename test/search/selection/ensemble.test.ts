@@ -1,11 +1,12 @@
 import { describe, expect, it } from "vitest";
 import { leadsOnFolds } from "../../../src/metrics/comparing.js";
 import { compileModel } from "../../../src/model/predict.js";
-import { parseModel, serializeModel } from "../../../src/model/serialize.js";
+import { serializeModel } from "../../../src/model/serialize.js";
 import { sum } from "../../../src/numbers.js";
 import { planTask } from "../../../src/search/plan.js";
 import { blendOf, chooseEnsemble } from "../../../src/search/selection/ensemble.js";
 import { draws, times } from "../../support/draws.js";
+import { parseModel } from "../../support/saved-model.js";
 import {
   fitPlan,
   frameOf,
