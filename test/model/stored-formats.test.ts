@@ -4,7 +4,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { getRun, openScorer } from "../../src/index.js";
+import { getRun, openForecaster, openScorer } from "../../src/index.js";
 import { readAliases } from "../../src/registry/aliases.js";
 import { folderStore } from "../../src/storage/folder.js";
 import { severityOf } from "../../src/warnings.js";
@@ -64,6 +64,26 @@ describe("format 3, on generated tickets with free text", () => {
     const { predictions } = await (await openScorer(options)).score("tickets/desk", [row], { reasons: 1 });
     expect(predictions[0].prediction).toBe("delivery");
     expect(predictions[0].reasons[0].words.slice(0, 2).sort()).toEqual(["courier", "parcel"]);
+  });
+});
+
+describe("format 4, on the manual's generated tables", () => {
+  const options = { store: join(import.meta.dirname, "../fixtures/format-4"), settings: {} };
+  const { scores, forecast } = JSON.parse(readFileSync(join(options.store, "expected.json"), "utf8"));
+
+  test.each(scores)("$name by $options.model scores as it did when it was saved", async (saved) => {
+    const answer = await (await openScorer(options)).score(saved.name, saved.rows, saved.options);
+    expect(answer.predictions).toEqual(saved.predictions);
+  });
+
+  test("a forecast is as it was when it was saved", async () => {
+    expect(await (await openForecaster(options)).forecast("sales")).toEqual(forecast);
+  });
+
+  test.each(["tickets", "houses", "shop", "sales"])("the record of %s opens whole", async (project) => {
+    const [{ version }] = (await readAliases(folderStore(options.store), project)).champions.values();
+    const stored = JSON.parse(readFileSync(join(options.store, project, version, "run.json"), "utf8"));
+    expect(await getRun(project, version, options)).toEqual(stored);
   });
 });
 
