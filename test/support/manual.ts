@@ -59,7 +59,8 @@ export async function followPage(page: string, context: Context, { withApp = fal
   for (const block of blocks) {
     const file = fileOf(block);
     if (file) writeFileSync(join(cwd, file), block.text);
-    if (block.language === "" && block.followsBlock && printed !== undefined) requireShown(block, printed);
+    if (["", "json"].includes(block.language) && block.followsBlock && printed !== undefined)
+      requireShown(block, printed);
     printed = isRun(block) ? await run(block) : undefined;
     if (printed !== undefined) blocksRun++;
   }
@@ -131,12 +132,11 @@ function compile(cwd: string, { language, text, place, line }: Block): string {
   return join(folder, "project/main.mjs");
 }
 
-/** Every piece of the output that the page shows must have been printed. "…" stands for what is left out. */
-function requireShown({ text, place }: Block, printed: string): void {
+/** Every piece of the output that the page shows must have been printed. Of JSON, whose values vary, only the keys must. */
+function requireShown({ language, text, place }: Block, printed: string): void {
   const general = (own: string) => own.replace(VERSION, "<version>").replace(HOST, "<host>").replace(/ +/g, " ");
-  const missing = general(text)
-    .split(/[…\n]/)
-    .find((piece) => !general(printed).includes(piece.trim()));
+  const pieces = language === "json" ? text.match(/"\w+":/g) : general(text).split(/[…\n]/);
+  const missing = pieces.find((piece) => !general(printed).includes(piece.trim()));
   if (missing !== undefined)
     throw new Error(`${place} shows "${missing}", but this was printed:\n${printed.slice(0, 5000)}`);
 }
