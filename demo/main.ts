@@ -8,6 +8,7 @@ import { runToExit } from "../src/cli/exit.js";
 import { withProgressBar } from "../src/cli/progress.js";
 import { describeRun } from "../src/cli/results.js";
 import { interruption, print, warn } from "../src/cli/terminal.js";
+import { errorOf } from "../src/errors.js";
 import {
   DropfitError,
   startDev,
@@ -85,7 +86,7 @@ async function dropAndWait(
   if (run.error?.code === "NoRecipe") {
     throw new DropfitError("NoRecipe", "These are not taxi trips. Say what to predict: add --target <column>.");
   }
-  if (run.error) throw new DropfitError(run.error.code, run.error.message);
+  if (run.error) throw errorOf(run.error);
   return run;
 }
 

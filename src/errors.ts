@@ -14,22 +14,19 @@ export interface DataPlace {
  * remedy, and `code` is stable. Trying again cannot help, so these are never retried. Any other error is a fault
  * of ours or of the platform.
  */
-export class DropfitError<Code extends string = string> extends Error {
+export class DropfitError extends Error {
   override readonly name = "DropfitError";
-  readonly code: string;
   readonly place: DataPlace;
   /** They reach logs and notices, so they never quote a cell. */
   readonly remedies: Remedies;
 
-  /** A code that is written out must be in the table of codes. One from a stored failure may be any string. */
   constructor(
-    code: Code & (string extends Code ? unknown : ErrorCode),
+    readonly code: ErrorCode,
     message: string,
     options?: ErrorOptions & DataPlace & Remedies,
   ) {
     super(message, options);
     const { remedy, alternatives } = options ?? {};
-    this.code = code;
     this.place = placeOf(options ?? {});
     this.remedies = { ...(remedy && { remedy }), ...(alternatives && { alternatives }) };
   }
@@ -61,6 +58,11 @@ export function isCoded(error: unknown): error is DropfitError | StorageRefused 
 export interface Failure extends DataPlace, Remedies {
   code: string;
   message: string;
+}
+
+/** Raises again a failure that was stored, or was sent by another thread. Another release may have given it its code. */
+export function errorOf({ code, message, ...rest }: Failure): DropfitError {
+  return new DropfitError(code as ErrorCode, message, rest);
 }
 
 export function messageOf(error: unknown): string {

@@ -11,8 +11,7 @@ import { isIntermittent, naiveErrors, withoutGaps, type Series } from "./series.
 import { mainSeason, wantsMedian, type ForecastSetup } from "./setup.js";
 import type { Shape } from "./shape.js";
 
-const MEMBERS = ["seasonalNaive", "ets", "theta", "intermittent", "regression", "boosting"] as const;
-export type Member = (typeof MEMBERS)[number];
+export type Member = "seasonalNaive" | "ets" | "theta" | "intermittent" | "regression" | "boosting";
 
 export interface MemberForecasts extends Shape {
   /** [step] for each member that was asked for. */

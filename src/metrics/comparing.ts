@@ -35,13 +35,16 @@ export function bestOf<Item>(items: Item[], metric: Metric, standingOf: (item: I
 
 /** A few folds estimate a standard error poorly, and `a` is often the best of several, so the bar is high. */
 const CLEAR_LEAD = 4;
+/** A single fold gives no standard error, so there a lead must be this share of the error. */
+const LARGE_LEAD = 0.25;
 
-/** Whether `a` clearly leads `b`, paired by fold. With a single fold, any lead counts. */
+/** Whether `a` clearly leads `b`, paired by fold. */
 export function leadsOnFolds(metric: Metric, a: number[], b: number[]): boolean {
   if (a.length !== b.length) return false;
   const leads = a.map((own, fold) => (isLoss(metric) ? b[fold] - own : own - b[fold]));
   const mean = sum(leads) / leads.length;
-  const variance = sum(leads.map((lead) => (lead - mean) ** 2)) / (leads.length - 1 || 1);
+  if (leads.length === 1) return mean > LARGE_LEAD * Math.abs(isLoss(metric) ? b[0] : 1 - b[0]);
+  const variance = sum(leads.map((lead) => (lead - mean) ** 2)) / (leads.length - 1);
   return mean > CLEAR_LEAD * Math.sqrt(variance / leads.length);
 }
 

@@ -74,7 +74,7 @@ function cellsOf(
     const { code, problem } =
       isCell && cell === undefined
         ? valueFault(stored, alone, name, read)
-        : { code: "BadValue", problem: "It needs one value. Fill it in, or leave the related row out." };
+        : { code: "BadValue" as const, problem: "It needs one value. Fill it in, or leave the related row out." };
     throw new DropfitError(code, `${place}, related row ${formatCount(at + 1)}, column "${name}": ${problem}`, {
       column: name,
     });

@@ -150,7 +150,7 @@ function parseJsonRows(model: ModelInterface, rowCount: number, valueAt: ValueAt
   return { rowCount, batches: batches(), warnings: offsetsIn(needed, rowCount, valueAt), sentId };
 }
 
-const NOT_A_CELL = { code: "BadValue", problem: "A list or an object cannot be a cell. Send one value." };
+const NOT_A_CELL = { code: "BadValue", problem: "A list or an object cannot be a cell. Send one value." } as const;
 
 /** Warns of a time with an offset where the training times had no zone, since those may not have been UTC. */
 function offsetsIn(columns: ColumnSchema[], rowCount: number, valueAt: ValueAt): Warning[] {

@@ -1,12 +1,12 @@
 import { expect, test } from "vitest";
 import {
   calendarSeasons,
-  DAY,
   describeFrequency,
   findFrequency,
   labelOf,
   periodAt,
 } from "../../src/forecasting/frequency.js";
+import { DAY_SECONDS } from "../../src/numbers.js";
 
 const timesOf = (count: number, at: (index: number) => number) =>
   Array.from({ length: count }, (_, index) => at(index) / 1000);
@@ -24,7 +24,7 @@ test.each([
   ],
   [
     "opening hours",
-    hours.filter((time) => isWeekday(time) && time % DAY >= 9 * 3600 && time % DAY < 17 * 3600),
+    hours.filter((time) => isWeekday(time) && time % DAY_SECONDS >= 9 * 3600 && time % DAY_SECONDS < 17 * 3600),
     "1 hour, 40 a week",
     [8, 40],
     "2024-01-29T09:00:00",
@@ -51,7 +51,7 @@ test.each([
 test("times that only share a divisor have no frequency", () => {
   expect(
     findFrequency(
-      [0, 3, 10, 12, 21, 26, 40].map((day) => day * DAY),
+      [0, 3, 10, 12, 21, 26, 40].map((day) => day * DAY_SECONDS),
       "timestamp",
     ),
   ).toBeUndefined();

@@ -1,4 +1,4 @@
-import { DropfitError } from "../../errors.js";
+import { errorOf } from "../../errors.js";
 import { waitForRun } from "../../library/runs.js";
 import { upload, type UploadOptions } from "../../library/upload.js";
 import { withInput } from "../files.js";
@@ -24,5 +24,5 @@ export async function uploadCommand(data: string, project: string, { wait, json,
   const abortSignal = interruption();
   const record = await withProgressBar((onProgress) => waitForRun(project, version, { abortSignal, onProgress }));
   await showRun(record, {}, json);
-  if (record.error) throw new DropfitError(record.error.code, record.error.message);
+  if (record.error) throw errorOf(record.error);
 }

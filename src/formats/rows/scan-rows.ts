@@ -1,5 +1,6 @@
 // One pass over the rows of a file, whatever its format.
 
+import type { ErrorCode } from "../../error-codes.js";
 import { DropfitError, type DataPlace } from "../../errors.js";
 import { formatCount } from "../../numbers.js";
 import type { ReadOptions } from "../../recipe/recipe.js";
@@ -86,7 +87,7 @@ export function describePlace(name: string, line: number, column: string, unit =
 
 /** An error about one cell, which names its place in words and in fields. */
 export function cellError(
-  code: string,
+  code: ErrorCode,
   place: Required<DataPlace> & Remedies,
   problem: string,
   unit?: string,

@@ -19,6 +19,8 @@ const VOTES = 20;
  * squares, in units of log-likelihood.
  */
 const SHRINKAGE = 25;
+/** On a tiny table the full penalty would outweigh any evidence, so it is at most this much for each row. */
+const MOST_SHRINKAGE_PER_ROW = 1 / 12;
 const MOST_ROWS = 10_000;
 const MOST_CELLS = 500_000;
 
@@ -44,6 +46,7 @@ export function weighModels(sample: FoldPredictions, classCount: number, loss: "
   const sums = new Float64Array(errors[0].length);
   const votes = errors.map(() => 0);
   const [rows, exponent] = [sample.labels.length, loss === "squared" ? 2 : 1];
+  const shrinkage = Math.min(SHRINKAGE, MOST_SHRINKAGE_PER_ROW * rows);
   for (let cast = 1; cast <= VOTES; cast++) {
     const costs = errors.map((own, model) => {
       let total = 0;
@@ -51,7 +54,7 @@ export function weighModels(sample: FoldPredictions, classCount: number, loss: "
         for (let at = 0; at < own.length; at++) total += (sums[at] + own[at]) * (sums[at] + own[at]);
       else for (let at = 0; at < own.length; at++) total += Math.abs(sums[at] + own[at]);
       const squares = sum(votes.map((count, other) => ((count + Number(other === model)) / cast) ** 2));
-      return Number.isNaN(total) ? Infinity : (rows / exponent) * Math.log(total) + SHRINKAGE * squares;
+      return Number.isNaN(total) ? Infinity : (rows / exponent) * Math.log(total) + shrinkage * squares;
     });
     const winner = costs.indexOf(Math.min(...costs));
     votes[winner]++;

@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import type { MessagePort } from "node:worker_threads";
 import { Piscina } from "piscina";
-import { DropfitError } from "../../errors.js";
+import { errorOf } from "../../errors.js";
 import type { Frames } from "../../table/frame.js";
 import type { Offload } from "../../table/workspace.js";
 import type { FitJob, JobResult } from "../jobs/jobs.js";
@@ -39,7 +39,7 @@ export function openPool(threads: number): FitPool {
       const signal = lender.admit(assignment.id, abortSignal);
       try {
         const outcome = (await workers.run(assignment, { name: "fit", signal })) as Outcome;
-        if ("refusal" in outcome) throw new DropfitError(outcome.refusal.code, outcome.refusal.message);
+        if ("refusal" in outcome) throw errorOf(outcome.refusal);
         return outcome.result as JobResult<Job>;
       } catch (error) {
         throw signal.aborted ? signal.reason : error;

@@ -1,7 +1,7 @@
 // Waits until a file of outcomes shows in the live figures.
 
 import { setTimeout as sleep } from "node:timers/promises";
-import { DropfitError } from "../../errors.js";
+import { errorOf } from "../../errors.js";
 import { listArrivals } from "../../monitoring/arrivals.js";
 import { readLedger } from "../../monitoring/ledger.js";
 import type { TaskId } from "../../monitoring/paths.js";
@@ -31,7 +31,7 @@ export async function untilMatched(
 
   let state = await stateOfOutcomes(app, project, name);
   for (; state.status === "queued"; state = await stateOfOutcomes(app, project, name)) await pause();
-  if (state.error) throw new DropfitError(state.error.code, state.error.message, state.error);
+  if (state.error) throw errorOf(state.error);
   for (const task of Object.keys(state.tasks ?? {})) {
     await untilTakenIn({ project, task });
     const { weeks } = (await readLedger(app.stores.state, { project, task })).ledger;

@@ -1,6 +1,6 @@
 // Stores uploads from the command line and the HTTP routes.
 
-import { DropfitError } from "../../errors.js";
+import { DropfitError, errorOf } from "../../errors.js";
 import { selectionOf, tablesOf } from "../../recipe/data-selection.js";
 import { recipeError } from "../../recipe/parse.js";
 import type { DataSelection, RecipeOverrides } from "../../recipe/recipe.js";
@@ -160,7 +160,7 @@ export async function requireSound(source: RecipeSource, given: RecipeOverrides)
 
 export function requireMatched(path: string, selection: DataSelection | undefined): void {
   const reason = selection && whyUnmatched(path, selection);
-  if (reason) throw new DropfitError(reason.code, reason.message);
+  if (reason) throw errorOf(reason);
 }
 
 /** Builds the metadata of the blob that starts the run. Metadata can hold only ASCII. */

@@ -40,10 +40,10 @@ it("weighs independent errors by their precision, and gives a useless model noth
   expect(validation.mean).toBeCloseTo(Math.sqrt(0.8), 1);
 });
 
-it("keeps its weights near equal on few rows, and follows the evidence on many", () => {
+it("pulls its weights towards equal ones on few rows, and follows the evidence on many", () => {
   const largestWeight = (rows) =>
     Math.max(...Object.values(chooseEnsemble(planFor(2), ["a", "b"], foldsOf([1, 2], 2, rows)).weights));
-  expect(largestWeight(6)).toBeLessThanOrEqual(0.6);
+  expect(largestWeight(100)).toBeLessThanOrEqual(0.75);
   expect(largestWeight(3000)).toBe(0.8);
 });
 
@@ -63,11 +63,12 @@ it("has a temperature only where its members are clearly too unsure", () => {
   expect(temperatureOf([0.6, 0.2, 0.2])).toBe(0.5);
 });
 
-it("counts a model's lead over it only if the folds agree", () => {
+it("counts a model's lead over it only if the folds agree, or a single fold shows a large one", () => {
   expect(leadsOnFolds("rmse", [1, 2, 3], [1.1, 2.12, 3.09])).toBe(true);
   expect(leadsOnFolds("rmse", [1, 2, 3], [1.5, 1.8, 3.01])).toBe(false);
   expect(leadsOnFolds("accuracy", [0.8, 0.7, 0.9], [0.81, 0.71, 0.91])).toBe(false);
-  expect(leadsOnFolds("accuracy", [0.8], [0.79])).toBe(true);
+  expect(leadsOnFolds("accuracy", [0.8], [0.79])).toBe(false);
+  expect(leadsOnFolds("accuracy", [0.9], [0.79])).toBe(true);
 });
 
 it("is not flattered by the choice of its weights", () => {
