@@ -12,8 +12,8 @@ export interface Loaded<Answer> {
 }
 
 interface LoadOptions<Answer> {
-  /** How long to wait before asking again. Without it, a good answer is final. */
-  pauseMs?: (answer: Answer | undefined) => number;
+  /** How long to wait before asking again. Without a pause, a good answer is final. */
+  pauseMs?: (answer: Answer | undefined) => number | undefined;
   /** How long to wait before asking, in case a person is still typing. */
   delayMs?: number;
 }

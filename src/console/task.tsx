@@ -52,7 +52,10 @@ type ChampionProps = Changing & { task: string; version: string; overview: TaskO
 
 function Champion({ project, task, version, overview, versions, onChange }: ChampionProps) {
   const { pinned, model, kind = "prediction", target, history } = overview;
-  const record = useRoute<RunRecord>(path`runs/${project}/${version}`);
+  // A model becomes the champion just before its run's results are saved.
+  const record = useRoute<RunRecord>(path`runs/${project}/${version}`, {
+    pauseMs: (answer) => (answer?.status === "running" ? 1000 : undefined),
+  });
   // The previous champion's record stays in hand until this one's has come, and must not be shown as this one's.
   const { tasks, warnings = [], profile = [] } = record.answer?.version === version ? record.answer : EMPTY;
   const result = tasks?.[task];

@@ -20,9 +20,9 @@ interface SectionProps {
 export function RecipeSection({ project, stored, runs, onUpload }: SectionProps) {
   const draft = useDraft(stored.answer);
   const { run, error } = useAction();
-  const version = (runs.find(({ status }) => status === "succeeded") ?? runs.find(({ rows }) => rows.read > 0))
-    ?.version;
-  const record = useLoaded([version], async (signal) =>
+  const { version, status } =
+    runs.find((own) => own.status === "succeeded") ?? runs.find(({ rows }) => rows.read > 0) ?? {};
+  const record = useLoaded([version, status], async (signal) =>
     version === undefined ? undefined : call<RunRecord>(path`runs/${project}/${version}`, { signal }),
   );
   async function save() {
