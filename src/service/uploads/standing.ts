@@ -4,8 +4,7 @@ import { inBatches } from "../../batches.js";
 import { isSameColumn } from "../../names.js";
 import { BUILTIN_NAMES } from "../../recipe/builtins.js";
 import { namesOf } from "../../recipe/forecast.js";
-import type { RecipeOverrides } from "../../recipe/recipe.js";
-import type { ColumnFlags } from "../../recipe/recipe.js";
+import type { ColumnFlags, RecipeOverrides } from "../../recipe/recipe.js";
 import { inheritedKeys } from "../../recipe/tasks.js";
 import { readAliases } from "../../registry/aliases.js";
 import type { RunRecord } from "../../registry/run-record.js";
@@ -40,6 +39,7 @@ export async function withStandingChoices(app: App, project: string, given: Choi
   const { horizon, series } = given.horizon === undefined ? (earlier.at(-1) ?? {}) : given;
   return {
     standing,
+    effort: given.effort,
     time,
     group,
     horizon,

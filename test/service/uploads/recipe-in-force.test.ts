@@ -68,3 +68,10 @@ test("a broken recipe is given as it is", async () => {
   await drop("broken/recipe.yml", "target: [price");
   expect((await inForce()).text).toBe("target: [price");
 });
+
+test("an upload that names no target trains with the effort that it asks for", async () => {
+  const { put, runs } = projectOn("effort");
+  await put("first.csv", ordersCsv(60), { target: "price", effort: "quick" });
+  await put("second.csv", ordersCsv(60, 2), { effort: "quick" });
+  expect((await runs()).map(({ recipe }) => recipe.tasks[0].effort)).toEqual(["quick", "quick"]);
+});
