@@ -64,7 +64,8 @@ function rowsByValue(name: string, frame: Frame): number[][] {
 const zip = (ours: number[], theirs: number[] = []) =>
   ours.slice(0, theirs.length).map((row, at): Pair => [row, theirs[at]]);
 const sameValuePairs = (levels: number[][]) => levels.flatMap((rows) => zip(rows, rows.slice(1)));
-const neighbourPairs = (levels: number[][]) => levels.flatMap((rows, at) => zip(rows, levels[at + 1]));
+/** Both kinds of pair leave out a value's first row. Otherwise only this kind would come from the sparse, noisier values. */
+const neighbourPairs = (levels: number[][]) => levels.flatMap((rows, at) => zip(rows.slice(1), levels[at + 1]));
 
 /** `jump` is how much more the targets differ between neighbouring values than within one, as a share of any two rows'. */
 function jumpOf(same: Pair[], neighbours: Pair[], { labels, classCount }: NumberSample) {

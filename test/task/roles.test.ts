@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { generateTrips } from "../../src/cli/examples/trips.js";
 import { draws, times, warningCodes } from "../support/draws.js";
 import { fitPlan, frameOf, modelOf, planOf } from "../support/tasks.js";
 import { useModels } from "../support/trained.js";
@@ -177,4 +178,15 @@ it("names the columns that were left out before it advises more rows for a poor 
     columns: ["tag"],
     message: expect.stringMatching(/did not use "tag" \(an id\)\..*more rows/),
   });
+});
+
+it("keeps a skewed amount as one, though its rare, large values have the noisiest targets", async () => {
+  const [header, ...rows] = generateTrips(10_000)
+    .trimEnd()
+    .split("\n")
+    .map((line) => line.split("\t"));
+  const [fare, seconds, y] = ["fare_amount", "trip_time_in_secs", "tip_amount"].map((name) =>
+    rows.map((cells) => Number(cells[header.indexOf(name)])),
+  );
+  expect(roleOf(await planOf({ fare, seconds, y }, LINE), "seconds")).toBe("plain");
 });

@@ -40,11 +40,17 @@ it("weighs independent errors by their precision, and gives a useless model noth
   expect(validation.mean).toBeCloseTo(Math.sqrt(0.8), 1);
 });
 
-it("pulls its weights towards equal ones on few rows, and follows the evidence on many", () => {
-  const largestWeight = (rows) =>
-    Math.max(...Object.values(chooseEnsemble(planFor(2), ["a", "b"], foldsOf([1, 2], 2, rows)).weights));
-  expect(largestWeight(100)).toBeLessThanOrEqual(0.75);
-  expect(largestWeight(3000)).toBe(0.8);
+it("pulls its weights towards equal ones on few rows, and follows the same evidence on many", () => {
+  // Beyond an error that they share, one model's errors are twice the other's. So the best weights are 0.8 and 0.2.
+  const weightsOn = (rows) => {
+    const answers = [times(rows, (row) => (row & 1 ? 1 : -1)), times(rows, (row) => (row & 2 ? 2 : -2))];
+    const fold = {
+      labels: Float64Array.from(times(rows, (row) => (row & 4 ? 3 : -3))),
+      answers: answers.map((own) => Float64Array.from(own)),
+    };
+    return chooseEnsemble(planFor(2), ["a", "b"], [fold, fold]).weights;
+  };
+  expect([weightsOn(40).a, weightsOn(4000).a]).toEqual([0.7, 0.8]);
 });
 
 it("has a temperature only where its members are clearly too unsure", () => {
