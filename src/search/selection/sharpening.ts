@@ -8,7 +8,7 @@ import type { FoldPredictions } from "./ensemble-weights.js";
 
 /** This power mean is near the geometric mean, but one model's 0 cannot veto a class. */
 const POWER = 0.25;
-const TEMPERATURES = [0.5, 0.6, 0.7, 0.8, 0.9, 1.1, 1.25];
+const TEMPERATURES = [0.6, 0.7, 0.8, 0.9];
 /** A temperature must raise the log-likelihood by this much. It is half of chi-squared's 95% point. */
 const CLEAR_GAIN = 1.92;
 
@@ -28,16 +28,24 @@ export function fitSharpening(sample: FoldPredictions, shares: number[], classCo
   return trials.reduce((best, trial) => (trial.loss < best.loss ? trial : best)).sharpening;
 }
 
-/** Returns the log loss, summed over the rows, after the log-probabilities are divided by `temperature`. */
+/**
+ * Returns the log loss, summed over the rows, after the log-probabilities are divided by `temperature`. A sample with no
+ * mistake in it would reward any sharpening. So one more row is counted, whose class is the likeliest wrong one.
+ */
 function lossAt(temperature: number, logs: Float64Array, { labels, weights }: FoldPredictions): number {
   const classCount = logs.length / labels.length;
   const perWeight = weights ? labels.length / sum(weights) : 1;
   let loss = 0;
   labels.forEach((label, row) => {
     let total = 0;
-    for (let at = row * classCount; at < (row + 1) * classCount; at++) total += Math.exp(logs[at] / temperature);
-    const probability = Math.exp(logs[row * classCount + label] / temperature) / total;
-    loss -= perWeight * (weights?.[row] ?? 1) * Math.log(Math.max(probability, LEAST_PROBABILITY));
+    let rival = -Infinity;
+    const own = row * classCount + label;
+    for (let at = row * classCount; at < (row + 1) * classCount; at++) {
+      total += Math.exp(logs[at] / temperature);
+      if (at !== own) rival = Math.max(rival, logs[at]);
+    }
+    const lossOf = (log: number) => -Math.log(Math.max(Math.exp(log / temperature) / total, LEAST_PROBABILITY));
+    loss += perWeight * (weights?.[row] ?? 1) * (lossOf(logs[own]) + lossOf(rival) / labels.length);
   });
   return loss;
 }

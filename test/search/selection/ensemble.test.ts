@@ -66,7 +66,7 @@ it("has a temperature only where its members are clearly too unsure", () => {
     ).sharpening.temperature;
   };
   expect(temperatureOf([0.8, 0.1, 0.1])).toBeUndefined();
-  expect(temperatureOf([0.6, 0.2, 0.2])).toBe(0.5);
+  expect(temperatureOf([0.6, 0.2, 0.2])).toBe(0.6);
 });
 
 it("counts a model's lead over it only if the folds agree, or a single fold shows a large one", () => {
