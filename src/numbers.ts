@@ -34,3 +34,6 @@ export function asPrinted(float: number): number {
 
 export const DAY_SECONDS = 86_400;
 export const DAY_MS = 1000 * DAY_SECONDS;
+
+/** A double holds each of these exactly. */
+export const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));

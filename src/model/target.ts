@@ -43,3 +43,8 @@ export function classCountOf(target: TargetKind): number {
 export function positiveOf(target: TargetKind): Label | undefined {
   return problemOf(target) === "binary" ? target.classes?.[1] : undefined;
 }
+
+/** How many numbers a model gives for a row: one for each of three or more classes, and otherwise one. */
+export function outputCountOf(classCount: number): number {
+  return classCount > 2 ? classCount : 1;
+}

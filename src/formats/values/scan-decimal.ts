@@ -1,11 +1,12 @@
 // Parses the most common kind of cell, such as -12.5, straight from character codes, without allocating a string.
 
+import { POWERS_OF_TEN } from "../../numbers.js";
+
 type Codes = Uint8Array | Uint16Array;
 
 const ZERO = 48;
 const MINUS = 45;
-/** A double holds these powers of ten, and whole numbers of fifteen digits, exactly. */
-const POWERS = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
+/** A double holds whole numbers of fifteen digits exactly. */
 const EXACT_BELOW = 1e15;
 const MOST_INTEGER_DIGITS = 9;
 const MOST_DIGITS = 22;
@@ -29,7 +30,7 @@ export function scanDecimal(text: Codes, start: number, mark: number, out: Float
     if (at === point + 1) return -1;
   }
   if (at - first > MOST_INTEGER_DIGITS) return scanLong(text, start, mark, out, place);
-  const size = digits / POWERS[at > point ? at - point - 1 : 0];
+  const size = digits / POWERS_OF_TEN[at > point ? at - point - 1 : 0];
   out[place] = first > start ? -size : size;
   return at;
 }
@@ -58,7 +59,9 @@ function scanLong(text: Codes, start: number, mark: number, out: Float64Array, p
   }
   // Both operands are exact, so the division rounds only once and the result is correctly rounded.
   const size =
-    extraDigits === 0 ? whole / POWERS[decimals] : longQuotient(whole, POWERS[extraDigits], extra, POWERS[decimals]);
+    extraDigits === 0
+      ? whole / POWERS_OF_TEN[decimals]
+      : longQuotient(whole, POWERS_OF_TEN[extraDigits], extra, POWERS_OF_TEN[decimals]);
   out[place] = sign * size;
   return size >= 0 && at - first <= 2 * MOST_DIGITS ? at : -1;
 }

@@ -1,7 +1,7 @@
 // Sets the default search's budget. It counts work rather than time, so a table gets the same models on every machine.
 
 import { TIME_PARTS } from "../../features/time-parts.js";
-import { classCountOf } from "../../model/target.js";
+import { classCountOf, outputCountOf } from "../../model/target.js";
 import { sum } from "../../numbers.js";
 import type { Effort, TaskRecipe, Validation } from "../../recipe/recipe.js";
 import type { ColumnProfile } from "../../table/profile/column-profile.js";
@@ -139,7 +139,7 @@ export function budgetFor(task: TaskRecipe, setup: TaskSetup, profile: ColumnPro
   const { effort = "normal" } = task;
   const { reach, mostFolds, holdsOutFrom, treeLimits } = SPENDING[effort];
   const columns = profile.filter(({ name }) => setup.features.columns.includes(name));
-  const outputs = classCountOf(setup.target) > 2 ? classCountOf(setup.target) : 1;
+  const outputs = outputCountOf(classCountOf(setup.target));
   const featureCount = countFeatures(setup, columns, outputs);
   const work = (featureCount + WORK_BESIDE_FEATURES) * outputs;
   const hasTables = columns.some(

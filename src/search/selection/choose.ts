@@ -1,6 +1,5 @@
 // Picks each model's best grid point, and the best model, from their validation scores.
 
-import type { FoldPredictions } from "./ensemble-weights.js";
 import type { Failure } from "../../errors.js";
 import { bestOf, leadsOnFolds } from "../../metrics/comparing.js";
 import { unpackNumbers } from "../../packed-numbers.js";
@@ -10,6 +9,7 @@ import type { JobResult, Validated, ValidateJob } from "../jobs/jobs.js";
 import { survivorJobs, validationJobs } from "../jobs/validation-jobs.js";
 import type { ModelPlan, TaskPlan } from "../plan.js";
 import { ENSEMBLE, gridScore, type ValidationResult } from "../results/result.js";
+import type { FoldPredictions } from "./ensemble-weights.js";
 import { chooseEnsemble, type EnsembleChoice } from "./ensemble.js";
 import type { ProbabilityHistogram } from "./probability-histogram.js";
 import { thresholdFor, tuneThreshold, type Tuning } from "./thresholds.js";

@@ -2,6 +2,7 @@
 // model that most lowers the loss of the mean.
 
 import { addScaled } from "../../learners/vectors.js";
+import { outputCountOf } from "../../model/target.js";
 import { sum } from "../../numbers.js";
 
 /** The models' out-of-fold predictions, as `onAnswerScale` gives them, with the true labels. */
@@ -26,7 +27,7 @@ const MOST_CELLS = 500_000;
 
 /** Joins the first rows of each fold. The rows are in random order, so these are a random sample. */
 export function sampleOf(folds: FoldPredictions[], classCount: number): FoldPredictions {
-  const width = classCount > 2 ? classCount : 1;
+  const width = outputCountOf(classCount);
   const rows = Math.ceil(Math.min(MOST_ROWS, MOST_CELLS / width) / folds.length);
   const join = (partOf: (fold: FoldPredictions) => Float64Array, each = 1) =>
     Float64Array.from(folds.flatMap((fold) => Array.from(partOf(fold).subarray(0, rows * each))));
@@ -65,7 +66,7 @@ export function weighModels(sample: FoldPredictions, classCount: number, loss: "
 
 /** Each error is scaled so that its loss has its row's weight. */
 function errorsOf(answers: Float64Array, { labels, weights }: FoldPredictions, classCount: number, loss: string) {
-  const width = classCount > 2 ? classCount : 1;
+  const width = outputCountOf(classCount);
   return answers.map((answer, at) => {
     const row = Math.floor(at / width);
     const [truth, weight] = [width > 1 ? Number(labels[row] === at % width) : labels[row], weights?.[row] ?? 1];

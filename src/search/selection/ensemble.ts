@@ -1,9 +1,6 @@
 // Builds the ensemble from the models' out-of-fold predictions, and validates it.
 
-import { sampleOf, weighModels, type FoldPredictions } from "./ensemble-weights.js";
-import { fitSharpening } from "./sharpening.js";
-import type { Blend, Predictor } from "../../learners/learner.js";
-import type { Sharpening } from "../../learners/learner.js";
+import type { Blend, Predictor, Sharpening } from "../../learners/learner.js";
 import { measure } from "../../metrics/metrics.js";
 import { joinScored } from "../../metrics/scored.js";
 import { answersOf } from "../../model/answers.js";
@@ -13,7 +10,9 @@ import type { Params } from "../../recipe/recipe.js";
 import { listOf } from "../../recipe/tasks.js";
 import type { TaskPlan } from "../plan.js";
 import { gridScore, type ValidationResult } from "../results/result.js";
+import { sampleOf, weighModels, type FoldPredictions } from "./ensemble-weights.js";
 import { histogramOf } from "./probability-histogram.js";
+import { fitSharpening } from "./sharpening.js";
 import { isTuned, thresholdFor, tuneThreshold, type Tuning } from "./thresholds.js";
 
 export interface EnsembleChoice {

@@ -1,6 +1,7 @@
 // Draws a random cut of one feature among a node's rows, which are those of `rows` from `start` up to `end`.
 
 import type { Feature, FeatureMatrix } from "../../../features/matrix.js";
+import { POWERS_OF_TEN } from "../../../numbers.js";
 import { levelSetOf } from "../ensemble.js";
 
 export interface Cut {
@@ -69,8 +70,6 @@ function cutNumbers(
   return { value: threshold, missingLeft };
 }
 
-/** These are exact, so a whole number divided by one is the double that its short decimal spelling gives. */
-const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 /** A threshold has just enough decimals to fall at this many places in the range. */
 const PLACES = 20;
 
